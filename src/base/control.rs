@@ -1,0 +1,62 @@
+//! Control of long work: a progress callback that can cancel, and budgets counted in work so that results repeat.
+
+use super::error::{Result, ensure};
+use std::sync::Arc;
+
+type Callback = dyn Fn(&str, u64) -> bool + Send + Sync;
+
+/// Passes progress to the caller's callback, if there is one.
+#[derive(Clone, Default)]
+pub struct Monitor(Option<Arc<Callback>>);
+
+impl Monitor {
+    pub fn new(callback: impl Fn(&str, u64) -> bool + Send + Sync + 'static) -> Self {
+        Self(Some(Arc::new(callback)))
+    }
+
+    /// Reports that `done` items of `stage` are finished. Fails when the caller cancels.
+    pub fn report(&self, stage: &str, done: u64) -> Result<()> {
+        let go_on = self.0.as_ref().is_none_or(|callback| callback(stage, done));
+        ensure!(go_on, Cancelled, "cancelled by the progress callback ({stage})");
+        Ok(())
+    }
+}
+
+impl std::fmt::Debug for Monitor {
+    fn fmt(&self, out: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        out.write_str(if self.0.is_some() { "Monitor(callback)" } else { "Monitor(none)" })
+    }
+}
+
+/// An allowance of work. One unit is about one multiply-add in a tight loop, or half a nanosecond.
+#[derive(Clone, Copy, Debug)]
+pub struct Budget(u64);
+
+impl Budget {
+    pub fn new(units: f64) -> Self {
+        Self(units as u64)
+    }
+
+    /// Takes `units` from the allowance; `None` once it is used up.
+    pub fn spend(&mut self, units: usize) -> Option<()> {
+        self.0 = self.0.saturating_sub(units as u64);
+        (self.0 > 0).then_some(())
+    }
+
+    pub fn left(&self) -> f64 {
+        self.0 as f64
+    }
+
+    pub fn is_spent(&self) -> bool {
+        self.0 == 0
+    }
+
+    /// Runs `work` on at most the given share of what is left, and keeps what it does not use.
+    pub fn share<T>(&mut self, share: f64, work: impl FnOnce(&mut Budget) -> T) -> T {
+        let granted = Budget::new(self.left() * share).0.min(self.0);
+        let mut part = Budget(granted);
+        let result = work(&mut part);
+        self.0 -= granted - part.0;
+        result
+    }
+}

@@ -1,0 +1,13 @@
+//! Small dense kernels that work on one matrix in each vector lane, without LAPACK.
+//!
+//! Lanes run in lockstep, so nothing here pivots or branches on a value: eliminations are orthogonal, and each lane
+//! masks out the steps that it does not need.
+
+pub mod francis;
+pub mod hessenberg;
+pub mod lu;
+pub mod reflector;
+pub mod schedule;
+mod wide;
+
+pub use wide::{InstructionSet, LaneTask};

@@ -1,0 +1,34 @@
+//! Householder reflectors `I - scale * v vᴴ`, which take a vector to a multiple of its first axis.
+
+use crate::base::number::{Field, Lanes, Number};
+use crate::linalg::matrix::inner;
+
+/// Turns `v` from a vector into its reflector. Returns the reflector's scale, which is 0 for a zero vector, and what the
+/// vector's first entry becomes.
+#[inline(always)]
+pub fn make_reflector<T: Number>(v: &mut [T]) -> (T::Real, T) {
+    let zero = T::Real::zero();
+    let mut squared = zero;
+    for entry in v.iter() {
+        squared = squared + entry.squared_modulus();
+    }
+    let length = squared.root();
+    // The first entry moves away from zero, so that nothing cancels.
+    let (head, size) = if T::COMPLEX {
+        let size = v[0].squared_modulus().root();
+        (T::select(zero.below(size), v[0].scaled(length / size), T::from_real(length)), size)
+    } else {
+        (T::from_real(length.times_sign(v[0].re())), v[0].abs1())
+    };
+    v[0] = v[0] + head;
+    let scale = squared.plus_product(length, size).inverse();
+    (T::Real::blend(T::Real::splat(f64::MIN_POSITIVE).below(squared), scale, zero), -head)
+}
+
+#[inline(always)]
+pub fn reflect<T: Number>(v: &[T], scale: T::Real, target: &mut [T]) {
+    let factor = inner(v, target).scaled(scale);
+    for (entry, &v) in target.iter_mut().zip(v) {
+        *entry = entry.minus_product(factor, v);
+    }
+}

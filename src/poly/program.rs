@@ -1,0 +1,130 @@
+//! Coefficients as a straight-line program in the parameters, so that shared subexpressions are computed once.
+//!
+//! Slot 0 holds one and the next slots hold the inputs. Each node fills one more slot with a sum of products.
+
+use crate::base::number::{Field, Lanes, Number, compiled, refill};
+use crate::base::residue::Residue;
+use num_complex::Complex64;
+use serde::{Deserialize, Serialize};
+
+/// A number as the nearest double, and exactly modulo the prime.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Constant {
+    pub value: Complex64,
+    pub residue: Residue,
+}
+
+impl From<Complex64> for Constant {
+    fn from(value: Complex64) -> Self {
+        Self { value, residue: Residue::from_complex(value) }
+    }
+}
+
+/// `scale * slots[left] * slots[right]`.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Product {
+    pub scale: Constant,
+    pub left: u32,
+    pub right: u32,
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Program {
+    pub inputs: usize,
+    pub nodes: Vec<Vec<Product>>,
+    /// The slot of each coefficient.
+    pub outputs: Vec<u32>,
+}
+
+impl Program {
+    /// The program whose inputs are the coefficients themselves.
+    pub fn identity(count: usize) -> Self {
+        Self { inputs: count, nodes: Vec::new(), outputs: (1..=count as u32).collect() }
+    }
+
+    pub fn constants(values: impl IntoIterator<Item = Constant>) -> Self {
+        let nodes: Vec<_> = values.into_iter().map(|scale| vec![Product { scale, left: 0, right: 0 }]).collect();
+        Self { inputs: 0, outputs: (1..=nodes.len() as u32).collect(), nodes }
+    }
+
+    pub fn is_real(&self) -> bool {
+        self.nodes.iter().flatten().all(|product| product.scale.value.im == 0.0)
+    }
+
+    /// Whether every slot is filled before it is read, and every constant is finite.
+    pub fn is_valid(&self) -> bool {
+        let fits = |product: &Product, filled: usize| {
+            product.left.max(product.right) as usize <= filled && product.scale.value.is_finite()
+        };
+        self.nodes.iter().enumerate().all(|(k, node)| node.iter().all(|product| fits(product, self.inputs + k)))
+            && self.outputs.iter().all(|&slot| slot as usize <= self.inputs + self.nodes.len())
+    }
+
+    /// Drops the nodes that no output depends on.
+    pub fn without_dead_nodes(mut self) -> Self {
+        let first = 1 + self.inputs;
+        let mut live: Vec<bool> = (0..first + self.nodes.len()).map(|slot| slot < first).collect();
+        self.outputs.iter().for_each(|&slot| live[slot as usize] = true);
+        for (k, node) in self.nodes.iter().enumerate().rev() {
+            if live[first + k] {
+                node.iter().flat_map(|p| [p.left, p.right]).for_each(|slot| live[slot as usize] = true);
+            }
+        }
+        let moved: Vec<u32> =
+            live.iter().scan(0, |next, &keep| Some(std::mem::replace(next, *next + u32::from(keep)))).collect();
+        let mut keep = live[first..].iter();
+        self.nodes.retain(|_| keep.next() == Some(&true));
+        let slots = self.nodes.iter_mut().flatten().flat_map(|p| [&mut p.left, &mut p.right]);
+        slots.chain(&mut self.outputs).for_each(|slot| *slot = moved[*slot as usize]);
+        self
+    }
+
+    #[inline(always)]
+    fn run<T: Field>(&self, inputs: &[T], slots: &mut Vec<T>, out: &mut Vec<T>, add: impl Fn(T, &Constant, T, T) -> T) {
+        let first = 1 + self.inputs;
+        slots.resize(first + self.nodes.len(), T::one());
+        slots[0] = T::one();
+        slots[1..first].copy_from_slice(inputs);
+        for (k, node) in self.nodes.iter().enumerate() {
+            let mut sum = T::zero();
+            for product in node {
+                sum = add(sum, &product.scale, slots[product.left as usize], slots[product.right as usize]);
+            }
+            slots[first + k] = sum;
+        }
+        if out.len() != self.outputs.len() {
+            refill(out, self.outputs.len(), T::zero());
+        }
+        for (value, &slot) in out.iter_mut().zip(&self.outputs) {
+            *value = slots[slot as usize];
+        }
+    }
+
+    /// Computes the coefficients into `out`. A real type needs a real program.
+    pub fn evaluate<T: Number>(&self, inputs: &[T], slots: &mut Vec<T>, out: &mut Vec<T>) {
+        compiled!(T::Real, {
+            self.run(
+                inputs,
+                slots,
+                out,
+                #[inline(always)]
+                |sum, scale, a, b| {
+                    let scale = T::from_parts(T::Real::splat(scale.value.re), T::Real::splat(scale.value.im));
+                    sum.plus_product(scale * a, b)
+                },
+            )
+        })
+    }
+
+    pub fn values(&self, inputs: &[Complex64]) -> Vec<Complex64> {
+        let mut out = Vec::new();
+        self.evaluate(inputs, &mut Vec::new(), &mut out);
+        out
+    }
+
+    pub fn residues(&self, inputs: &[Residue]) -> Vec<Residue> {
+        let mut out = Vec::new();
+        self.run(inputs, &mut Vec::new(), &mut out, |sum, scale, a, b| sum + scale.residue * a * b);
+        out
+    }
+}

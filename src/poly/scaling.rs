@@ -1,0 +1,157 @@
+//! Scales unknowns and equations by powers of two, which rounds nothing.
+//!
+//! With `x_j = 2^(s_j) y_j`, the term `c x^a` gets the size `log2|c| + a·s`. The `s` that makes the terms of each
+//! polynomial most alike is a least-squares solution whose matrix depends on the supports alone.
+
+use super::shape::Shape;
+use crate::base::number::{Field, Lanes, Mask, Number, compiled, refill};
+use std::ops::Range;
+
+/// Keeps the normal equations regular where a direction of scaling changes nothing.
+const RIDGE: f64 = 1e-6;
+/// Zero coefficients are left out by iterating the solve that includes them; this many rounds settle it to a few bits.
+const ROUNDS_WITH_ZEROS: usize = 24;
+
+#[derive(Clone, Debug)]
+pub struct Scaler {
+    unknowns: usize,
+    ranges: Vec<Range<usize>>,
+    /// Term by term.
+    exponents: Vec<f64>,
+    /// The pseudo-inverse of the centred exponents, term by term.
+    influence: Vec<f64>,
+}
+
+/// The scales of one instance, and room to compute them.
+#[derive(Clone, Debug)]
+pub struct Scales<L> {
+    /// The input's unknown is this times the scaled one.
+    pub factors: Vec<L>,
+    logarithms: Vec<L>,
+    sizes: Vec<L>,
+}
+
+impl<L> Default for Scales<L> {
+    fn default() -> Self {
+        Self { factors: Vec::new(), logarithms: Vec::new(), sizes: Vec::new() }
+    }
+}
+
+impl Scaler {
+    pub fn new(shape: &Shape) -> Self {
+        let n = shape.unknowns();
+        let exponents: Vec<f64> = shape.supports.iter().flatten().flatten().map(|&power| power.into()).collect();
+        let mut influence = exponents.clone();
+        for range in shape.ranges() {
+            for j in 0..n {
+                let mean = range.clone().map(|t| exponents[t * n + j]).sum::<f64>() / range.len() as f64;
+                range.clone().for_each(|t| influence[t * n + j] -= mean);
+            }
+        }
+        let mut gram: Vec<Vec<f64>> =
+            (0..n).map(|i| (0..n).map(|j| if i == j { RIDGE } else { 0.0 }).collect()).collect();
+        for term in influence.chunks(n.max(1)) {
+            for i in 0..n {
+                (0..n).for_each(|j| gram[i][j] += term[i] * term[j]);
+            }
+        }
+        // Gauss-Jordan elimination needs no pivoting on a positive definite matrix.
+        for k in 0..n {
+            let pivot_row = gram[k].clone();
+            for i in 0..n {
+                let factor = (gram[i][k] - f64::from(i == k)) / pivot_row[k];
+                (0..n).for_each(|j| gram[i][j] -= factor * pivot_row[j]);
+                if i != k {
+                    influence.chunks_mut(n).for_each(|term| term[i] -= factor * term[k]);
+                }
+            }
+            influence.chunks_mut(n).for_each(|term| term[k] /= pivot_row[k]);
+        }
+        Self { unknowns: n, ranges: shape.ranges(), exponents, influence }
+    }
+
+    /// The binary exponent of each term after scaling the unknowns.
+    #[inline(always)]
+    fn term_sizes<T: Number>(&self, coefficients: &[T], scales: &mut Scales<T::Real>) {
+        for (t, size) in scales.sizes.iter_mut().enumerate() {
+            *size = coefficients[t].abs1().exponent();
+            for (&power, &logarithm) in self.exponents[t * self.unknowns..].iter().zip(&scales.logarithms) {
+                *size = size.plus_product(T::Real::splat(power), logarithm);
+            }
+        }
+    }
+
+    #[inline(always)]
+    fn fit<T: Number>(&self, coefficients: &[T], scales: &mut Scales<T::Real>) {
+        let zero = T::Real::zero();
+        let mut has_zero = T::Real::everywhere(false);
+        for coefficient in coefficients {
+            has_zero = has_zero | coefficient.abs1().at_most(zero);
+        }
+        for round in 0..if has_zero.any() { ROUNDS_WITH_ZEROS } else { 1 } {
+            self.term_sizes(coefficients, scales);
+            let active = has_zero | T::Real::everywhere(round == 0);
+            for range in &self.ranges {
+                let (mut sum, mut count) = (zero, T::Real::splat(f64::MIN_POSITIVE));
+                for t in range.clone() {
+                    let present = T::Real::count(zero.below(coefficients[t].abs1()));
+                    (sum, count) = (sum.plus_product(present, scales.sizes[t]), count + present);
+                }
+                let mean = sum / count;
+                for t in range.clone() {
+                    let excess =
+                        T::Real::blend(active & zero.below(coefficients[t].abs1()), scales.sizes[t] - mean, zero);
+                    for (&weight, logarithm) in self.influence[t * self.unknowns..].iter().zip(&mut scales.logarithms) {
+                        *logarithm = logarithm.minus_product(T::Real::splat(weight), excess);
+                    }
+                }
+            }
+        }
+    }
+
+    /// Scales the coefficients in place, so that each polynomial's largest is near one.
+    pub fn apply<T: Number>(&self, coefficients: &mut [T], scale_unknowns: bool, scales: &mut Scales<T::Real>) {
+        let zero = T::Real::zero();
+        refill(&mut scales.logarithms, self.unknowns, zero);
+        scales.factors.resize(self.unknowns, zero);
+        scales.sizes.resize(coefficients.len(), zero);
+        compiled!(T::Real, {
+            if scale_unknowns {
+                self.fit(coefficients, scales);
+            }
+            for (logarithm, factor) in scales.logarithms.iter_mut().zip(&mut scales.factors) {
+                *factor = logarithm.power_of_two();
+                *logarithm = factor.exponent();
+            }
+            self.term_sizes(coefficients, scales);
+            for range in &self.ranges {
+                let mut top = T::Real::splat(f64::MIN);
+                for t in range.clone() {
+                    top = T::Real::blend(zero.below(coefficients[t].abs1()), top.larger(scales.sizes[t]), top);
+                }
+                for t in range.clone() {
+                    let shift = scales.sizes[t] - coefficients[t].abs1().exponent() - top;
+                    coefficients[t] = coefficients[t].scaled(shift.power_of_two());
+                }
+            }
+        })
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn scaling_undoes_a_change_of_units_and_ignores_zeros() {
+        let supports = [vec![vec![2, 0], vec![0, 2], vec![1, 0], vec![0, 0]], vec![vec![1, 1], vec![0, 0]]];
+        let (x, y) = (2f64.powi(20), 2f64.powi(-30));
+        for third in [1.0 / x, 0.0] {
+            let mut coefficients = [1.0 / (x * x), 1.0 / (y * y), third, 1.0, 8.0 / (x * y), 8.0];
+            let mut scales = Scales::default();
+            Scaler::new(&Shape::new(&supports, 2, false)).apply(&mut coefficients, true, &mut scales);
+            assert_eq!(scales.factors, [x, y]);
+            assert_eq!(coefficients, [1.0, 1.0, third * x, 1.0, 1.0, 1.0]);
+        }
+    }
+}
