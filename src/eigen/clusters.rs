@@ -1,0 +1,115 @@
+//! Groups of eigenvalues that a given error in the matrix cannot tell apart, and their invariant subspaces.
+//!
+//! A multiple eigenvalue splits by a root of the error, so no fixed distance fits every case. Two neighbours belong
+//! together when the point between them is also an eigenvalue of some matrix within the error.
+
+use crate::base::error::Result;
+use crate::base::number::{Field, norm};
+use crate::linalg::lapack::{Lapack, Schur};
+use crate::linalg::matrix::{Matrix, add_multiple, inner};
+use num_complex::Complex64;
+
+/// An edge of the shortest tree through a set of values.
+#[derive(Clone, Copy, Debug)]
+pub struct Link {
+    pub ends: [usize; 2],
+    pub length: f64,
+}
+
+/// Prim's algorithm. Each link leads from a value already reached to a new one.
+pub fn shortest_tree(values: &[Complex64]) -> Vec<Link> {
+    let mut open: Vec<Link> =
+        (1..values.len()).map(|k| Link { ends: [0, k], length: (values[k] - values[0]).norm() }).collect();
+    let mut tree = Vec::new();
+    while let Some(at) = (0..open.len()).min_by(|&a, &b| open[a].length.total_cmp(&open[b].length)) {
+        let nearest = open.swap_remove(at);
+        for link in &mut open {
+            let length = (values[link.ends[1]] - values[nearest.ends[1]]).norm();
+            if length < link.length {
+                *link = Link { ends: [nearest.ends[1], link.ends[1]], length };
+            }
+        }
+        tree.push(nearest);
+    }
+    tree
+}
+
+/// The groups of indices below `count` that the joining links of a tree connect.
+pub fn groups(count: usize, tree: &[Link], joins: impl Fn(usize) -> bool) -> Vec<Vec<usize>> {
+    let (mut label, mut groups) = (vec![0; count], vec![vec![0]; count.min(1)]);
+    for (k, &Link { ends: [old, new], .. }) in tree.iter().enumerate() {
+        label[new] = if joins(k) { label[old] } else { groups.len() };
+        groups.resize(groups.len().max(label[new] + 1), Vec::new());
+        groups[label[new]].push(new);
+    }
+    groups
+}
+
+/// Estimates the smallest singular value of `triangle - z` from above, by one step of inverse iteration.
+fn distance_to_singular(triangle: &Matrix<Complex64>, z: Complex64) -> f64 {
+    let n = triangle.rows();
+    let mut x: Vec<_> = (0..n).map(|k| Complex64::cis(k as f64 * k as f64)).collect();
+    for j in 0..n {
+        x[j] = (x[j] - inner(&triangle.column(j)[..j], &x[..j])) * (triangle[(j, j)] - z).conj().inverse();
+    }
+    let before = norm(&x);
+    for j in (0..n).rev() {
+        let solved = x[j] * (triangle[(j, j)] - z).inverse();
+        add_multiple(&mut x[..j], -solved, triangle.column(j));
+        x[j] = solved;
+    }
+    let estimate = before / norm(&x);
+    if estimate.is_nan() { 0.0 } else { estimate }
+}
+
+pub struct Clustering {
+    schur: Schur,
+    pub values: Vec<Complex64>,
+    tree: Vec<Link>,
+    /// For each link, the error in the matrix that joins its ends.
+    joining_errors: Vec<f64>,
+    /// Which of `values` stands at each place of the diagonal now.
+    places: Vec<usize>,
+}
+
+impl Clustering {
+    pub fn new(matrix: Matrix<Complex64>, lapack: &mut Lapack<Complex64>) -> Result<Self> {
+        let schur = lapack.schur(matrix)?;
+        let values: Vec<_> = (0..schur.triangle.rows()).map(|k| schur.triangle[(k, k)]).collect();
+        let tree = shortest_tree(&values);
+        let midpoint = |link: &Link| (values[link.ends[0]] + values[link.ends[1]]) / 2.0;
+        let joining_errors = tree.iter().map(|link| distance_to_singular(&schur.triangle, midpoint(link))).collect();
+        Ok(Self { places: (0..values.len()).collect(), schur, values, tree, joining_errors })
+    }
+
+    /// The groups for an error of the given norm. Values closer than `distance` are joined too.
+    pub fn groups(&self, error: f64, distance: f64) -> Vec<Vec<usize>> {
+        groups(self.values.len(), &self.tree, |k| self.joining_errors[k] <= error || self.tree[k].length <= distance)
+    }
+
+    /// An orthonormal basis of a group's invariant subspace.
+    pub fn subspace(&mut self, group: &[usize], lapack: &mut Lapack<Complex64>) -> Result<Matrix<Complex64>> {
+        let mut front = 0;
+        for place in 0..self.places.len() {
+            if group.contains(&self.places[place]) {
+                lapack.move_eigenvalue(&mut self.schur, place, front)?;
+                self.places[front..=place].rotate_right(1);
+                front += 1;
+            }
+        }
+        Ok(self.schur.vectors.select_columns(0..front))
+    }
+}
+
+/// The mean eigenvalue of each matrix on a common invariant subspace with an orthonormal basis. It is as accurate as the
+/// matrices, even where the single eigenvalues are not.
+pub fn mean_point(
+    family: &[Matrix<Complex64>],
+    basis: &Matrix<Complex64>,
+    lapack: &mut Lapack<Complex64>,
+) -> Vec<Complex64> {
+    family
+        .iter()
+        .map(|matrix| inner(basis.data(), lapack.product(matrix, basis).data()) / basis.columns() as f64)
+        .collect()
+}

@@ -1,0 +1,285 @@
+//! Joint eigenvalues and eigenvectors of commuting matrices (Sauer, "Companion matrices and joint eigenvectors").
+//!
+//! Each method splits the space into blocks `V = [V_1 | V_2 | ...]` that every matrix leaves invariant. The blocks of
+//! `V⁻¹ M_j V` then give the points, with errors of second order in those of `V`.
+
+use super::clusters::{Clustering, shortest_tree};
+use crate::base::error::{Result, ensure, ensure_finite, ensure_length};
+use crate::base::limits;
+use crate::base::number::{largest, norm};
+use crate::base::random::Random;
+use crate::linalg::lapack::{Lapack, Scalar, Spectrum};
+use crate::linalg::matrix::Matrix;
+use num_complex::Complex64;
+
+type Block = Matrix<Complex64>;
+
+/// Random combinations compared. A single one has close eigenvalues now and then.
+const COMBINATIONS: usize = 5;
+/// Algorithms 1 and 2 join eigenvalues this close, relative to the largest: splitting a true eigenspace is fatal to
+/// them, while what they leave joined is split at the end.
+const COARSE_DISTANCE: f64 = 1e-4;
+/// The error assumed in a matrix, as a multiple of the rounding or commutator error seen.
+const SAFETY: f64 = 8.0;
+
+/// How [`joint_eigen`] finds the common invariant subspaces.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum JointMethod {
+    /// The eigenvectors of the best separated of several random combinations.
+    #[default]
+    RandomCombination,
+    /// Möller and Tenberg: each matrix in turn refines the eigenspaces of those before it.
+    MoellerTenberg,
+    /// Sauer: the eigenspaces of each matrix are intersected with those found so far.
+    Intersection,
+}
+
+/// Options of [`joint_eigen`].
+#[derive(Clone, Debug)]
+pub struct JointOptions {
+    method: JointMethod,
+    seed: u64,
+    tolerance: f64,
+}
+
+impl Default for JointOptions {
+    fn default() -> Self {
+        Self { method: JointMethod::default(), seed: 0, tolerance: 1e-6 }
+    }
+}
+
+impl JointOptions {
+    /// Random combinations, and a tolerance of 1e-6.
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    /// Chooses the method.
+    pub fn method(self, method: JointMethod) -> Self {
+        Self { method, ..self }
+    }
+
+    /// Seeds the random combinations.
+    pub fn seed(self, seed: u64) -> Self {
+        Self { seed, ..self }
+    }
+
+    /// The largest `|AB - BA| / (|A| |B|)` for which two matrices are taken to commute.
+    pub fn tolerance(self, tolerance: f64) -> Self {
+        Self { tolerance, ..self }
+    }
+}
+
+/// The result of [`joint_eigen`].
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct JointEigen {
+    /// As many points as the matrices have rows, each with one eigenvalue of each matrix. A multiple point is repeated.
+    pub points: Vec<Vec<Complex64>>,
+    /// A unit vector for each point. Those of a multiple point span its invariant subspace.
+    pub vectors: Vec<Vec<Complex64>>,
+}
+
+/// The random combination whose eigenvalues are best separated, among `trials`.
+pub fn best_combination<T: Scalar>(
+    family: &[Matrix<T>],
+    trials: usize,
+    random: &mut Random,
+    lapack: &mut Lapack<T>,
+) -> Result<Matrix<T>> {
+    let (mut best, mut spectrum) = ((f64::NEG_INFINITY, Matrix::default()), Spectrum::default());
+    for _ in 0..trials {
+        let weights: Vec<T> = family.iter().map(|_| T::from_parts(random.weight(), random.uniform())).collect();
+        let combination = Matrix::combination(family, &weights);
+        if trials == 1 {
+            return Ok(combination);
+        }
+        lapack.eigenvalues(&mut combination.clone(), true, &mut spectrum)?;
+        // The floor lets the other gaps decide where a multiple point makes some vanish in every combination.
+        let floor = (COARSE_DISTANCE * largest(&spectrum.values)).max(f64::MIN_POSITIVE.sqrt());
+        let spread = norm(&weights);
+        let score = -shortest_tree(&spectrum.values).iter().map(|link| spread / link.length.max(floor)).sum::<f64>();
+        if score > best.0 {
+            best = (score, combination);
+        }
+    }
+    Ok(best.1)
+}
+
+struct Splitter {
+    lapack: Lapack<Complex64>,
+    random: Random,
+    /// The error in each matrix, which is scaled to norm one.
+    error: f64,
+}
+
+fn joined(blocks: &[Block]) -> Block {
+    let mut all = Block::default();
+    blocks.iter().for_each(|block| all.append_columns(block));
+    all
+}
+
+impl Splitter {
+    fn eigenspaces(&mut self, matrix: Block, error: f64, distance: f64) -> Result<Vec<Block>> {
+        let mut clustering = Clustering::new(matrix, &mut self.lapack)?;
+        let groups = clustering.groups(error, distance);
+        groups.iter().map(|group| clustering.subspace(group, &mut self.lapack)).collect()
+    }
+
+    fn coarse_distance(&mut self, matrix: &Block) -> Result<f64> {
+        let mut spectrum = Spectrum::default();
+        self.lapack.eigenvalues(&mut matrix.clone(), true, &mut spectrum)?;
+        Ok(COARSE_DISTANCE * largest(&spectrum.values))
+    }
+
+    /// `V⁻¹ M V`.
+    fn transformed(&mut self, matrix: &Block, all: &Block) -> Result<Block> {
+        let image = self.lapack.product(matrix, all);
+        self.lapack.divide(all, image)
+    }
+
+    /// What a matrix is on each block, along the others, and the error of that.
+    fn restrictions(&mut self, matrix: &Block, blocks: &[Block]) -> Result<Vec<(Block, f64)>> {
+        let all = joined(blocks);
+        let (whole, dual) = (self.transformed(matrix, &all)?, self.lapack.divide(&all, Block::identity(all.rows()))?);
+        let mut start = 0;
+        let restrict = |block: &Block| {
+            let range = start..start + block.columns();
+            start = range.end;
+            (whole.block(range.clone(), range.clone()), self.error * norm(dual.block(range, 0..all.rows()).data()))
+        };
+        Ok(blocks.iter().map(restrict).collect())
+    }
+
+    /// Splits each block into the eigenspaces of a matrix on it: one round of Algorithm 1.
+    fn refine(&mut self, blocks: &[Block], matrix: &Block, distance: f64) -> Result<Vec<Block>> {
+        let mut finer = Vec::new();
+        for (block, (restricted, error)) in blocks.iter().zip(self.restrictions(matrix, blocks)?) {
+            let spaces = self.eigenspaces(restricted, error, distance)?;
+            finer.extend(spaces.iter().map(|space| self.lapack.product(block, space)));
+        }
+        Ok(finer)
+    }
+
+    fn orthonormal(&mut self, block: &Block) -> Result<Block> {
+        let triangle = self.lapack.triangular_factor(block.clone())?;
+        Ok(self.lapack.divide(&triangle.adjoint(), block.adjoint())?.adjoint())
+    }
+
+    /// One round of Algorithm 2. The null vectors of `[V | W]` give the intersection (Algorithm 3), and the threshold
+    /// adapts so that a block's intersections have the block's dimension in all (Algorithm 4).
+    fn intersect(&mut self, blocks: &[Block], matrix: &Block, distance: f64) -> Result<Vec<Block>> {
+        // The eigenspaces are taken in the original basis, where the matrix's error is known and smallest.
+        let spaces = self.eigenspaces(matrix.clone(), self.error, distance)?;
+        let mut finer = Vec::new();
+        for block in blocks {
+            let pair = |space: &Block| self.lapack.svd(joined(&[block.clone(), space.clone()]));
+            let decompositions = spaces.iter().map(pair).collect::<Result<Vec<_>>>()?;
+            let mut pooled: Vec<_> = decompositions
+                .iter()
+                .enumerate()
+                .flat_map(|(t, svd)| svd.values.iter().map(move |&value| (value, t)))
+                .collect();
+            pooled.sort_by(|a, b| a.0.total_cmp(&b.0));
+            for (t, svd) in decompositions.iter().enumerate() {
+                let count = pooled[..block.columns()].iter().filter(|entry| entry.1 == t).count();
+                if count > 0 {
+                    let common =
+                        self.lapack.product(block, &svd.last_vectors(count).block(0..block.columns(), 0..count));
+                    finer.push(self.orthonormal(&common)?);
+                }
+            }
+        }
+        Ok(finer)
+    }
+
+    fn split(&mut self, family: &[Block], method: JointMethod) -> Result<Vec<Block>> {
+        let order = family[0].rows();
+        let mut blocks = vec![Block::identity(order)];
+        for matrix in family.iter().filter(|_| method != JointMethod::RandomCombination) {
+            if blocks.len() < order {
+                let distance = self.coarse_distance(matrix)?;
+                let round = if method == JointMethod::Intersection { Self::intersect } else { Self::refine };
+                blocks = round(self, &blocks, matrix, distance)?;
+            }
+        }
+        // A second combination parts points that happen to fall together in the first.
+        for _ in 0..2 {
+            if blocks.len() < order {
+                let combination = best_combination(family, COMBINATIONS, &mut self.random, &mut self.lapack)?;
+                blocks = self.refine(&blocks, &combination, 0.0)?;
+            }
+        }
+        Ok(blocks)
+    }
+}
+
+/// The joint eigenvalues and eigenvectors of a non-empty family of square matrices.
+pub fn decompose(family: &[Block], options: &JointOptions) -> Result<JointEigen> {
+    let order = family[0].rows();
+    // Powers of two scale without rounding.
+    let power = |size: f64| if size > 0.0 { size.log2().round().clamp(-1000.0, 1000.0).exp2() } else { 1.0 };
+    let scale =
+        |matrix: &Block| power(matrix.largest()) * power(norm(matrix.map(|v| v / power(matrix.largest())).data()));
+    let scales: Vec<f64> = family.iter().map(scale).collect();
+    let family: Vec<_> = family.iter().zip(&scales).map(|(matrix, scale)| matrix.map(|entry| entry / scale)).collect();
+    let (mut lapack, mut seen) = (Lapack::default(), f64::EPSILON);
+    for (j, b) in family.iter().enumerate() {
+        for (i, a) in family[..j].iter().enumerate() {
+            let mut commutator = lapack.product(a, b);
+            lapack.add_product(&mut commutator, -Complex64::ONE, b, a);
+            let gap = norm(commutator.data()) / (norm(a.data()) * norm(b.data())).max(f64::MIN_POSITIVE);
+            let (i, j, limit) = (i + 1, j + 1, options.tolerance);
+            ensure!(
+                gap <= limit,
+                InvalidArgument,
+                "matrices {i} and {j} do not commute: |AB - BA| is {gap:.1e} of |A| |B|, above {limit:.1e}"
+            );
+            seen = seen.max(gap);
+        }
+    }
+    let mut splitter = Splitter { lapack, random: Random::new(options.seed), error: SAFETY * seen };
+    let blocks = splitter.split(&family, options.method)?;
+    let mut points = vec![Vec::new(); order];
+    for (matrix, scale) in family.iter().zip(scales) {
+        let mean = |(block, _): (Block, f64)| {
+            let size = block.rows();
+            vec![(0..size).map(|k| block[(k, k)]).sum::<Complex64>() * (scale / size as f64); size]
+        };
+        let values = splitter.restrictions(matrix, &blocks)?.into_iter().flat_map(mean);
+        points.iter_mut().zip(values).for_each(|(point, value)| point.push(value));
+    }
+    let all = joined(&blocks);
+    let mut pairs: Vec<_> = points.into_iter().zip((0..order).map(|k| all.column(k).to_vec())).collect();
+    pairs.sort_by(|a, b| crate::base::number::compare_points(&a.0, &b.0));
+    let (points, vectors) = pairs.into_iter().unzip();
+    Ok(JointEigen { points, vectors })
+}
+
+/// The joint eigenvalues and eigenvectors of commuting matrices of the given order. They stand one after another in
+/// `entries`, each row by row.
+pub fn joint_eigen<T: Copy + Into<Complex64>>(
+    order: usize,
+    entries: &[T],
+    options: &JointOptions,
+) -> Result<JointEigen> {
+    ensure!(order > 0 && !entries.is_empty(), InvalidArgument, "there is no matrix");
+    ensure!(
+        order <= limits::DEFAULT_COLUMNS,
+        Limit,
+        "the order {order} is past the limit of {}",
+        limits::DEFAULT_COLUMNS
+    );
+    ensure!(
+        options.tolerance >= 0.0,
+        InvalidArgument,
+        "the tolerance {} is not a number of at least 0",
+        options.tolerance
+    );
+    ensure_length(entries.len(), entries.len().next_multiple_of(order * order), "the list of entries")?;
+    let entries: Vec<Complex64> = entries.iter().map(|&entry| entry.into()).collect();
+    ensure_finite(&entries, "entry")?;
+    let family: Vec<_> = entries.chunks(order * order).map(|rows| Matrix::from_row_major(order, order, rows)).collect();
+    decompose(&family, options)
+}

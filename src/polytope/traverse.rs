@@ -1,0 +1,89 @@
+//! Walks the tree of the tropical homotopy: breadth first until there is work to share, then depth first on threads.
+
+use super::homotopy::{Cell, Homotopy, Room};
+use crate::base::control::{Budget, Monitor};
+use crate::base::error::{Error, Result, ensure};
+use crate::base::threads::{for_each_state, lock};
+use std::collections::VecDeque;
+use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
+use std::sync::{Mutex, OnceLock};
+
+/// Subtrees to share out. Their sizes differ widely, so it takes many to keep every thread busy.
+const SUBTREES: usize = 2048;
+/// Steps between looks at the budget and the callback: a few milliseconds.
+const STEPS_PER_CHECK: u64 = 4096;
+
+struct Walk<'a> {
+    homotopy: &'a Homotopy,
+    monitor: &'a Monitor,
+    most_steps: u64,
+    steps: AtomicU64,
+    failure: OnceLock<Error>,
+}
+
+#[derive(Default)]
+struct Walker<S> {
+    found: S,
+    room: Room,
+    steps: u64,
+    reports: bool,
+}
+
+impl Walk<'_> {
+    fn check<S>(&self, walker: &mut Walker<S>) -> Result<()> {
+        let own = std::mem::take(&mut walker.steps);
+        let steps = self.steps.fetch_add(own, Relaxed) + own;
+        ensure!(steps <= self.most_steps, Limit, "the mixed volume takes more work than the effort allows");
+        if walker.reports {
+            self.monitor.report("mixed cells", steps)?;
+        }
+        self.failure.get().cloned().map_or(Ok(()), Err)
+    }
+
+    fn step<S>(
+        &self,
+        cell: Cell,
+        walker: &mut Walker<S>,
+        open: &mut VecDeque<Cell>,
+        visit: impl Fn(&mut S, &Cell),
+    ) -> Result<()> {
+        if let Some(finished) = self.homotopy.step(cell, &mut walker.room, |next| open.push_back(next))? {
+            visit(&mut walker.found, &finished);
+        }
+        walker.steps += 1;
+        if walker.steps == STEPS_PER_CHECK { self.check(walker) } else { Ok(()) }
+    }
+}
+
+/// Shows every mixed cell to `visit`, with the state of the thread that found it, and returns the states.
+pub fn for_each_cell<S: Default + Send>(
+    homotopy: &Homotopy,
+    threads: usize,
+    monitor: &Monitor,
+    budget: &mut Budget,
+    visit: impl Fn(&mut S, &Cell) + Sync,
+) -> Result<Vec<S>> {
+    let most_steps = budget.left() as u64 / homotopy.step_cost() as u64;
+    let walk = Walk { homotopy, monitor, most_steps, steps: AtomicU64::new(0), failure: OnceLock::new() };
+    let mut walkers = vec![Walker { reports: true, ..Walker::<S>::default() }];
+    let mut open = VecDeque::from([homotopy.start()?]);
+    while let Some(cell) = (open.len() < SUBTREES).then(|| open.pop_front()).flatten() {
+        walk.step(cell, &mut walkers[0], &mut open, &visit)?;
+    }
+    walkers.resize_with(if open.is_empty() { 1 } else { threads }, Walker::default);
+    let shared = Mutex::new(open);
+    for_each_state(&mut walkers, |walker| {
+        let mut own = VecDeque::new();
+        let mut finish = || {
+            while let Some(cell) = own.pop_back().or_else(|| lock(&shared).pop_front()) {
+                walk.step(cell, walker, &mut own, &visit)?;
+            }
+            walk.check(walker)
+        };
+        if let Err(failure) = finish() {
+            walk.failure.get_or_init(|| failure);
+        }
+    });
+    budget.spend((walk.steps.into_inner() as usize).saturating_mul(homotopy.step_cost()));
+    walk.failure.into_inner().map_or(Ok(walkers.into_iter().map(|walker| walker.found).collect()), Err)
+}

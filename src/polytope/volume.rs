@@ -1,0 +1,205 @@
+//! Mixed volumes and mixed cells: Bernstein's bound on the number of isolated roots, and its affine refinements.
+
+use super::homotopy::{Cell, Homotopy, LIFT_RANGE, overflow};
+use super::traverse::for_each_cell;
+use super::vertices::without_midpoints;
+use crate::base::control::{Budget, Monitor};
+use crate::base::error::{Result, ensure, ensure_length};
+use crate::base::limits;
+use crate::base::random::Random;
+use crate::base::threads::thread_count;
+use crate::poly::monomial::{MonomialSet, Support};
+use crate::poly::shape::Shape;
+use crate::poly::system::{ensure_points, term_count};
+
+/// Which isolated roots a mixed volume bounds.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Bound {
+    /// Those with no zero coordinate: the mixed volume itself.
+    #[default]
+    Torus,
+    /// All: the mixed volume with the origin added to each support.
+    WithOrigin,
+    /// All, and never above the last: the stable mixed volume of Huber and Sturmfels.
+    Stable,
+}
+
+/// Options of [`mixed_volume`].
+#[derive(Clone, Debug, Default)]
+pub struct VolumeOptions {
+    bound: Bound,
+    cells: bool,
+    seed: u64,
+    lifting: Option<Vec<i32>>,
+    threads: usize,
+    monitor: Monitor,
+}
+
+impl VolumeOptions {
+    /// The plain mixed volume, without its cells, on every core.
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    /// Chooses the bound.
+    pub fn bound(self, bound: Bound) -> Self {
+        Self { bound, ..self }
+    }
+
+    /// Keeps the mixed cells.
+    pub fn cells(self, cells: bool) -> Self {
+        Self { cells, ..self }
+    }
+
+    /// Seeds the lifting. The cells depend on it; the volume does not.
+    pub fn seed(self, seed: u64) -> Self {
+        Self { seed, ..self }
+    }
+
+    /// Gives the lift of every point, support after support; an added origin gets 0. Ties are broken consistently.
+    pub fn lifting(self, lifting: &[i32]) -> Self {
+        Self { lifting: Some(lifting.to_vec()), ..self }
+    }
+
+    /// The number of threads; 0 for one on each core.
+    pub fn threads(self, threads: usize) -> Self {
+        Self { threads, ..self }
+    }
+
+    /// Calls back on the calling thread with a stage's name and its count so far. Returning `false` cancels.
+    pub fn progress(self, callback: impl Fn(&str, u64) -> bool + Send + Sync + 'static) -> Self {
+        self.monitor(Monitor::new(callback))
+    }
+
+    pub(crate) fn monitor(self, monitor: Monitor) -> Self {
+        Self { monitor, ..self }
+    }
+}
+
+/// A cell of the mixed subdivision that is a sum of one edge from each support.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct MixedCell {
+    /// For each support, the indices of its edge's two points. The index one past the last is an added origin.
+    pub edges: Vec<[usize; 2]>,
+    /// The cell's volume.
+    pub volume: u64,
+    /// The `w` for which `w·a + lift(a)` is least on each edge. For the stable bound the lifting meant is 1 on added
+    /// origins and 0 elsewhere, so `w` is positive where the cell's roots have zero coordinates.
+    pub normal: Vec<f64>,
+}
+
+/// The result of [`mixed_volume`].
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct MixedVolume {
+    /// The exact volume.
+    pub volume: u64,
+    /// The cells, sorted by their edges, if they were asked for.
+    pub cells: Vec<MixedCell>,
+    /// The lift of each point of each support, an added origin last.
+    pub lifting: Vec<Vec<i32>>,
+}
+
+/// The mixed volume of n supports in n dimensions, in exact arithmetic.
+pub fn mixed_volume(supports: &[Vec<Vec<i32>>], options: &VolumeOptions) -> Result<MixedVolume> {
+    let n = dimension(supports)?;
+    ensure!(
+        supports.len() == n,
+        InvalidArgument,
+        "a mixed volume in {n} dimensions needs {n} supports, not {}",
+        supports.len()
+    );
+    // An unknown with a negative exponent cannot be zero. Moving its lowest exponents to zero makes the bounds valid.
+    let shape = Shape::new(supports, n, false);
+    let supports = if options.bound == Bound::Stable { &shape.supports } else { supports };
+    compute(supports, &shape.nonzero, options, &mut Budget::new(f64::MAX))
+}
+
+/// For n + 1 supports in n dimensions, the mixed volume of all but the first, all but the second, and so on. Each is
+/// the degree of the sparse resultant in the coefficients of the polynomial left out, and their sum is its total degree.
+pub fn partial_mixed_volumes(supports: &[Vec<Vec<i32>>], options: &VolumeOptions) -> Result<Vec<u64>> {
+    let (n, count) = (dimension(supports)?, supports.len());
+    ensure!(count == n + 1, InvalidArgument, "a resultant in {n} unknowns needs {} supports, not {count}", n + 1);
+    let options = VolumeOptions { cells: false, lifting: None, ..options.clone() };
+    (0..count).map(|i| Ok(mixed_volume(&[&supports[..i], &supports[i + 1..]].concat(), &options)?.volume)).collect()
+}
+
+fn dimension(supports: &[Support]) -> Result<usize> {
+    let n = supports.iter().flatten().next().map_or(0, Vec::len);
+    ensure!(n > 0, InvalidArgument, "the supports have no points or no coordinates");
+    ensure_points(supports, n, limits::COORDINATE)?;
+    Ok(n)
+}
+
+/// As [`mixed_volume`], for checked supports and within a budget. The stable bound leaves out roots where an unknown
+/// marked `nonzero` is zero.
+pub fn compute(
+    supports: &[Support],
+    nonzero: &[bool],
+    options: &VolumeOptions,
+    budget: &mut Budget,
+) -> Result<MixedVolume> {
+    let (n, mut random) = (supports.len(), Random::new(options.seed));
+    let threads = if options.threads == 1 { 1 } else { thread_count(options.threads)? };
+    let drawn = || (0..term_count(supports)).map(|_| random.below(LIFT_RANGE) as i32).collect();
+    let flat: Vec<i32> = options.lifting.clone().unwrap_or_else(drawn);
+    ensure_length(flat.len(), term_count(supports), "the lifting")?;
+    let (mut flat, origin) = (flat.into_iter(), vec![0; n]);
+    let mut lifting: Vec<Vec<i32>> = supports.iter().map(|s| flat.by_ref().take(s.len()).collect()).collect();
+
+    // Small supports go first, which keeps the early stages of the homotopy small.
+    let mut order: Vec<usize> = (0..n).collect();
+    order.sort_by_key(|&i| supports[i].len());
+    let (mut used, mut points, mut lifts, mut added) = (Vec::new(), Vec::new(), Vec::new(), Vec::new());
+    for &i in &order {
+        let mut indices =
+            if options.cells { distinct(&supports[i], &lifting[i]) } else { without_midpoints(&supports[i]) };
+        let adds_origin = options.bound != Bound::Torus && !supports[i].contains(&origin);
+        if adds_origin {
+            indices.push(supports[i].len());
+            lifting[i].push(if options.lifting.is_some() { 0 } else { random.below(LIFT_RANGE) as i32 });
+        }
+        points.push(indices.iter().map(|&k| supports[i].get(k).unwrap_or(&origin).clone()).collect::<Support>());
+        lifts.push(indices.iter().map(|&k| lifting[i][k]).collect());
+        added.push(adds_origin && options.bound == Bound::Stable);
+        used.push(indices);
+    }
+    if points.iter().any(|support| support.len() < 2) {
+        return Ok(MixedVolume { volume: 0, cells: Vec::new(), lifting });
+    }
+
+    let homotopy = Homotopy::new(&points, &lifts, &added, &mut random);
+    let stable = options.bound == Bound::Stable;
+    let visit = |(total, cells): &mut (u128, Vec<MixedCell>), cell: &Cell| {
+        if stable || options.cells {
+            let (sorted_edges, normal) = homotopy.describe(cell, stable);
+            if stable && normal.iter().zip(nonzero).any(|(&entry, &nonzero)| entry < 0 || (nonzero && entry > 0)) {
+                return;
+            }
+            if options.cells {
+                let mut edges = vec![[0; 2]; n];
+                (0..n).for_each(|slot| edges[order[slot]] = sorted_edges[slot].map(|k| used[slot][k]));
+                let normal = normal.iter().map(|&entry| entry as f64 / cell.volume as f64).collect();
+                cells.push(MixedCell { edges, volume: cell.volume as u64, normal });
+            }
+        }
+        *total += cell.volume as u128;
+    };
+    let found = for_each_cell(&homotopy, threads, &options.monitor, budget, visit)?;
+    let volume = u64::try_from(found.iter().map(|part| part.0).sum::<u128>()).map_err(|_| overflow())?;
+    let mut cells: Vec<_> = found.into_iter().flat_map(|part| part.1).collect();
+    cells.sort_by(|a, b| a.edges.cmp(&b.edges));
+    Ok(MixedVolume { volume, cells, lifting })
+}
+
+/// The indices of the distinct points; of a repeated one, that with the lowest lift.
+fn distinct(support: &Support, lifts: &[i32]) -> Vec<usize> {
+    let mut indices: Vec<usize> = (0..support.len()).collect();
+    indices.sort_by_key(|&k| lifts[k]);
+    let mut seen = MonomialSet::default();
+    indices.retain(|&k| seen.len() == seen.insert(&support[k]));
+    indices.sort_unstable();
+    indices
+}

@@ -1,0 +1,53 @@
+//! The rectangular matrix of any set of columns, and multiplication matrices from its null space.
+
+use super::staircase::{Kernel, deflate};
+use crate::base::number::Field;
+use crate::linalg::eliminator::Eliminator;
+use crate::linalg::matrix::Matrix;
+use crate::poly::monomial::{Monomial, MonomialSet, Support, difference, stepped, sum};
+use crate::poly::shape::Shape;
+
+/// The monomials whose product with the whole support lies among the columns.
+pub fn fitting_shifts(support: &Support, columns: &MonomialSet) -> Vec<Monomial> {
+    let shifts = support.first().into_iter().flat_map(|first| columns.iter().map(|column| difference(column, first)));
+    shifts.filter(|shift| support.iter().all(|term| columns.find(&sum(shift, term)).is_some())).collect()
+}
+
+/// Takes vectors that span the values of the column monomials at some roots, and returns a multiplication matrix for
+/// each unknown. The pencil has a row for each monomial whose products with every unknown are columns too.
+pub fn from_null_space<T: Field>(
+    columns: &MonomialSet,
+    null_space: &Matrix<T>,
+    eliminator: &mut impl Eliminator<Value = T>,
+) -> Option<Vec<Matrix<T>>> {
+    let n = columns.first()?.len();
+    let places =
+        |k: usize| [Some(k)].into_iter().chain((0..n).map(|j| columns.find(&stepped(&columns[k], j, 1)))).collect();
+    let rows: Vec<Vec<usize>> = (0..columns.len()).filter_map(places).collect();
+    deflate(
+        (0..=n).map(|j| null_space.select_rows(&rows.iter().map(|row| row[j]).collect::<Vec<_>>())).collect(),
+        eliminator,
+    )
+}
+
+/// Multiplication matrices from all the multiples of the equations that fit the columns.
+pub fn from_columns<T: Field>(
+    shape: &Shape,
+    coefficients: &[T],
+    columns: &MonomialSet,
+    eliminator: &mut impl Eliminator<Value = T>,
+) -> Option<Vec<Matrix<T>>> {
+    let mut transposed = Matrix::zeros(columns.len(), 0);
+    for (support, range) in shape.supports.iter().zip(shape.ranges()) {
+        for shift in fitting_shifts(support, columns) {
+            eliminator.budget().spend(20 * columns.len())?;
+            let mut row = vec![T::zero(); columns.len()];
+            for (term, &coefficient) in support.iter().zip(&coefficients[range.clone()]) {
+                row[columns.find(&sum(&shift, term))?] = coefficient;
+            }
+            transposed.push_column(&row);
+        }
+    }
+    let null_space = Kernel::new(transposed.transposed(), eliminator)?.basis();
+    from_null_space(columns, &null_space, eliminator)
+}

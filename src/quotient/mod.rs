@@ -1,0 +1,10 @@
+//! The rectangular route: from all the multiples of the equations that fit a set of columns, to commuting
+//! multiplication matrices whose joint eigenvalues are the roots.
+//!
+//! [`closure`] takes total-degree columns one degree at a time, and [`columns`] any other set at once. Both end in the
+//! deflation of [`staircase`] unless the quotient ring is plainly finite.
+
+pub mod closure;
+pub mod columns;
+pub mod staircase;
+pub mod survey;

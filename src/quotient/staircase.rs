@@ -1,0 +1,91 @@
+//! Deflates a rectangular pencil until it is square.
+//!
+//! A root `x` gives a vector `z` with `N_j z = x_j N_0 z` for every unknown. Directions that `N_0` takes to zero belong
+//! to roots at infinity or to curves: they are dropped, with the equations that they touch. Equations that no longer
+//! involve `N_0` restrict `z`. When neither happens, what is left are the multiplication matrices of the isolated roots.
+
+use crate::base::number::Field;
+use crate::linalg::eliminator::Eliminator;
+use crate::linalg::matrix::Matrix;
+
+fn side_by_side<T: Field>(blocks: impl IntoIterator<Item = Matrix<T>>) -> Matrix<T> {
+    let mut all = Matrix::default();
+    blocks.into_iter().for_each(|block| all.append_columns(&block));
+    all
+}
+
+fn split<T: Field>(all: &Matrix<T>, count: usize) -> Vec<Matrix<T>> {
+    let width = all.columns() / count;
+    (0..count).map(|j| all.select_columns(j * width..(j + 1) * width)).collect()
+}
+
+/// The null space of a matrix: the free columns, the others, and those in terms of the free.
+pub struct Kernel<T> {
+    free: Vec<usize>,
+    pivots: Vec<usize>,
+    solved: Matrix<T>,
+}
+
+impl<T: Field> Kernel<T> {
+    pub fn new(matrix: Matrix<T>, eliminator: &mut impl Eliminator<Value = T>) -> Option<Self> {
+        let width = matrix.columns();
+        let step = eliminator.eliminate(matrix, width)?;
+        Some(Self { free: step.kept, pivots: step.pivots, solved: step.solved })
+    }
+
+    /// One vector in each column.
+    pub fn basis(&self) -> Matrix<T> {
+        let mut basis = Matrix::zeros(self.free.len() + self.pivots.len(), self.free.len());
+        for (k, &free) in self.free.iter().enumerate() {
+            basis[(free, k)] = T::one();
+            self.pivots.iter().enumerate().for_each(|(i, &pivot)| basis[(pivot, k)] = self.solved[(i, k)]);
+        }
+        basis
+    }
+
+    /// A matrix times the basis.
+    fn image(&self, matrix: &Matrix<T>, eliminator: &mut impl Eliminator<Value = T>) -> Option<Matrix<T>> {
+        let mut image = eliminator.multiply(&matrix.select_columns(self.pivots.iter().copied()), &self.solved)?;
+        image.add_multiple(T::one(), &matrix.select_columns(self.free.iter().copied()));
+        Some(image)
+    }
+}
+
+/// Takes `N_0, N_1, ...`, and returns one square matrix for each but the first.
+pub fn deflate<T: Field>(
+    mut pencil: Vec<Matrix<T>>,
+    eliminator: &mut impl Eliminator<Value = T>,
+) -> Option<Vec<Matrix<T>>> {
+    let count = pencil.len();
+    loop {
+        let order = pencil[0].columns();
+        if order == 0 || pencil[0].rows() == 0 {
+            return Some(vec![Matrix::default(); count - 1]);
+        }
+        let kernel = Kernel::new(pencil[0].clone(), eliminator)?;
+        if !kernel.free.is_empty() {
+            let touched =
+                side_by_side(pencil[1..].iter().map(|n| kernel.image(n, eliminator)).collect::<Option<Vec<_>>>()?);
+            let width = touched.columns();
+            let others = pencil.iter().map(|matrix| matrix.select_columns(kernel.pivots.iter().copied()));
+            pencil =
+                split(&eliminator.eliminate(side_by_side([touched].into_iter().chain(others)), width)?.rest, count);
+            continue;
+        }
+        let step = eliminator.eliminate(side_by_side(pencil), order)?;
+        (step.pivots.len() == order).then_some(())?;
+        let mut rows: Vec<usize> = (0..order).collect();
+        rows.sort_by_key(|&k| step.pivots[k]);
+        let matrices = split(&step.solved.select_rows(&rows).map(|entry| -entry), count - 1);
+        if step.rest.rows() == 0 {
+            return Some(matrices);
+        }
+        let constraints = side_by_side(split(&step.rest, count - 1).iter().map(Matrix::transposed)).transposed();
+        let allowed = Kernel::new(constraints, eliminator)?;
+        if allowed.pivots.is_empty() {
+            return Some(matrices);
+        }
+        let images = matrices.iter().map(|matrix| allowed.image(matrix, eliminator));
+        pencil = [Some(allowed.basis())].into_iter().chain(images).collect::<Option<_>>()?;
+    }
+}
