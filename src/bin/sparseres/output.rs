@@ -1,0 +1,103 @@
+//! Printing that never panics, and the shapes of tables and numbers.
+
+use serde_json::{Value, json};
+use sparseres::Complex64;
+use std::fmt::Display;
+use std::io::{ErrorKind, Write};
+
+/// Why the program stops early.
+#[derive(Clone)]
+pub enum Failure {
+    Input(String),
+    Usage(String),
+    ClosedPipe,
+}
+
+impl From<sparseres::Error> for Failure {
+    fn from(error: sparseres::Error) -> Self {
+        Self::Input(error.to_string().replace("raise the limit on columns", "raise it with --max-columns"))
+    }
+}
+
+/// Names the file that an error is about.
+pub fn about(path: &std::path::Path) -> impl Fn(sparseres::Error) -> Failure {
+    move |error| match error.into() {
+        Failure::Input(message) => Failure::Input(format!("{}: {message}", sparseres::internal::name_of(path))),
+        other => other,
+    }
+}
+
+/// Writes a line to standard error. There is nowhere to report a failure of that.
+pub fn warn(kind: &str, message: impl Display) {
+    let _ = std::io::stderr().write_all(format!("sparseres: {kind}: {message}\n").as_bytes());
+}
+
+pub fn write(bytes: &[u8]) -> Result<(), Failure> {
+    let mut out = std::io::stdout().lock();
+    out.write_all(bytes).and_then(|()| out.flush()).map_err(|cause| match cause.kind() {
+        ErrorKind::BrokenPipe => Failure::ClosedPipe,
+        _ => Failure::Input(format!("cannot write to standard output: {cause}")),
+    })
+}
+
+pub struct Output {
+    pub json: bool,
+}
+
+impl Output {
+    /// Prints whichever form was asked for.
+    pub fn print(&self, json: impl FnOnce() -> Value, text: impl FnOnce() -> String) -> Result<(), Failure> {
+        write(if self.json { format!("{}\n", json()) } else { text() }.as_bytes())
+    }
+}
+
+pub fn complex_json(values: &[Complex64]) -> Value {
+    values.iter().map(|value| json!([value.re, value.im])).collect()
+}
+
+/// A number to twelve significant digits, without trailing zeros.
+pub fn real_text(value: f64) -> String {
+    let rounded: f64 = format!("{value:.11e}").parse().unwrap_or(value);
+    if rounded == 0.0 || (1e-4..1e12).contains(&rounded.abs()) {
+        format!("{}", rounded + 0.0)
+    } else {
+        format!("{rounded:e}")
+    }
+}
+
+pub fn complex_text(value: Complex64) -> String {
+    match (value.re, value.im) {
+        (re, 0.0) => real_text(re),
+        (0.0, im) => format!("{}i", real_text(im)),
+        (re, im) => format!("{} {} {}i", real_text(re), if im < 0.0 { '-' } else { '+' }, real_text(im.abs())),
+    }
+}
+
+pub fn joined<T: Display>(items: impl IntoIterator<Item = T>, separator: &str) -> String {
+    items.into_iter().map(|item| item.to_string()).collect::<Vec<_>>().join(separator)
+}
+
+/// `1 root`, `2 roots`.
+pub fn counted(count: usize, noun: &str) -> String {
+    format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
+}
+
+/// Rows of cells, with the columns aligned on the right.
+pub fn table(rows: impl IntoIterator<Item = Vec<String>>) -> String {
+    let (rows, mut widths): (Vec<_>, Vec<usize>) = (rows.into_iter().collect(), Vec::new());
+    for row in &rows {
+        widths.resize(widths.len().max(row.len()), 0);
+        row.iter().zip(&mut widths).for_each(|(cell, width)| *width = cell.chars().count().max(*width));
+    }
+    let pad = |(cell, width): (&String, &usize)| " ".repeat(width - cell.chars().count()) + cell;
+    rows.iter().map(|row| joined(row.iter().zip(&widths).map(pad), "  ") + "\n").collect()
+}
+
+/// A table under a header; nothing if it has no rows.
+pub fn headed_table(
+    header: impl IntoIterator<Item = impl Display>,
+    rows: impl ExactSizeIterator<Item = Vec<String>>,
+) -> String {
+    let header = (rows.len() > 0).then(|| header.into_iter().map(|name| name.to_string()).collect());
+    table(header.into_iter().chain(rows))
+}

@@ -1,0 +1,206 @@
+//! `plan`, `inspect` and `resultant`: building a matrix, and showing it.
+
+use crate::arguments::{Numbers, PlanFlags, read_system};
+use crate::output::{Failure, Output, about, complex_json, complex_text, joined, warn};
+use crate::progress::Progress;
+use clap::Args;
+use serde_json::{Value, json};
+use sparseres::internal::write_atomically;
+use sparseres::{Complex64, Plan, Reduction, SolveOptions, System, VolumeOptions, partial_mixed_volumes};
+use std::path::PathBuf;
+
+#[derive(Args)]
+#[command(next_help_heading = "Matrix flags")]
+struct MatrixFlags {
+    /// Print the rows, the columns and the symbolic matrix
+    #[arg(long)]
+    symbolic: bool,
+    /// Write the rows as an .indx file
+    #[arg(long, value_name = "FILE")]
+    write_indx: Option<PathBuf>,
+    /// Write the numeric matrix in Matrix Market form
+    #[arg(long, value_name = "FILE")]
+    matrix_market: Option<PathBuf>,
+    /// The parameters of the numeric matrix, where the system has any
+    #[arg(long, value_name = "NUMBERS", allow_hyphen_values = true, requires = "matrix_market")]
+    at: Option<Numbers>,
+}
+
+fn reduction_name(plan: &Plan) -> String {
+    match plan.reduction() {
+        Reduction::Hide(index) => format!("hide {}", plan.variables()[index]),
+        Reduction::UResultant => "u-resultant".into(),
+        Reduction::Resultant => "resultant".into(),
+        _ => "none".into(),
+    }
+}
+
+impl MatrixFlags {
+    fn write_files(&self, plan: &Plan, system: Option<&System>) -> Result<(), Failure> {
+        if let Some(path) = &self.write_indx {
+            write_atomically(path, plan.to_indx()?.as_bytes())?;
+        }
+        if let Some(path) = &self.matrix_market {
+            let values = match (&self.at, system.filter(|system| system.parameters().is_empty())) {
+                (Some(Numbers(values)), _) => values.iter().map(Complex64::from).collect(),
+                (None, Some(system)) => system.coefficients(&[])?,
+                (None, None) => {
+                    return Err(Failure::Usage(
+                        "--matrix-market needs the values of the parameters: give them with --at".into(),
+                    ));
+                }
+            };
+            write_atomically(path, plan.matrix_market(&values)?.as_bytes())?;
+        }
+        Ok(())
+    }
+
+    fn json(&self, plan: &Plan) -> Value {
+        let mut value = json!({
+            "rows": plan.matrix_size(),
+            "columns": plan.matrix_size(),
+            "eigenproblem": plan.eigenproblem_order(),
+            "root_bound": plan.root_bound(),
+            "variables": plan.variables(),
+            "parameters": plan.parameters(),
+            "supports": plan.supports(),
+            "construction": plan.construction().name(),
+            "reduction": reduction_name(plan),
+            "row_counts": plan.row_counts(),
+            "constant_block": plan.constant_block(),
+            "template": plan.template_size().map(|(rows, columns)| json!({"rows": rows, "columns": columns})),
+        });
+        if self.symbolic {
+            value["row_monomials"] =
+                plan.rows().iter().map(|row| json!({"polynomial": row.polynomial, "shift": row.shift})).collect();
+            value["column_monomials"] = json!(plan.columns());
+            let entries = plan.entries().into_iter();
+            value["entries"] = entries
+                .map(|e| json!({"row": e.row, "column": e.column, "power": e.power, "coefficient": e.coefficient}))
+                .collect();
+        }
+        value
+    }
+
+    fn text(&self, plan: &Plan) -> String {
+        let size = plan.matrix_size();
+        let lines = [
+            ("unknowns", plan.variables().join(", ")),
+            ("parameters", plan.parameters().join(", ")),
+            ("root bound", plan.root_bound().map_or("unknown".into(), |bound| bound.to_string())),
+            ("matrix", format!("{size} x {size}; {}, {}", plan.construction().name(), reduction_name(plan))),
+            ("row counts", joined(plan.row_counts(), ", ")),
+            ("constant block", plan.constant_block().to_string()),
+            ("eigenproblem", plan.eigenproblem_order().to_string()),
+            (
+                "batch template",
+                plan.template_size().map_or("none".into(), |(rows, columns)| format!("{rows} x {columns}")),
+            ),
+        ];
+        let symbolic = if self.symbolic { format!("\n{}", plan.symbolic_matrix()) } else { String::new() };
+        lines.iter().map(|(name, value)| format!("{name:<16}{value}\n")).collect::<String>() + &symbolic
+    }
+}
+
+#[derive(Args)]
+pub struct Build {
+    /// The system or its supports, or - for standard input
+    file: PathBuf,
+    /// Where to save the plan
+    #[arg(short, long, value_name = "PLAN")]
+    output: Option<PathBuf>,
+    #[command(flatten)]
+    plan: PlanFlags,
+    #[command(flatten)]
+    matrix: MatrixFlags,
+}
+
+impl Build {
+    pub fn run(&self, out: &Output) -> Result<(), Failure> {
+        let (system, progress) = (read_system(&self.file)?, Progress::default());
+        if self
+            .output
+            .as_ref()
+            .and_then(|path| path.canonicalize().ok())
+            .is_some_and(|path| self.file.canonicalize().is_ok_and(|file| file == path))
+        {
+            return Err(Failure::Usage("the plan would overwrite the system that it is made from".into()));
+        }
+        let plan = Plan::new(&system, &self.plan.options(&system, &progress)?).map_err(about(&self.file))?;
+        drop(progress);
+        if plan.eigenproblem_order() == 0 {
+            warn("warning", "no square matrix gives this family's roots, so each solve takes the slower routes");
+        }
+        self.output.as_ref().map_or(Ok(()), |path| plan.save(path))?;
+        self.matrix.write_files(&plan, Some(&system))?;
+        out.print(|| self.matrix.json(&plan), || self.matrix.text(&plan))
+    }
+}
+
+#[derive(Args)]
+pub struct Inspect {
+    /// A saved plan
+    plan: PathBuf,
+    #[command(flatten)]
+    matrix: MatrixFlags,
+}
+
+impl Inspect {
+    pub fn run(&self, out: &Output) -> Result<(), Failure> {
+        let plan = Plan::load(&self.plan)?;
+        self.matrix.write_files(&plan, None)?;
+        out.print(|| self.matrix.json(&plan), || self.matrix.text(&plan))
+    }
+}
+
+#[derive(Args)]
+pub struct Resultant {
+    /// The polynomials or their supports, or - for standard input
+    file: PathBuf,
+    #[command(flatten)]
+    plan: PlanFlags,
+    #[command(flatten)]
+    matrix: MatrixFlags,
+}
+
+impl Resultant {
+    pub fn run(&self, out: &Output) -> Result<(), Failure> {
+        let (system, progress) = (read_system(&self.file)?, Progress::default());
+        let options = self.plan.options(&system, &progress)?;
+        let plan = Plan::new(&system, &options.clone().reduction(Reduction::Resultant)).map_err(about(&self.file))?;
+        let volumes = partial_mixed_volumes(plan.supports(), &VolumeOptions::new().progress(progress.callback()))?;
+        let solve = || sparseres::Solver::new(&plan, &SolveOptions::new())?.solve(&system.coefficients(&[])?).cloned();
+        let solution = system.parameters().is_empty().then(solve).transpose()?;
+        drop(progress);
+        self.matrix.write_files(&plan, Some(&system))?;
+        let verdict = solution.as_ref().and_then(sparseres::Solution::has_root);
+        solution
+            .iter()
+            .filter(|_| verdict.is_none())
+            .filter_map(sparseres::Solution::warning)
+            .for_each(|warning| warn("warning", warning));
+        let (degree, roots) =
+            (volumes.iter().map(|&volume| volume as f64).sum::<f64>(), || solution.iter().flat_map(|s| s.roots()));
+        let as_json = || {
+            let mut value = self.matrix.json(&plan);
+            (value["partial_mixed_volumes"], value["degree"], value["common_root"]) =
+                (json!(volumes), json!(degree as u64), json!(verdict));
+            value["roots"] = roots().map(|root| json!({"x": complex_json(root.x)})).collect();
+            value
+        };
+        let as_text = || {
+            let answer = verdict.map_or("unknown", |has_root| if has_root { "yes" } else { "no" });
+            let points: String = roots()
+                .map(|root| format!("{:16}({})\n", "", joined(root.x.iter().map(|&v| complex_text(v)), ", ")))
+                .collect();
+            format!(
+                "{:16}{degree} = {}\n{:16}{answer}\n{points}{}",
+                "degree",
+                joined(&volumes, " + "),
+                "common root",
+                self.matrix.text(&plan)
+            )
+        };
+        out.print(as_json, as_text)
+    }
+}

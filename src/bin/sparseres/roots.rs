@@ -1,0 +1,146 @@
+//! A solution as JSON, as a line of CSV, and as a table for people. The first two are written straight into bytes, since
+//! printing is a large share of a batch's time.
+
+use crate::output::{complex_json, complex_text, counted, headed_table};
+use serde_json::json;
+use sparseres::{Complex64, Route, Solution};
+
+fn push(out: &mut Vec<u8>, text: &str) {
+    out.extend_from_slice(text.as_bytes());
+}
+
+fn push_number(out: &mut Vec<u8>, value: f64) {
+    match value {
+        0.0 => push(out, "0.0"),
+        _ if value.is_finite() => push(out, zmij::Buffer::new().format_finite(value)),
+        _ => push(out, "null"),
+    }
+}
+
+pub fn push_count(out: &mut Vec<u8>, count: usize) {
+    if count >= 10 {
+        push_count(out, count / 10);
+    }
+    out.push(b'0' + (count % 10) as u8);
+}
+
+/// Ends a list whose items were each followed by a comma.
+fn close_list(out: &mut Vec<u8>) {
+    out.pop_if(|last| *last == b',');
+    out.push(b']');
+}
+
+/// Appends the fields of a solution's JSON object, without its braces. `variables` is their list as JSON.
+pub fn push_json_fields(out: &mut Vec<u8>, variables: &str, solution: &Solution) {
+    push(out, "\"variables\":");
+    push(out, variables);
+    push(out, if solution.is_complete() { ",\"complete\":true" } else { ",\"complete\":false" });
+    push(
+        out,
+        if solution.route() == Route::Continuation {
+            ",\"method\":\"continuation\""
+        } else {
+            ",\"method\":\"resultant\""
+        },
+    );
+    push(out, ",\"route\":\"");
+    push(out, solution.route().name());
+    push(out, if solution.has_curve() { "\",\"curve\":true" } else { "\",\"curve\":false" });
+    if !solution.is_complete() || solution.has_curve() {
+        push(out, &format!(",\"warning\":{}", json!(solution.warning())));
+    }
+    push(out, ",\"roots\":[");
+    for root in solution.roots() {
+        push(out, "{\"x\":[");
+        for value in root.x {
+            out.push(b'[');
+            push_number(out, value.re);
+            out.push(b',');
+            push_number(out, value.im);
+            push(out, "],");
+        }
+        close_list(out);
+        push(out, if root.real { ",\"real\":true,\"multiplicity\":" } else { ",\"real\":false,\"multiplicity\":" });
+        push_count(out, root.multiplicity);
+        push(out, if root.singular { ",\"singular\":true,\"residual\":" } else { ",\"singular\":false,\"residual\":" });
+        push_number(out, root.residual);
+        push(out, ",\"condition\":");
+        push_number(out, root.condition);
+        push(out, "},");
+    }
+    close_list(out);
+}
+
+/// The JSON of a single solve, with what it met on its way.
+pub fn full_json(variables: &[String], solution: &Solution, with_candidates: bool) -> Vec<u8> {
+    let (mut out, report) = (b"{".to_vec(), solution.report());
+    push_json_fields(&mut out, &json!(variables).to_string(), solution);
+    let report = json!({
+        "routines": report.routines().collect::<Vec<_>>(),
+        "eliminated": report.eliminated,
+        "block_condition": report.block_condition,
+        "error_bound": report.error_bound(),
+        "eigenproblem": report.eigenproblem,
+        "leading_condition": report.leading_condition,
+    });
+    push(&mut out, &format!(",\"root_bound\":{},\"report\":{report}", json!(solution.root_bound())));
+    if with_candidates {
+        let candidates: Vec<_> =
+            solution.candidates().iter().map(|c| json!({"x": complex_json(&c.x), "residual": c.residual})).collect();
+        push(&mut out, &format!(",\"candidates\":{}", json!(candidates)));
+    }
+    push(&mut out, "}\n");
+    out
+}
+
+/// Appends a comma and a cell such as `1.5` or `1.5-2.0i`.
+pub fn push_csv_cell(out: &mut Vec<u8>, value: Complex64) {
+    out.push(b',');
+    push_number(out, value.re);
+    if value.im != 0.0 {
+        push(out, if value.im > 0.0 { "+" } else { "" });
+        push_number(out, value.im);
+        out.push(b'i');
+    }
+}
+
+pub fn text(variables: &[String], solution: &Solution) -> String {
+    let (count, real) = (solution.roots().len(), solution.roots().filter(|root| root.real).count());
+    let verdict = if solution.is_complete() { "complete" } else { "INCOMPLETE" };
+    let mut text = format!("{}, {real} real; {verdict}\n", counted(count, "root"));
+    let has_multiple = solution.roots().any(|root| root.singular);
+    let cells =
+        |x: &[Complex64], more: Vec<String>| x.iter().map(|&value| complex_text(value)).chain(more).collect::<Vec<_>>();
+    let names = || variables.iter().map(String::as_str).chain(["residual"]);
+    let rows = solution.roots().map(|root| {
+        let evidence = [format!("{:.0e}", root.residual), format!("{:.1e}", root.condition)];
+        cells(root.x, evidence.into_iter().chain(has_multiple.then(|| root.multiplicity.to_string())).collect())
+    });
+    text += &headed_table(names().chain(["condition"]).chain(has_multiple.then_some("multiplicity")), rows);
+    if !solution.candidates().is_empty() {
+        text += &format!("\n{} before Newton's method\n", counted(solution.candidates().len(), "candidate"));
+        text += &headed_table(
+            names(),
+            solution.candidates().iter().map(|c| cells(&c.x, vec![format!("{:.0e}", c.residual)])),
+        );
+    }
+    text
+}
+
+pub fn report_text(solution: &Solution) -> String {
+    let report = solution.report();
+    let mut text = format!(
+        "\nroute: {}\nroutines: {}\n",
+        solution.route().name(),
+        report.routines().collect::<Vec<_>>().join(" ")
+    );
+    if report.eigenproblem > 0 {
+        let (order, condition, bound) = (report.eliminated, report.block_condition, report.error_bound());
+        text += &format!("M11: order {order}, condition {condition:.1e}, error bound {bound:.1e}\n");
+        text += &format!(
+            "eigenproblem: order {}, leading coefficient of condition {:.1e}\n",
+            report.eigenproblem, report.leading_condition
+        );
+    }
+    text
+}

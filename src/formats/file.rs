@@ -1,0 +1,71 @@
+//! Reading files in the encodings that editors save, and writing them all or nothing.
+
+use crate::base::error::{Error, Result, ensure};
+use crate::base::limits;
+use encoding_rs::{Encoding, UTF_16BE, UTF_16LE, WINDOWS_1252};
+use std::borrow::Cow;
+use std::fs::File;
+use std::io::{Read, Write};
+use std::path::Path;
+
+/// How a path appears in messages.
+pub fn name_of(path: &Path) -> String {
+    if path == Path::new("-") { "standard input".into() } else { path.display().to_string() }
+}
+
+/// Opens a file, or standard input for `-`.
+pub fn open(path: &Path) -> Result<Box<dyn Read + Send>> {
+    if path == Path::new("-") {
+        return Ok(Box::new(std::io::stdin()));
+    }
+    Ok(Box::new(File::open(path).map_err(|cause| Error::io(name_of(path), cause))?))
+}
+
+pub fn ensure_size(bytes: usize) -> Result<()> {
+    ensure!(bytes <= limits::FILE_BYTES, Limit, "the size is past the limit of {} MiB", limits::FILE_BYTES >> 20);
+    Ok(())
+}
+
+/// Reads a file and hands it to `parse`, whose errors then name the file.
+pub fn read_with<T>(path: &Path, parse: impl FnOnce(&[u8]) -> Result<T>) -> Result<T> {
+    let mut bytes = Vec::new();
+    open(path)?
+        .take(limits::FILE_BYTES as u64 + 1)
+        .read_to_end(&mut bytes)
+        .map_err(|cause| Error::io(name_of(path), cause))?;
+    ensure_size(bytes.len()).and_then(|()| parse(&bytes)).map_err(|error| error.within(name_of(path)))
+}
+
+/// UTF-16 without a byte-order mark shows by the zero bytes of its first ASCII character.
+pub fn unmarked_utf16(start: &[u8]) -> Option<&'static Encoding> {
+    match start {
+        [1..=255, 0, ..] => Some(UTF_16LE),
+        [0, 1..=255, ..] => Some(UTF_16BE),
+        _ => None,
+    }
+}
+
+/// Decodes UTF-8 or UTF-16, with or without a byte-order mark; anything else is Windows-1252.
+pub fn decode(bytes: &[u8]) -> Cow<'_, str> {
+    let guess = if std::str::from_utf8(bytes).is_ok() { encoding_rs::UTF_8 } else { WINDOWS_1252 };
+    unmarked_utf16(bytes).unwrap_or(guess).decode(bytes).0
+}
+
+/// Writes beside the target and renames, so that a failure leaves the old file, or none, but never half of one.
+pub fn write_atomically(path: &Path, bytes: &[u8]) -> Result<()> {
+    let write = || {
+        let target = path.canonicalize().unwrap_or_else(|_| path.to_path_buf());
+        let old = target.metadata().ok();
+        // A pipe or a device cannot be replaced.
+        if old.as_ref().is_some_and(|old| !old.is_file()) {
+            return File::options().write(true).open(&target)?.write_all(bytes);
+        }
+        let folder = target.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."));
+        let mut file = tempfile::Builder::new().prefix(".sparseres").make_in(folder, |path| File::create_new(path))?;
+        file.as_file_mut().write_all(bytes)?;
+        old.map_or(Ok(()), |old| file.as_file().set_permissions(old.permissions()))?;
+        file.as_file().sync_all()?;
+        file.persist(&target).map(drop).map_err(|failure| failure.error)
+    };
+    write().map_err(|cause| Error::io(format!("cannot write {}", path.display()), cause))
+}

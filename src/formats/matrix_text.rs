@@ -1,0 +1,65 @@
+//! A plan's matrix as text: with symbols for people, and with numbers in Matrix Market form.
+
+use crate::base::error::{Result, ensure};
+use crate::plan::options::Reduction;
+use crate::plan::prepared::Plan;
+use crate::poly::monomial::format;
+use crate::poly::system::term_count;
+use num_complex::Complex64;
+
+impl Plan {
+    /// The names of the matrix's unknowns, and of its eigenvalue.
+    pub(crate) fn matrix_names(&self) -> (Vec<String>, String) {
+        let mut names = self.variables().to_vec();
+        let eigenvalue = if let Reduction::Hide(index) = self.reduction() { names.remove(index) } else { "u".into() };
+        (names, eigenvalue)
+    }
+
+    /// The symbolic matrix, one row on each line. `c1`, `c2`, ... are the coefficients in the order of
+    /// [`Plan::supports`], and `w1`, `w2`, ... the weights of the u-polynomial `f0`.
+    pub fn symbolic_matrix(&self) -> String {
+        let ((names, eigenvalue), terms) = (self.matrix_names(), term_count(self.supports()));
+        let columns: Vec<_> = self.columns().iter().map(|monomial| format(monomial, &names)).collect();
+        let (mut text, mut entries, rows) = (format!("columns: {}\n", columns.join(", ")), self.entries(), self.rows());
+        entries.sort_by_key(|entry| (entry.row, entry.column, entry.power));
+        for row in entries.chunk_by(|a, b| a.row == b.row) {
+            let term = |entry: &crate::plan::inspect::MatrixEntry| {
+                let power = format(&[entry.power as i32], std::slice::from_ref(&eigenvalue));
+                match entry.coefficient.checked_sub(terms) {
+                    None if entry.power == 0 => format!("c{}", entry.coefficient + 1),
+                    None => format!("c{}*{power}", entry.coefficient + 1),
+                    Some(j) if entry.power == 0 => format!("w{}", j + 1),
+                    Some(_) => format!("-{power}"),
+                }
+            };
+            let cells = row.chunk_by(|a, b| a.column == b.column);
+            let cells: Vec<_> = cells
+                .map(|cell| {
+                    format!("[{}] {}", columns[cell[0].column], cell.iter().map(term).collect::<Vec<_>>().join(" + "))
+                })
+                .collect();
+            let owner = &rows[row[0].row];
+            let number = (owner.polynomial + 1) % (self.supports().len() + 1);
+            text += &format!("{} * f{number}: {}\n", format(&owner.shift, &names), cells.join(", "));
+        }
+        text
+    }
+
+    /// The numeric matrix in Matrix Market's coordinate form. The coefficients of the powers of the eigenvalue stand side
+    /// by side, from the constant one up.
+    pub fn matrix_market(&self, parameters: &[Complex64]) -> Result<String> {
+        let (values, size, entries) = (self.matrix_coefficients(parameters)?, self.matrix_size(), self.entries());
+        ensure!(size > 0, NoMatrix, "the plan has no matrix");
+        let (is_real, degree) = (values.iter().all(|value| value.im == 0.0), self.matrix_degree());
+        let mut text =
+            format!("%%MatrixMarket matrix coordinate {} general\n", if is_real { "real" } else { "complex" });
+        text += &format!("% The coefficients of the powers 0 to {degree} of the eigenvalue, side by side.\n");
+        text += &format!("{size} {} {}\n", size * (degree + 1), entries.len());
+        for entry in entries {
+            let value = values[entry.coefficient];
+            let imaginary = if is_real { String::new() } else { format!(" {:e}", value.im) };
+            text += &format!("{} {} {:e}{imaginary}\n", entry.row + 1, entry.power * size + entry.column + 1, value.re);
+        }
+        Ok(text)
+    }
+}

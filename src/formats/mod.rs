@@ -1,0 +1,11 @@
+//! Files: systems as text, the original package's formats, tables, plan files, matrices and pictures.
+
+pub mod file;
+mod lexer;
+mod matrix_text;
+pub mod number;
+pub mod original;
+mod parser;
+mod plan_file;
+pub mod table;
+mod text;

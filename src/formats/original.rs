@@ -1,0 +1,241 @@
+//! The files of Emiris's C package: supports (`.sites`, `.exps`), coefficients (`.coef`) and matrix rows (`.indx`).
+
+use super::file::{decode, name_of, read_with};
+use super::number::{decimal_length, exact_decimal, quoted};
+use crate::base::error::{Result, ensure, error};
+use crate::base::limits;
+use crate::plan::options::{Construction, Reduction, Row};
+use crate::plan::prepared::Plan;
+use crate::poly::monomial::{MonomialSet, Support};
+use crate::poly::program::Constant;
+use crate::poly::system::{System, ensure_points, ensure_sizes, term_count};
+use std::path::{Path, PathBuf};
+
+fn has_extension(path: &Path, extension: &str) -> bool {
+    path.extension().is_some_and(|own| own.eq_ignore_ascii_case(extension))
+}
+
+pub fn is_original(path: &Path) -> bool {
+    ["sites", "exps", "coef"].iter().any(|extension| has_extension(path, extension))
+}
+
+/// The file of the same name with another extension, in lower, title or upper case.
+fn sibling(path: &Path, extension: &str) -> Option<PathBuf> {
+    let spellings = [extension.into(), extension[..1].to_uppercase() + &extension[1..], extension.to_uppercase()];
+    spellings.into_iter().map(|spelling| path.with_extension(spelling)).find(|path| path.exists())
+}
+
+/// The lines that are not blank, with their numbers.
+fn lines(text: &str) -> impl Iterator<Item = (usize, &str)> {
+    let separator = if text.contains('\n') { '\n' } else { '\r' };
+    (1..).zip(text.split(separator)).filter(|line| !line.1.trim().is_empty() && !line.1.trim_start().starts_with('#'))
+}
+
+fn words<'a>(lines: impl Iterator<Item = (usize, &'a str)>) -> impl Iterator<Item = (usize, &'a str)> {
+    lines.flat_map(|(number, line)| line.split_whitespace().map(move |word| (number, word)))
+}
+
+/// Reads the next word with `parse`; `what` names it in errors.
+fn take<'a, T>(
+    words: &mut impl Iterator<Item = (usize, &'a str)>,
+    what: impl Fn() -> String,
+    parse: impl Fn(&str) -> Option<T>,
+) -> Result<T> {
+    let (line, word) = words.next().ok_or_else(|| error!(Parse, "the file ends before {}", what()))?;
+    parse(word).ok_or_else(|| error!(Parse, "line {line}: expected {}, but found {}", what(), quoted(word)))
+}
+
+/// The supports of a file, as they stand in it.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Supports {
+    /// The points of each support.
+    pub points: Vec<Vec<Vec<i32>>>,
+    /// What the reader found odd, but could use.
+    pub warnings: Vec<String>,
+}
+
+impl Supports {
+    /// Reads the text of a `.sites` or `.exps` file.
+    pub fn parse(text: &str) -> Result<Self> {
+        let mut words = words(lines(text));
+        let mut count = |what: &dyn Fn() -> String| {
+            take(&mut words, what, |word| word.parse::<u32>().ok().filter(|&count| count > 0)).map(|c| c as usize)
+        };
+        let (dimension, supports) =
+            (count(&|| "the number of variables".into())?, count(&|| "the number of supports".into())?);
+        ensure_sizes(dimension, supports, 0)?;
+        let sizes =
+            (1..=supports).map(|i| count(&|| format!("the size of support {i}"))).collect::<Result<Vec<_>>>()?;
+        ensure_sizes(0, 0, sizes.iter().sum())?;
+        let mut point = |i: usize, k: usize| {
+            (0..dimension)
+                .map(|_| {
+                    take(
+                        &mut words,
+                        || format!("a whole exponent of point {k} of support {i}"),
+                        |word| word.parse().ok(),
+                    )
+                })
+                .collect()
+        };
+        let points: Vec<Support> =
+            sizes.iter().zip(1..).map(|(&size, i)| (1..=size).map(|k| point(i, k)).collect()).collect::<Result<_>>()?;
+        ensure_points(&points, dimension, limits::COORDINATE)?;
+        let surplus: Vec<usize> = words.take_while(|word| word.1.parse::<i32>().is_ok()).map(|word| word.0).collect();
+        let warning = surplus.first().filter(|_| surplus.len() >= dimension).map(|line| {
+            let (more, declared) = (surplus.len() / dimension, term_count(&points));
+            format!("line {line}: numbers for {more} more points follow the {declared} that the sizes declare, and are ignored")
+        });
+        Ok(Self { points, warnings: warning.into_iter().collect() })
+    }
+
+    /// Reads a `.sites` or `.exps` file, without any coefficients beside it.
+    pub fn read(path: impl AsRef<Path>) -> Result<Self> {
+        let mut supports = read_with(path.as_ref(), |bytes| Self::parse(&decode(bytes)))?;
+        supports.warnings.iter_mut().for_each(|warning| *warning = format!("{}: {warning}", name_of(path.as_ref())));
+        Ok(supports)
+    }
+}
+
+fn signed_decimal(word: &str) -> Option<crate::poly::exact::Exact> {
+    let digits = word.strip_prefix(['+', '-']).unwrap_or(word);
+    let mut value =
+        exact_decimal(digits).ok().filter(|_| !digits.is_empty() && decimal_length(digits) == digits.len())?;
+    if word.starts_with('-') {
+        value.negate();
+    }
+    Some(value)
+}
+
+/// Joins a `.coef` file to its supports. The hidden unknown comes last, if any term has it.
+pub fn with_coefficients(points: &[Support], text: &str) -> Result<System> {
+    let (mut lines, dimension) = (lines(text), points[0][0].len());
+    let mut header =
+        |what: &str| lines.next().ok_or_else(|| error!(Parse, "the file ends before the line with {what}"));
+    let (_, direction, degree) = (header("the mixed volumes")?, header("the direction")?, header("the degree")?);
+    let direction: Vec<f64> =
+        direction.1.split_whitespace().map_while(|word| word.parse().ok()).take(dimension).collect();
+    let leading_count = |word: &str| {
+        word.split([':', ';', '#']).next()?.parse::<i32>().ok().filter(|d| (0..=limits::DEGREE).contains(d))
+    };
+    let degree = take(&mut words([degree].into_iter()), || "the degree in the hidden variable".into(), leading_count)?;
+    let (mut words, mut supports, mut constants) = (words(lines), Vec::new(), Vec::<Constant>::new());
+    for (support, i) in points.iter().zip(1..) {
+        let (mut monomials, mut sums) = (MonomialSet::default(), Vec::new());
+        for ((point, k), power) in
+            support.iter().zip(1..).flat_map(|point| (0..=degree).rev().map(move |power| (point, power)))
+        {
+            let value = take(&mut words, || format!("a coefficient of point {k} of support {i}"), signed_decimal)?;
+            if !value.is_zero() {
+                let at = monomials.insert(&[&point[..], &[power][..usize::from(degree > 0)]].concat());
+                if at == sums.len() {
+                    sums.push(value)
+                } else {
+                    sums[at] = value.plus(&sums[at])
+                }
+                ensure_sizes(0, 0, constants.len() + sums.len())?;
+            }
+        }
+        let rounded = sums.iter().map(|sum| {
+            sum.rounded().ok_or_else(|| error!(Limit, "a coefficient of support {i} is past the range of a double"))
+        });
+        constants.extend(rounded.collect::<Result<Vec<_>>>()?);
+        supports.push(monomials.into_list());
+    }
+    let mut system = System::from_constants(supports, constants)?;
+    system.direction =
+        Some(direction).filter(|v| v.iter().all(|entry| entry.is_finite()) && v.iter().any(|&entry| entry != 0.0));
+    Ok(system)
+}
+
+/// The coefficient file that belongs to a path, if there is one.
+pub fn coefficients_of(path: &Path) -> Option<PathBuf> {
+    if has_extension(path, "coef") {
+        Some(path.into())
+    } else {
+        sibling(path, "coef").filter(|_| has_extension(path, "exps"))
+    }
+}
+
+/// The support file that belongs to a path.
+pub fn supports_of(path: &Path) -> PathBuf {
+    if has_extension(path, "coef") { sibling(path, "exps").unwrap_or(path.with_extension("exps")) } else { path.into() }
+}
+
+/// Supports without coefficients give the family of all systems on them.
+pub fn read_system(path: &Path) -> Result<System> {
+    let Supports { points, warnings } = Supports::read(supports_of(path))?;
+    let system = match coefficients_of(path) {
+        Some(path) => read_with(&path, |bytes| with_coefficients(&points, &decode(bytes)))?,
+        None => {
+            let distinct: Vec<Support> =
+                points.iter().map(|support| support.iter().collect::<MonomialSet>().into_list()).collect();
+            System::from_supports(&distinct).map_err(|error| error.within(name_of(path)))?
+        }
+    };
+    Ok(System { warnings, ..system })
+}
+
+impl Row {
+    /// Reads the text of an `.indx` file.
+    pub fn parse_indx(text: &str) -> Result<Vec<Self>> {
+        let mut lines = lines(text);
+        let columns: usize =
+            take(&mut words(lines.next().into_iter()), || "the number of columns".into(), |word| word.parse().ok())?;
+        let mut rows: Vec<Self> = Vec::new();
+        for (number, line) in lines {
+            let numbers: Vec<i32> =
+                line.split_whitespace().map_while(|word| word.parse().ok()).take(limits::UNKNOWNS + 3).collect();
+            let is_row = numbers.len() >= 2
+                && numbers[0] >= 0
+                && rows.first().is_none_or(|first| first.shift.len() + 2 == numbers.len());
+            if !is_row && rows.len() >= columns {
+                break;
+            }
+            ensure!(
+                is_row,
+                Parse,
+                "line {number}: expected a polynomial, an ordinal and exponents, but found {}",
+                quoted(line.trim())
+            );
+            ensure_points(&[vec![numbers[2..].to_vec()]], numbers.len() - 2, limits::COORDINATE)
+                .map_err(|error| error.within(format!("line {number}")))?;
+            ensure!(rows.len() < limits::TERMS, Limit, "line {number}: more than the limit of {} rows", limits::TERMS);
+            rows.push(Self::new(numbers[0] as usize, numbers[2..].to_vec()));
+        }
+        ensure!(
+            rows.len() >= columns.max(1),
+            Parse,
+            "the file declares {columns} columns, but lists only {} rows",
+            rows.len()
+        );
+        Ok(rows)
+    }
+
+    /// Reads an `.indx` file, for [`PlanOptions::rows`](crate::PlanOptions::rows).
+    pub fn read_indx(path: impl AsRef<Path>) -> Result<Vec<Self>> {
+        read_with(path.as_ref(), |bytes| Self::parse_indx(&decode(bytes)))
+    }
+}
+
+impl Plan {
+    /// The matrix as the text of an `.indx` file.
+    pub fn to_indx(&self) -> Result<String> {
+        let is_resultant = self.reduction() != Reduction::Automatic && self.construction() != Construction::Template;
+        ensure!(
+            is_resultant,
+            NoMatrix,
+            "the plan has no resultant matrix for an .indx file: choose a construction or a reduction"
+        );
+        let mut rows = self.rows();
+        rows.sort_by_key(|row| row.polynomial);
+        let mut text = format!("{}\n", self.matrix_size());
+        for (row, ordinal) in rows.chunk_by(|a, b| a.polynomial == b.polynomial).flat_map(|group| group.iter().zip(1..))
+        {
+            let exponents: String = row.shift.iter().map(|power| format!(" {power}")).collect();
+            text += &format!("{} {ordinal}{exponents}\n", row.polynomial);
+        }
+        Ok(text)
+    }
+}

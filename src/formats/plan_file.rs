@@ -1,0 +1,70 @@
+//! Plan files: a signature, the format version, the payload's length, the payload, and a CRC-32 of all before it.
+//! The numbers are little-endian and the payload is a [`Blueprint`] in postcard's encoding.
+
+use super::file::{ensure_size, read_with, write_atomically};
+use crate::base::error::{Result, ensure, error};
+use crate::plan::prepared::{Blueprint, Plan};
+use std::path::Path;
+
+/// As in PNG, the high bit and the line ends show a transfer that treated the file as text.
+const SIGNATURE: &[u8; 12] = b"\x89SPRSPLAN\r\n\x1a";
+const VERSION: u32 = 1;
+const HEADER: usize = SIGNATURE.len() + 8;
+
+fn number_at(bytes: &[u8], at: usize) -> Option<u32> {
+    Some(u32::from_le_bytes(*bytes.get(at..)?.first_chunk()?))
+}
+
+impl Plan {
+    /// The plan as the bytes of a file, which every later version can load.
+    pub fn to_bytes(&self) -> Result<Vec<u8>> {
+        let payload =
+            postcard::to_stdvec(&self.0.blueprint).map_err(|cause| error!(Io, "cannot encode the plan: {cause}"))?;
+        ensure_size(HEADER + payload.len() + 4).map_err(|error| error.within("the plan"))?;
+        let mut bytes =
+            [&SIGNATURE[..], &VERSION.to_le_bytes(), &(payload.len() as u32).to_le_bytes(), &payload].concat();
+        bytes.extend(crc32fast::hash(&bytes).to_le_bytes());
+        Ok(bytes)
+    }
+
+    /// Validates and loads the bytes of a plan file.
+    pub fn from_bytes(bytes: &[u8]) -> Result<Self> {
+        ensure_size(bytes.len())?;
+        ensure!(bytes.starts_with(SIGNATURE), DamagedPlan, "not a plan file: it lacks the signature");
+        let header = number_at(bytes, SIGNATURE.len()).zip(number_at(bytes, SIGNATURE.len() + 4));
+        let (version, length) =
+            header.ok_or_else(|| error!(DamagedPlan, "the plan file is cut short within its header"))?;
+        ensure!(
+            version == VERSION,
+            DamagedPlan,
+            "the plan file has format version {version}, but this library reads only {VERSION}"
+        );
+        let (end, found) = (HEADER + length as usize, bytes.len());
+        ensure!(
+            found == end + 4,
+            DamagedPlan,
+            "the plan file is damaged: it has {found} bytes, but should have {}",
+            end + 4
+        );
+        ensure!(
+            number_at(bytes, end) == Some(crc32fast::hash(&bytes[..end])),
+            DamagedPlan,
+            "the plan file is damaged: its checksum is wrong"
+        );
+        let damaged = |cause: &dyn std::fmt::Display| error!(DamagedPlan, "the plan file is damaged: {cause}");
+        let (blueprint, rest) =
+            postcard::take_from_bytes::<Blueprint>(&bytes[HEADER..end]).map_err(|cause| damaged(&cause))?;
+        ensure!(rest.is_empty(), DamagedPlan, "the plan file is damaged: {} bytes follow the plan", rest.len());
+        Self::from_blueprint(blueprint).map_err(|cause| damaged(&cause))
+    }
+
+    /// Saves the plan. If that fails, the file is as it was.
+    pub fn save(&self, path: impl AsRef<Path>) -> Result<()> {
+        write_atomically(path.as_ref(), &self.to_bytes()?)
+    }
+
+    /// Validates and loads a plan file.
+    pub fn load(path: impl AsRef<Path>) -> Result<Self> {
+        read_with(path.as_ref(), Self::from_bytes)
+    }
+}

@@ -1,0 +1,84 @@
+//! The lines of a stream, whatever its encoding and line ends.
+
+use crate::base::error::{Error, Result};
+use crate::formats::file::{ensure_size, unmarked_utf16};
+use encoding_rs_io::DecodeReaderBytesBuilder;
+use std::io::{BufRead, BufReader, Cursor, Read};
+use std::ops::Range;
+
+/// A block ends early at this size, so that long lines do not add up.
+const BLOCK_BYTES: usize = 1 << 20;
+const BUFFER_BYTES: usize = 1 << 16;
+
+/// Some lines of a table, in UTF-8 or Windows-1252.
+#[derive(Clone, Default)]
+pub struct Block {
+    bytes: Vec<u8>,
+    lines: Vec<(usize, Range<usize>)>,
+}
+
+impl Block {
+    /// Each line with its number.
+    pub fn lines(&self) -> impl Iterator<Item = (usize, &[u8])> {
+        self.lines.iter().map(|(number, range)| (*number, &self.bytes[range.clone()]))
+    }
+}
+
+pub struct Lines {
+    reader: BufReader<Box<dyn Read + Send>>,
+    count: usize,
+    /// Whether the last line ended in a carriage return, to which a line feed may belong.
+    after_return: bool,
+    /// A line that was looked at and put back.
+    pub pending: Option<Block>,
+}
+
+impl Lines {
+    pub fn new(mut source: Box<dyn Read + Send>) -> Result<Self> {
+        let mut start = Vec::new();
+        source.by_ref().take(2).read_to_end(&mut start).map_err(|cause| Error::io("cannot read", cause))?;
+        let mut decoder = DecodeReaderBytesBuilder::new();
+        decoder.encoding(unmarked_utf16(&start)).utf8_passthru(true).strip_bom(true);
+        let reader =
+            BufReader::with_capacity(BUFFER_BYTES, Box::new(decoder.build(Cursor::new(start).chain(source))) as _);
+        Ok(Self { reader, count: 0, after_return: false, pending: None })
+    }
+
+    /// Appends one line. Returns `false` at the end.
+    fn read_line(&mut self, bytes: &mut Vec<u8>) -> Result<bool> {
+        let (start, place) = (bytes.len(), self.count + 1);
+        loop {
+            let buffer = self.reader.fill_buf().map_err(|cause| Error::io(format!("line {place}"), cause))?;
+            if buffer.is_empty() {
+                return Ok(bytes.len() > start);
+            }
+            let skip = usize::from(std::mem::take(&mut self.after_return) && buffer[0] == b'\n');
+            let end = memchr::memchr2(b'\n', b'\r', &buffer[skip..]).map(|at| at + skip);
+            bytes.extend_from_slice(&buffer[skip..end.unwrap_or(buffer.len())]);
+            ensure_size(bytes.len() - start).map_err(|error| error.within(format!("line {place}")))?;
+            self.after_return = end.is_some_and(|end| buffer[end] == b'\r');
+            let used = end.map_or(buffer.len(), |end| end + 1);
+            self.reader.consume(used);
+            if end.is_some() {
+                return Ok(true);
+            }
+        }
+    }
+
+    pub fn read_block(&mut self, block: &mut Block, count: usize) -> Result<bool> {
+        block.bytes.clear();
+        block.lines.clear();
+        if let Some(pending) = self.pending.take() {
+            *block = pending;
+        }
+        while block.lines.len() < count && block.bytes.len() < BLOCK_BYTES {
+            let start = block.bytes.len();
+            if !self.read_line(&mut block.bytes)? {
+                break;
+            }
+            self.count += 1;
+            block.lines.push((self.count, start..block.bytes.len()));
+        }
+        Ok(!block.lines.is_empty())
+    }
+}

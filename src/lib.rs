@@ -1,0 +1,64 @@
+//! Finds every isolated root of a polynomial system through sparse resultants.
+//!
+//! A [`Plan`] is built once for a family of systems. A [`Solver`] then solves each instance as an eigenproblem, one at a
+//! time through LAPACK or in batches on vector instructions and threads.
+//!
+//! ```
+//! use sparseres::{Plan, PlanOptions, SolveOptions, Solver, System};
+//!
+//! let family = System::parse("parameters r, c\n x^2 + y^2 = r^2; x*y = c;")?;
+//! let plan = Plan::new(&family, &PlanOptions::new())?;
+//! let mut solver = Solver::new(&plan, &SolveOptions::new())?;
+//! let solution = solver.solve(&[5.0, 12.0])?;
+//! assert!(solution.is_complete());
+//! assert!(solution.roots().any(|root| (root.x[0] - 3.0).norm() < 1e-12 && (root.x[1] - 4.0).norm() < 1e-12));
+//! # Ok::<(), sparseres::Error>(())
+//! ```
+//!
+//! For a single system there is [`solve`].
+
+#![deny(unsafe_code)]
+
+// Nothing calls this crate, but it is what links LAPACK and BLAS.
+extern crate openblas_src;
+
+mod base;
+mod eigen;
+mod formats;
+#[allow(unsafe_code)]
+mod linalg;
+mod plan;
+mod poly;
+mod polytope;
+mod quotient;
+mod solve;
+
+pub use base::error::{Error, ErrorKind, Result};
+pub use eigen::joint::{JointEigen, JointMethod, JointOptions, joint_eigen};
+pub use formats::original::Supports;
+pub use linalg::lanes::InstructionSet;
+pub use num_complex::Complex64;
+pub use plan::inspect::MatrixEntry;
+pub use plan::options::{Construction, PlanOptions, Reduction, Row};
+pub use plan::prepared::Plan;
+pub use poly::system::System;
+pub use polytope::vertices::newton_polytope;
+pub use polytope::volume::{Bound, MixedCell, MixedVolume, VolumeOptions, mixed_volume, partial_mixed_volumes};
+pub use solve::algebra::QuotientRing;
+pub use solve::oneshot::solve;
+pub use solve::options::{Method, SolveOptions};
+pub use solve::solution::{Candidate, Report, Root, Route, Solution};
+pub use solve::solver::Solver;
+
+/// What the program `sparseres` and the fuzz targets share with the library. It is no part of the interface, and may
+/// change in any version.
+#[doc(hidden)]
+pub mod internal {
+    pub use crate::base::threads::{for_each_state, lock, thread_count};
+    pub use crate::formats::file::{name_of, open, write_atomically};
+    pub use crate::formats::original::{coefficients_of, is_original, supports_of, with_coefficients};
+    pub use crate::formats::table::{
+        Block, Columns, LooseRow, RowReader, Table, numbers_in, read_loose_rows, read_rows,
+    };
+    pub use crate::poly::monomial::format as format_monomial;
+}

@@ -1,0 +1,36 @@
+//! Upper bounds on the number of isolated roots, counted with multiplicity.
+
+use crate::base::control::{Budget, Monitor};
+use crate::base::error::{ErrorKind, Result};
+use crate::poly::shape::Shape;
+use crate::polytope::volume::{Bound, MixedVolume, VolumeOptions, compute};
+
+/// As [`compute`] on one thread, but `None` where the volume overflows or takes more than the budget.
+pub fn volume_within(
+    shape: &Shape,
+    options: VolumeOptions,
+    monitor: &Monitor,
+    budget: &mut Budget,
+) -> Result<Option<MixedVolume>> {
+    match compute(&shape.supports, &shape.nonzero, &options.threads(1).monitor(monitor.clone()), budget) {
+        Err(error) if error.kind() == ErrorKind::Cancelled => Err(error),
+        result => Ok(result.ok()),
+    }
+}
+
+/// The stable mixed volume of a square system.
+pub fn root_bound(shape: &Shape, monitor: &Monitor, budget: &mut Budget) -> Result<Option<usize>> {
+    if !shape.is_square() {
+        return Ok(None);
+    }
+    let bound = if shape.nonzero.contains(&false) { Bound::Stable } else { Bound::Torus };
+    Ok(volume_within(shape, VolumeOptions::new().bound(bound), monitor, budget)?.map(|found| found.volume as usize))
+}
+
+/// Whether even generic coefficients give roots with a zero coordinate, so that supports need the origin added.
+pub fn needs_origin(shape: &Shape, bound: Option<usize>, monitor: &Monitor, budget: &mut Budget) -> Result<bool> {
+    let has_constants = shape.supports.iter().all(|support| support.iter().any(|m| m.iter().all(|&power| power == 0)));
+    let Some(bound) = bound.filter(|_| !has_constants && shape.nonzero.contains(&false)) else { return Ok(false) };
+    Ok(volume_within(shape, VolumeOptions::new(), monitor, budget)?
+        .is_some_and(|torus| (torus.volume as usize) < bound))
+}

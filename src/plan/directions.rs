@@ -1,0 +1,66 @@
+//! Directions for the incremental construction, on which the size of its matrix depends strongly.
+//!
+//! For multihomogeneous systems the best directions are nearly constant on each group of unknowns. So the search mixes
+//! such directions with random ones, and with changes to the best so far.
+
+use crate::base::random::Random;
+use crate::poly::monomial::{MonomialSet, Support};
+
+/// Noise that breaks the ties of a structured direction without changing its character.
+const TIE_BREAK: f64 = 1e-3;
+
+pub struct Directions {
+    /// For each unknown, the first of its group.
+    groups: Vec<usize>,
+    given: Option<Vec<f64>>,
+    best: Option<(usize, Vec<f64>)>,
+    drawn: usize,
+}
+
+impl Directions {
+    /// Two unknowns share a group when swapping them leaves most supports as they are.
+    pub fn new(hulls: &[Support], dimension: usize, given: Option<Vec<f64>>) -> Self {
+        let sets: Vec<MonomialSet> = hulls.iter().map(|hull| hull.iter().collect()).collect();
+        let are_alike = |a: usize, b: usize| {
+            let is_kept = |set: &&MonomialSet| {
+                set.iter().cloned().all(|mut point| {
+                    point.swap(a, b);
+                    set.find(&point).is_some()
+                })
+            };
+            2 * sets.iter().filter(is_kept).count() > sets.len()
+        };
+        let groups = (0..dimension).map(|j| (0..j).find(|&first| are_alike(first, j)).unwrap_or(j)).collect();
+        Self { groups, given: given.filter(|given| given.len() == dimension), best: None, drawn: 0 }
+    }
+
+    pub fn next(&mut self, random: &mut Random) -> Vec<f64> {
+        let n = self.groups.len();
+        let mut direction = self.given.take().unwrap_or_else(|| {
+            self.drawn += 1;
+            let uniform: Vec<f64> = (0..n).map(|_| random.uniform()).collect();
+            match (self.drawn % 4, &self.best) {
+                _ if self.drawn == 1 => vec![1.0; n],
+                (2, _) => self.groups.iter().map(|&first| uniform[first]).collect(),
+                (1, Some((_, best))) => best.iter().zip(&uniform).map(|(best, noise)| best + 0.2 * noise).collect(),
+                (3, Some((_, best))) => {
+                    let changed = random.below(n.max(1));
+                    (0..n).map(|j| if j == changed { uniform[j] } else { best[j] }).collect()
+                }
+                _ => uniform,
+            }
+        });
+        let longest = direction.iter().fold(f64::MIN_POSITIVE, |most, entry| entry.abs().max(most));
+        direction
+            .iter_mut()
+            .for_each(|entry| *entry = *entry / longest + TIE_BREAK * entry.signum() * random.uniform().abs());
+        direction
+    }
+
+    /// Notes the size that a direction led to.
+    pub fn report(&mut self, direction: Vec<f64>, size: usize) {
+        if self.best.as_ref().is_none_or(|best| size <= best.0) {
+            self.best = Some((size, direction));
+        }
+    }
+}

@@ -1,0 +1,52 @@
+//! Many instances at once: in vector lanes, on threads, and through LAPACK where a lane fails its checks.
+
+use super::options::SolveOptions;
+use super::solution::{Route, Solution};
+use super::solver::{Setting, Solver, Worker};
+use crate::base::control::Monitor;
+use crate::base::error::{Result, ensure_length};
+use crate::base::threads::{for_each_state, lock};
+use num_complex::Complex64;
+use std::sync::Mutex;
+
+/// Instances that a thread takes at a time. It is a multiple of every lane width, so an instance has the same neighbours,
+/// and the same result, on any number of threads.
+const SHARE: usize = 32;
+
+impl Solver {
+    /// Solves the instances whose parameters stand one after another. An instance that cannot be used, such as one with
+    /// a NaN, gets a [`Solution::error`] and does not stop the others. The answers live until the next solve.
+    pub fn solve_batch<P: Copy + Into<Complex64> + Sync>(&mut self, parameters: &[P]) -> Result<&[Solution]> {
+        let (width, unknowns) = (self.plan.parameters().len(), self.plan.variables().len());
+        ensure_length(parameters.len(), parameters.len().next_multiple_of(width), "the table of parameters")?;
+        let count = parameters.len() / width;
+        if self.solutions.len() < count {
+            self.solutions.resize_with(count, Solution::default);
+        }
+        let threads = self.options.threads.min(count.div_ceil(SHARE));
+        if self.workers.len() < threads {
+            self.workers.resize_with(threads, Worker::default);
+        }
+        // The fallbacks of a batch run on their worker's thread alone, which may not call back.
+        let (monitor, all_threads) = (
+            std::mem::replace(&mut self.options.monitor, Monitor::default()),
+            std::mem::replace(&mut self.options.threads, 1),
+        );
+        let options: &SolveOptions = &self.options;
+        let setting = Setting { plan: &self.plan.0, options, origin: None };
+        let jobs = Mutex::new(parameters.chunks(SHARE * width).zip(self.solutions[..count].chunks_mut(SHARE)));
+        for_each_state(&mut self.workers[..threads], |worker| {
+            for (parameters, solutions) in std::iter::from_fn(|| lock(&jobs).next()) {
+                worker.solve_in_lanes(setting, parameters, false, solutions);
+                for (parameters, solution) in parameters.chunks(width).zip(solutions).filter(|job| !job.1.complete) {
+                    if let Err(error) = worker.solve(setting, parameters, solution) {
+                        solution.reset(unknowns, None, Route::Square);
+                        solution.error = Some(error);
+                    }
+                }
+            }
+        });
+        (self.options.monitor, self.options.threads) = (monitor, all_threads);
+        Ok(&self.solutions[..count])
+    }
+}

@@ -1,0 +1,74 @@
+//! Refines a multiple root to full accuracy, by the deflation of Leykin, Verschelde and Zhao.
+//!
+//! Where the Jacobian has rank r, the equations `J(y) v = 0` are added, with r entries of v as new unknowns and the
+//! others fixed at random. That lowers the multiplicity, and is repeated until the root is simple.
+
+use super::local::Local;
+use crate::base::error::Result;
+use crate::base::random::Random;
+use crate::linalg::lapack::{Lapack, PivotedQr};
+use crate::linalg::matrix::Matrix;
+use crate::poly::monomial::unit;
+use num_complex::Complex64;
+
+/// Each round may double the system, so these end it.
+const MOST_UNKNOWNS: usize = 100;
+const MOST_TERMS: usize = 50_000;
+const MOST_ROUNDS: usize = 40;
+/// Gauss-Newton converges quadratically on the final system, from a start with a few digits.
+const ITERATIONS: usize = 10;
+
+/// `None` if the Jacobian has full rank.
+fn deflate_once(
+    local: &Local,
+    threshold: f64,
+    random: &mut Random,
+    lapack: &mut Lapack<Complex64>,
+) -> Result<Option<Local>> {
+    let (n, jacobian) = (local.y.len(), local.linearised(&local.y).1);
+    let mut qr = PivotedQr::default();
+    qr.factors = jacobian.clone();
+    lapack.pivoted_qr(&mut qr)?;
+    let rank = lapack.singular_values(jacobian)?.iter().filter(|&&value| value > threshold).count();
+    if rank == n {
+        return Ok(None);
+    }
+    let fixed: Vec<_> = (rank..n).map(|_| random.on_unit_circle()).collect();
+    let mut free =
+        Matrix::from_fn(rank, 1, |i, _| -(rank..n).map(|k| qr.factors[(i, k)] * fixed[k - rank]).sum::<Complex64>());
+    lapack.solve_triangular(&qr.factors, &mut free)?;
+    let old: Vec<_> = local.system.iter().map(|polynomial| polynomial.widened(n + rank)).collect();
+    let entry = |k: usize| {
+        if k < rank { (unit(n + rank, n + k), Complex64::ONE) } else { (vec![0; n + rank], fixed[k - rank]) }
+    };
+    let along = |polynomial: &crate::poly::sparse::Polynomial<Complex64>| {
+        let terms =
+            |k: usize| polynomial.derivative(qr.column(k)).times_term(&entry(k).0, entry(k).1).collect::<Vec<_>>();
+        (0..n).flat_map(terms).collect()
+    };
+    let new: Vec<_> = old.iter().map(along).collect();
+    Ok(Some(Local::new(old.into_iter().chain(new), [&local.y, free.data()].concat())))
+}
+
+/// The multiple root near the local point, taking singular values up to `threshold` for zero. `None` if the Jacobian is
+/// regular there, or if deflation does not end.
+pub fn refine(
+    local: &Local,
+    threshold: f64,
+    random: &mut Random,
+    lapack: &mut Lapack<Complex64>,
+) -> Result<Option<Vec<Complex64>>> {
+    let mut current = local.clone();
+    for round in 0..MOST_ROUNDS {
+        let terms: usize = current.system.iter().map(|polynomial| polynomial.0.len()).sum();
+        if current.y.len() > MOST_UNKNOWNS || terms > MOST_TERMS {
+            break;
+        }
+        match deflate_once(&current, threshold, random, lapack)? {
+            Some(next) => current = next,
+            None if round == 0 => break,
+            None => return current.refine(ITERATIONS, lapack).map(|_| Some(current.y[..local.y.len()].to_vec())),
+        }
+    }
+    Ok(None)
+}
