@@ -22,9 +22,13 @@
 // Nothing calls this crate, but it is what links LAPACK and BLAS.
 extern crate openblas_src;
 
+mod apps;
 mod base;
+#[allow(unsafe_code)]
+mod capi;
 mod eigen;
 mod formats;
+mod gcd;
 #[allow(unsafe_code)]
 mod linalg;
 mod plan;
@@ -33,9 +37,18 @@ mod polytope;
 mod quotient;
 mod solve;
 
+pub use apps::arm::{Arm, ArmSolution, Link};
+pub use apps::relpose::{Pose, Poses, RelativePose};
+pub use apps::ring::{Conformation, Conformations, Ring};
 pub use base::error::{Error, ErrorKind, Result};
+pub use eigen::companion::{Companion, Interpolation, iterate_roots};
 pub use eigen::joint::{JointEigen, JointMethod, JointOptions, joint_eigen};
 pub use formats::original::Supports;
+pub use gcd::divisor::{Gcd, approximate_gcd};
+pub use gcd::multiple::{DistinctRoots, MultipleRoot, distinct_roots};
+pub use gcd::options::{Basis, GcdMethod, GcdOptions};
+pub use gcd::stln::{LowRank, low_rank_sylvester};
+pub use gcd::sylvester::{geometric_mean, subresultant_matrix};
 pub use linalg::lanes::InstructionSet;
 pub use num_complex::Complex64;
 pub use plan::inspect::MatrixEntry;
@@ -57,8 +70,10 @@ pub mod internal {
     pub use crate::base::threads::{for_each_state, lock, thread_count};
     pub use crate::formats::file::{name_of, open, write_atomically};
     pub use crate::formats::original::{coefficients_of, is_original, supports_of, with_coefficients};
+    pub use crate::formats::svg::{plan_picture, roots_picture};
     pub use crate::formats::table::{
         Block, Columns, LooseRow, RowReader, Table, numbers_in, read_loose_rows, read_rows,
     };
+    pub use crate::formats::xyz::xyz_text;
     pub use crate::poly::monomial::format as format_monomial;
 }

@@ -24,3 +24,5 @@ pub const DEFAULT_COLUMNS: usize = 3_000;
 pub const COLUMNS: usize = 30_000;
 /// Threads of one call.
 pub const THREADS: usize = 1_024;
+/// The degree of a polynomial in one unknown, for companion matrices and divisors. Its binomials still fit in a double.
+pub const UNIVARIATE_DEGREE: usize = 1_000;

@@ -7,5 +7,7 @@ pub mod number;
 pub mod original;
 mod parser;
 mod plan_file;
+pub mod svg;
 pub mod table;
 mod text;
+pub mod xyz;

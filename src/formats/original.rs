@@ -15,6 +15,7 @@ fn has_extension(path: &Path, extension: &str) -> bool {
     path.extension().is_some_and(|own| own.eq_ignore_ascii_case(extension))
 }
 
+/// Whether a path has one of the package's extensions for a system.
 pub fn is_original(path: &Path) -> bool {
     ["sites", "exps", "coef"].iter().any(|extension| has_extension(path, extension))
 }
@@ -83,7 +84,7 @@ impl Supports {
             sizes.iter().zip(1..).map(|(&size, i)| (1..=size).map(|k| point(i, k)).collect()).collect::<Result<_>>()?;
         ensure_points(&points, dimension, limits::COORDINATE)?;
         let surplus: Vec<usize> = words.take_while(|word| word.1.parse::<i32>().is_ok()).map(|word| word.0).collect();
-        let warning = surplus.first().filter(|_| surplus.len() >= dimension).map(|line| {
+        let warning = surplus.first().filter(|_| surplus.len().is_multiple_of(dimension)).map(|line| {
             let (more, declared) = (surplus.len() / dimension, term_count(&points));
             format!("line {line}: numbers for {more} more points follow the {declared} that the sizes declare, and are ignored")
         });

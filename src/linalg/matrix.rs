@@ -117,6 +117,11 @@ impl<T: Field> Matrix<T> {
         sum
     }
 
+    /// Makes sure that the allocation goes on for a column past the last.
+    pub fn reserve_spare_column(&mut self) {
+        self.data.reserve(self.rows + 1);
+    }
+
     pub fn swap_rows(&mut self, a: usize, b: usize) {
         if a != b {
             self.data.chunks_exact_mut(self.rows).for_each(|column| column.swap(a, b));

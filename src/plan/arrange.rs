@@ -61,6 +61,26 @@ impl<'a> Draft<'a> {
         (chosen.len() == size).then(|| self.subset(chosen))
     }
 
+    /// Of rows with full column rank, drops one column after another, with the rows that reach it, while the rank stays full.
+    pub fn trimmed(mut self, budget: &mut Budget) -> Self {
+        let mut needed = MonomialSet::default();
+        while !budget.is_spent() {
+            let mut reach = vec![0; self.columns.len()];
+            self.places.iter().flatten().for_each(|&k| reach[k] += 1);
+            let open = (0..reach.len()).filter(|&k| needed.find(&self.columns[k]).is_none());
+            let spare = self.rows.len() - self.columns.len();
+            let Some(column) = open.min_by_key(|&k| reach[k]).filter(|&k| reach[k] <= 2 * (spare + 1)) else { break };
+            needed.insert(&self.columns[column]);
+            let smaller = self.subset((0..self.rows.len()).filter(|&row| !self.places[row].contains(&column)));
+            budget.spend(100 * reach.iter().sum::<usize>());
+            let rows = smaller.rows.len();
+            if rows >= smaller.columns.len().max(1) && smaller.square(0..rows, budget).is_some() {
+                self = smaller;
+            }
+        }
+        self
+    }
+
     /// A row for each column, among those that reach it, by augmenting paths.
     fn matching(&self) -> Option<Vec<usize>> {
         let size = self.rows.len();

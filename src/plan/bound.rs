@@ -5,14 +5,14 @@ use crate::base::error::{ErrorKind, Result};
 use crate::poly::shape::Shape;
 use crate::polytope::volume::{Bound, MixedVolume, VolumeOptions, compute};
 
-/// As [`compute`] on one thread, but `None` where the volume overflows or takes more than the budget.
+/// As [`compute`] , but `None` where the volume overflows or takes more than the budget.
 pub fn volume_within(
     shape: &Shape,
     options: VolumeOptions,
     monitor: &Monitor,
     budget: &mut Budget,
 ) -> Result<Option<MixedVolume>> {
-    match compute(&shape.supports, &shape.nonzero, &options.threads(1).monitor(monitor.clone()), budget) {
+    match compute(&shape.supports, &shape.nonzero, &options.monitor(monitor.clone()), budget) {
         Err(error) if error.kind() == ErrorKind::Cancelled => Err(error),
         result => Ok(result.ok()),
     }

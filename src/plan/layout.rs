@@ -124,8 +124,14 @@ impl SquareMatrix {
     /// An estimate of the work of one solve through LAPACK.
     pub fn cost(&self) -> f64 {
         let (r, m) = (self.layout.constant as f64, (self.size() - self.layout.constant) as f64);
-        let (order, width) = (self.order() as f64, self.order() as f64 + m);
+        let width = self.order() as f64 + m;
         let elimination = (r * r * r / 3.0 + r * (r + m) * width) / 4.0 + 12.0 * (r + m) * (r + m);
-        elimination + order * order * (400.0 + 4.0 * order)
+        elimination + eigenproblem_cost(self.order())
     }
+}
+
+/// An estimate of the work for the eigenvalues and eigenvectors of a matrix.
+pub fn eigenproblem_cost(order: usize) -> f64 {
+    let order = order as f64;
+    order * order * (400.0 + 4.0 * order)
 }

@@ -2,6 +2,7 @@
 
 pub mod arrange;
 pub mod bound;
+pub mod dialytic;
 mod directions;
 mod incremental;
 pub mod inspect;

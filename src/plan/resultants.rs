@@ -241,6 +241,7 @@ impl<'a> Search<'a> {
             draft.square(order, budget).filter(is_optimal)
         };
         let (mut tried, mut deadline) = (0, PATIENCE_PER_UNKNOWN * (system.dimension - 1) + 2);
+        let mut smallest = usize::MAX;
         while tried < if options.direction.is_some() { 1 } else { deadline } {
             let (budget, mut draft, most) = (self.purse(budget, reserve), self.empty.clone(), self.most());
             options.monitor.report("directions tried", tried as u64)?;
@@ -251,7 +252,13 @@ impl<'a> Search<'a> {
             let size = draft.columns.len();
             if let Some(square) = square {
                 directions.report(direction, size);
-                if self.keep(&square, Construction::Incremental, budget) {
+                let may_trim = size <= smallest.saturating_add(smallest / 16) && !budget.is_spent();
+                let trimmed = may_trim
+                    .then(|| budget.share(0.2, |budget| draft.trimmed(budget)))
+                    .and_then(|draft| accept(&draft, budget));
+                smallest = smallest.min(size);
+                let squares = trimmed.iter().filter(|trimmed| trimmed.rows.len() < size).chain([&square]);
+                if squares.filter(|square| self.keep(square, Construction::Incremental, budget)).count() > 0 {
                     deadline = tried + PATIENCE_PER_UNKNOWN * (system.dimension - 1) + 2;
                 }
             } else if size > options.max_columns && self.kept.is_empty() {

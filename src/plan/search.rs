@@ -83,7 +83,7 @@ fn choose<'a>(
     Ok(best.map(|(matrix, _, verdict)| (Layout { verified: verified(verdict), ..matrix.layout.clone() }, verdict)))
 }
 
-fn too_large(size: usize, limit: usize) -> Error {
+pub fn too_large(size: usize, limit: usize) -> Error {
     error!(Limit, "the matrix needs at least {size} columns, past the limit of {limit}; raise the limit on columns")
 }
 
@@ -110,10 +110,13 @@ pub fn plan_matrices(
         templates = template_budget.share(0.5, |budget| template_search::by_degree(task, least, random, budget))?;
     }
     let reserve = if templates.is_empty() || is_fixed { Budget::new(options.effort * FINDING) } else { improving };
-    let found = match resultant_matrices(task, random, improving, reserve) {
-        Err(error) if error.kind() == ErrorKind::NoMatrix && !is_fixed => Found::default(),
-        result => result?,
-    };
+    let is_settled =
+        only_template && templates.iter().any(|template| template.order() == least) && options.effort < 1.0;
+    let found =
+        match if is_settled { Ok(Found::default()) } else { resultant_matrices(task, random, improving, reserve) } {
+            Err(error) if error.kind() == ErrorKind::NoMatrix && !is_fixed => Found::default(),
+            result => result?,
+        };
     if wants_templates {
         let mut seeds: Vec<&SquareMatrix> = Vec::new();
         for matrix in &found.matrices {

@@ -1,5 +1,6 @@
 //! Laurent polynomials and systems: their expansion from expressions, their evaluation and their scaling.
 
+pub mod bernstein;
 pub mod binomials;
 pub mod evaluate;
 pub mod exact;

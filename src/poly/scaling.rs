@@ -12,6 +12,14 @@ const RIDGE: f64 = 1e-6;
 /// Zero coefficients are left out by iterating the solve that includes them; this many rounds settle it to a few bits.
 const ROUNDS_WITH_ZEROS: usize = 24;
 
+/// How the unknowns are scaled.
+#[derive(Clone, Copy, Debug)]
+pub enum Unknowns {
+    Kept,
+    /// By least squares, and then by this power of two.
+    Fitted(f64),
+}
+
 #[derive(Clone, Debug)]
 pub struct Scaler {
     unknowns: usize,
@@ -110,14 +118,17 @@ impl Scaler {
     }
 
     /// Scales the coefficients in place, so that each polynomial's largest is near one.
-    pub fn apply<T: Number>(&self, coefficients: &mut [T], scale_unknowns: bool, scales: &mut Scales<T::Real>) {
+    pub fn apply<T: Number>(&self, coefficients: &mut [T], unknowns: Unknowns, scales: &mut Scales<T::Real>) {
         let zero = T::Real::zero();
         refill(&mut scales.logarithms, self.unknowns, zero);
         scales.factors.resize(self.unknowns, zero);
         scales.sizes.resize(coefficients.len(), zero);
         compiled!(T::Real, {
-            if scale_unknowns {
+            if let Unknowns::Fitted(shift) = unknowns {
                 self.fit(coefficients, scales);
+                for logarithm in &mut scales.logarithms {
+                    *logarithm = *logarithm + T::Real::splat(shift);
+                }
             }
             for (logarithm, factor) in scales.logarithms.iter_mut().zip(&mut scales.factors) {
                 *factor = logarithm.power_of_two();
@@ -149,7 +160,7 @@ mod tests {
         for third in [1.0 / x, 0.0] {
             let mut coefficients = [1.0 / (x * x), 1.0 / (y * y), third, 1.0, 8.0 / (x * y), 8.0];
             let mut scales = Scales::default();
-            Scaler::new(&Shape::new(&supports, 2, false)).apply(&mut coefficients, true, &mut scales);
+            Scaler::new(&Shape::new(&supports, 2, false)).apply(&mut coefficients, Unknowns::Fitted(0.0), &mut scales);
             assert_eq!(scales.factors, [x, y]);
             assert_eq!(coefficients, [1.0, 1.0, third * x, 1.0, 1.0, 1.0]);
         }

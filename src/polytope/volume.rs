@@ -26,7 +26,7 @@ pub enum Bound {
 }
 
 /// Options of [`mixed_volume`].
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug)]
 pub struct VolumeOptions {
     bound: Bound,
     cells: bool,
@@ -36,8 +36,14 @@ pub struct VolumeOptions {
     monitor: Monitor,
 }
 
+impl Default for VolumeOptions {
+    fn default() -> Self {
+        Self { bound: Bound::Torus, cells: false, seed: 0, lifting: None, threads: 1, monitor: Monitor::default() }
+    }
+}
+
 impl VolumeOptions {
-    /// The plain mixed volume, without its cells, on every core.
+    /// The plain mixed volume, without its cells, on the calling thread.
     pub fn new() -> Self {
         Self::default()
     }
@@ -142,7 +148,7 @@ pub fn compute(
     budget: &mut Budget,
 ) -> Result<MixedVolume> {
     let (n, mut random) = (supports.len(), Random::new(options.seed));
-    let threads = if options.threads == 1 { 1 } else { thread_count(options.threads)? };
+    let threads = thread_count(options.threads)?;
     let drawn = || (0..term_count(supports)).map(|_| random.below(LIFT_RANGE) as i32).collect();
     let flat: Vec<i32> = options.lifting.clone().unwrap_or_else(drawn);
     ensure_length(flat.len(), term_count(supports), "the lifting")?;

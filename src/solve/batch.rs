@@ -3,7 +3,7 @@
 use super::options::SolveOptions;
 use super::solution::{Route, Solution};
 use super::solver::{Setting, Solver, Worker};
-use crate::base::control::Monitor;
+
 use crate::base::error::{Result, ensure_length};
 use crate::base::threads::{for_each_state, lock};
 use num_complex::Complex64;
@@ -18,6 +18,7 @@ impl Solver {
     /// a NaN, gets a [`Solution::error`] and does not stop the others. The answers live until the next solve.
     pub fn solve_batch<P: Copy + Into<Complex64> + Sync>(&mut self, parameters: &[P]) -> Result<&[Solution]> {
         let (width, unknowns) = (self.plan.parameters().len(), self.plan.variables().len());
+        self.count = 0;
         ensure_length(parameters.len(), parameters.len().next_multiple_of(width), "the table of parameters")?;
         let count = parameters.len() / width;
         if self.solutions.len() < count {
@@ -28,10 +29,8 @@ impl Solver {
             self.workers.resize_with(threads, Worker::default);
         }
         // The fallbacks of a batch run on their worker's thread alone, which may not call back.
-        let (monitor, all_threads) = (
-            std::mem::replace(&mut self.options.monitor, Monitor::default()),
-            std::mem::replace(&mut self.options.threads, 1),
-        );
+        let (monitor, all_threads) =
+            (std::mem::take(&mut self.options.monitor), std::mem::replace(&mut self.options.threads, 1));
         let options: &SolveOptions = &self.options;
         let setting = Setting { plan: &self.plan.0, options, origin: None };
         let jobs = Mutex::new(parameters.chunks(SHARE * width).zip(self.solutions[..count].chunks_mut(SHARE)));
@@ -47,6 +46,7 @@ impl Solver {
             }
         });
         (self.options.monitor, self.options.threads) = (monitor, all_threads);
-        Ok(&self.solutions[..count])
+        self.count = count;
+        Ok(self.solutions())
     }
 }

@@ -6,6 +6,7 @@
 use super::continuation::{Continuation, End};
 use super::harvest::{clustered_roots, simple_roots};
 use super::instance::Instance;
+use super::local::Tools;
 use super::newton::Patience;
 use super::options::{Method, SolveOptions};
 use super::polish::{Collector, Outcome, Problem};
@@ -14,16 +15,17 @@ use super::solution::Route;
 use super::square::SquareRoute;
 use crate::base::control::Budget;
 use crate::base::error::Result;
+use crate::base::number::{distance, largest};
 use crate::base::random::Random;
 use crate::linalg::eliminator::{FloatEliminator, Ranks};
-use crate::linalg::lapack::{Lapack, Scalar};
+use crate::linalg::lapack::{Lapack, Scalar, Usage};
 use crate::linalg::matrix::Matrix;
 use crate::plan::bound::{needs_origin, root_bound};
-use crate::plan::layout::SquareMatrix;
+use crate::plan::layout::{SquareMatrix, eigenproblem_cost};
 use crate::plan::options::PlanOptions;
 use crate::plan::prepared::{Prepared, angles};
 use crate::plan::resultants::Task;
-use crate::plan::search::resultant_matrices;
+use crate::plan::search::{resultant_matrices, too_large};
 use crate::plan::template_search::{column_set, widened};
 use crate::quotient::columns::from_columns;
 use crate::quotient::survey::Survey;
@@ -47,23 +49,44 @@ const RANK_TOLERANCES: [f64; 2] = [1e-11, 1e-8];
 /// Continuation's errors allowed in a step, in each round, and the most paths at effort 1.
 const TRACKING_TOLERANCES: [f64; 3] = [1e-3, 1e-4, 1e-5];
 const MOST_PATHS: f64 = 1e5;
-/// Points of a curve looked into before the remaining suspects are taken for more of the same.
-const MOST_CURVE_POINTS: usize = 200;
+/// For telling what singular points are, on each route.
+const SINGULAR: f64 = 1e10;
+const SINGULAR_BESIDE_CURVE: f64 = 1e9;
+/// For the exact run where the mixed volume is past every limit, and only a far smaller count could help.
+const HOPELESS_SURVEY: f64 = 5e8;
 /// A point with a smaller backward error is too nearly a common root of extra equations to be ruled out.
 const NEARLY_COMMON: f64 = 1e-7;
 
 pub struct Chain<'a, T: Scalar> {
-    pub instance: &'a Instance<T>,
-    pub plan: Option<&'a Prepared>,
-    pub plan_options: &'a PlanOptions,
-    pub options: &'a SolveOptions,
-    pub square: &'a mut SquareRoute<T>,
-    pub collector: &'a mut Collector<T>,
-    pub random: Random,
-    pub complex: Lapack<Complex64>,
+    instance: &'a Instance<T>,
+    plan: Option<&'a Prepared>,
+    plan_options: &'a PlanOptions,
+    options: &'a SolveOptions,
+    square: &'a mut SquareRoute<T>,
+    collector: &'a mut Collector<T>,
+    tools: Tools,
 }
 
 impl<'a, T: Scalar + PartialEq> Chain<'a, T> {
+    pub fn new(
+        instance: &'a Instance<T>,
+        plan: Option<&'a Prepared>,
+        (plan_options, options): (&'a PlanOptions, &'a SolveOptions),
+        square: &'a mut SquareRoute<T>,
+        collector: &'a mut Collector<T>,
+    ) -> Self {
+        let mut tools =
+            Tools { lapack: Lapack::default(), random: Random::new(plan_options.seed), budget: Budget::new(0.0) };
+        tools.lapack.usage = Usage::new(options.timed);
+        Self { instance, plan, plan_options, options, square, collector, tools }
+    }
+
+    /// Gives a route its own allowance for singular points. Beside a curve most of them are of no interest.
+    fn begin(&mut self, route: Route) {
+        self.collector.solution.route = route;
+        self.tools.budget = self.budget(if self.collector.solution.curve { SINGULAR_BESIDE_CURVE } else { SINGULAR });
+    }
+
     fn budget(&self, units: f64) -> Budget {
         Budget::new(units * self.plan_options.effort)
     }
@@ -78,13 +101,13 @@ impl<'a, T: Scalar + PartialEq> Chain<'a, T> {
     }
 
     fn resolver(&mut self, problem: Problem<'a, T>) -> Resolver<'_, T> {
-        Resolver { problem, collector: self.collector, random: &mut self.random, lapack: &mut self.complex }
+        Resolver { problem, collector: self.collector, tools: &mut self.tools }
     }
 
     fn resolve_suspects(&mut self) {
         let problem = self.instance.problem();
-        for (k, x) in std::mem::take(&mut self.collector.suspects).into_iter().enumerate() {
-            if !self.is_done() && (k < MOST_CURVE_POINTS || !self.collector.solution.curve) {
+        for x in std::mem::take(&mut self.collector.suspects) {
+            if !self.is_done() {
                 self.resolver(problem).resolve(&problem.scaled(&x), None);
             }
         }
@@ -93,7 +116,7 @@ impl<'a, T: Scalar + PartialEq> Chain<'a, T> {
     /// A LAPACK failure here only ends one attempt.
     fn harvest(&mut self, family: &[Matrix<T>], problem: Problem<'a, T>, is_exact: bool) {
         if family[0].rows() > 0 {
-            let _ = simple_roots(family, problem, &mut self.random, &mut self.square.lapack, self.collector);
+            let _ = simple_roots(family, problem, &mut self.tools.random, &mut self.square.lapack, self.collector);
             if !self.is_done() && !self.collector.suspects.is_empty() {
                 let _ = clustered_roots(family, is_exact, &mut self.resolver(problem));
                 self.resolve_suspects();
@@ -108,11 +131,12 @@ impl<'a, T: Scalar + PartialEq> Chain<'a, T> {
         let needs_origin = needs_origin(shape, root_bound, &options.monitor, &mut budget)?;
         let task = Task { shape, residues: &self.instance.residues, options, root_bound, needs_origin, hint: None };
         let mut matrices =
-            resultant_matrices(&task, &mut self.random, Budget::new(budget.left() / 16.0), budget)?.matrices;
+            resultant_matrices(&task, &mut self.tools.random, Budget::new(budget.left() / 16.0), budget)?.matrices;
         matrices.truncate(2);
         let options = self.options.clone().real_only(false);
+        let affordable = 20.0 * budget.left() + 2.0 * eigenproblem_cost(root_bound.unwrap_or(0));
         for (k, matrix) in matrices.iter().enumerate() {
-            if !self.is_done() && (k == 0 || budget.left() > matrix.cost()) && matrix.cost() < 20.0 * budget.left() {
+            if !self.is_done() && matrix.cost() < if k == 0 { affordable } else { budget.left() } {
                 let _ = self.square.run(
                     matrix,
                     self.instance.problem(),
@@ -126,34 +150,36 @@ impl<'a, T: Scalar + PartialEq> Chain<'a, T> {
     }
 
     /// The rectangular route on total-degree columns. Returns whether it counted the roots exactly.
-    fn total_degree(&mut self) -> Result<bool> {
+    fn total_degree(&mut self, mut budget: Budget) -> Result<bool> {
         let (instance, most) = (self.instance, RECTANGULAR_COLUMNS * self.plan_options.max_columns);
         let shape = &instance.model.shape;
-        let Some(survey) =
-            Survey::new(shape, &instance.residues, most, &self.options.monitor, &mut self.budget(SURVEY))?
-        else {
+        let Some(survey) = Survey::new(shape, &instance.residues, most, &self.options.monitor, &mut budget)? else {
             return Ok(false);
         };
         let is_exact = survey.finite && instance.is_faithful;
         self.collector.solution.curve |= !survey.finite && instance.is_faithful;
         // Rounded input to extra equations may have roots that exact arithmetic does not see.
         self.tighten(Some(survey.count).filter(|&count| is_exact && (shape.is_square() || count > 0)));
+        self.begin(Route::Rectangular);
         let mut budget = self.budget(TABLES);
-        for tolerance in [None].into_iter().chain(RANK_TOLERANCES.map(Some)) {
-            for problem in instance.problems() {
-                let is_explained = !survey.finite && self.collector.solution.total >= survey.count;
-                if self.is_done() || is_explained || survey.count > self.plan_options.max_columns {
-                    return Ok(is_exact);
-                }
-                self.options.monitor.report("roots found", self.collector.solution.total as u64)?;
-                let tables =
-                    survey.tables(shape, problem.coefficients, tolerance, &mut self.square.lapack, &mut budget);
-                if let Some(tables) = tables.filter(|tables| {
-                    budget.spend(50 * tables.matrices[0].rows().pow(3)).is_some() || tolerance.is_none()
-                }) {
-                    self.harvest(&tables.matrices, problem, is_exact && tolerance.is_none());
-                }
+        let exact_runs = instance.problems().map(|problem| (problem, None));
+        let attempts = exact_runs.chain(RANK_TOLERANCES.map(|tolerance| (instance.problem(), Some(tolerance))));
+        let mut idle = 0;
+        for (problem, tolerance) in attempts.take_while(|_| survey.count <= self.plan_options.max_columns) {
+            let before = self.collector.solution.total;
+            // Continuation is a better use of time than many attempts that bring nothing.
+            let is_stalled = idle >= if survey.finite { 2 } else { 1 } && self.options.method == Method::Automatic;
+            if self.is_done() || is_stalled || (!survey.finite && before >= survey.count) {
+                break;
             }
+            self.options.monitor.report("roots found", before as u64)?;
+            if let Some(tables) =
+                survey.tables(shape, problem.coefficients, tolerance, &mut self.square.lapack, &mut budget)
+            {
+                budget.spend(4 * eigenproblem_cost(tables.matrices[0].rows()) as usize);
+                self.harvest(&tables.matrices, problem, is_exact && tolerance.is_none());
+            }
+            idle += usize::from(self.collector.solution.total == before);
         }
         Ok(is_exact)
     }
@@ -175,7 +201,9 @@ impl<'a, T: Scalar + PartialEq> Chain<'a, T> {
                 let ranks = Ranks::Tolerance(RANK_TOLERANCES[0]);
                 let mut eliminator = FloatEliminator { ranks, lapack: &mut self.square.lapack, budget: &mut budget };
                 let family = from_columns(&problem.model.shape, problem.coefficients, &columns, &mut eliminator);
-                if let Some(family) = family.filter(|family| budget.spend(50 * family[0].rows().pow(3)).is_some()) {
+                if let Some(family) =
+                    family.filter(|family| budget.spend(4 * eigenproblem_cost(family[0].rows()) as usize).is_some())
+                {
                     self.harvest(&family, problem, false);
                 }
             }
@@ -195,19 +223,19 @@ impl<'a, T: Scalar + PartialEq> Chain<'a, T> {
                 .for_each(|support| support.push(origin.clone()));
         }
         for (round, tolerance) in TRACKING_TOLERANCES.into_iter().enumerate() {
-            let paths = Continuation::new(problem, shape.clone(), tolerance, self.options, &mut self.random);
+            let paths = Continuation::new(problem, shape.clone(), tolerance, self.options, &mut self.tools.random);
             let from_plan =
                 self.plan.zip(volume).filter(|_| round == 0).map(|(plan, count)| paths.by_matrix(plan, count));
             let (most_paths, mut budget) = (self.budget(MOST_PATHS).left() as usize, self.budget(BOUND));
             let ends = match from_plan.transpose()?.flatten() {
                 Some(ends) => Some(ends),
-                None => paths.by_cells(most_paths, &mut self.random, &mut budget)?,
+                None => paths.by_cells(most_paths, &mut self.tools.random, &mut budget)?,
             };
             let Some(ends) = ends else {
                 self.collector.solution.obstacle = Some("continuation would take more work than the effort allows");
                 return Ok(());
             };
-            self.collector.solution.route = Route::Continuation;
+            self.begin(Route::Continuation);
             let (before, mut lost) = (self.collector.solution.total, false);
             for end in ends {
                 lost |= end.is_none();
@@ -228,22 +256,10 @@ impl<'a, T: Scalar + PartialEq> Chain<'a, T> {
 
     /// Solves random combinations of too many equations, and keeps the roots that all the equations share.
     fn square_up(&mut self) -> Result<()> {
-        let (problem, squared) = (self.instance.problem(), self.instance.squared_up(&mut self.random));
+        let (problem, squared) = (self.instance.problem(), self.instance.squared_up(&mut self.tools.random));
         let mut collector = Collector::default();
         collector.reset(problem.factors.len(), None);
-        let (plan_options, options, random) = (self.plan_options, self.options, self.random.clone());
-        let complex = Lapack::default();
-        Chain {
-            instance: &squared,
-            plan: None,
-            plan_options,
-            options,
-            square: self.square,
-            collector: &mut collector,
-            random,
-            complex,
-        }
-        .run()?;
+        Chain::new(&squared, None, (self.plan_options, self.options), self.square, &mut collector).run()?;
         let mut is_decided = collector.solution.complete;
         for root in collector.solution.found() {
             let x = problem.scaled(root.x);
@@ -255,8 +271,7 @@ impl<'a, T: Scalar + PartialEq> Chain<'a, T> {
                 if !is_simple {
                     self.resolver(problem).resolve(&x, None);
                     let is_near = |known: &[Complex64]| {
-                        crate::base::number::distance(&problem.scaled(known), &x)
-                            <= NEARLY_COMMON * (1.0 + crate::base::number::largest(&x))
+                        distance(&problem.scaled(known), &x) <= NEARLY_COMMON * (1.0 + largest(&x))
                     };
                     is_decided &= self.collector.solution.found().any(|known| is_near(known.x));
                 }
@@ -279,24 +294,34 @@ impl<'a, T: Scalar + PartialEq> Chain<'a, T> {
         self.tighten(volume);
         if self.plan.is_none() && volume.is_some() && !self.is_done() {
             let needs_matrix = self.options.candidates || self.options.method == Method::Square;
-            self.square_matrices(self.budget(if needs_matrix { MATRICES } else { QUICK_MATRIX }))?;
+            let share = eigenproblem_cost(volume.unwrap_or(0).min(self.plan_options.max_columns)) / 20.0;
+            if volume <= Some(self.plan_options.max_columns) {
+                self.square_matrices(self.budget(if needs_matrix { MATRICES } else { QUICK_MATRIX.max(share) }))?;
+            }
         }
         if self.options.method == Method::Square || (self.is_done() && self.collector.solution.total > 0) {
             return Ok(());
         }
-        self.collector.solution.route = Route::Rectangular;
-        let is_counted = self.total_degree()?;
+        self.begin(Route::Rectangular);
+        let may_continue = self.options.method == Method::Automatic;
+        let most_roots =
+            self.plan_options.max_columns.max(if may_continue { self.budget(MOST_PATHS).left() as usize } else { 0 });
+        let is_counted =
+            self.total_degree(self.budget(if volume > Some(most_roots) { HOPELESS_SURVEY } else { SURVEY }))?;
         self.resolve_suspects();
         if !self.is_done() && volume.is_none() {
             volume = root_bound(shape, monitor, &mut self.budget(BOUND))?;
             self.tighten(volume);
         }
-        let may_continue = self.options.method == Method::Automatic;
-        let budget = self.budget(if may_continue {
-            MATRICES.min(MATRICES_PER_PATH * volume.unwrap_or(usize::MAX) as f64)
-        } else {
-            MATRICES
-        });
+        if let Some(needed) =
+            self.collector.solution.bound.filter(|&bound| bound > most_roots && self.collector.solution.total == 0)
+        {
+            return Err(too_large(needed, self.plan_options.max_columns));
+        }
+        // Beside a curve most square matrices are singular.
+        let work =
+            if may_continue { MATRICES.min(MATRICES_PER_PATH * volume.unwrap_or(usize::MAX) as f64) } else { MATRICES };
+        let budget = self.budget(if self.collector.solution.curve { work / 30.0 } else { work });
         if !self.is_done() && self.collector.solution.bound.is_none_or(|bound| bound <= self.plan_options.max_columns) {
             let matrices = self.square_matrices(budget)?;
             let own = self.plan.and_then(|plan| plan.matrix.as_ref());
@@ -316,7 +341,7 @@ impl<'a, T: Scalar + PartialEq> Chain<'a, T> {
         if shape.is_square() {
             self.square_system()?;
         } else if self.options.method != Method::Square {
-            self.collector.solution.route = Route::Rectangular;
+            self.begin(Route::Rectangular);
             if shape.equations() < shape.unknowns() {
                 // Every component of the solutions then has a positive dimension.
                 let (most, monitor) = (self.plan_options.max_columns, &self.options.monitor);
@@ -324,13 +349,13 @@ impl<'a, T: Scalar + PartialEq> Chain<'a, T> {
                 (self.collector.solution.curve, self.collector.solution.bound) =
                     (survey.is_none_or(|s| !s.finite), Some(0));
             } else {
-                self.total_degree()?;
+                self.total_degree(self.budget(SURVEY))?;
                 if !self.is_done() {
                     self.square_up()?;
                 }
             }
         }
-        self.square.lapack.usage.absorb(self.complex.usage);
+        self.square.lapack.usage.absorb(self.tools.lapack.usage);
         self.collector.solution.complete = self.is_done();
         Ok(())
     }

@@ -3,28 +3,26 @@
 //! Where the Jacobian has rank r, the equations `J(y) v = 0` are added, with r entries of v as new unknowns and the
 //! others fixed at random. That lowers the multiplicity, and is repeated until the root is simple.
 
-use super::local::Local;
+use super::local::{Local, Tools};
 use crate::base::error::Result;
-use crate::base::random::Random;
-use crate::linalg::lapack::{Lapack, PivotedQr};
+
+use crate::linalg::lapack::PivotedQr;
 use crate::linalg::matrix::Matrix;
 use crate::poly::monomial::unit;
+use crate::poly::sparse::Polynomial;
 use num_complex::Complex64;
 
 /// Each round may double the system, so these end it.
-const MOST_UNKNOWNS: usize = 100;
-const MOST_TERMS: usize = 50_000;
+const MOST_UNKNOWNS: usize = 64;
+const MOST_TERMS: usize = 10_000;
 const MOST_ROUNDS: usize = 40;
 /// Gauss-Newton converges quadratically on the final system, from a start with a few digits.
 const ITERATIONS: usize = 10;
 
 /// `None` if the Jacobian has full rank.
-fn deflate_once(
-    local: &Local,
-    threshold: f64,
-    random: &mut Random,
-    lapack: &mut Lapack<Complex64>,
-) -> Result<Option<Local>> {
+fn deflate_once(local: &Local, threshold: f64, tools: &mut Tools) -> Result<Option<Local>> {
+    tools.spend(10 * local.cost() + 2000 * local.terms() * local.y.len().min(10))?;
+    let Tools { lapack, random, .. } = tools;
     let (n, jacobian) = (local.y.len(), local.linearised(&local.y).1);
     let mut qr = PivotedQr::default();
     qr.factors = jacobian.clone();
@@ -41,7 +39,7 @@ fn deflate_once(
     let entry = |k: usize| {
         if k < rank { (unit(n + rank, n + k), Complex64::ONE) } else { (vec![0; n + rank], fixed[k - rank]) }
     };
-    let along = |polynomial: &crate::poly::sparse::Polynomial<Complex64>| {
+    let along = |polynomial: &Polynomial<Complex64>| {
         let terms =
             |k: usize| polynomial.derivative(qr.column(k)).times_term(&entry(k).0, entry(k).1).collect::<Vec<_>>();
         (0..n).flat_map(terms).collect()
@@ -52,22 +50,16 @@ fn deflate_once(
 
 /// The multiple root near the local point, taking singular values up to `threshold` for zero. `None` if the Jacobian is
 /// regular there, or if deflation does not end.
-pub fn refine(
-    local: &Local,
-    threshold: f64,
-    random: &mut Random,
-    lapack: &mut Lapack<Complex64>,
-) -> Result<Option<Vec<Complex64>>> {
+pub fn refine(local: &Local, threshold: f64, tools: &mut Tools) -> Result<Option<Vec<Complex64>>> {
     let mut current = local.clone();
     for round in 0..MOST_ROUNDS {
-        let terms: usize = current.system.iter().map(|polynomial| polynomial.0.len()).sum();
-        if current.y.len() > MOST_UNKNOWNS || terms > MOST_TERMS {
+        if current.y.len() > MOST_UNKNOWNS || current.terms() > MOST_TERMS {
             break;
         }
-        match deflate_once(&current, threshold, random, lapack)? {
+        match deflate_once(&current, threshold, tools)? {
             Some(next) => current = next,
             None if round == 0 => break,
-            None => return current.refine(ITERATIONS, lapack).map(|_| Some(current.y[..local.y.len()].to_vec())),
+            None => return current.refine(ITERATIONS, tools).map(|()| Some(current.y[..local.y.len()].to_vec())),
         }
     }
     Ok(None)

@@ -57,20 +57,24 @@ pub fn simple_roots<T: Scalar>(
 pub fn clustered_roots<T: Scalar>(family: &[Matrix<T>], is_exact: bool, resolver: &mut Resolver<T>) -> Result<()> {
     let mut family: Vec<_> = family.iter().map(Matrix::to_complex).collect();
     let (mut combination, mut scales) =
-        (best_combination(&family, COMBINATIONS, resolver.random, resolver.lapack)?, Vec::new());
+        (best_combination(&family, COMBINATIONS, &mut resolver.tools.random, &mut resolver.tools.lapack)?, Vec::new());
     balance(&mut combination, BALANCE_SWEEPS, &mut scales);
     for matrix in &mut family {
         *matrix = Matrix::from_fn(scales.len(), scales.len(), |i, j| matrix[(i, j)] * (scales[j] / scales[i]));
     }
     let size = norm(combination.data());
-    let (mut clustering, mut seen) = (Clustering::new(combination, resolver.lapack)?, FxHashSet::default());
+    let (mut clustering, mut seen) = (Clustering::new(combination, &mut resolver.tools.lapack)?, FxHashSet::default());
     for level in ERROR_LEVELS {
         for group in clustering.groups(level * size, 0.0) {
             if resolver.collector.solution.reaches_bound() {
                 return Ok(());
             }
             if seen.insert(group.clone()) {
-                let x = mean_point(&family, &clustering.subspace(&group, resolver.lapack)?, resolver.lapack);
+                let x = mean_point(
+                    &family,
+                    &clustering.subspace(&group, &mut resolver.tools.lapack)?,
+                    &mut resolver.tools.lapack,
+                );
                 if group.len() > 1 {
                     resolver.resolve(&x, is_exact.then_some(group.len()));
                 } else {

@@ -7,12 +7,15 @@ use crate::base::residue::Residue;
 use crate::linalg::lapack::Scalar;
 use crate::poly::model::Model;
 use crate::poly::monomial::highest_degree;
-use crate::poly::scaling::Scales;
+use crate::poly::scaling::{Scales, Unknowns};
 use crate::poly::shape::Shape;
 use crate::poly::sparse::{Polynomial, flatten, polynomials};
 
 /// A coefficient that is zero modulo the prime is zero if it is also this small beside its polynomial's largest.
 const CANCELLED: f64 = 1e-12;
+
+/// Other scalings differ from the fitted one by this power of two.
+const SHIFT: f64 = 3.0;
 
 pub struct Instance<T> {
     pub model: Model,
@@ -20,8 +23,8 @@ pub struct Instance<T> {
     pub residues: Vec<Residue>,
     /// False where the prime divides a coefficient, so that counts modulo it say nothing.
     pub is_faithful: bool,
-    /// Coefficients and factors with the unknowns scaled, and with only the equations scaled.
-    scalings: [(Vec<T>, Vec<f64>); 2],
+    /// Coefficients and factors: with the unknowns scaled by least squares first, then in other ways.
+    scalings: Vec<(Vec<T>, Vec<f64>)>,
 }
 
 impl<T: Scalar> Instance<T> {
@@ -37,22 +40,20 @@ impl<T: Scalar> Instance<T> {
         }
         let model = Model::new(Shape::with_nonzero(supports, shape.nonzero.clone()));
         let (values, residues): (Vec<_>, Vec<_>) = kept.iter().map(|&t| (values[t], residues[t])).unzip();
-        let scalings = [true, false].map(|scale_unknowns| {
-            let (mut coefficients, mut scales) = (values.clone(), Scales::default());
-            model.scaler.apply(&mut coefficients, scale_unknowns, &mut scales);
-            (coefficients, scales.factors)
-        });
+        let (mut scalings, mut scales) = (Vec::new(), Scales::default());
+        for choice in [Unknowns::Fitted(0.0), Unknowns::Fitted(SHIFT), Unknowns::Kept, Unknowns::Fitted(-SHIFT)] {
+            let mut coefficients = values.clone();
+            model.scaler.apply(&mut coefficients, choice, &mut scales);
+            if scalings.iter().all(|(_, factors)| *factors != scales.factors) {
+                scalings.push((coefficients, scales.factors.clone()));
+            }
+        }
         Self { is_faithful: !residues.contains(&Residue::zero()), model, values, residues, scalings }
     }
 
-    /// The scaled problem, then the unscaled one if it differs. A tiny coefficient can mislead the scaling.
+    /// The problem in each scaling. Every one favours roots of its own size, and a tiny coefficient can mislead the fit.
     pub fn problems(&self) -> impl Iterator<Item = Problem<'_, T>> {
-        let count = if self.scalings[0].1 == self.scalings[1].1 { 1 } else { 2 };
-        self.scalings[..count].iter().map(|(coefficients, factors)| Problem {
-            model: &self.model,
-            coefficients,
-            factors,
-        })
+        self.scalings.iter().map(|(coefficients, factors)| Problem { model: &self.model, coefficients, factors })
     }
 
     pub fn problem(&self) -> Problem<'_, T> {

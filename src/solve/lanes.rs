@@ -16,7 +16,7 @@ use crate::plan::kernel::Kernel;
 use crate::plan::prepared::Prepared;
 use crate::plan::recovery::ratio;
 use crate::poly::model::Model;
-use crate::poly::scaling::Scales;
+use crate::poly::scaling::{Scales, Unknowns};
 use num_complex::Complex64;
 
 /// An elimination whose pivots differ by more than this factor may have changed the rank.
@@ -298,7 +298,7 @@ impl<T: Number> Engine for Typed<T> {
             });
             let spectra = &mut self.solver.spectra;
             program.evaluate(&self.inputs, &mut self.slots, &mut spectra.coefficients);
-            model.scaler.apply(&mut spectra.coefficients, true, &mut spectra.scales);
+            model.scaler.apply(&mut spectra.coefficients, Unknowns::Fitted(0.0), &mut spectra.scales);
             let passed = self.solver.run((model, kernel), bound, options.real_only);
             let roots = &self.solver.roots;
             compiled!(T::Real, {

@@ -2,8 +2,10 @@
 //! judged against fixed thresholds.
 
 use super::polish::Problem;
-use crate::base::error::Result;
+use crate::base::control::Budget;
+use crate::base::error::{Result, error};
 use crate::base::number::{Number, largest};
+use crate::base::random::Random;
 use crate::linalg::lapack::{Lapack, Scalar};
 use crate::linalg::matrix::Matrix;
 use crate::poly::evaluate::{Evaluation, Evaluator};
@@ -17,6 +19,19 @@ const STEP_RANK: f64 = 1e-13;
 const DUAL_RANK: f64 = 1e-9;
 /// Columns of the largest Macaulay matrix from which a multiplicity is read.
 const MOST_DUAL_COLUMNS: f64 = 800.0;
+
+/// What the analysis of singular points draws on. Its budget is shared by all points, since a curve has no end of them.
+pub struct Tools {
+    pub lapack: Lapack<Complex64>,
+    pub random: Random,
+    pub budget: Budget,
+}
+
+impl Tools {
+    pub fn spend(&mut self, units: usize) -> Result<()> {
+        self.budget.spend(units).ok_or_else(|| error!(Limit, "the work allowed for singular points is spent"))
+    }
+}
 
 #[derive(Clone)]
 pub struct Local {
@@ -57,23 +72,32 @@ impl Local {
         (Matrix::from_row_major(rows, 1, &at.values), Matrix::from_row_major(rows, y.len(), &at.jacobian))
     }
 
+    /// The work of one Gauss-Newton step.
+    pub fn cost(&self) -> usize {
+        let n = self.y.len();
+        5000 + 10 * self.coefficients.len() * n.min(10) + 10 * self.system.len() * n * n
+    }
+
+    pub fn terms(&self) -> usize {
+        self.coefficients.len()
+    }
+
     pub fn residual(&self) -> f64 {
         self.linearised(&self.y).0.largest()
     }
 
-    /// Gauss-Newton steps, until they are rounding errors. Returns the length of the last.
-    pub fn refine(&mut self, iterations: usize, lapack: &mut Lapack<Complex64>) -> Result<f64> {
-        let mut length = f64::INFINITY;
+    /// Gauss-Newton steps, until they are rounding errors.
+    pub fn refine(&mut self, iterations: usize, tools: &mut Tools) -> Result<()> {
         for _ in 0..iterations {
+            tools.spend(self.cost())?;
             let (values, jacobian) = self.linearised(&self.y);
-            let step = lapack.least_squares(jacobian, values, STEP_RANK)?;
+            let step = tools.lapack.least_squares(jacobian, values, STEP_RANK)?;
             self.y.iter_mut().zip(step.data()).for_each(|(y, step)| *y -= step);
-            length = step.largest() / largest(&self.y).max(1.0);
-            if length <= 4.0 * f64::EPSILON {
+            if step.largest() <= 4.0 * f64::EPSILON * largest(&self.y).max(1.0) {
                 break;
             }
         }
-        Ok(length)
+        Ok(())
     }
 
     /// The Taylor coefficient of a polynomial at the point.
@@ -89,12 +113,13 @@ impl Local {
 
     /// The dimension of the dual space at a root: of the differential functionals that vanish on all multiples of the
     /// polynomials. It stops growing with their order just when the root is isolated. `None` if it has not by the limit.
-    pub fn multiplicity(&self, lapack: &mut Lapack<Complex64>) -> Result<Option<usize>> {
+    pub fn multiplicity(&self, tools: &mut Tools) -> Result<Option<usize>> {
         let (n, mut dimension) = (self.y.len(), 1);
         for order in
             (1..=self.evaluator.degree.saturating_pow(n as u32)).take_while(|&k| count_up_to(n, k) <= MOST_DUAL_COLUMNS)
         {
             let columns: MonomialSet = all_up_to(n, order).into_iter().skip(1).collect();
+            tools.spend(columns.len() * (20 * n * self.terms() + 3 * self.system.len() * columns.len().pow(2)))?;
             let mut transposed = Matrix::zeros(columns.len(), 0);
             for polynomial in &self.system {
                 let expansion: Vec<_> = columns.iter().map(|monomial| self.taylor(polynomial, monomial)).collect();
@@ -108,7 +133,7 @@ impl Local {
                     transposed.push_column(&row);
                 }
             }
-            let values = lapack.singular_values(transposed.transposed())?;
+            let values = tools.lapack.singular_values(transposed.transposed())?;
             let grown = 1 + values.iter().filter(|&&value| value <= DUAL_RANK).count();
             if grown == std::mem::replace(&mut dimension, grown) {
                 return Ok(Some(dimension));

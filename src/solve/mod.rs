@@ -14,7 +14,7 @@ pub mod oneshot;
 pub mod options;
 mod planning;
 mod polish;
-mod schur;
+pub mod schur;
 mod singular;
 pub mod solution;
 pub mod solver;

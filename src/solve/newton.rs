@@ -146,6 +146,7 @@ impl<T: Number> Newton<T> {
         compiled!(T::Real, {
             let (mut open, mut converged) = (lanes, T::Real::everywhere(false));
             let (mut step, mut residual, mut is_fresh) = (T::Real::splat(f64::MAX), T::Real::zero(), false);
+            let mut is_stale = false;
             for iteration in 0..=patience.iterations {
                 evaluator.values(coefficients, &self.x, &mut self.at);
                 let settled = step.at_most(T::Real::splat(SETTLED_STEP));
@@ -160,6 +161,7 @@ impl<T: Number> Newton<T> {
                 (converged, open) = (converged | arrived, open & !arrived);
                 // The Jacobian from before a settled step still serves for the error estimates.
                 if !open.any() && (is_fresh || !converged.any()) {
+                    is_stale = true;
                     break;
                 }
                 evaluator.jacobian(coefficients, &mut self.at);
@@ -178,8 +180,11 @@ impl<T: Number> Newton<T> {
                 }
                 (step, is_fresh) = (T::Real::blend(open, length, step), !(open & is_far).any());
             }
-            let simple =
-                if converged.any() { self.are_simple(evaluator, coefficients, converged, residual) } else { converged };
+            let simple = if converged.any() {
+                self.are_simple(evaluator, coefficients, converged, (residual, is_stale))
+            } else {
+                converged
+            };
             Polished { converged, simple, residual, step }
         })
     }
@@ -210,7 +215,7 @@ impl<T: Number> Newton<T> {
         evaluator: &Evaluator,
         coefficients: &[C],
         converged: MaskOf<T>,
-        residual: T::Real,
+        (residual, is_stale): (T::Real, bool),
     ) -> MaskOf<T> {
         self.invert();
         let (scale, noise) = (scale_of(&self.x), residual + T::Real::splat(f64::EPSILON));
@@ -221,6 +226,11 @@ impl<T: Number> Newton<T> {
         }
         if !(converged & !is_sharp).any() {
             return converged;
+        }
+        if is_stale {
+            evaluator.jacobian(coefficients, &mut self.at);
+            self.solve();
+            self.invert();
         }
         let (worst, tiny) = (largest(&self.sensitivity) * noise, T::Real::splat(f64::MIN_POSITIVE));
         let stretch = (worst * T::Real::splat(PROBE_DISTANCE) / (largest(&self.probe) + tiny))

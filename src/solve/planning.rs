@@ -18,7 +18,7 @@ use crate::plan::search::{Verdict, plan_matrices};
 use crate::poly::model::Model;
 use crate::poly::monomial::difference;
 use crate::poly::program::Program;
-use crate::poly::scaling::Scales;
+use crate::poly::scaling::{Scales, Unknowns};
 use crate::poly::shape::Shape;
 use crate::poly::system::System;
 use crate::quotient::survey::Survey;
@@ -49,7 +49,7 @@ fn judge<T: Scalar>(
         let inputs: Vec<T> = (0..program.inputs).map(|_| T::from_parts(random.uniform(), random.uniform())).collect();
         let mut coefficients = Vec::new();
         program.evaluate(&inputs, &mut Vec::new(), &mut coefficients);
-        model.scaler.apply(&mut coefficients, true, &mut scales);
+        model.scaler.apply(&mut coefficients, Unknowns::Fitted(0.0), &mut scales);
         collector.reset(model.shape.unknowns(), bound);
         let problem = Problem { model, coefficients: &coefficients, factors: &scales.factors };
         if route.run(matrix, problem, &angles, &SolveOptions::new(), &mut collector).is_ok() {

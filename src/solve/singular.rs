@@ -1,15 +1,15 @@
 //! Decides what a point with a singular Jacobian is: two close simple roots, a multiple root, or a point of a curve.
 
 use super::deflation;
-use super::local::Local;
+use super::local::{Local, Tools};
 use super::newton::{OVERDETERMINED_ERROR, Patience, rounding_error};
 use super::polish::{Collector, Outcome, Problem};
-use super::solution::Evidence;
+use super::solution::{Evidence, Root};
+use crate::base::control::Budget;
 use crate::base::error::Result;
 use crate::base::number::{Number, distance, largest};
-use crate::base::random::Random;
-use crate::linalg::lapack::{Lapack, Scalar};
-use crate::linalg::matrix::inner;
+use crate::linalg::lapack::Scalar;
+use crate::linalg::matrix::{Matrix, inner};
 use crate::poly::monomial::simplex;
 use num_complex::Complex64;
 
@@ -29,11 +29,13 @@ const WORST_SCATTER: f64 = 1e-9;
 const CURVE_STEPS: [f64; 2] = [0.05, 0.3];
 const CURVE_RESIDUAL: f64 = 1e-13;
 
+/// The share of the remaining budget that one point may take.
+const SHARE_OF_ONE_POINT: f64 = 0.1;
+
 pub struct Resolver<'a, T: Scalar> {
     pub problem: Problem<'a, T>,
     pub collector: &'a mut Collector<T>,
-    pub random: &'a mut Random,
-    pub lapack: &'a mut Lapack<Complex64>,
+    pub tools: &'a mut Tools,
 }
 
 fn moved(y: &[Complex64], step: Complex64, direction: &[Complex64]) -> Vec<Complex64> {
@@ -50,10 +52,8 @@ impl<T: Scalar> Resolver<'_, T> {
         /// Balances the truncation and rounding errors of a second difference.
         const STEP: f64 = 1e-4;
         let (values, jacobian) = local.linearised(&local.y);
-        let along = self
-            .lapack
-            .product(&jacobian, &crate::linalg::matrix::Matrix::from_row_major(direction.len(), 1, direction));
-        let left = self.lapack.svd(jacobian.adjoint())?.last_vectors(1);
+        let along = self.tools.lapack.product(&jacobian, &Matrix::from_row_major(direction.len(), 1, direction));
+        let left = self.tools.lapack.svd(jacobian.adjoint())?.last_vectors(1);
         let at = |step: f64| inner(left.data(), local.linearised(&moved(&local.y, step.into(), direction)).0.data());
         let (c, b) = (inner(left.data(), values.data()), inner(left.data(), along.data()));
         let a = (at(STEP) + at(-STEP) - 2.0 * c) / (2.0 * STEP * STEP);
@@ -75,7 +75,7 @@ impl<T: Scalar> Resolver<'_, T> {
                 .into_iter()
                 .zip([-inner(direction, &y)].into_iter().chain(direction.iter().map(|v| v.conj())));
             let mut sliced = Local::new(local.system.iter().cloned().chain([plane.collect()]), y);
-            sliced.refine(Patience::LONG.iterations, self.lapack)?;
+            sliced.refine(Patience::LONG.iterations, self.tools)?;
             let is_root = sliced.residual() <= CURVE_RESIDUAL;
             if !is_root {
                 return Ok(false);
@@ -99,7 +99,7 @@ impl<T: Scalar> Resolver<'_, T> {
         }
         let mut refined = start.clone();
         refined.y = y;
-        let Some(multiplicity) = refined.multiplicity(self.lapack)?.or(cluster).filter(|&count| count > 1) else {
+        let Some(multiplicity) = refined.multiplicity(self.tools)?.or(cluster).filter(|&count| count > 1) else {
             return Ok(false);
         };
         let is_tight = distance(&start.y, &refined.y).powi(multiplicity as i32) <= WORST_SCATTER;
@@ -116,12 +116,13 @@ impl<T: Scalar> Resolver<'_, T> {
     }
 
     fn resolve_in_units(&mut self, x: &[Complex64], sizes: &[f64], cluster: Option<usize>) -> Result<bool> {
+        self.tools.spend(3000 * self.problem.coefficients.len())?;
         let local = Local::around(self.problem, x, sizes);
         let is_near = local.residual() <= NEAR_RESIDUAL;
         if !is_near {
             return Ok(false);
         }
-        let svd = self.lapack.svd(local.linearised(&local.y).1)?;
+        let svd = self.tools.lapack.svd(local.linearised(&local.y).1)?;
         let direction = svd.last_vectors(1);
         if svd.values[x.len() - 1] > RANK_THRESHOLDS[3] {
             return Ok(false);
@@ -137,12 +138,18 @@ impl<T: Scalar> Resolver<'_, T> {
         if !is_allowed {
             return Ok(false);
         }
-        if x.len() > 1 && self.is_on_curve(&local, direction.data())? {
-            self.collector.solution.curve = true;
-            return Ok(true);
+        // Where the Jacobian loses more than one rank, the tangent may be any null vector.
+        let nullity = svd.values.iter().filter(|&&value| value <= RANK_THRESHOLDS[2]).count();
+        let mixture = Matrix::from_fn(nullity, 1, |_, _| self.tools.random.on_unit_circle() / (nullity as f64).sqrt());
+        let mixture = (nullity > 1).then(|| self.tools.lapack.product(&svd.last_vectors(nullity), &mixture));
+        for direction in mixture.iter().chain([&direction]).filter(|_| x.len() > 1) {
+            if self.is_on_curve(&local, direction.data())? {
+                self.collector.solution.curve = true;
+                return Ok(true);
+            }
         }
         for threshold in RANK_THRESHOLDS {
-            let refined = deflation::refine(&local, threshold, self.random, self.lapack)?;
+            let refined = deflation::refine(&local, threshold, self.tools)?;
             if refined.map_or(Ok(false), |y| self.accept(&local, y, sizes, cluster))? {
                 return Ok(true);
             }
@@ -154,21 +161,30 @@ impl<T: Scalar> Resolver<'_, T> {
     /// Looks into a point in scaled unknowns. `cluster` is the number of eigenvalues whose mean it is, where each of
     /// them is known to belong to an isolated root.
     pub fn resolve(&mut self, x: &[Complex64], cluster: Option<usize>) {
-        let is_explained = |root: super::solution::Root| {
+        let is_explained = |root: Root| {
             let gap = distance(&self.problem.scaled(root.x), x) / largest(x).max(MULTIPLE_RADIUS);
             root.singular && gap.powi(root.multiplicity as i32) <= rounding_error(&self.problem.model.evaluator)
         };
         if !largest(x).is_finite() || self.collector.solution.found().any(is_explained) {
             return;
         }
+
+        let mut whole = self.tools.budget;
         let mut tried = Vec::new();
         for floor in UNIT_FLOORS {
             let sizes: Vec<f64> = x.iter().map(|value| value.norm().max(floor)).collect();
-            // An overflow on the way only means that this point is no root.
-            if sizes != tried && self.resolve_in_units(x, &sizes, cluster).unwrap_or(false) {
-                return;
+            // After an overflow or the end of the budget the point stays unexplained, which the count will show.
+            let attempt = |share: &mut Budget| {
+                self.tools.budget = *share;
+                let is_resolved = self.resolve_in_units(x, &sizes, cluster).unwrap_or(false);
+                *share = self.tools.budget;
+                is_resolved
+            };
+            if sizes != tried && whole.share(SHARE_OF_ONE_POINT, attempt) {
+                break;
             }
             tried = sizes;
         }
+        self.tools.budget = whole;
     }
 }

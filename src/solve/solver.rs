@@ -9,12 +9,12 @@ use super::solution::Solution;
 use super::square::SquareRoute;
 use crate::base::error::{Result, ensure_finite, ensure_length};
 use crate::base::number::Number;
-use crate::base::random::Random;
+
 use crate::base::residue::Residue;
-use crate::linalg::lapack::{Lapack, Scalar, Usage};
+use crate::linalg::lapack::{Scalar, Usage};
 use crate::plan::options::PlanOptions;
 use crate::plan::prepared::{Plan, Prepared};
-use crate::poly::scaling::Scales;
+use crate::poly::scaling::{Scales, Unknowns};
 use num_complex::Complex64;
 
 /// The routes through LAPACK, for real or for complex coefficients.
@@ -47,10 +47,7 @@ impl<T: Scalar + PartialEq> Workspace<T> {
         plan_options: &PlanOptions,
         options: &SolveOptions,
     ) -> Result<()> {
-        let (square, collector, random) = (&mut self.square, &mut self.collector, Random::new(plan_options.seed));
-        let mut complex = Lapack::default();
-        complex.usage = Usage::new(options.timed);
-        Chain { instance, plan, plan_options, options, square, collector, random, complex }.run()
+        Chain::new(instance, plan, (plan_options, options), &mut self.square, &mut self.collector).run()
     }
 
     pub fn finish(&mut self, options: &SolveOptions, out: &mut Solution) {
@@ -71,7 +68,7 @@ impl<T: Scalar + PartialEq> Workspace<T> {
         blueprint.family.program.evaluate(&self.inputs, &mut self.slots, &mut self.values);
         ensure_finite(&self.values, "coefficient").map_err(|error| error.within("the parameters overflow"))?;
         self.scaled.clone_from(&self.values);
-        model.scaler.apply(&mut self.scaled, true, &mut self.scales);
+        model.scaler.apply(&mut self.scaled, Unknowns::Fitted(0.0), &mut self.scales);
 
         // The caller's solution lends its memory, so that there is only one to warm up.
         std::mem::swap(&mut self.collector.solution, out);
@@ -171,6 +168,8 @@ pub struct Solver {
     pub(super) options: SolveOptions,
     pub(super) workers: Vec<Worker>,
     pub(super) solutions: Vec<Solution>,
+    /// How many of them the last call gave.
+    pub(super) count: usize,
 }
 
 impl std::fmt::Debug for Solver {
@@ -183,7 +182,13 @@ impl Solver {
     /// A solver that shares the plan.
     pub fn new(plan: &Plan, options: &SolveOptions) -> Result<Self> {
         let options = options.validated(plan.variables().len())?;
-        Ok(Self { plan: plan.clone(), options, workers: vec![Worker::default()], solutions: vec![Solution::default()] })
+        Ok(Self {
+            plan: plan.clone(),
+            options,
+            workers: vec![Worker::default()],
+            solutions: vec![Solution::default()],
+            count: 0,
+        })
     }
 
     /// The plan that it solves.
@@ -191,9 +196,15 @@ impl Solver {
         &self.plan
     }
 
+    /// The answers of the last solve or batch; none if it failed.
+    pub fn solutions(&self) -> &[Solution] {
+        &self.solutions[..self.count]
+    }
+
     /// Solves one instance, given a real or complex value for each of [`Plan::parameters`]. The answer lives until the
     /// next solve; clone it to keep it.
     pub fn solve<P: Copy + Into<Complex64>>(&mut self, parameters: &[P]) -> Result<&Solution> {
+        self.count = 0;
         ensure_length(parameters.len(), self.plan.parameters().len(), "the list of parameters")?;
         let setting = Setting { plan: &self.plan.0, options: &self.options, origin: None };
         let (worker, out) = (&mut self.workers[0], &mut self.solutions[..1]);
@@ -203,6 +214,7 @@ impl Solver {
         if self.options.lapack || !out[0].complete {
             worker.solve(setting, parameters, &mut out[0])?;
         }
+        self.count = 1;
         Ok(&out[0])
     }
 }

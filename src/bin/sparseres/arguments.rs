@@ -2,7 +2,7 @@
 
 use crate::output::{Failure, warn};
 use crate::progress::Progress;
-use crate::{batch, joint, plan, solve, volume};
+use crate::{apps, batch, joint, plan, solve, univariate, volume};
 use clap::{Args, Parser, Subcommand, ValueEnum};
 use sparseres::internal::numbers_in;
 use sparseres::{Construction, Method, PlanOptions, Reduction, Row, SolveOptions, System};
@@ -37,6 +37,16 @@ pub enum Command {
     Quotient(solve::Quotient),
     /// Find the joint eigenvalues of commuting matrices
     JointEigen(joint::JointEigen),
+    /// Find the roots of one polynomial, in any basis
+    Roots(univariate::Roots),
+    /// Find the approximate greatest common divisor of two inexact polynomials
+    Gcd(univariate::Gcd),
+    /// Find the motion between two calibrated cameras from five or more matches
+    Relpose(apps::Relpose),
+    /// Find every conformation of a six-membered ring
+    Ring(apps::RingClosure),
+    /// Find every way for a six-joint arm to reach a pose
+    Ik(apps::Kinematics),
 }
 
 /// Reads a system, and passes on what the reader found odd.

@@ -1,5 +1,6 @@
 //! The program `sparseres`: arguments and printing only.
 
+mod apps;
 mod arguments;
 mod batch;
 mod joint;
@@ -8,6 +9,7 @@ mod plan;
 mod progress;
 mod roots;
 mod solve;
+mod univariate;
 mod volume;
 
 use arguments::{Arguments, Command};
@@ -26,6 +28,11 @@ fn run(arguments: Arguments) -> Result<(), Failure> {
         Command::Resultant(command) => command.run(out),
         Command::Quotient(command) => command.run(out),
         Command::JointEigen(command) => command.run(out),
+        Command::Roots(command) => command.run(out),
+        Command::Gcd(command) => command.run(out),
+        Command::Relpose(command) => command.run(out),
+        Command::Ring(command) => command.run(out),
+        Command::Ik(command) => command.run(out),
     }
 }
 

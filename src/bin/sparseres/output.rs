@@ -40,6 +40,15 @@ pub fn write(bytes: &[u8]) -> Result<(), Failure> {
     })
 }
 
+/// Writes a document to a file, or to standard output for `-`. Returns whether it took standard output.
+pub fn write_document(path: Option<&std::path::PathBuf>, text: impl FnOnce() -> String) -> Result<bool, Failure> {
+    match path {
+        None => Ok(false),
+        Some(path) if path.as_os_str() == "-" => write(text().as_bytes()).map(|()| true),
+        Some(path) => Ok(sparseres::internal::write_atomically(path, text().as_bytes()).map(|()| false)?),
+    }
+}
+
 pub struct Output {
     pub json: bool,
 }
@@ -100,4 +109,9 @@ pub fn headed_table(
 ) -> String {
     let header = (rows.len() > 0).then(|| header.into_iter().map(|name| name.to_string()).collect());
     table(header.into_iter().chain(rows))
+}
+
+/// One value on each line, after its name.
+pub fn labelled(lines: &[(&str, String)]) -> String {
+    lines.iter().map(|(name, value)| format!("{name:<16}{value}\n")).collect()
 }

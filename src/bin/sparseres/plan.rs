@@ -1,11 +1,11 @@
 //! `plan`, `inspect` and `resultant`: building a matrix, and showing it.
 
 use crate::arguments::{Numbers, PlanFlags, read_system};
-use crate::output::{Failure, Output, about, complex_json, complex_text, joined, warn};
+use crate::output::{Failure, Output, about, complex_json, complex_text, joined, labelled, warn, write_document};
 use crate::progress::Progress;
 use clap::Args;
 use serde_json::{Value, json};
-use sparseres::internal::write_atomically;
+use sparseres::internal::plan_picture;
 use sparseres::{Complex64, Plan, Reduction, SolveOptions, System, VolumeOptions, partial_mixed_volumes};
 use std::path::PathBuf;
 
@@ -24,6 +24,9 @@ struct MatrixFlags {
     /// The parameters of the numeric matrix, where the system has any
     #[arg(long, value_name = "NUMBERS", allow_hyphen_values = true, requires = "matrix_market")]
     at: Option<Numbers>,
+    /// Draw the matrix and, for two unknowns, the Newton polygons [default FILE: standard output]
+    #[arg(long, value_name = "FILE", num_args = 0..=1, default_missing_value = "-")]
+    svg: Option<PathBuf>,
 }
 
 fn reduction_name(plan: &Plan) -> String {
@@ -36,23 +39,25 @@ fn reduction_name(plan: &Plan) -> String {
 }
 
 impl MatrixFlags {
-    fn write_files(&self, plan: &Plan, system: Option<&System>) -> Result<(), Failure> {
-        if let Some(path) = &self.write_indx {
-            write_atomically(path, plan.to_indx()?.as_bytes())?;
-        }
-        if let Some(path) = &self.matrix_market {
-            let values = match (&self.at, system.filter(|system| system.parameters().is_empty())) {
-                (Some(Numbers(values)), _) => values.iter().map(Complex64::from).collect(),
-                (None, Some(system)) => system.coefficients(&[])?,
-                (None, None) => {
-                    return Err(Failure::Usage(
-                        "--matrix-market needs the values of the parameters: give them with --at".into(),
-                    ));
-                }
-            };
-            write_atomically(path, plan.matrix_market(&values)?.as_bytes())?;
-        }
-        Ok(())
+    /// Writes the files that were asked for. Returns whether one of them took standard output.
+    fn write_files(&self, plan: &Plan, system: Option<&System>) -> Result<bool, Failure> {
+        let values = || match (&self.at, system.filter(|system| system.parameters().is_empty())) {
+            (Some(Numbers(values)), _) => Ok(values.iter().map(Complex64::from).collect()),
+            (None, Some(system)) => Ok(system.coefficients(&[])?),
+            (None, None) => {
+                Err(Failure::Usage("--matrix-market needs the values of the parameters: give them with --at".into()))
+            }
+        };
+        let indx = self.write_indx.as_ref().map(|_| plan.to_indx()).transpose()?;
+        let numeric =
+            self.matrix_market.as_ref().map(|_| Ok::<_, Failure>(plan.matrix_market(&values()?)?)).transpose()?;
+        Ok(write_document(self.write_indx.as_ref(), || indx.unwrap_or_default())?
+            | write_document(self.matrix_market.as_ref(), || numeric.unwrap_or_default())?
+            | write_document(self.svg.as_ref(), || plan_picture(plan))?)
+    }
+
+    fn show(&self, plan: &Plan, system: Option<&System>, out: &Output) -> Result<(), Failure> {
+        if self.write_files(plan, system)? { Ok(()) } else { out.print(|| self.json(plan), || self.text(plan)) }
     }
 
     fn json(&self, plan: &Plan) -> Value {
@@ -98,7 +103,7 @@ impl MatrixFlags {
             ),
         ];
         let symbolic = if self.symbolic { format!("\n{}", plan.symbolic_matrix()) } else { String::new() };
-        lines.iter().map(|(name, value)| format!("{name:<16}{value}\n")).collect::<String>() + &symbolic
+        labelled(&lines) + &symbolic
     }
 }
 
@@ -132,8 +137,7 @@ impl Build {
             warn("warning", "no square matrix gives this family's roots, so each solve takes the slower routes");
         }
         self.output.as_ref().map_or(Ok(()), |path| plan.save(path))?;
-        self.matrix.write_files(&plan, Some(&system))?;
-        out.print(|| self.matrix.json(&plan), || self.matrix.text(&plan))
+        self.matrix.show(&plan, Some(&system), out)
     }
 }
 
@@ -147,9 +151,7 @@ pub struct Inspect {
 
 impl Inspect {
     pub fn run(&self, out: &Output) -> Result<(), Failure> {
-        let plan = Plan::load(&self.plan)?;
-        self.matrix.write_files(&plan, None)?;
-        out.print(|| self.matrix.json(&plan), || self.matrix.text(&plan))
+        self.matrix.show(&Plan::load(&self.plan)?, None, out)
     }
 }
 
@@ -172,7 +174,9 @@ impl Resultant {
         let solve = || sparseres::Solver::new(&plan, &SolveOptions::new())?.solve(&system.coefficients(&[])?).cloned();
         let solution = system.parameters().is_empty().then(solve).transpose()?;
         drop(progress);
-        self.matrix.write_files(&plan, Some(&system))?;
+        if self.matrix.write_files(&plan, Some(&system))? {
+            return Ok(());
+        }
         let verdict = solution.as_ref().and_then(sparseres::Solution::has_root);
         solution
             .iter()
@@ -190,16 +194,12 @@ impl Resultant {
         };
         let as_text = || {
             let answer = verdict.map_or("unknown", |has_root| if has_root { "yes" } else { "no" });
-            let points: String = roots()
-                .map(|root| format!("{:16}({})\n", "", joined(root.x.iter().map(|&v| complex_text(v)), ", ")))
-                .collect();
-            format!(
-                "{:16}{degree} = {}\n{:16}{answer}\n{points}{}",
-                "degree",
-                joined(&volumes, " + "),
-                "common root",
-                self.matrix.text(&plan)
-            )
+            let mut lines =
+                vec![("degree", format!("{degree} = {}", joined(&volumes, " + "))), ("common root", answer.into())];
+            lines.extend(
+                roots().map(|root| ("", format!("({})", joined(root.x.iter().map(|&v| complex_text(v)), ", ")))),
+            );
+            labelled(&lines) + &self.matrix.text(&plan)
         };
         out.print(as_json, as_text)
     }

@@ -1,12 +1,12 @@
 //! `solve` and `quotient`: one system with numbers for coefficients.
 
 use crate::arguments::{PlanFlags, SolveFlags, read_system};
-use crate::output::{Failure, Output, about, complex_json, complex_text, joined, table, warn, write};
+use crate::output::{Failure, Output, about, complex_json, complex_text, joined, table, warn, write, write_document};
 use crate::progress::Progress;
 use crate::roots;
 use clap::Args;
 use serde_json::json;
-use sparseres::internal::format_monomial;
+use sparseres::internal::{format_monomial, roots_picture};
 use sparseres::{Complex64, QuotientRing, System};
 use std::path::PathBuf;
 
@@ -20,6 +20,9 @@ pub struct Solve {
     /// Also print the route, the LAPACK routines and the condition numbers met
     #[arg(long)]
     report: bool,
+    /// Draw the roots and, for two unknowns, the real curves [default FILE: standard output]
+    #[arg(long, value_name = "FILE", num_args = 0..=1, default_missing_value = "-")]
+    svg: Option<PathBuf>,
     #[command(flatten)]
     solve: SolveFlags,
     #[command(flatten)]
@@ -35,7 +38,9 @@ impl Solve {
             sparseres::solve(&system, &self.plan.options(&system, &progress)?, &options).map_err(about(&self.file))?;
         drop(progress);
         solution.warning().inspect(|warning| warn("warning", warning));
-        if out.json {
+        if write_document(self.svg.as_ref(), || roots_picture(&system, &solution))? {
+            return Ok(());
+        } else if out.json {
             return write(&roots::full_json(system.variables(), &solution, self.candidates));
         }
         let report = if self.report { roots::report_text(&solution) } else { String::new() };

@@ -1,6 +1,6 @@
 //! Eigenvalues and right eigenvectors of matrices and pencils, and the complex Schur form.
 
-use super::{Lapack, Routine, Scalar, blocked_work, ensure_finite, int};
+use super::{Lapack, Routine, Scalar, admit, blocked_work, int};
 use crate::base::error::Result;
 use crate::base::number::{Field, refill};
 use crate::linalg::matrix::Matrix;
@@ -77,7 +77,7 @@ impl<T: Scalar> Lapack<T> {
     fn hessenberg(&mut self, a: &mut Matrix<T>, balance: bool, out: &mut Spectrum<T>) -> Result<()> {
         let (order, n) = (a.rows(), int(a.rows()));
         assert!(order > 0 && a.columns() == order);
-        ensure_finite(a)?;
+        admit(a)?;
         let (low, high) = (&mut out.range.0, &mut out.range.1);
         if balance {
             // SAFETY: the matrix is square, and there are n scales.
@@ -89,13 +89,15 @@ impl<T: Scalar> Lapack<T> {
         self.run(Routine::Gehrd, order, blocked_work(order), |scratch, lwork, info| unsafe {
             T::GEHRD(n, *low, *high, a.data_mut(), n, &mut out.tau, &mut scratch.work, lwork, info)
         })?;
-        ensure_finite(a)
+        admit(a)
     }
 
     /// Runs the QR algorithm on a Hessenberg matrix; with `schur`, as far as the Schur form and its vectors in `packed`.
     fn iterate(&mut self, h: &mut Matrix<T>, schur: bool, out: &mut Spectrum<T>) -> Result<()> {
         let (order, n, (low, high)) = (h.rows(), int(h.rows()), out.range);
         out.packed.copy_from(h);
+        out.packed.reserve_spare_column();
+        h.reserve_spare_column();
         if schur {
             // SAFETY: the copy holds the reflectors of `hessenberg`; the workspace holds more than n entries.
             self.run(Routine::Orghr, order, blocked_work(order), |scratch, lwork, info| unsafe {
@@ -182,6 +184,7 @@ impl<T: Scalar> Lapack<T> {
         out.choose(wanted);
         let count = out.chosen.iter().map(|&k| 1 + usize::from(out.is_pair(k))).sum();
         out.packed.reset(order, count);
+
         refill(&mut out.flags, 2 * order, 0);
         let (select, failed) = out.flags.split_at_mut(order);
         out.chosen.iter().for_each(|&k| select[k] = 1);
@@ -220,9 +223,10 @@ impl<T: Scalar> Lapack<T> {
         if order == 0 {
             return Ok(());
         }
-        ensure_finite(a).and(ensure_finite(b))?;
+        admit(a).and(admit(b))?;
         let (small_alpha, small_beta) = (NEGLIGIBLE * a.largest(), NEGLIGIBLE * b.largest());
         out.packed.reset(order, order);
+        out.packed.reserve_spare_column();
         // SAFETY: three matrices of order n, n of each eigenvalue part, and more than 8n in each workspace.
         self.run(Routine::Ggev, order, blocked_work(order), |scratch, lwork, info| unsafe {
             let (a, b, vectors) = (a.data_mut(), b.data_mut(), out.packed.data_mut());

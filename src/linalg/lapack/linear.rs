@@ -1,6 +1,6 @@
 //! Products, LU factors and linear solves.
 
-use super::{Lapack, Routine, Scalar, ensure_finite, int, stride};
+use super::{Lapack, Routine, Scalar, admit, int, stride};
 use crate::base::error::{Result, ensure};
 use crate::base::number::refill;
 use crate::linalg::matrix::Matrix;
@@ -63,7 +63,7 @@ impl<T: Scalar> Lapack<T> {
     pub fn factor(&mut self, lu: &mut Lu<T>) -> Result<()> {
         let (m, n, lda) = (lu.factors.rows(), lu.factors.columns(), stride(&lu.factors));
         assert!(m >= n);
-        ensure_finite(&lu.factors)?;
+        admit(&mut lu.factors)?;
         refill(&mut lu.swaps, n, 1);
         // SAFETY: the matrix is m by n, and there are min(m, n) interchanges.
         let zero_pivot = self.call(Routine::Getrf, m, 0, |_, _, info| unsafe {
@@ -91,7 +91,7 @@ impl<T: Scalar> Lapack<T> {
         let (n, count, ldb) = (lu.factors.columns(), b.columns(), stride(b));
         ensure!(!lu.singular, Numerical, "a matrix is singular");
         assert!(b.rows() == n && lu.swaps.len() == n && lu.swaps.iter().all(|&row| row <= int(n)));
-        ensure_finite(b)?;
+        admit(b)?;
         // SAFETY: b has n rows, and every interchange is within them, as asserted.
         self.run(Routine::Getrs, n.max(count), 0, |_, _, info| unsafe {
             T::GETRS(
@@ -112,7 +112,7 @@ impl<T: Scalar> Lapack<T> {
     pub fn solve_refined(&mut self, a: &mut Matrix<T>, lu: &mut Lu<T>, b: &mut Matrix<T>) -> Result<()> {
         let (n, count, ld) = (a.rows(), b.columns(), stride(a));
         assert_eq!((a.columns(), b.rows()), (n, n));
-        ensure_finite(a).and(ensure_finite(b))?;
+        admit(a).and(admit(b))?;
         lu.factors.reset(n, n);
         lu.right_side.copy_from(b);
         refill(&mut lu.swaps, n, 1);
@@ -150,6 +150,6 @@ impl<T: Scalar> Lapack<T> {
         self.run(Routine::Trtrs, n.max(count), 0, |_, _, info| unsafe {
             T::TRTRS(b'U', b'N', b'N', int(n), int(count), r.data(), stride(r), b.data_mut(), ldb, info)
         })?;
-        ensure_finite(b)
+        admit(b)
     }
 }

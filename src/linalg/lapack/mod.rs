@@ -67,6 +67,13 @@ fn ensure_finite<T: Scalar>(matrix: &Matrix<T>) -> Result<()> {
     Ok(())
 }
 
+/// Checks a matrix that LAPACK will overwrite. Given a row of it as the vector, OpenBLAS 0.3.21's `zgemv` reads one entry
+/// past that row's end, which must therefore be memory of ours.
+fn admit<T: Scalar>(matrix: &mut Matrix<T>) -> Result<()> {
+    matrix.reserve_spare_column();
+    ensure_finite(matrix)
+}
+
 /// The stack that OpenBLAS may need for a matrix of this size. Its threaded matrix product keeps half a megabyte of job
 /// records there, and its threaded LU does so at each level of a recursion.
 fn stack_needed<T: Scalar>(size: usize) -> usize {
@@ -89,7 +96,8 @@ impl<T: Scalar> Lapack<T> {
         call: impl FnOnce(&mut Scratch<T>, i32, &mut i32),
     ) -> Result<usize> {
         let (scratch, work) = (&mut self.scratch, work.max(1));
-        grow(&mut scratch.work, work);
+        // Matrices within the workspace need a spare column too.
+        grow(&mut scratch.work, work + size + 1);
         grow(&mut scratch.reals, 8 * size + 1);
         grow(&mut scratch.auxiliary, 8 * size + 1);
         let (start, mut info) = (self.usage.seconds.map(|_| Instant::now()), 0);

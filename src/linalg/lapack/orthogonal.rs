@@ -1,6 +1,6 @@
 //! QR factors, least squares and singular values.
 
-use super::{Lapack, Routine, Scalar, blocked_work, ensure_finite, int, stride};
+use super::{Lapack, Routine, Scalar, admit, blocked_work, int, stride};
 use crate::base::error::Result;
 use crate::base::number::refill;
 use crate::linalg::matrix::Matrix;
@@ -45,7 +45,7 @@ impl<T: Scalar> Svd<T> {
 impl<T: Scalar> Lapack<T> {
     pub fn pivoted_qr(&mut self, qr: &mut PivotedQr<T>) -> Result<()> {
         let (m, n, lda) = (qr.factors.rows(), qr.factors.columns(), stride(&qr.factors));
-        ensure_finite(&qr.factors)?;
+        admit(&mut qr.factors)?;
         refill(&mut qr.columns, n, 0);
         refill(&mut qr.tau, m.min(n), T::zero());
         if m == 0 {
@@ -63,7 +63,7 @@ impl<T: Scalar> Lapack<T> {
     pub fn apply_adjoint_of_q(&mut self, qr: &mut PivotedQr<T>, b: &mut Matrix<T>) -> Result<()> {
         let (m, n, k, ld) = (b.rows(), b.columns(), qr.tau.len(), stride(b));
         assert_eq!(qr.factors.rows(), m);
-        ensure_finite(b)?;
+        admit(b)?;
         // SAFETY: both matrices have m rows, and no one else can read the factors; the workspace holds more than n.
         self.run(Routine::Ormqr, m.max(n), blocked_work(n), |scratch, lwork, info| unsafe {
             let (a, c, work) = (qr.factors.data_mut(), b.data_mut(), &mut scratch.work);
@@ -74,7 +74,7 @@ impl<T: Scalar> Lapack<T> {
     /// The R of a QR factorisation without pivoting: no more rows than columns, with the same null space.
     pub fn triangular_factor(&mut self, mut a: Matrix<T>) -> Result<Matrix<T>> {
         let (m, n, lda) = (a.rows(), a.columns(), stride(&a));
-        ensure_finite(&a)?;
+        admit(&mut a)?;
         let mut tau = vec![T::zero(); m.min(n)];
         // SAFETY: there are min(m, n) reflectors, and the workspace holds more than n entries.
         self.run(Routine::Geqrf, m.max(n), blocked_work(n), |scratch, lwork, info| unsafe {
@@ -107,8 +107,9 @@ impl<T: Scalar> Lapack<T> {
 
     fn singular(&mut self, mut a: Matrix<T>, with_vectors: bool) -> Result<Svd<T>> {
         let (m, n, lda) = (a.rows(), a.columns(), stride(&a));
-        ensure_finite(&a)?;
+        admit(&mut a)?;
         let (mut values, mut adjoint) = (vec![0.0; n], Matrix::identity(if with_vectors { n } else { 0 }));
+        adjoint.reserve_spare_column();
         let (job, ldvt) = (if with_vectors { b'A' } else { b'N' }, stride(&adjoint));
         // SAFETY: n values, and n by n vectors if asked for; the workspaces hold more than 5 max(m, n) entries each.
         self.run(Routine::Gesvd, m.max(n), blocked_work(m + n), |scratch, lwork, info| unsafe {
@@ -144,7 +145,7 @@ impl Lapack<f64> {
     ) -> Result<Vec<f64>> {
         let (m, n, p, lda, ldb) = (a.rows(), a.columns(), b.rows(), stride(&a), stride(&b));
         assert!(b.columns() == n && c.len() == m && d.len() == p && p <= n && n <= m + p);
-        ensure_finite(&a).and(ensure_finite(&b))?;
+        admit(&mut a).and(admit(&mut b))?;
         crate::base::error::ensure_finite(&[&c[..], &d].concat(), "right side")?;
         let mut x = vec![0.0; n];
         // SAFETY: the dimensions are as asserted, and the workspace holds more than m + n + p entries.

@@ -1,0 +1,82 @@
+//! The motion between two calibrated cameras from five matched bearings.
+//!
+//! The five epipolar equations `secondᵀ E first = 0` leave `E = x A + y B + z C + D`. An essential matrix satisfies
+//! `det E = 0` and `2 E Eᵀ E = tr(E Eᵀ) E`: ten cubics in x, y and z, with ten roots. The planner finds their template.
+//! Unlike the quaternion form of Emiris's section 6, this has no motion that it cannot represent.
+
+mod kernel;
+mod pose;
+
+pub use pose::{Pose, Poses};
+
+use super::geometry::Vector;
+use crate::base::error::{Result, ensure_finite, ensure_length};
+use crate::linalg::lanes::InstructionSet;
+use crate::plan::prepared::Plan;
+use crate::poly::system::System;
+use kernel::{FivePoint, Outputs, new_kernel};
+
+/// A solver for the five-point problem. Use one on each thread.
+pub struct RelativePose {
+    plan: Plan,
+    kernel: Box<dyn FivePoint>,
+}
+
+impl std::fmt::Debug for RelativePose {
+    fn fmt(&self, out: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        out.debug_struct("RelativePose").finish_non_exhaustive()
+    }
+}
+
+/// The ten cubics, whose parameters are the entries of A, B, C and D.
+fn cubics() -> String {
+    let sum = |term: &dyn Fn(usize) -> String| format!("({} + {} + {})", term(0), term(1), term(2));
+    let e = |i: usize, j: usize| format!("(x*a{k} + y*b{k} + z*c{k} + d{k})", k = 3 * i + j % 3);
+    let gram = |i: usize, j: usize| sum(&|k| format!("{}*{}", e(i.min(j), k), e(i.max(j), k)));
+    let shifted =
+        |i: usize, j: usize| if i == j { format!("({} - {}/2)", gram(i, i), sum(&|k| gram(k, k))) } else { gram(i, j) };
+    let mut equations =
+        vec![sum(&|k| format!("{}*({}*{} - {}*{})", e(0, k), e(1, k + 1), e(2, k + 2), e(1, k + 2), e(2, k + 1)))];
+    equations.extend((0..9).map(|at| sum(&|k| format!("{}*{}", shifted(at / 3, k), e(k, at % 3)))));
+    let parameters: Vec<_> = "abcd".chars().flat_map(|matrix| (0..9).map(move |k| format!("{matrix}{k}"))).collect();
+    format!("variables x, y, z\nparameters {}\n{}", parameters.join(", "), equations.join(";\n"))
+}
+
+impl RelativePose {
+    /// The count that marks a degenerate problem: repeated or collinear matches, or no translation.
+    pub const DEGENERATE: i32 = -1;
+
+    /// Plans the family of the ten cubics.
+    pub fn new() -> Result<Self> {
+        Self::with_instruction_set(InstructionSet::best())
+    }
+
+    /// As [`RelativePose::new`], on given vector instructions.
+    pub fn with_instruction_set(set: InstructionSet) -> Result<Self> {
+        set.ensure_available()?;
+        let plan = super::quick_plan(&System::parse(&cubics())?)?;
+        Ok(Self { kernel: new_kernel(set, &plan)?, plan })
+    }
+
+    /// Solves a batch of problems, each of five bearings in each camera, of any length. Writes the real essential
+    /// matrices of each, row by row and of norm one, and their number or [`RelativePose::DEGENERATE`].
+    pub fn essentials(
+        &mut self,
+        first: &[[Vector; 5]],
+        second: &[[Vector; 5]],
+        essentials: &mut [[[f64; 9]; 10]],
+        found: &mut [i32],
+    ) -> Result<()> {
+        for (length, what) in [
+            (second.len(), "the second camera's list"),
+            (essentials.len(), "the list of matrices"),
+            (found.len(), "the list of counts"),
+        ] {
+            ensure_length(length, first.len(), what)?;
+        }
+        ensure_finite(first.as_flattened().as_flattened(), "coordinate of the first camera")?;
+        ensure_finite(second.as_flattened().as_flattened(), "coordinate of the second camera")?;
+        self.kernel.solve(&self.plan.0, [first, second], Outputs { essentials, found });
+        Ok(())
+    }
+}

@@ -1,0 +1,176 @@
+//! Roots of one polynomial as the eigenvalues of multiplication by x, in the basis that the polynomial came in (Sauer,
+//! "Companion matrices and joint eigenvectors"). Nothing is converted to powers, which would lose digits.
+
+mod aberth;
+mod form;
+mod iterated;
+
+pub use form::leja_order;
+pub use iterated::{Interpolation, iterate_roots};
+
+use crate::base::error::{Result, ensure, ensure_finite, ensure_length};
+use crate::base::limits;
+use crate::base::number::{Number, compare_points, largest};
+use crate::linalg::lanes::hessenberg::balance;
+use crate::linalg::lapack::{Lapack, Scalar, Spectrum};
+use crate::linalg::matrix::Matrix;
+use crate::poly::bernstein::lowered;
+use form::{Form, Recurrence};
+use num_complex::Complex64;
+
+/// A leading coefficient that is a sum is zero when it is this small beside its terms, for each of them.
+const CANCELLED: f64 = 8.0 * f64::EPSILON;
+/// A companion matrix is graded, so balancing takes many sweeps to carry a scale from one end to the other.
+const BALANCE_SWEEPS: usize = 40;
+
+/// A polynomial in one unknown, in some basis. Coefficients are real or complex, and come lowest index first; zero
+/// leading ones lower the degree.
+///
+/// ```
+/// // The nodes of two-point Gauss quadrature are the roots of the Legendre polynomial of degree 2.
+/// let nodes = sparseres::Companion::legendre(&[0.0, 0.0, 1.0])?.roots()?;
+/// assert!((nodes[1].re - 1.0 / 3f64.sqrt()).abs() < 1e-15);
+/// # Ok::<(), sparseres::Error>(())
+/// ```
+#[derive(Clone, Debug)]
+pub struct Companion(Form);
+
+fn checked<T: Copy + Into<Complex64>>(values: &[T], what: &str) -> Result<Vec<Complex64>> {
+    let (values, limit): (Vec<Complex64>, _) =
+        (values.iter().map(|&value| value.into()).collect(), limits::UNIVARIATE_DEGREE);
+    ensure!(values.len() <= limit + 1, Limit, "the degree {} is past the limit of {limit}", values.len() - 1);
+    ensure_finite(&values, what).map(|()| values)
+}
+
+fn checked_polynomial<T: Copy + Into<Complex64>>(values: &[T], what: &str) -> Result<Vec<Complex64>> {
+    let values = checked(values, what)?;
+    ensure!(largest(&values) > 0.0, InvalidArgument, "the polynomial is zero, so every number is a root");
+    Ok(values)
+}
+
+fn ensure_distinct(nodes: &[Complex64]) -> Result<()> {
+    for (k, node) in nodes.iter().enumerate() {
+        ensure!(!nodes[..k].contains(node), InvalidArgument, "the node at index {k} repeats an earlier one");
+    }
+    Ok(())
+}
+
+/// The eigenvalues after balancing that ignores the diagonal. LAPACK's own does not, and so loses the small corrections
+/// to a diagonal of good approximations.
+fn eigenvalues(matrix: &Matrix<Complex64>) -> Result<Vec<Complex64>> {
+    fn solve<T: Scalar>(mut matrix: Matrix<T>) -> Result<Vec<Complex64>> {
+        let mut spectrum = Spectrum::default();
+        balance(&mut matrix, BALANCE_SWEEPS, &mut Vec::new());
+        Lapack::default().eigenvalues(&mut matrix, false, &mut spectrum).map(|()| spectrum.values)
+    }
+    if matrix.data().iter().all(|entry| entry.im == 0.0) {
+        solve(matrix.map(Number::re))
+    } else {
+        solve(matrix.clone())
+    }
+}
+
+fn sorted(mut roots: Vec<Complex64>) -> Vec<Complex64> {
+    roots.sort_by(|a, b| compare_points(&[*a], &[*b]));
+    roots
+}
+
+impl Companion {
+    fn graded<T: Copy + Into<Complex64>>(coefficients: &[T], step: impl Fn(usize) -> Recurrence) -> Result<Self> {
+        let mut coefficients = checked_polynomial(coefficients, "coefficient")?;
+        coefficients
+            .truncate(coefficients.iter().rposition(|&value| value != Complex64::ZERO).map_or(0, |last| last + 1));
+        Ok(Self(Form::Graded { steps: (0..coefficients.len() - 1).map(step).collect(), coefficients }))
+    }
+
+    /// In powers of x, with the Frobenius matrix.
+    pub fn power<T: Copy + Into<Complex64>>(coefficients: &[T]) -> Result<Self> {
+        Self::graded(coefficients, |_| [1.0, 0.0, 0.0].map(Complex64::from))
+    }
+
+    /// In Chebyshev polynomials of the first kind.
+    pub fn chebyshev<T: Copy + Into<Complex64>>(coefficients: &[T]) -> Result<Self> {
+        Self::graded(coefficients, |k| [if k == 0 { 1.0 } else { 0.5 }, 0.0, 0.5].map(Complex64::from))
+    }
+
+    /// In Legendre polynomials.
+    pub fn legendre<T: Copy + Into<Complex64>>(coefficients: &[T]) -> Result<Self> {
+        Self::graded(coefficients, |k| [k + 1, 0, k].map(|above| (above as f64 / (2 * k + 1) as f64).into()))
+    }
+
+    /// In the basis with `p_0 = 1` and `x p_k = a_k p_(k+1) + b_k p_k + c_k p_(k-1)`. `steps` holds `[a_k, b_k, c_k]` for
+    /// each k below the degree.
+    pub fn recurrence<T: Copy + Into<Complex64>>(coefficients: &[T], steps: &[[T; 3]]) -> Result<Self> {
+        ensure_length(steps.len(), coefficients.len().saturating_sub(1), "the list of recurrence steps")?;
+        for (k, step) in steps.iter().enumerate() {
+            let step = checked(step, "recurrence coefficient").map_err(|error| error.within(format!("step {k}")))?;
+            ensure!(
+                step[0] != Complex64::ZERO,
+                InvalidArgument,
+                "step {k} of the recurrence does not raise the degree: its a is zero"
+            );
+        }
+        Self::graded(coefficients, |k| steps[k].map(Into::into))
+    }
+
+    /// In the Newton basis `1, (x - x_0), (x - x_0)(x - x_1), ...`, with a node for each coefficient but the last. A node
+    /// for that one too is ignored.
+    pub fn newton<T: Copy + Into<Complex64>>(coefficients: &[T], nodes: &[T]) -> Result<Self> {
+        if nodes.len() != coefficients.len() {
+            ensure_length(nodes.len(), coefficients.len().saturating_sub(1), "the list of nodes")?;
+        }
+        let nodes = checked(nodes, "node")?;
+        Self::graded(coefficients, |k| [Complex64::ONE, nodes[k], Complex64::ZERO])
+    }
+
+    /// By its values at distinct nodes. The degree is the lowest that fits them to within rounding.
+    pub fn lagrange<T: Copy + Into<Complex64>>(values: &[T], nodes: &[T]) -> Result<Self> {
+        ensure_length(nodes.len(), values.len(), "the list of nodes")?;
+        let (values, nodes) = (checked_polynomial(values, "value")?, checked(nodes, "node")?);
+        ensure_distinct(&nodes)?;
+        // In Leja's order the nodes stay well spread as the last ones are dropped.
+        let (mut nodes, mut values): (Vec<_>, Vec<_>) =
+            leja_order(&nodes).into_iter().map(|k| (nodes[k], values[k])).unzip();
+        loop {
+            let weights = form::barycentric_weights(&nodes, &values);
+            let size: f64 = weights.iter().map(|weight| weight.abs1()).sum();
+            if nodes.len() == 1
+                || weights.iter().sum::<Complex64>().abs1() > CANCELLED * size * (nodes.len() as f64).sqrt()
+            {
+                ensure!(size.is_finite(), Numerical, "the nodes are too close together for their number");
+                return Ok(Self(Form::Lagrange { nodes, weights }));
+            }
+            nodes.pop();
+            values.pop();
+        }
+    }
+
+    /// In the Bernstein basis on `[0, 1]`. The degree is the lowest that fits to within rounding.
+    pub fn bernstein<T: Copy + Into<Complex64>>(coefficients: &[T]) -> Result<Self> {
+        let given = checked_polynomial(coefficients, "coefficient")?;
+        let tolerance = CANCELLED * given.len() as f64;
+        Ok(Self(Form::bernstein(
+            std::iter::successors(Some(given), |higher| lowered(higher, tolerance)).last().unwrap_or_default(),
+        )))
+    }
+
+    /// The degree, which is the order of the matrix.
+    pub fn degree(&self) -> usize {
+        self.0.degree()
+    }
+
+    /// The companion matrix, row by row.
+    pub fn matrix(&self) -> Result<Vec<Complex64>> {
+        let matrix = self.0.matrix()?;
+        ensure!(matrix.is_finite(), Numerical, "the companion matrix overflows the range of doubles");
+        Ok(matrix.to_row_major())
+    }
+
+    /// Every root, a multiple one repeated, in order of their real parts. The eigenvalues are refined on the polynomial
+    /// in its own basis, so that small roots are accurate beside large ones.
+    pub fn roots(&self) -> Result<Vec<Complex64>> {
+        let circle = || (0..self.degree()).map(|k| Complex64::cis(k as f64 + 0.5)).collect();
+        let starts = self.0.matrix().and_then(|matrix| eigenvalues(&matrix)).unwrap_or_else(|_| circle());
+        aberth::refine(&self.0, starts).map(sorted)
+    }
+}
