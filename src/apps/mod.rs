@@ -12,7 +12,7 @@ use crate::plan::prepared::Plan;
 use crate::poly::system::System;
 
 /// An effort at which the planner takes some tens of milliseconds, and still finds a small template.
-const QUICK_EFFORT: f64 = 0.03;
+const QUICK_EFFORT: f64 = 0.008;
 
 fn quick_plan(system: &System) -> Result<Plan> {
     Plan::new(system, &PlanOptions::new().construction(Construction::Template).effort(QUICK_EFFORT))

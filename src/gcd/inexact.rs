@@ -24,6 +24,7 @@ pub struct Inexact {
     /// The error of each for a noise of one: a change has the relative size `|change / spreads|`.
     pub spreads: Vec<f64>,
     pub size: f64,
+    pub basis: Basis,
 }
 
 impl Inexact {
@@ -54,6 +55,7 @@ impl Inexact {
             values: (0..count).map(|i| unit[i] / length * scales[i] / room).collect(),
             spreads,
             size: top * length * room,
+            basis,
         }
     }
 
@@ -78,12 +80,12 @@ pub struct Probe {
 
 /// Scales the rows and columns of a matrix without negative entries until their sums are alike, and another matrix with
 /// it. Returns the scales of the columns.
-fn equilibrate(matrix: &mut Matrix<f64>, other: &mut Matrix<f64>) -> Vec<f64> {
+fn equilibrate(matrix: &mut Matrix<f64>, other: &mut Matrix<f64>, start: &[f64]) -> Vec<f64> {
     let mut column_scales = vec![1.0; matrix.columns()];
-    for _ in 0..EQUILIBRATIONS {
+    for round in 0..EQUILIBRATIONS {
         let mut sums = vec![0.0; matrix.rows()];
         for (j, scale) in column_scales.iter_mut().enumerate() {
-            let factor = matrix.column(j).iter().sum::<f64>().recip();
+            let factor = if round == 0 { start[j] } else { matrix.column(j).iter().sum::<f64>().recip() };
             *scale *= factor;
             other.column_mut(j).iter_mut().chain(matrix.column_mut(j)).for_each(|entry| *entry *= factor);
             sums.iter_mut().zip(matrix.column(j)).for_each(|(sum, entry)| *sum += entry);
@@ -98,7 +100,9 @@ fn equilibrate(matrix: &mut Matrix<f64>, other: &mut Matrix<f64>) -> Vec<f64> {
 /// Probes `T_k`, scaled so that the noise is alike in all its rows and columns.
 pub fn probe(f: &Inexact, g: &Inexact, k: usize, lapack: &mut Lapack<f64>) -> Result<Probe> {
     let (mut matrix, mut spreads) = (subresultant(&f.values, &g.values, k), subresultant(&f.spreads, &g.spreads, k));
-    let scales = equilibrate(&mut spreads, &mut matrix);
+    // The start makes the unknowns the cofactors' own coefficients. Without it, wide binomials take many more rounds.
+    let start = [g, f].map(|polynomial| f.basis.scales(polynomial.degree() - k)).concat();
+    let scales = equilibrate(&mut spreads, &mut matrix, &start);
     let (size, mut triangle) = (matrix.largest(), lapack.triangular_factor(matrix)?);
     let n = triangle.columns();
     for i in 0..n {

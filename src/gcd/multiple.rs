@@ -132,10 +132,9 @@ pub fn structure(f: &Inexact, noise: f64, most: usize) -> Result<Option<Structur
     let first = f.values.iter().position(|&value| value != 0.0).unwrap_or(0);
     let last = f.values.iter().rposition(|&value| value != 0.0).unwrap_or(0);
     let ends = [first, f.degree() - last];
-    let f =
-        Inexact { values: f.values[first..=last].to_vec(), spreads: f.spreads[first..=last].to_vec(), size: f.size };
+    let f = Inexact { values: f.values[first..=last].to_vec(), spreads: f.spreads[first..=last].to_vec(), ..*f };
     let times_index = |values: &[f64]| (1..values.len()).map(|i| i as f64 * values[i]).collect();
-    let derivative = Inexact { values: times_index(&f.values), spreads: times_index(&f.spreads), size: f.size };
+    let derivative = Inexact { values: times_index(&f.values), spreads: times_index(&f.spreads), ..f };
     let (degree, mut real, mut complex) = (f.degree(), Lapack::default(), Lapack::default());
     let limit = NOISE_MARGIN * noise + ROUNDING * f.values.len() as f64;
     let mut finish = |mut roots: Vec<MultipleRoot>| {

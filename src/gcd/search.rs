@@ -14,8 +14,9 @@ const DECISIVE_JUMP: f64 = 1e3;
 /// Jumps in the probes that are checked by fitting both sides, and the least that is of interest.
 const JUMPS_CHECKED: usize = 3;
 const LEAST_PROBE_JUMP: f64 = 30.0;
-/// Degrees below the highest plausible one that are tried one by one, before bisecting again.
-const SINGLE_STEPS: usize = 12;
+/// Degrees below the highest plausible one are tried one by one before bisecting again: this over the degree, since a
+/// fit at a high degree is dear.
+const SINGLE_STEPS: usize = 360;
 
 pub struct Search<'a> {
     pair: Pair<'a>,
@@ -83,12 +84,13 @@ impl<'a> Search<'a> {
     pub fn degree_for_noise(&mut self, noise: f64) -> Result<usize> {
         let limit = NOISE_MARGIN * noise + self.floor();
         let top = bisect(0, self.most() + 1, |k| Ok(self.probed(k)? <= limit))?;
-        for k in (top.saturating_sub(SINGLE_STEPS)..=top).rev() {
+        let lowest = top.saturating_sub(SINGLE_STEPS / self.most().max(1));
+        for k in (lowest..=top).rev() {
             if self.fitted(k)? <= limit {
                 return Ok(k);
             }
         }
-        bisect(0, top - SINGLE_STEPS, |k| Ok(self.fitted(k)? <= limit))
+        bisect(0, lowest, |k| Ok(self.fitted(k)? <= limit))
     }
 
     pub fn degree_by_jump(&mut self) -> Result<usize> {

@@ -162,11 +162,11 @@ impl<T: Field> Matrix<T> {
 impl<T: Number<Real = f64>> Matrix<T> {
     pub fn is_finite(&self) -> bool {
         // Summing zeros in independent strands lets the compiler use vector instructions.
-        let mut sums = [0.0; 8];
-        for chunk in self.data.chunks(8) {
-            sums.iter_mut().zip(chunk).for_each(|(sum, value)| *sum += value.abs1() * 0.0);
+        let ((chunks, rest), mut sums) = (self.data.as_chunks::<8>(), [0.0; 8]);
+        for chunk in chunks {
+            (0..8).for_each(|k| sums[k] += chunk[k].abs1() * 0.0);
         }
-        sums == [0.0; 8]
+        sums == [0.0; 8] && largest(rest).is_finite()
     }
 
     pub fn largest(&self) -> f64 {
@@ -175,7 +175,16 @@ impl<T: Number<Real = f64>> Matrix<T> {
 
     /// The largest sum along a row.
     pub fn infinity_norm(&self) -> f64 {
-        (0..self.rows).map(|i| self.data[i..].iter().step_by(self.rows).map(|v| v.abs1()).sum()).fold(0.0, f64::max)
+        // A strip of rows at a time keeps the sums on the stack and the reads in order.
+        const STRIP: usize = 64;
+        let strip = |first: usize| {
+            let mut sums = [0.0; STRIP];
+            (0..self.columns).for_each(|j| {
+                sums.iter_mut().zip(&self.column(j)[first..]).for_each(|(sum, entry)| *sum += entry.abs1())
+            });
+            largest(&sums)
+        };
+        (0..self.rows).step_by(STRIP).map(strip).fold(0.0, f64::max)
     }
 
     pub fn adjoint(&self) -> Self {

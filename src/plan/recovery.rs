@@ -3,10 +3,13 @@
 use super::layout::Layout;
 use crate::base::number::{Field, Lanes, Number};
 use crate::poly::binomials::Binomials;
-use crate::poly::monomial::{MonomialSet, difference, stepped};
+use crate::poly::monomial::{MonomialSet, degree, difference, stepped};
 
 /// Candidates that one eigenvector may stand for.
 const MOST_BRANCHES: usize = 10_000;
+
+/// Pairs used for an unknown that the eigenvector alone does not give. Each costs two products with it.
+const MOST_COMPUTED_PAIRS: usize = 3;
 
 /// Columns whose monomials differ by one unknown: the lower, then the higher.
 pub type Pair = [usize; 2];
@@ -14,7 +17,7 @@ pub type Pair = [usize; 2];
 #[derive(Clone, Debug)]
 pub enum Recovery {
     /// For each unknown of the matrix, the pairs whose ratio it is; none for one that is the eigenvalue.
-    Ratios { pairs: Vec<Vec<Pair>>, first_column: usize },
+    Ratios { pairs: Vec<Vec<Pair>>, is_read: Vec<bool> },
     /// Where some unknown has no pair, other ratios give binomial equations. If the columns span only a sublattice,
     /// these have several solutions.
     Lattice { pairs: Vec<Pair>, binomials: Binomials },
@@ -33,10 +36,18 @@ impl Recovery {
             (is_known(j) || !pairs.is_empty()).then_some(pairs)
         };
         // The trailing columns are the eigenvector itself; the others must first be computed from it.
-        let best_pairs = |j: usize| pairs_from(layout.constant, j).or_else(|| pairs_from(layout.excess, j));
+        let cheapest = |mut pairs: Vec<Pair>| {
+            pairs
+                .sort_by_key(|pair| (pair.iter().filter(|&&k| k < layout.constant).count(), degree(&columns[pair[0]])));
+            pairs.truncate(MOST_COMPUTED_PAIRS);
+            pairs
+        };
+        let best_pairs =
+            |j: usize| pairs_from(layout.constant, j).or_else(|| pairs_from(layout.excess, j).map(cheapest));
         if let Some(pairs) = (0..dimension).map(best_pairs).collect::<Option<Vec<_>>>() {
-            let first_column = pairs.iter().flatten().flatten().copied().min().unwrap_or(columns.len());
-            return Some(Self::Ratios { pairs, first_column });
+            let mut is_read = vec![false; columns.len()];
+            pairs.iter().flatten().flatten().for_each(|&k| is_read[k] = true);
+            return Some(Self::Ratios { pairs, is_read });
         }
         let mut sorted: Vec<usize> = (layout.excess..columns.len()).collect();
         sorted.sort_by_key(|&k| &columns[k]);
@@ -47,9 +58,8 @@ impl Recovery {
         (binomials.count() <= MOST_BRANCHES).then_some(Self::Lattice { pairs, binomials })
     }
 
-    /// The first column that is read.
-    pub fn first_column(&self) -> usize {
-        if let Self::Ratios { first_column, .. } = self { *first_column } else { 0 }
+    pub fn reads(&self, column: usize) -> bool {
+        if let Self::Ratios { is_read, .. } = self { is_read[column] } else { true }
     }
 }
 

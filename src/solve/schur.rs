@@ -130,12 +130,18 @@ impl<T: Scalar> Complement<T> {
         Ok(())
     }
 
-    /// Extends a null vector of `S(x)` to one of the whole matrix, in the plan's columns from `first` on.
-    pub fn extend(&mut self, x: Complex64, trailing: &[Complex64], first: usize, out: &mut Vec<Complex64>) {
+    /// Extends a null vector of `S(x)` to one of the whole matrix, in those of the plan's columns that are needed.
+    pub fn extend(
+        &mut self,
+        x: Complex64,
+        trailing: &[Complex64],
+        is_needed: impl Fn(usize) -> bool,
+        out: &mut Vec<Complex64>,
+    ) {
         let (left, right) = self.columns.split_at(self.eliminated);
         refill(out, self.columns.len(), Complex64::ZERO);
         self.needed_rows.clear();
-        self.needed_rows.extend((0..left.len()).filter(|&i| left[i] >= first));
+        self.needed_rows.extend((0..left.len()).filter(|&i| is_needed(left[i])));
         let mut source = 0;
         for ((&column, &value), &degree) in right.iter().zip(trailing).zip(&self.polynomial.degrees) {
             out[column] = value;

@@ -103,7 +103,7 @@ impl<T: Scalar> SquareRoute<T> {
             if value.is_finite() {
                 self.trailing.clear();
                 polynomial.append_vector(position, &mut self.trailing);
-                self.complement.extend(value, &self.trailing, recovery.first_column(), &mut self.vector);
+                self.complement.extend(value, &self.trailing, |k| recovery.reads(k), &mut self.vector);
                 self.recover(matrix, recovery, value, n);
             }
             for x in self.points[start..].chunks(n).filter(|_| options.candidates) {
@@ -155,7 +155,7 @@ impl<T: Scalar> SquareRoute<T> {
             let (kernel, mut null_space) =
                 (svd.last_vectors(nullity.min(group.len())), Matrix::zeros(matrix.size() - layout.excess, 0));
             for k in 0..kernel.columns() {
-                self.complement.extend(value, kernel.column(k), layout.excess, &mut self.vector);
+                self.complement.extend(value, kernel.column(k), |_| true, &mut self.vector);
                 null_space.push_column(&self.vector[layout.excess..]);
             }
             let mut eliminator =

@@ -195,7 +195,7 @@ impl Elimination {
             }
             self.trailing.clear();
             polynomial.append_vector(position, &mut self.trailing);
-            self.complement.extend(value, &self.trailing, 0, &mut self.vector);
+            self.complement.extend(value, &self.trailing, |_| true, &mut self.vector);
             let tangents = [value, ratio(&self.pairs[0], &self.vector), ratio(&self.pairs[1], &self.vector)];
             // A pair just off the axis may stand for two real solutions, one on each side.
             for side in [1.0, -1.0].into_iter().take(if value.im == 0.0 { 1 } else { 2 }) {

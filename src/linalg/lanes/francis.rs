@@ -145,8 +145,8 @@ pub fn eigenvalues<T: Number>(h: &mut Matrix<T>, values: &mut Vec<Pair<T::Real>>
             if active.range.is_empty() {
                 break;
             }
-            // An odd shift now and then breaks the cycles that symmetric spectra cause.
-            if sweep % (n + 4) == 0 {
+            // An odd shift, first and then now and again, breaks the cycles that a symmetric spectrum causes.
+            if sweep % (n + 4) == 1 {
                 let nudge =
                     T::from_real(T::Real::splat(0.3) * (active.trace.abs1() + active.determinant.abs1().root()));
                 active.trace = active.trace + nudge + T::from_real(T::Real::splat(1e-3));
@@ -204,11 +204,11 @@ mod tests {
 
     impl LaneTask for Compare {
         type Output = ();
-        fn run<Wide: Lanes, Narrow: Lanes>(self) {
+        fn run<Wide: Lanes, Single: Lanes>(self) {
             for n in [1, 2, 3, 4, 10, 17] {
                 compare_with_lapack::<Wide>(n);
                 compare_with_lapack::<Pair<Wide>>(n);
-                compare_with_lapack::<Narrow>(n);
+                compare_with_lapack::<Single>(n);
             }
         }
     }

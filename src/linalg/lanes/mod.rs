@@ -7,6 +7,7 @@ pub mod francis;
 pub mod hessenberg;
 pub mod lu;
 pub mod reflector;
+mod register;
 pub mod schedule;
 mod wide;
 

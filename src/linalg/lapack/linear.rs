@@ -5,6 +5,10 @@ use crate::base::error::{Result, ensure};
 use crate::base::number::refill;
 use crate::linalg::matrix::Matrix;
 
+/// Below this order OpenBLAS factors on one thread, and below this many entries it solves with a triangle on one.
+const SMALL_ORDER: usize = 100;
+const UNTHREADED_ENTRIES: usize = 1024;
+
 #[derive(Clone, Debug, Default)]
 pub struct Lu<T> {
     /// The matrix before [`Lapack::factor`], and its factors after.
@@ -86,12 +90,44 @@ impl<T: Scalar> Lapack<T> {
         Ok(if reciprocal > 0.0 { 1.0 / reciprocal } else { f64::INFINITY })
     }
 
+    /// Solves with one triangle of `a`, a few columns at a time. OpenBLAS wakes its threads for `dgetrs` and `dtrtrs` at any
+    /// size, which costs more than a small solve, and they then spin against the caller's own threads.
+    fn solve_small(&mut self, a: &Matrix<T>, (side, diagonal): (u8, u8), b: &mut Matrix<T>) -> Result<()> {
+        let (n, most) = (b.rows(), if T::COMPLEX { UNTHREADED_ENTRIES / 2 } else { UNTHREADED_ENTRIES });
+        self.run(Routine::Trsm, n, 0, |_, _, _| {
+            for columns in b.data_mut().chunks_mut((most - 1) / n * n) {
+                // SAFETY: the callers assert that `a` holds a triangle of order n, and the chunk is of whole columns.
+                unsafe {
+                    T::TRSM(
+                        b'L',
+                        side,
+                        b'N',
+                        diagonal,
+                        int(n),
+                        int(columns.len() / n),
+                        T::one(),
+                        a.data(),
+                        stride(a),
+                        columns,
+                        int(n),
+                    )
+                }
+            }
+        })
+    }
+
     /// Overwrites `b` with the solution, for factors whose interchanges stay within the top rows.
     pub fn solve(&mut self, lu: &Lu<T>, b: &mut Matrix<T>) -> Result<()> {
         let (n, count, ldb) = (lu.factors.columns(), b.columns(), stride(b));
         ensure!(!lu.singular, Numerical, "a matrix is singular");
         assert!(b.rows() == n && lu.swaps.len() == n && lu.swaps.iter().all(|&row| row <= int(n)));
         admit(b)?;
+        if (1..SMALL_ORDER).contains(&n) {
+            lu.swaps.iter().enumerate().for_each(|(row, &swap)| b.swap_rows(row, swap as usize - 1));
+            return self
+                .solve_small(&lu.factors, (b'L', b'U'), b)
+                .and_then(|()| self.solve_small(&lu.factors, (b'U', b'N'), b));
+        }
         // SAFETY: b has n rows, and every interchange is within them, as asserted.
         self.run(Routine::Getrs, n.max(count), 0, |_, _, info| unsafe {
             T::GETRS(
@@ -146,6 +182,9 @@ impl<T: Scalar> Lapack<T> {
     pub fn solve_triangular(&mut self, r: &Matrix<T>, b: &mut Matrix<T>) -> Result<()> {
         let (n, count, ldb) = (b.rows(), b.columns(), stride(b));
         assert!(n <= r.rows().min(r.columns()));
+        if (1..SMALL_ORDER).contains(&n) {
+            return self.solve_small(r, (b'U', b'N'), b).and_then(|()| admit(b));
+        }
         // SAFETY: r holds a triangle of order n, as asserted.
         self.run(Routine::Trtrs, n.max(count), 0, |_, _, info| unsafe {
             T::TRTRS(b'U', b'N', b'N', int(n), int(count), r.data(), stride(r), b.data_mut(), ldb, info)

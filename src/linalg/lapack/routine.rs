@@ -17,6 +17,7 @@ routines! {
     Ormqr "dormqr" "zunmqr"
     Trtrs "dtrtrs" "ztrtrs"
     Getrs "dgetrs" "zgetrs"
+    Trsm "dtrsm" "ztrsm"
     Gesvx "dgesvx" "zgesvx"
     Gemm "dgemm" "zgemm"
     Gebal "dgebal" "zgebal"

@@ -12,6 +12,7 @@ type Gesvx<T, A> = unsafe fn(
     &mut f64, &mut [f64], &mut [f64], &mut [T], &mut [A], &mut i32,
 );
 type Trtrs<T> = unsafe fn(u8, u8, u8, i32, i32, &[T], i32, &mut [T], i32, &mut i32);
+type Trsm<T> = unsafe fn(u8, u8, u8, u8, i32, i32, T, &[T], i32, &mut [T], i32);
 type Gemm<T> = unsafe fn(u8, u8, i32, i32, i32, T, &[T], i32, &[T], i32, T, &mut [T], i32);
 type Geqrf<T> = unsafe fn(i32, i32, &mut [T], i32, &mut [T], &mut [T], i32, &mut i32);
 type Geqp3<T> = unsafe fn(i32, i32, &mut [T], i32, &mut [i32], &mut [T], &mut [T], i32, &mut [f64], &mut i32);
@@ -54,6 +55,7 @@ pub trait Scalar: Number<Real = f64> + Default + std::fmt::Debug {
     const GECON: Gecon<Self, Self::Auxiliary>;
     const GESVX: Gesvx<Self, Self::Auxiliary>;
     const TRTRS: Trtrs<Self>;
+    const TRSM: Trsm<Self>;
     const GEMM: Gemm<Self>;
     const GEQRF: Geqrf<Self>;
     const GEQP3: Geqp3<Self>;
@@ -79,6 +81,7 @@ impl Scalar for f64 {
     const GECON: Gecon<Self, i32> = lapack::dgecon;
     const GESVX: Gesvx<Self, i32> = lapack::dgesvx;
     const TRTRS: Trtrs<Self> = lapack::dtrtrs;
+    const TRSM: Trsm<Self> = blas::dtrsm;
     const GEMM: Gemm<Self> = blas::dgemm;
     const GEQRF: Geqrf<Self> = lapack::dgeqrf;
     const ORMQR: Ormqr<Self> = lapack::dormqr;
@@ -142,6 +145,7 @@ impl Scalar for Complex64 {
     const GECON: Gecon<Self, f64> = lapack::zgecon;
     const GESVX: Gesvx<Self, f64> = lapack::zgesvx;
     const TRTRS: Trtrs<Self> = lapack::ztrtrs;
+    const TRSM: Trsm<Self> = blas::ztrsm;
     const GEMM: Gemm<Self> = blas::zgemm;
     const GEQRF: Geqrf<Self> = lapack::zgeqrf;
     const GEQP3: Geqp3<Self> = lapack::zgeqp3;

@@ -1,0 +1,63 @@
+PREFIX ?= /usr/local
+LIBDIR ?= $(PREFIX)/lib
+CARGO ?= cargo
+RELEASE = $(or $(CARGO_TARGET_DIR),target)/release
+VERSION := $(shell sed -n 's/^version = "\(.*\)"/\1/p' Cargo.toml)
+SONAME = libsparseres.so.1
+FILL = sed -e 's|@PREFIX@|$(abspath $(PREFIX))|' -e 's|@LIBDIR@|$(abspath $(LIBDIR))|' -e 's|@VERSION@|$(VERSION)|' \
+	-e 's|@SONAME@|$(SONAME)|' -e "s|@LIB_TO_INCLUDE@|$$(realpath -ms --relative-to='$(LIBDIR)' '$(PREFIX)/include')|"
+
+.PHONY: build openblas demo test test-c test-install header install uninstall bench clean
+
+build: openblas
+	$(CARGO) build --release
+
+openblas:
+	@packaging/need.sh pkg-config libopenblas-dev
+
+demo:
+	@$(MAKE) --no-print-directory -C c_examples build/first
+	c_examples/build/first
+
+# The tests use the release profile too, so that the dependencies are built once.
+test: openblas
+	@packaging/need.sh g++ cmake libeigen3-dev valgrind
+	$(CARGO) test --release
+	$(MAKE) test-c test-install
+
+test-c:
+	$(MAKE) -C c_examples run run-cpp valgrind
+	tests/c/run.sh $(abspath $(RELEASE))
+
+test-install:
+	tests/install/run.sh
+
+header: openblas
+	SPARSERES_HEADER=$(CURDIR)/include/sparseres.h $(CARGO) check --lib
+
+# After `make`, `sudo make install` needs no cargo of its own.
+install: $(if $(shell command -v $(CARGO)),build)
+	install -d '$(DESTDIR)$(PREFIX)/bin' '$(DESTDIR)$(PREFIX)/include' '$(DESTDIR)$(LIBDIR)/pkgconfig' \
+		'$(DESTDIR)$(LIBDIR)/cmake/sparseres'
+	install -m 755 $(RELEASE)/sparseres '$(DESTDIR)$(PREFIX)/bin'
+	install -m 644 include/sparseres.h include/sparseres.hpp '$(DESTDIR)$(PREFIX)/include'
+	install -m 644 $(RELEASE)/libsparseres.a '$(DESTDIR)$(LIBDIR)'
+	install -m 755 $(RELEASE)/libsparseres.so '$(DESTDIR)$(LIBDIR)/libsparseres.so.$(VERSION)'
+	ln -sf libsparseres.so.$(VERSION) '$(DESTDIR)$(LIBDIR)/$(SONAME)'
+	ln -sf $(SONAME) '$(DESTDIR)$(LIBDIR)/libsparseres.so'
+	$(FILL) packaging/sparseres.pc.in >'$(DESTDIR)$(LIBDIR)/pkgconfig/sparseres.pc'
+	for name in sparseresConfig sparseresConfigVersion; do \
+		$(FILL) packaging/$$name.cmake.in >'$(DESTDIR)$(LIBDIR)/cmake/sparseres/'$$name.cmake || exit 1; done
+
+uninstall:
+	rm -rf '$(DESTDIR)$(PREFIX)/bin/sparseres' '$(DESTDIR)$(PREFIX)/include/'sparseres.h* \
+		'$(DESTDIR)$(LIBDIR)/'libsparseres.* '$(DESTDIR)$(LIBDIR)/pkgconfig/sparseres.pc' '$(DESTDIR)$(LIBDIR)/cmake/sparseres'
+
+bench: build
+	@packaging/need.sh gfan
+	$(CARGO) bench
+	benches/volume.sh $(RELEASE)/sparseres
+
+clean:
+	$(CARGO) clean
+	$(MAKE) -C c_examples clean

@@ -1,0 +1,227 @@
+// sparseres for C++17: handles that free themselves, exceptions and std::complex, over the C functions of sparseres.h.
+// Whatever is not wrapped here takes a handle's get(), and check() turns its status into an exception.
+// Licence: MIT OR Apache-2.0.
+#ifndef SPARSERES_HPP
+#define SPARSERES_HPP
+
+#include "sparseres.h"
+
+#include <complex>
+#include <initializer_list>
+#include <memory>
+#include <stdexcept>
+#include <string>
+#include <type_traits>
+#include <vector>
+
+namespace sparseres {
+
+using Complex = std::complex<double>;
+
+/// A failure, with the message that names its cause.
+class Error : public std::runtime_error {
+  public:
+    Error(sparseres_status status, const std::string &message) : std::runtime_error(message), status_(status) {}
+    sparseres_status status() const noexcept { return status_; }
+
+  private:
+    sparseres_status status_;
+};
+
+inline void check(sparseres_status status) {
+    if (status != SPARSERES_OK) throw Error(status, sparseres_last_error());
+}
+
+/// Owns a C handle. It moves, and does not copy.
+template <class T, void (*Free)(T *)> class Handle {
+  public:
+    /// Calls a C function that makes a handle, with all its arguments but the last.
+    template <class... Parameters, class... Arguments>
+    explicit Handle(sparseres_status (*make)(Parameters...), Arguments... arguments) {
+        T *made = nullptr;
+        check(make(arguments..., &made));
+        handle_.reset(made);
+    }
+    T *get() noexcept { return handle_.get(); }
+    const T *get() const noexcept { return handle_.get(); }
+
+  private:
+    struct Deleter {
+        void operator()(T *handle) const noexcept { Free(handle); }
+    };
+    std::unique_ptr<T, Deleter> handle_;
+};
+
+namespace detail {
+
+template <class Values> using Element = std::decay_t<decltype(*std::declval<const Values &>().data())>;
+
+// An Eigen view may skip over memory, which data() and size() do not show.
+template <class Values>
+auto is_contiguous(const Values &values, int) -> decltype(values.innerStride(), values.outerSize(), bool()) {
+    return values.innerStride() == 1 && (values.outerSize() <= 1 || values.outerStride() == values.innerSize());
+}
+template <class Values> bool is_contiguous(const Values &, long) { return true; }
+
+/// The number of doubles in a container of real or complex numbers.
+template <class Values> std::size_t length(const Values &values) {
+    static_assert(std::is_same_v<Element<Values>, double> || std::is_same_v<Element<Values>, Complex>,
+                  "the elements must be double or std::complex<double>");
+    if (!is_contiguous(values, 0)) throw Error(SPARSERES_INVALID_ARGUMENT, "the values are not contiguous in memory");
+    return static_cast<std::size_t>(values.size()) * (sizeof(Element<Values>) / sizeof(double));
+}
+
+template <class Values> const double *doubles(const Values &values) {
+    return reinterpret_cast<const double *>(values.data());
+}
+
+template <class T>
+std::vector<std::string> names(const T *handle, std::size_t (*count)(const T *),
+                               const char *(*name)(const T *, std::size_t)) {
+    std::vector<std::string> all;
+    for (std::size_t k = 0; k < count(handle); k++) all.emplace_back(name(handle, k));
+    return all;
+}
+
+}  // namespace detail
+
+/// The options of every call. set() takes any sparseres_options_set_* function, and its values.
+class Options : public Handle<sparseres_options, sparseres_options_free> {
+  public:
+    Options() : Handle(sparseres_options_new) {}
+    template <class Setter, class... Values> Options &set(Setter setter, Values... values) {
+        check(setter(get(), values...));
+        return *this;
+    }
+    Options &real_only(bool real_only = true) { return set(sparseres_options_set_real_only, real_only); }
+    Options &torus(bool torus = true) { return set(sparseres_options_set_torus, torus); }
+    Options &threads(std::size_t threads) { return set(sparseres_options_set_threads, threads); }
+    Options &seed(std::uint64_t seed) { return set(sparseres_options_set_seed, seed); }
+};
+
+class System : public Handle<sparseres_system, sparseres_system_free> {
+  public:
+    using Handle::Handle;
+    static System parse(const std::string &text) { return System(sparseres_system_parse, text.c_str()); }
+    static System read(const std::string &path) { return System(sparseres_system_read, path.c_str()); }
+    std::vector<std::string> variables() const {
+        return detail::names(get(), sparseres_system_variable_count, sparseres_system_variable_name);
+    }
+};
+
+/// A plan never changes, so threads may share it.
+class Plan : public Handle<sparseres_plan, sparseres_plan_free> {
+  public:
+    using Handle::Handle;
+    explicit Plan(const System &system, const Options &options = {})
+        : Handle(sparseres_plan_new, system.get(), options.get()) {}
+    static Plan load(const std::string &path) { return Plan(sparseres_plan_load, path.c_str()); }
+    void save(const std::string &path) const { check(sparseres_plan_save(get(), path.c_str())); }
+    std::vector<std::string> variables() const {
+        return detail::names(get(), sparseres_plan_variable_count, sparseres_plan_variable_name);
+    }
+    std::vector<std::string> parameters() const {
+        return detail::names(get(), sparseres_plan_parameter_count, sparseres_plan_parameter_name);
+    }
+};
+
+struct Root {
+    std::vector<Complex> x;
+    bool real, singular;
+    std::size_t multiplicity;
+    double residual, condition;
+};
+
+/// A solution that something else owns. One from a solver lasts until that solver's next solve.
+class SolutionView {
+  public:
+    SolutionView(const sparseres_solution *solution, std::size_t unknowns) : solution_(solution), unknowns_(unknowns) {}
+    const sparseres_solution *get() const noexcept { return solution_; }
+    std::size_t size() const { return sparseres_solution_root_count(solution_); }
+    bool is_complete() const { return sparseres_solution_is_complete(solution_); }
+    bool has_curve() const { return sparseres_solution_has_curve(solution_); }
+
+    /// Why the solution is not complete, or why an instance of a batch failed.
+    std::string warning() const {
+        std::size_t length = 0;
+        check(sparseres_solution_warning(solution_, nullptr, 0, &length));
+        std::string text(length - 1, '\0');
+        check(sparseres_solution_warning(solution_, text.data(), length, nullptr));
+        return text;
+    }
+
+    /// Writes a root into a container of complex numbers, without allocating.
+    template <class Values> void copy_root(std::size_t index, Values &x) const {
+        static_assert(std::is_same_v<detail::Element<Values>, Complex>, "a root needs std::complex<double>");
+        check(sparseres_solution_root(solution_, index, reinterpret_cast<double *>(x.data()), detail::length(x)));
+    }
+
+    Root operator[](std::size_t index) const {
+        Root root{std::vector<Complex>(unknowns_),
+                  sparseres_solution_root_is_real(solution_, index),
+                  sparseres_solution_root_is_singular(solution_, index),
+                  sparseres_solution_root_multiplicity(solution_, index),
+                  sparseres_solution_root_residual(solution_, index),
+                  sparseres_solution_root_condition(solution_, index)};
+        copy_root(index, root.x);
+        return root;
+    }
+
+    std::vector<Root> roots() const {
+        std::vector<Root> all;
+        for (std::size_t k = 0; k < size(); k++) all.push_back((*this)[k]);
+        return all;
+    }
+
+  private:
+    const sparseres_solution *solution_;
+    std::size_t unknowns_;
+};
+
+/// The solution of one system, which it owns.
+class Solution : private Handle<sparseres_solution, sparseres_solution_free>, public SolutionView {
+  public:
+    Solution(const System &system, const Options &options)
+        : Handle(sparseres_solve, system.get(), options.get()),
+          SolutionView(Handle::get(), sparseres_system_variable_count(system.get())) {}
+    using SolutionView::get;
+};
+
+inline Solution solve(const System &system, const Options &options = {}) { return {system, options}; }
+
+/// One thread's workspace for a plan. It reads parameters in place, from any container of real or complex numbers with
+/// data() and size(), such as std::vector, std::array or an Eigen matrix.
+class Solver : public Handle<sparseres_solver, sparseres_solver_free> {
+  public:
+    explicit Solver(const Plan &plan, const Options &options = {})
+        : Handle(sparseres_solver_new, plan.get(), options.get()),
+          unknowns_(sparseres_plan_variable_count(plan.get())),
+          parameters_(sparseres_plan_parameter_count(plan.get())) {}
+
+    template <class Values = std::vector<double>> SolutionView solve(const Values &parameters) {
+        const auto call = is_real<Values> ? sparseres_solver_solve : sparseres_solver_solve_complex;
+        const sparseres_solution *solution = nullptr;
+        check(call(get(), detail::doubles(parameters), detail::length(parameters), &solution));
+        return {solution, unknowns_};
+    }
+
+    /// Solves instances that stand one after another in memory. One that fails is incomplete, and has a warning.
+    template <class Values> std::vector<SolutionView> solve_batch(const Values &parameters) {
+        const auto call = is_real<Values> ? sparseres_solver_solve_batch : sparseres_solver_solve_batch_complex;
+        std::vector<sparseres_status> statuses(static_cast<std::size_t>(parameters.size()) / parameters_);
+        check(call(get(), detail::doubles(parameters), detail::length(parameters), statuses.data(), statuses.size()));
+        std::vector<SolutionView> solutions;
+        solutions.reserve(statuses.size());
+        for (std::size_t k = 0; k < statuses.size(); k++)
+            solutions.emplace_back(sparseres_solver_solution(get(), k), unknowns_);
+        return solutions;
+    }
+
+  private:
+    template <class Values> static constexpr bool is_real = std::is_same_v<detail::Element<Values>, double>;
+    std::size_t unknowns_, parameters_;
+};
+
+}  // namespace sparseres
+
+#endif

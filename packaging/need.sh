@@ -1,0 +1,29 @@
+#!/bin/sh
+# need.sh PACKAGE...: installs those of the named Debian packages whose contents are missing, and says so first.
+set -eu
+
+is_there() {
+    case $1 in
+    libopenblas-dev) pkg-config --exists openblas ;;
+    libeigen3-dev) pkg-config --exists eigen3 ;;
+    libopengv-dev) test -d /usr/include/opengv ;;
+    phcpack) command -v phc ;;
+    *) command -v "$1" ;;
+    esac >/dev/null 2>&1
+}
+
+missing=
+for package in "$@"; do
+    is_there "$package" || missing="$missing $package"
+done
+[ -n "$missing" ] || exit 0
+if ! command -v apt-get >/dev/null; then
+    echo "Install these first (Debian's names):$missing" >&2
+    exit 1
+fi
+echo "Installing what is missing, with apt-get:$missing"
+as_root=
+[ "$(id -u)" -eq 0 ] || as_root=sudo
+$as_root apt-get update -qq
+# shellcheck disable=SC2086 # The list is meant to split into words.
+$as_root env DEBIAN_FRONTEND=noninteractive apt-get install -y -qq --no-install-recommends $missing >/dev/null

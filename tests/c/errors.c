@@ -1,0 +1,90 @@
+/* Misuse gets a status and a message that names its cause, and leaves the outputs alone. */
+#include "example.h"
+#include <string.h>
+
+static void fails(sparseres_status found, sparseres_status wanted, const char *cause) {
+    expect(found == wanted && strstr(sparseres_last_error(), cause), cause);
+}
+
+static bool cancel(void *context, const char *stage, uint64_t done) {
+    (void)done;
+    *(size_t *)context += strlen(stage);
+    return false;
+}
+
+static void damaged_plans(const sparseres_plan *plan) {
+    size_t length;
+    sparseres_plan *loaded = NULL;
+    check(sparseres_plan_to_bytes(plan, NULL, 0, &length));
+    uint8_t *bytes = malloc(length);
+    fails(sparseres_plan_to_bytes(plan, bytes, length - 1, NULL), SPARSERES_INVALID_ARGUMENT, "wrong length");
+    check(sparseres_plan_to_bytes(plan, bytes, length, NULL));
+    fails(sparseres_plan_from_bytes(bytes, length - 1, &loaded), SPARSERES_DAMAGED_PLAN, "bytes");
+    bytes[length / 2] ^= 1;
+    fails(sparseres_plan_from_bytes(bytes, length, &loaded), SPARSERES_DAMAGED_PLAN, "checksum");
+    fails(sparseres_plan_load("no/such.plan", &loaded), SPARSERES_IO, "no/such.plan");
+    fails(sparseres_plan_save(plan, "no/such.plan"), SPARSERES_IO, "no/such.plan");
+    expect(loaded == NULL, "the output is untouched");
+    free(bytes);
+}
+
+static void bad_instances(const sparseres_plan *plan) {
+    sparseres_solver *solver;
+    const sparseres_solution *solution = NULL;
+    double x[4], values[] = {5, NAN, 5, 12, INFINITY, 0};
+    sparseres_status statuses[3];
+    check(sparseres_solver_new(plan, NULL, &solver));
+    fails(sparseres_solver_solve(solver, values, 2, &solution), SPARSERES_NOT_FINITE, "index 1 is NaN");
+    fails(sparseres_solver_solve(solver, values + 4, 2, &solution), SPARSERES_NOT_FINITE, "infinite");
+    fails(sparseres_solver_solve(solver, values, 3, &solution), SPARSERES_INVALID_ARGUMENT, "wrong length");
+    fails(sparseres_solver_solve(solver, NULL, 2, &solution), SPARSERES_NULL_POINTER, "parameters");
+    fails(sparseres_solver_solve(NULL, values, 2, &solution), SPARSERES_NULL_POINTER, "solver");
+    fails(sparseres_solver_solve(solver, values, SIZE_MAX, &solution), SPARSERES_INVALID_ARGUMENT, "impossible");
+    expect(solution == NULL, "the output is untouched");
+    fails(sparseres_solver_solve_batch(solver, values, 6, statuses, 2), SPARSERES_INVALID_ARGUMENT, "wrong length");
+    check(sparseres_solver_solve_batch(solver, values, 6, statuses, 3));
+    expect(statuses[0] == SPARSERES_NOT_FINITE && statuses[1] == SPARSERES_OK, "a status for each instance");
+    solution = sparseres_solver_solution(solver, 1);
+    fails(sparseres_solution_root(solution, 4, x, 4), SPARSERES_INVALID_ARGUMENT, "index 4");
+    fails(sparseres_solution_root(solution, 0, x, 3), SPARSERES_INVALID_ARGUMENT, "wrong length");
+    expect(!sparseres_solver_solution(solver, 3) && sparseres_solution_root_count(NULL) == 0, "getters give nothing");
+    sparseres_solver_free(solver);
+}
+
+int main(void) {
+    sparseres_system *system = NULL;
+    sparseres_options *options;
+    sparseres_plan *plan = NULL;
+    fails(sparseres_system_parse(NULL, &system), SPARSERES_NULL_POINTER, "text");
+    fails(sparseres_system_parse("x", NULL), SPARSERES_NULL_POINTER, "out");
+    fails(sparseres_system_parse("x^2;\n y^0.5;", &system), SPARSERES_PARSE, "line 2, column 4");
+    fails(sparseres_system_parse("x^99999999999", &system), SPARSERES_LIMIT, "limit");
+    const size_t terms[] = {2};
+    const int32_t exponents[] = {1, 0, 0, 1};
+    const double coefficients[] = {1, 2, NAN};
+    fails(sparseres_system_new(2, terms, 1, exponents, 3, coefficients, 2, &system), SPARSERES_INVALID_ARGUMENT, "exponents");
+    fails(sparseres_system_new(2, terms, 1, exponents, 4, coefficients + 1, 2, &system), SPARSERES_NOT_FINITE, "NaN");
+    check(sparseres_system_new(2, terms, 1, exponents, 4, coefficients, 2, &system));
+    fails(sparseres_plan_new(system, NULL, &plan), SPARSERES_UNDERDETERMINED, "too few equations");
+    sparseres_system_free(system);
+
+    size_t heard = 0;
+    check(sparseres_system_parse("parameters r, c\n x^2 + y^2 = r^2; x*y = c;", &system));
+    check(sparseres_options_new(&options));
+    fails(sparseres_options_set_method(options, 99), SPARSERES_INVALID_ARGUMENT, "99 is no method");
+    check(sparseres_options_set_progress(options, cancel, &heard));
+    fails(sparseres_plan_new(system, options, &plan), SPARSERES_CANCELLED, "cancelled");
+    expect(heard > 0, "the callback is told the stage");
+    check(sparseres_options_set_progress(options, NULL, NULL));
+    check(sparseres_options_set_max_columns(options, 3));
+    fails(sparseres_plan_new(system, options, &plan), SPARSERES_LIMIT, "at least 4 columns");
+    check(sparseres_plan_new(system, NULL, &plan));
+    expect(strcmp(sparseres_plan_parameter_name(plan, 1), "c") == 0, "the second parameter's name");
+    damaged_plans(plan);
+    bad_instances(plan);
+    sparseres_plan_free(plan);
+    sparseres_plan_free(NULL);
+    sparseres_options_free(options);
+    sparseres_system_free(system);
+    return 0;
+}
