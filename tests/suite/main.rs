@@ -1,8 +1,14 @@
 //! The tests of the public interfaces, in one program so that the library is linked once.
 
+mod allocation;
 mod arm;
 mod companion;
+mod files;
 mod gcd;
+mod program;
 mod relpose;
 mod ring;
+mod square;
 mod support;
+mod trouble;
+mod volume;

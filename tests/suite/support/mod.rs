@@ -6,3 +6,4 @@ pub mod polynomials;
 pub mod random;
 pub mod scenes;
 pub mod space;
+pub mod systems;

@@ -1,0 +1,164 @@
+//! The program, run as a user runs it.
+
+use serde_json::Value;
+use std::io::Write;
+use std::path::Path;
+use std::process::{Command, Output, Stdio};
+
+const PLAN: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/tests/fixtures/format-1.plan");
+
+fn run(arguments: &[&str], input: &[u8]) -> Output {
+    let mut command = Command::new(env!("CARGO_BIN_EXE_sparseres"));
+    let mut child =
+        command.args(arguments).stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::piped()).spawn().unwrap();
+    // The program may refuse its arguments before it reads.
+    let _ = child.stdin.take().unwrap().write_all(input);
+    child.wait_with_output().unwrap()
+}
+
+fn lines(output: &Output) -> Vec<Value> {
+    String::from_utf8_lossy(&output.stdout).lines().map(|line| serde_json::from_str(line).unwrap()).collect()
+}
+
+#[track_caller]
+fn json(arguments: &[&str], input: &[u8]) -> Value {
+    let output = run(&[arguments, &["-", "--json"]].concat(), input);
+    assert!(output.status.success(), "{}\n{}", String::from_utf8_lossy(input), String::from_utf8_lossy(&output.stderr));
+    let mut value = lines(&output).remove(0);
+    value.as_object_mut().unwrap().remove("line");
+    value
+}
+
+/// The ways in which a table with single spaces gets saved.
+fn spellings(header: &str, rows: &str) -> Vec<Vec<u8>> {
+    let whole = format!("{header}\n{rows}\n");
+    let mut texts = vec![
+        whole.replace(' ', ","),
+        whole.replace(' ', ", ").replace('\n', "\r\n"),
+        whole.replace(' ', "\t"),
+        whole.replace(' ', ";").replace('.', ","),
+        whole.lines().map(|line| format!("\"{}\"\n", line.replace(' ', "\",\""))).collect(),
+        format!(
+            "\u{feff}Measured on the 3rd of May\n\n{}\n# a comment\n,,\n{}  # another\n\n",
+            header.to_uppercase(),
+            rows.replace(' ', "   ")
+        ),
+    ];
+    if !header.is_empty() {
+        texts.push(
+            whole
+                .lines()
+                .map(|line| {
+                    line.rsplit(' ').chain([if line == header { "note" } else { "a b" }]).collect::<Vec<_>>().join(",")
+                        + "\n"
+                })
+                .collect(),
+        );
+    }
+    let utf16 = format!("\u{feff}{}", texts[2]).encode_utf16().flat_map(u16::to_be_bytes).collect();
+    texts.into_iter().map(String::into_bytes).chain([utf16, [b"R\xe9sum\xe9\n", whole.as_bytes()].concat()]).collect()
+}
+
+#[test]
+fn every_table_reads_alike_however_it_was_saved() {
+    let arm = "0 90 0.1 0\n-0.4 0 0 0\n-0.4 0 0 0\n0 90 0.1 0\n0 -90 0.1 0\n0 0 0.1 0";
+    let matches = "0.1 0.2 0.31 0.2\n-0.3 0.1 -0.05 0.1\n0.4 -0.2 0.57 -0.2\n-0.2 -0.4 0.1 -0.4\n0 0.3 0.12 0.3";
+    let cases: [(&[&str], _, _, _, _); 6] = [
+        (&["batch", PLAN], "r c", "2.5 3.0", "roots", 4),
+        (&["ring"], "length angle", &["1.54 109.5"; 6].join("\n")[..], "conformations", 2),
+        (&["ik", "--pose", "1 0 0 0.3 0 0 -1 0.2 0 1 0 0.3"], "a alpha d theta", arm, "solutions", 2),
+        (&["relpose"], "x1 y1 x2 y2", matches, "poses", 1),
+        (&["gcd", "--basis", "power"], "", "1.0 -2.5 1.0\n-1.0 1.5 1.0", "gcd", 2),
+        (&["joint-eigen"], "", "1.5 1\n0 2.5\n\n3 2\n0 5", "points", 2),
+    ];
+    for (arguments, header, rows, field, least) in cases {
+        let plain = json(arguments, rows.as_bytes());
+        assert!(plain[field].as_array().unwrap().len() >= least, "{plain}");
+        spellings(header, rows)
+            .iter()
+            .for_each(|bytes| assert_eq!(json(arguments, bytes), plain, "{}", String::from_utf8_lossy(bytes)));
+    }
+}
+
+#[test]
+fn a_bad_row_is_reported_and_the_others_are_solved_in_order() {
+    let table = format!("c,r\n12,5\n1,oops\n1\nNaN,1\n{}", "3,2.5\n".repeat(600));
+    let [one, three] =
+        ["1", "3"].map(|threads| run(&["batch", PLAN, "-", "--json", "--threads", threads], table.as_bytes()));
+    let (rows, messages) = (lines(&one), String::from_utf8_lossy(&one.stderr));
+    assert!(one == three && one.status.code() == Some(1) && rows.len() == 604);
+    assert!(rows.iter().zip(2..).all(|(row, line)| row["line"] == line && row["complete"] == !(3..=5).contains(&line)));
+    assert!(
+        ["line 3, column 2 (r): `oops`", "line 4", "line 5"].iter().all(|cause| messages.contains(cause)),
+        "{messages}"
+    );
+    assert!(String::from_utf8_lossy(&run(&["batch", PLAN, "-"], b"r,d\n1,2\n").stderr).contains("no column `c`"));
+}
+
+#[test]
+fn exit_statuses_tell_answers_from_bad_input_and_wrong_usage() {
+    let status = |arguments: &[&str], input: &str| run(arguments, input.as_bytes()).status.code().unwrap();
+    assert_eq!(
+        [
+            status(&["solve", "-"], "x; x - 1"),
+            status(&["solve", "-"], "x +"),
+            status(&["solve", "no/such"], ""),
+            status(&["solve"], "")
+        ],
+        [0, 1, 1, 2]
+    );
+    let curve = run(&["solve", "-"], b"x - y; x^2 - y^2");
+    assert!(curve.status.success() && String::from_utf8_lossy(&curve.stderr).contains("curve"));
+    if Path::new("/dev/full").exists() {
+        assert_eq!(status(&["plan", "-", "-o", "/dev/full"], "x^2 - 2"), 1);
+    }
+    let (reader, writer) = std::io::pipe().unwrap();
+    drop(reader);
+    let closed = Command::new(env!("CARGO_BIN_EXE_sparseres")).args(["inspect", PLAN]).stdout(writer).output().unwrap();
+    assert!(closed.status.success() && closed.stderr.is_empty());
+}
+
+#[test]
+fn resultants_volumes_and_pictures_are_printed() {
+    let [shared, apart] =
+        ["x^2 - 3*x + 2; x^3 - 8", "x^2 - 3*x + 2; x^3 - 9"].map(|text| json(&["resultant"], text.as_bytes()));
+    assert!(
+        shared["common_root"] == true && apart["common_root"] == false && apart["columns"] == 5 && apart["degree"] == 5
+    );
+    let volume = json(&["mixed-volume", "--cells"], b"x^2 + y + 1; x*y + 1");
+    assert!(volume["mixed_volume"] == 3 && volume["cells"][0]["edges"].as_array().unwrap().len() == 2);
+    let printed = |arguments: &[&str]| String::from_utf8(run(arguments, b"x^2 + y^2 - 25; x*y - 12").stdout).unwrap();
+    assert!(
+        printed(&["solve", "-", "--svg"]).contains("crossings: 4")
+            && printed(&["plan", "-", "--svg"]).contains("area 4")
+    );
+    assert!(printed(&["plan", "-", "--hide", "y", "--matrix-market", "-"]).contains("-2.5e1"));
+    assert!(printed(&["plan", "-", "--hide", "y", "--symbolic"]).contains("c3 + c2*y^2"));
+}
+
+#[test]
+fn the_manuals_examples_are_the_real_ones() {
+    let block = |page: &'static str, language: &str| {
+        page.split(&format!("```{language}\n"))
+            .skip(1)
+            .map(|rest| rest.split("```").next().unwrap())
+            .collect::<Vec<_>>()
+    };
+    let (command, shown) = block(include_str!("../../README.md"), "console")[0].split_once('\n').unwrap();
+    let printed =
+        String::from_utf8(run(&["solve", "-"], command.split('\'').nth(1).unwrap().as_bytes()).stdout).unwrap();
+    // The last two columns hold rounding errors, which vary with the processor.
+    let first_columns =
+        |text: &str| text.lines().map(|line| line.split_whitespace().take(2).collect::<String>()).collect::<Vec<_>>();
+    assert_eq!(first_columns(&printed), first_columns(shown));
+    let examples = [
+        include_str!("../../c_examples/first.c"),
+        include_str!("../../c_examples/offline.c"),
+        include_str!("../../c_examples/online.c"),
+        include_str!("../../c_examples/batch.c"),
+    ];
+    let words = |text: &str| text.split_whitespace().collect::<String>();
+    for code in block(include_str!("../../docs/c-guide.md"), "c") {
+        assert!(examples.iter().any(|example| words(example).contains(&words(code))), "{code}");
+    }
+}
