@@ -222,7 +222,11 @@ impl<T: Number> Newton<T> {
         let mut is_sharp = converged;
         for (x, &sensitivity) in self.x.iter().zip(&self.sensitivity) {
             let is_ordinary = (scale * T::Real::splat(ORDINARY_SIZE)).below(x.abs1());
-            is_sharp = is_sharp & is_ordinary & (sensitivity * noise).below(x.abs1() * T::Real::splat(SHARP));
+            // Terms that underflow show as no sensitivity at all.
+            is_sharp = is_sharp
+                & is_ordinary
+                & (x.abs1() * T::Real::splat(ORDINARY_SIZE)).below(sensitivity)
+                & (sensitivity * noise).below(x.abs1() * T::Real::splat(SHARP));
         }
         if !(converged & !is_sharp).any() {
             return converged;
@@ -236,21 +240,26 @@ impl<T: Number> Newton<T> {
         let stretch = (worst * T::Real::splat(PROBE_DISTANCE) / (largest(&self.probe) + tiny))
             .smaller(noise * T::Real::splat(1e3));
         self.saved.clone_from(&self.x);
-        for (j, (x, probe)) in self.x.iter_mut().zip(&mut self.probe).enumerate() {
+        for (j, (x, probe)) in self.x.iter().zip(&mut self.probe).enumerate() {
             // A zero coordinate has no rounding error to probe, so it is moved by a little of the point's size.
             let own = T::Real::blend(x.abs1().at_most(T::Real::zero()), scale, x.abs1());
             let nudge = own * T::Real::splat(10.0 * NEARLY_ZERO / (1.0 + 0.37 * j as f64));
-            let moved = *x + probe.scaled(stretch) + T::from_real(nudge);
-            (*probe, *x) = (moved - *x, moved);
+            *probe = probe.scaled(stretch) + T::from_real(nudge);
         }
-        evaluator.values(coefficients, &self.x, &mut self.at);
-        self.x.clone_from(&self.saved);
-        self.solve();
         let mut is_linear = worst.below(scale.larger(T::Real::one()) * T::Real::splat(WORST_ERROR));
-        for ((&step, &probe), &sensitivity) in self.step.iter().zip(&self.probe).zip(&self.sensitivity) {
-            let allowed =
-                probe.abs1().larger(sensitivity * noise * T::Real::splat(PROBE_DISTANCE)) * T::Real::splat(0.5);
-            is_linear = is_linear & (step - probe).abs1().at_most(allowed);
+        // Across a root of odd multiplicity one side alone can look linear.
+        for _ in 0..2 {
+            for (x, probe) in self.x.iter_mut().zip(&mut self.probe) {
+                *probe = -*probe;
+                *x = *x + *probe;
+            }
+            evaluator.values(coefficients, &self.x, &mut self.at);
+            self.x.clone_from(&self.saved);
+            self.solve();
+            for ((&step, &probe), &sensitivity) in self.step.iter().zip(&self.probe).zip(&self.sensitivity) {
+                let allowed = probe.abs1().larger(sensitivity * noise * T::Real::splat(PROBE_DISTANCE));
+                is_linear = is_linear & (step - probe).abs1().at_most(allowed * T::Real::splat(0.5));
+            }
         }
         is_sharp | (converged & is_linear)
     }

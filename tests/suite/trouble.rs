@@ -58,7 +58,7 @@ fn coefficients_may_span_thirty_orders() {
 fn a_curve_is_reported_and_the_roots_beside_it_are_found() {
     for method in [Method::Resultant, Method::Automatic] {
         let solution = solve_with(
-            "(y - x^2)*(x - 3)^2*(x + 1); (y - x^2)*(y - 2)",
+            "variables x, y; (y - x^2)*(x - 3)^2*(x + 1); (y - x^2)*(y - 2)",
             &PlanOptions::new(),
             &SolveOptions::new().method(method),
         );
