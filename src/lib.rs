@@ -67,7 +67,6 @@ pub use solve::solver::Solver;
 /// change in any version.
 #[doc(hidden)]
 pub mod internal {
-    pub use crate::base::threads::{for_each_state, lock, thread_count};
     pub use crate::formats::file::{name_of, open, write_atomically};
     pub use crate::formats::original::{coefficients_of, is_original, supports_of, with_coefficients};
     pub use crate::formats::svg::{plan_picture, roots_picture};
@@ -75,5 +74,6 @@ pub mod internal {
         Block, Columns, LooseRow, RowReader, Table, numbers_in, read_loose_rows, read_rows,
     };
     pub use crate::formats::xyz::xyz_text;
+    pub use crate::linalg::threads::{for_each_state, lock, thread_count};
     pub use crate::poly::monomial::format as format_monomial;
 }

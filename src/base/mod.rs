@@ -6,4 +6,3 @@ pub mod limits;
 pub mod number;
 pub mod random;
 pub mod residue;
-pub mod threads;

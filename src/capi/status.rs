@@ -1,7 +1,7 @@
 //! Status codes, the message of the last failure, and the guard that keeps panics from crossing into C.
 
 use crate::base::error::{Error, ErrorKind};
-use crate::base::threads::WORKER_NAME;
+use crate::linalg::threads::WORKER_NAME;
 use libc::c_char;
 use std::cell::Cell;
 use std::panic::{AssertUnwindSafe, catch_unwind};

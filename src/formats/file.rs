@@ -6,7 +6,7 @@ use encoding_rs::{Encoding, UTF_16BE, UTF_16LE, WINDOWS_1252};
 use std::borrow::Cow;
 use std::fs::File;
 use std::io::{Read, Write};
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 /// How a path appears in messages.
 pub fn name_of(path: &Path) -> String {
@@ -51,6 +51,19 @@ pub fn decode(bytes: &[u8]) -> Cow<'_, str> {
     unmarked_utf16(bytes).unwrap_or(guess).decode(bytes).0
 }
 
+/// A new file in the target's folder. The `tempfile` crate would do, but its random names leave a thread record behind
+/// on the caller's thread, which a C program sees as a leak.
+fn create_beside(target: &Path) -> std::io::Result<(File, PathBuf)> {
+    let mut attempt = 0;
+    loop {
+        let path = target.with_file_name(format!(".sparseres-{}-{attempt}", std::process::id()));
+        match File::create_new(&path) {
+            Err(cause) if cause.kind() == std::io::ErrorKind::AlreadyExists => attempt += 1,
+            file => return Ok((file?, path)),
+        }
+    }
+}
+
 /// Writes beside the target and renames, so that a failure leaves the old file, or none, but never half of one.
 pub fn write_atomically(path: &Path, bytes: &[u8]) -> Result<()> {
     let write = || {
@@ -60,12 +73,13 @@ pub fn write_atomically(path: &Path, bytes: &[u8]) -> Result<()> {
         if old.as_ref().is_some_and(|old| !old.is_file()) {
             return File::options().write(true).open(&target)?.write_all(bytes);
         }
-        let folder = target.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."));
-        let mut file = tempfile::Builder::new().prefix(".sparseres").make_in(folder, |path| File::create_new(path))?;
-        file.as_file_mut().write_all(bytes)?;
-        old.map_or(Ok(()), |old| file.as_file().set_permissions(old.permissions()))?;
-        file.as_file().sync_all()?;
-        file.persist(&target).map(drop).map_err(|failure| failure.error)
+        let (mut file, temporary) = create_beside(&target)?;
+        let written =
+            file.write_all(bytes).and_then(|()| old.map_or(Ok(()), |old| file.set_permissions(old.permissions())));
+        written
+            .and_then(|()| file.sync_all())
+            .and_then(|()| std::fs::rename(&temporary, &target))
+            .inspect_err(|_| _ = std::fs::remove_file(&temporary))
     };
     write().map_err(|cause| Error::io(format!("cannot write {}", path.display()), cause))
 }

@@ -3,7 +3,7 @@
 use super::homotopy::{Cell, Homotopy, Room};
 use crate::base::control::{Budget, Monitor};
 use crate::base::error::{Error, Result, ensure};
-use crate::base::threads::{for_each_state, lock};
+use crate::linalg::threads::{for_each_state, lock};
 use std::collections::VecDeque;
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 use std::sync::{Mutex, OnceLock};

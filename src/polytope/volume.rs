@@ -7,7 +7,7 @@ use crate::base::control::{Budget, Monitor};
 use crate::base::error::{Result, ensure, ensure_length};
 use crate::base::limits;
 use crate::base::random::Random;
-use crate::base::threads::thread_count;
+use crate::linalg::threads::thread_count;
 use crate::poly::monomial::{MonomialSet, Support};
 use crate::poly::shape::Shape;
 use crate::poly::system::{ensure_points, term_count};

@@ -5,7 +5,7 @@ use super::solution::{Route, Solution};
 use super::solver::{Setting, Solver, Worker};
 
 use crate::base::error::{Result, ensure_length};
-use crate::base::threads::{for_each_state, lock};
+use crate::linalg::threads::{for_each_state, lock};
 use num_complex::Complex64;
 use std::sync::Mutex;
 

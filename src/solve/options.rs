@@ -2,8 +2,8 @@
 
 use crate::base::control::Monitor;
 use crate::base::error::{Result, ensure, ensure_length};
-use crate::base::threads::thread_count;
 use crate::linalg::lanes::InstructionSet;
+use crate::linalg::threads::thread_count;
 
 /// The routes that a solve may take when the first leaves roots unaccounted for.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]

@@ -1,7 +1,8 @@
 //! Threads that live for one call. The library keeps no pool, so nothing outlives the call or is shared between callers.
 
-use super::error::{Result, ensure};
-use super::limits;
+use crate::base::error::{Result, ensure};
+use crate::base::limits;
+use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
 /// The name of every thread that the library starts.
@@ -17,21 +18,21 @@ pub fn thread_count(requested: usize) -> Result<usize> {
 ///
 /// The states should draw their jobs from a shared queue, since one whose thread cannot start is left out.
 pub fn for_each_state<S: Send>(states: &mut [S], work: impl Fn(&mut S) + Sync) {
-    match states {
-        [] => {}
-        [only] => work(only),
-        [first, others @ ..] => std::thread::scope(|scope| {
-            let builder = || std::thread::Builder::new().name(WORKER_NAME.into());
-            let started: Vec<_> =
-                others.iter_mut().filter_map(|state| builder().spawn_scoped(scope, || work(state)).ok()).collect();
-            work(first);
-            // Joining by hand also waits for the threads' own clean-up, which the scope does not.
-            for thread in started {
-                if let Err(panic) = thread.join() {
-                    std::panic::resume_unwind(panic);
-                }
-            }
-        }),
+    let [first, others @ ..] = states else { return };
+    let work = &work;
+    // `std::thread::scope` would leave a record behind on the calling thread, which a C program sees as a leak.
+    let start = |state| {
+        // SAFETY: every thread is joined below, also after a panic, so none outlives what it borrows.
+        unsafe { std::thread::Builder::new().name(WORKER_NAME.into()).spawn_unchecked(move || work(state)) }.ok()
+    };
+    let mut started = Vec::with_capacity(others.len());
+    let own = catch_unwind(AssertUnwindSafe(|| {
+        started.extend(others.iter_mut().filter_map(start));
+        work(first)
+    }));
+    let joined: Vec<_> = started.into_iter().map(|thread| thread.join()).collect();
+    if let Some(panic) = joined.into_iter().chain([own]).find_map(|outcome| outcome.err()) {
+        resume_unwind(panic);
     }
 }
 
