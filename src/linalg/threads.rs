@@ -21,13 +21,13 @@ pub fn for_each_state<S: Send>(states: &mut [S], work: impl Fn(&mut S) + Sync) {
     let [first, others @ ..] = states else { return };
     let work = &work;
     // `std::thread::scope` would leave a record behind on the calling thread, which a C program sees as a leak.
-    let start = |state| {
+    let mut threads = others.iter_mut().filter_map(|state| {
         // SAFETY: every thread is joined below, also after a panic, so none outlives what it borrows.
         unsafe { std::thread::Builder::new().name(WORKER_NAME.into()).spawn_unchecked(move || work(state)) }.ok()
-    };
-    let mut started = Vec::with_capacity(others.len());
+    });
+    let mut started = Vec::new();
     let own = catch_unwind(AssertUnwindSafe(|| {
-        started.extend(others.iter_mut().filter_map(start));
+        threads.by_ref().for_each(|thread| started.push(thread));
         work(first)
     }));
     let joined: Vec<_> = started.into_iter().map(|thread| thread.join()).collect();

@@ -24,9 +24,7 @@ fn lines(output: &Output) -> Vec<Value> {
 fn json(arguments: &[&str], input: &[u8]) -> Value {
     let output = run(&[arguments, &["-", "--json"]].concat(), input);
     assert!(output.status.success(), "{}\n{}", String::from_utf8_lossy(input), String::from_utf8_lossy(&output.stderr));
-    let mut value = lines(&output).remove(0);
-    value.as_object_mut().unwrap().remove("line");
-    value
+    lines(&output).remove(0)
 }
 
 /// The ways in which a table with single spaces gets saved.
@@ -82,12 +80,14 @@ fn every_table_reads_alike_however_it_was_saved() {
 
 #[test]
 fn a_bad_row_is_reported_and_the_others_are_solved_in_order() {
-    let table = format!("c,r\n12,5\n1,oops\n1\nNaN,1\n{}", "3,2.5\n".repeat(600));
+    let table = format!("c,r\n12,5\n1,oops\n1\n#N/A,1\n{}", "3,2.5\n".repeat(600));
     let [one, three] =
         ["1", "3"].map(|threads| run(&["batch", PLAN, "-", "--json", "--threads", threads], table.as_bytes()));
     let (rows, messages) = (lines(&one), String::from_utf8_lossy(&one.stderr));
     assert!(one == three && one.status.code() == Some(1) && rows.len() == 604);
-    assert!(rows.iter().zip(2..).all(|(row, line)| row["line"] == line && row["complete"] == !(3..=5).contains(&line)));
+    assert!(rows.iter().zip(2..).all(
+        |(row, line)| row.get("line").is_none_or(|own| own == line) && row["complete"] == !(3..=5).contains(&line)
+    ));
     assert!(
         ["line 3, column 2 (r): `oops`", "line 4", "line 5"].iter().all(|cause| messages.contains(cause)),
         "{messages}"

@@ -53,13 +53,15 @@ struct Format {
 impl Format {
     fn push(&self, printed: &mut Printed, line: usize, result: Result<&Solution, String>) {
         let out = &mut printed.bytes;
-        out.extend_from_slice(if self.variables.is_some() { b"{\"line\":" } else { b"" });
-        push_count(out, line);
-        out.push(b',');
+        out.extend_from_slice(if self.variables.is_some() { b"{" } else { b"" });
         match (&self.variables, &result) {
             (Some(variables), Ok(solution)) => push_json_fields(out, variables, solution),
             (Some(variables), Err(error)) => out.extend(
-                format!("\"variables\":{variables},\"complete\":false,\"error\":{},\"roots\":[]", json!(error)).bytes(),
+                format!(
+                    "\"variables\":{variables},\"complete\":false,\"line\":{line},\"error\":{},\"roots\":[]",
+                    json!(error)
+                )
+                .bytes(),
             ),
             (None, _) => {
                 let status = result
@@ -138,7 +140,7 @@ fn csv_header(plan: &Plan) -> Result<Vec<u8>, Failure> {
     let roots =
         (1..=plan.root_bound().unwrap_or(0)).flat_map(|k| plan.variables().iter().map(move |name| cell(name, k)));
     let mut writer = csv::Writer::from_writer(Vec::new());
-    let written = writer.write_record(["line", "status", "roots"].map(String::from).into_iter().chain(roots));
+    let written = writer.write_record(["status", "roots"].map(String::from).into_iter().chain(roots));
     written.ok().and(writer.into_inner().ok()).ok_or_else(|| Failure::Input("cannot write the header".into()))
 }
 

@@ -24,6 +24,13 @@ pub fn finite_value(text: &str) -> Result<Complex64> {
     Ok(value)
 }
 
+/// Such a cell is a bad value, not the start of a comment.
+fn is_spreadsheet_error(text: &[u8]) -> bool {
+    ["#N/A", "#DIV/0!", "#VALUE!", "#REF!", "#NAME?", "#NUM!", "#NULL!"]
+        .iter()
+        .any(|error| text.starts_with(error.as_bytes()))
+}
+
 fn separator(line: &[u8], has_one_column: bool) -> Option<u8> {
     let has = |byte: u8| memchr(byte, line).is_some();
     let commas_lead_tabs = || line.windows(2).any(|pair| pair == b",\t");
@@ -47,9 +54,10 @@ impl Fields {
         if memchr(b'"', line).is_some() || !line.is_ascii() {
             return self.split_rewriting(&decode(line), has_one_column);
         }
-        // A spreadsheet's `#N/A` is a bad value, not a comment.
+
         let starts_comment = |&at: &usize| {
-            line[..at].trim_ascii().is_empty() || line[at - 1] == b' ' || line.get(at + 1).is_none_or(|&b| b == b' ')
+            (line[..at].trim_ascii().is_empty() || line[at - 1] == b' ' || line.get(at + 1).is_none_or(|&b| b == b' '))
+                && !is_spreadsheet_error(&line[at..])
         };
         let line = line[..memchr_iter(b'#', line).find(starts_comment).unwrap_or(line.len())].trim_ascii_end();
         let line = line.strip_suffix(b";").filter(|rest| rest.contains(&b' ') && !rest.contains(&b';')).unwrap_or(line);
@@ -86,7 +94,7 @@ impl Fields {
         reader
             .has_headers(false)
             .delimiter(delimiter)
-            .comment(Some(b'#'))
+            .comment((!is_spreadsheet_error(line.as_bytes())).then_some(b'#'))
             .trim(csv::Trim::All)
             .buffer_capacity(line.len() + 1);
         let record = reader
