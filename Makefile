@@ -19,11 +19,13 @@ demo:
 	@$(MAKE) --no-print-directory -C c_examples build/first
 	c_examples/build/first
 
-# The tests use the release profile too, so that the dependencies are built once.
+# One build serves all the tests. A plain `cargo build` would compile the library again with other features, so the
+# later steps are told that there is nothing to build.
 test: openblas
 	@packaging/need.sh g++ cmake libeigen3-dev valgrind
+	$(CARGO) build --release --lib --bins --test suite
 	$(CARGO) test --release
-	$(MAKE) test-c test-install
+	$(MAKE) test-c test-install CARGO=true
 
 test-c:
 	$(MAKE) -C c_examples run run-cpp valgrind

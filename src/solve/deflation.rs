@@ -15,9 +15,13 @@ use num_complex::Complex64;
 /// Each round may double the system, so these end it.
 const MOST_UNKNOWNS: usize = 64;
 const MOST_TERMS: usize = 10_000;
-const MOST_ROUNDS: usize = 40;
+const MOST_ROUNDS: usize = 60;
 /// Gauss-Newton converges quadratically on the final system, from a start with a few digits.
 const ITERATIONS: usize = 10;
+/// The final system must be solved to this residual, and have no singular value below `STILL_SINGULAR`, which is what
+/// Gauss-Newton leaves at a root that is still multiple.
+const SOLVED: f64 = 1e-13;
+const STILL_SINGULAR: f64 = 1e-6;
 
 /// `None` if the Jacobian has full rank.
 fn deflate_once(local: &Local, threshold: f64, tools: &mut Tools) -> Result<Option<Local>> {
@@ -51,15 +55,22 @@ fn deflate_once(local: &Local, threshold: f64, tools: &mut Tools) -> Result<Opti
 /// The multiple root near the local point, taking singular values up to `threshold` for zero. `None` if the Jacobian is
 /// regular there, or if deflation does not end.
 pub fn refine(local: &Local, threshold: f64, tools: &mut Tools) -> Result<Option<Vec<Complex64>>> {
-    let mut current = local.clone();
+    let (mut current, mut threshold, mut is_refined) = (local.clone(), threshold, false);
     for round in 0..MOST_ROUNDS {
         if current.y.len() > MOST_UNKNOWNS || current.terms() > MOST_TERMS {
             break;
         }
         match deflate_once(&current, threshold, tools)? {
-            Some(next) => current = next,
+            Some(next) => (current, is_refined) = (next, false),
             None if round == 0 => break,
-            None => return current.refine(ITERATIONS, tools).map(|()| Some(current.y[..local.y.len()].to_vec())),
+            None if is_refined => {
+                return Ok((current.residual() <= SOLVED).then(|| current.y[..local.y.len()].to_vec()));
+            }
+            // A poor start can hide a lost rank, so the refined point is looked at again.
+            None => {
+                current.refine(ITERATIONS, tools)?;
+                (threshold, is_refined) = (threshold.max(STILL_SINGULAR), true);
+            }
         }
     }
     Ok(None)

@@ -25,6 +25,9 @@ const ZERO: f64 = 1e-12;
 /// Rounding scatters a root of multiplicity m by about the m-th root of the error. Points scattered as by more than
 /// this are ill-conditioned simple roots, which a multiple root would misplace.
 const WORST_SCATTER: f64 = 1e-9;
+/// The error whose m-th root is the usual scatter, and the most that is ever merged.
+const ROUNDING_SCATTER: f64 = 1e-13;
+const WIDEST_SCATTER: f64 = 1e-4;
 /// A curve is followed this far, in local units, and must hold to this residual.
 const CURVE_STEPS: [f64; 2] = [0.05, 0.3];
 const CURVE_RESIDUAL: f64 = 1e-13;
@@ -103,7 +106,9 @@ impl<T: Scalar> Resolver<'_, T> {
             return Ok(false);
         };
         let is_tight = distance(&start.y, &refined.y).powi(multiplicity as i32) <= WORST_SCATTER;
-        let radius: Vec<f64> = sizes.iter().map(|size| MULTIPLE_RADIUS * size).collect();
+        // Whatever else looks like a root within its scatter is this root again.
+        let scatter = ROUNDING_SCATTER.powf(1.0 / multiplicity as f64).min(WIDEST_SCATTER);
+        let radius: Vec<f64> = sizes.iter().map(|size| scatter * size).collect();
         if is_tight {
             self.collector.add(
                 self.problem,
@@ -155,7 +160,8 @@ impl<T: Scalar> Resolver<'_, T> {
             }
         }
         // Where deflation grows too large, the mean of a cluster may be accurate enough as it is.
-        Ok(cluster.is_some() && self.accept(&local, local.y.clone(), sizes, cluster)?)
+        let is_whole = cluster.is_some() && local.multiplicity(self.tools)?.is_none_or(|count| Some(count) == cluster);
+        Ok(is_whole && self.accept(&local, local.y.clone(), sizes, cluster)?)
     }
 
     /// Looks into a point in scaled unknowns. `cluster` is the number of eigenvalues whose mean it is, where each of

@@ -23,6 +23,8 @@ fn multiple_roots_come_once_with_their_multiplicity() {
     assert_roots(&solve("(x + y - 3)^2; (x - y - 1)^3"), &[(&[2.0, 1.0], 6)]);
     assert_roots(&solve("x^2; y^2; z^2 - x*y"), &[(&[0.0; 3], 8)]);
     assert_roots(&solve("(x - 1)^2; (x - 1)*(y - 5); (y - 5)^2"), &[(&[1.0, 5.0], 3)]);
+    let lines = solve("(x + y - 1.625)^3*(x + y - 3.125)^3; x - y - 1.5");
+    assert_roots(&lines, &[(&[1.5625, 0.0625], 3), (&[2.3125, 0.8125], 3)]);
     let rounded = System::new(&[vec![vec![0], vec![1], vec![2]]], &[0.1 * 0.1, -0.2, 1.0]).unwrap();
     assert_roots(&sparseres::solve(&rounded, &PlanOptions::new(), &SolveOptions::new()).unwrap(), &[(&[0.1], 2)]);
 }
