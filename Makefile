@@ -5,7 +5,8 @@ RELEASE = $(or $(CARGO_TARGET_DIR),target)/release
 VERSION := $(shell sed -n 's/^version = "\(.*\)"/\1/p' Cargo.toml)
 SONAME = libsparseres.so.1
 FILL = sed -e 's|@PREFIX@|$(abspath $(PREFIX))|' -e 's|@LIBDIR@|$(abspath $(LIBDIR))|' -e 's|@VERSION@|$(VERSION)|' \
-	-e 's|@SONAME@|$(SONAME)|' -e "s|@LIB_TO_INCLUDE@|$$(realpath -ms --relative-to='$(LIBDIR)' '$(PREFIX)/include')|"
+	-e 's|@SONAME@|$(SONAME)|' -e "s|@OPENBLAS@|$$(pkg-config --libs openblas)|" \
+	-e "s|@LIB_TO_INCLUDE@|$$(realpath -ms --relative-to='$(LIBDIR)' '$(PREFIX)/include')|"
 
 .PHONY: build openblas demo test test-c test-install header install uninstall bench clean
 
