@@ -68,13 +68,14 @@ pub trait Number: Field {
         if Self::COMPLEX { square.plus_product(self.im(), self.im()) } else { square }
     }
 
-    /// `self + c * x`, at half the cost when `c` is of a real type.
+    /// `self + c * x`, at half the cost when `c` is of a real type. Fewer lanes in `c` are [repeated](Lanes::repeated).
     #[inline(always)]
-    fn plus_multiple<C: Number<Real = Self::Real>>(self, c: C, x: Self) -> Self {
+    fn plus_multiple<C: Number>(self, c: C, x: Self) -> Self {
+        let re = c.re().repeated();
         if C::COMPLEX {
-            self.plus_product(c.cast(), x)
+            self.plus_product(Self::from_parts(re, c.im().repeated()), x)
         } else {
-            Self::from_parts(self.re().plus_product(c.re(), x.re()), self.im().plus_product(c.re(), x.im()))
+            Self::from_parts(self.re().plus_product(re, x.re()), self.im().plus_product(re, x.im()))
         }
     }
 
@@ -97,7 +98,7 @@ pub trait Mask: Copy + Send + BitAnd<Output = Self> + BitOr<Output = Self> + Not
 }
 
 /// A double in each lane.
-pub trait Lanes: Number<Real = Self> + Div<Output = Self> {
+pub trait Lanes: Number<Real = Self> + Div<Output = Self> + bytemuck::Pod {
     type Mask: Mask;
     const WIDTH: usize;
 
@@ -114,6 +115,26 @@ pub trait Lanes: Number<Real = Self> + Div<Output = Self> {
     fn blend(mask: Self::Mask, yes: Self, no: Self) -> Self;
     /// The larger of the two. Which one wins against NaN is not defined.
     fn larger(self, other: Self) -> Self;
+
+    /// These lanes over and over, in a type whose width is a multiple of theirs.
+    #[inline(always)]
+    fn repeated<Wide: Lanes>(self) -> Wide {
+        const { assert!(Wide::WIDTH % Self::WIDTH == 0) };
+        if Self::WIDTH == 1 {
+            return Wide::splat(self.lane(0));
+        }
+        let mut wide = [Wide::zero()];
+        for part in bytemuck::cast_slice_mut(&mut wide) {
+            *part = self;
+        }
+        wide[0]
+    }
+
+    /// These lanes, cut into those of a narrower type.
+    #[inline(always)]
+    fn parts<Narrow: Lanes>(&self) -> &[Narrow] {
+        bytemuck::cast_slice(std::slice::from_ref(self))
+    }
 
     #[inline(always)]
     fn smaller(self, other: Self) -> Self {
@@ -183,7 +204,25 @@ macro_rules! inlined {
     ($($method:item)*) => { $(#[inline(always)] $method)* };
 }
 
-pub(crate) use {compiled, inlined};
+/// Runs a block with `$n` known to the compiler if it is one of the small sizes that real lanes mostly meet, so that its
+/// loops unroll.
+macro_rules! unrolled {
+    ($number:ty, $n:ident, $body:block) => {
+        match $n {
+            2 if const { !<$number>::COMPLEX && <$number as Number>::Real::WIDTH > 1 } => {
+                let $n = 2;
+                $body
+            }
+            3 if const { !<$number>::COMPLEX && <$number as Number>::Real::WIDTH > 1 } => {
+                let $n = 3;
+                $body
+            }
+            _ => $body,
+        }
+    };
+}
+
+pub(crate) use {compiled, inlined, unrolled};
 
 impl Mask for bool {
     inlined! { fn any(self) -> bool { self } }

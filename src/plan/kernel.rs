@@ -13,9 +13,9 @@ const MOST_ROWS: usize = 400;
 /// Columns count from the first wanted one: those below `wanted` are solved for, and the rest are the basis.
 #[derive(Clone, Debug)]
 pub struct Kernel {
-    pub schedule: Schedule,
-    /// The place in the matrix, and the coefficient, of each entry.
-    pub entries: Vec<(usize, usize)>,
+    pub schedule: Schedule<1>,
+    /// The same for one real instance.
+    pub single_schedule: Schedule<4>,
     pub wanted: usize,
     pub order: usize,
     /// The row of the action matrix, the column and the weight of each product of the action with the basis.
@@ -38,13 +38,10 @@ impl Kernel {
         let (rows, excess, order) = (layout.constant, layout.excess, matrix.size() - layout.constant);
         (layout.construction == Construction::Template && (1..=MOST_ORDER).contains(&order) && rows <= MOST_ROWS)
             .then_some(())?;
-        let (mut places, mut entries, mut action) = (Vec::new(), Vec::new(), Vec::new());
+        let (mut entries, mut action) = (Vec::new(), Vec::new());
         for entry in &matrix.entries {
             match (entry.row.checked_sub(rows), entry.source.checked_sub(terms)) {
-                (None, None) => {
-                    places.push((entry.row, entry.column));
-                    entries.push((entry.column * rows + entry.row, entry.source));
-                }
+                (None, None) => entries.push([entry.row, entry.column, entry.source]),
                 (Some(row), Some(j)) if entry.power == 0 => {
                     action.push((row, entry.column.checked_sub(excess)?, weights[j]))
                 }
@@ -56,12 +53,13 @@ impl Kernel {
         let pairs: Vec<Vec<Pair>> =
             pairs.iter().map(|pairs| pairs.iter().map(|pair| pair.map(|k| k - excess)).collect()).collect();
         let read = (0..wanted).filter(|k| pairs.iter().flatten().any(|pair| pair.contains(k))).collect();
-        let schedule = Schedule::new(&places, rows, wanted, order)?;
-        Some(Self { schedule, entries, wanted, order, action, weights: weights.clone(), pairs, read })
+        let schedule = Schedule::new(&entries, rows, wanted, order)?;
+        let single_schedule = Schedule::new(&entries, rows, wanted, order)?;
+        Some(Self { schedule, single_schedule, wanted, order, action, weights: weights.clone(), pairs, read })
     }
 
     /// An estimate of the multiply-adds of one solve.
     pub fn cost(&self) -> usize {
-        self.schedule.cost() + self.entries.len() + self.order * self.order * (12 * self.order + 100)
+        self.schedule.cost() + self.order * self.order * (12 * self.order + 100)
     }
 }

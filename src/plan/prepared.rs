@@ -8,6 +8,7 @@ use crate::base::random::Random;
 use crate::poly::model::Model;
 use crate::poly::shape::Shape;
 use crate::poly::system::Definition;
+use crate::poly::tape::Tape;
 use serde::{Deserialize, Serialize};
 use std::sync::Arc;
 
@@ -39,6 +40,7 @@ pub fn angles(seed: u64) -> Angles {
 pub struct Prepared {
     pub blueprint: Blueprint,
     pub model: Model,
+    pub tape: Tape,
     pub matrix: Option<SquareMatrix>,
     pub kernel: Option<Kernel>,
     pub angles: Angles,
@@ -75,6 +77,7 @@ impl Plan {
             "the template is too small for the roots"
         );
         let (angles, is_real) = (angles(blueprint.seed), blueprint.family.program.is_real());
-        Ok(Self(Arc::new(Prepared { blueprint, model: Model::new(shape), matrix, kernel, angles, is_real })))
+        let tape = Tape::new(&blueprint.family.program);
+        Ok(Self(Arc::new(Prepared { blueprint, model: Model::new(shape), tape, matrix, kernel, angles, is_real })))
     }
 }

@@ -4,9 +4,79 @@ use super::monomial::{MonomialSet, difference, highest_degree, simplex, stepped}
 use super::shape::Shape;
 use crate::base::number::{Field, Lanes, Number, compiled};
 use rustc_hash::FxHashMap;
+use std::ops::Range;
 
-/// A coefficient's index, and the slot of the value that it multiplies.
+/// A term's position in its polynomial, and the slot of the value that its coefficient multiplies.
 type Term = (u32, u32);
+
+/// Equations that are summed together if their supports are equal. They share their loads, and their sums overlap.
+const TOGETHER: usize = 3;
+
+/// Consecutive equations on one support.
+#[derive(Clone, Debug)]
+struct Group {
+    equations: Range<usize>,
+    first_coefficient: usize,
+    values: Vec<Term>,
+    /// By unknown.
+    derivatives: Vec<Vec<Term>>,
+}
+
+impl Group {
+    /// The coefficients of `N` equations, from the one given.
+    #[inline(always)]
+    fn coefficients<'a, C, const N: usize>(&self, all: &'a [C], equation: usize) -> [&'a [C]; N] {
+        let (terms, mut rows) = (self.values.len(), [&all[..0]; N]);
+        for (k, row) in rows.iter_mut().enumerate() {
+            *row = &all[self.first_coefficient + (equation - self.equations.start + k) * terms..][..terms];
+        }
+        rows
+    }
+
+    /// Evaluates `N` equations, and returns the next.
+    #[inline(always)]
+    fn values<C: Number, T: Number, const N: usize>(&self, all: &[C], first: usize, out: &mut Evaluation<T>) -> usize {
+        let (rows, mut sums, mut sizes) = (self.coefficients::<C, N>(all, first), [T::zero(); N], [T::Real::zero(); N]);
+        for &(term, slot) in &self.values {
+            let monomial = out.slots[slot as usize];
+            for k in 0..N {
+                let coefficient = rows[k][term as usize];
+                let [re, im]: [T::Real; 2] = [coefficient.re().repeated(), coefficient.im().repeated()];
+                let size = if C::COMPLEX { re.magnitude() + im.magnitude() } else { re.magnitude() };
+                sums[k] = sums[k].plus_multiple(coefficient, monomial);
+                sizes[k] = sizes[k].plus_product(size, monomial.abs1());
+            }
+        }
+        for k in 0..N {
+            (out.values[first + k], out.sizes[first + k]) = (sums[k], sizes[k]);
+        }
+        first + N
+    }
+
+    /// Differentiates `N` equations, and returns the next.
+    #[inline(always)]
+    fn gradients<C: Number, T: Number, const N: usize>(
+        &self,
+        all: &[C],
+        first: usize,
+        out: &mut Evaluation<T>,
+    ) -> usize {
+        let (rows, n) = (self.coefficients::<C, N>(all, first), self.derivatives.len());
+        let (slots, jacobian) = (&out.slots[..], &mut out.jacobian[first * n..]);
+        for (j, terms) in self.derivatives.iter().enumerate() {
+            let mut sums = [T::zero(); N];
+            for &(term, slot) in terms {
+                for k in 0..N {
+                    sums[k] = sums[k].plus_multiple(rows[k][term as usize], slots[slot as usize]);
+                }
+            }
+            for k in 0..N {
+                jacobian[k * n + j] = sums[k];
+            }
+        }
+        first + N
+    }
+}
 
 #[derive(Clone, Debug)]
 pub struct Evaluator {
@@ -17,9 +87,7 @@ pub struct Evaluator {
     products: Vec<(u32, u32)>,
     /// After those: multiples of monomials, for derivatives.
     multiples: Vec<(u32, f64)>,
-    values: Vec<Vec<Term>>,
-    /// By equation, then by unknown.
-    derivatives: Vec<Vec<Term>>,
+    groups: Vec<Group>,
 }
 
 /// The results of one evaluation.
@@ -64,14 +132,17 @@ impl Evaluator {
     pub fn new(shape: &Shape) -> Self {
         let unknowns = shape.unknowns();
         let mut chain = Chain { monomials: simplex(unknowns).into_iter().collect(), products: Vec::new() };
-        let (mut values, mut scaled_terms) = (Vec::new(), Vec::new());
-        for (support, range) in shape.supports.iter().zip(shape.ranges()) {
-            let terms = || support.iter().zip(range.start as u32..range.end as u32).rev();
+        let (mut groups, mut scaled_terms, mut equation, mut first_coefficient) = (Vec::new(), Vec::new(), 0, 0);
+        for equal in shape.supports.chunk_by(|a, b| a == b) {
+            let terms = || equal[0].iter().zip(0..equal[0].len() as u32).rev();
             for j in 0..unknowns {
                 let present = terms().filter(|term| term.0[j] > 0);
                 scaled_terms.push(present.map(|(m, k)| (k, chain.slot(&stepped(m, j, -1)), m[j])).collect::<Vec<_>>());
             }
-            values.push(terms().map(|(monomial, k)| (k, chain.slot(monomial))).collect());
+            let values = terms().map(|(monomial, k)| (k, chain.slot(monomial))).collect();
+            let equations = equation..equation + equal.len();
+            groups.push(Group { equations, first_coefficient, values, derivatives: Vec::new() });
+            (equation, first_coefficient) = (equation + equal.len(), first_coefficient + equal.len() * equal[0].len());
         }
         let (mut multiples, mut known) = (Vec::new(), FxHashMap::default());
         let mut term = |(coefficient, slot, factor): (u32, u32, i32)| {
@@ -81,57 +152,55 @@ impl Evaluator {
             };
             (coefficient, if factor == 1 { slot } else { *known.entry((slot, factor)).or_insert_with(add) })
         };
-        let derivatives = scaled_terms.into_iter().map(|terms| terms.into_iter().map(&mut term).collect()).collect();
-        let degree = shape.supports.iter().map(|support| highest_degree(support)).max().unwrap_or(0);
-        Self {
-            unknowns,
-            equations: shape.equations(),
-            degree,
-            products: chain.products,
-            multiples,
-            values,
-            derivatives,
+        for (k, terms) in scaled_terms.into_iter().enumerate() {
+            groups[k / unknowns].derivatives.push(terms.into_iter().map(&mut term).collect());
         }
+        let degree = shape.supports.iter().map(|support| highest_degree(support)).max().unwrap_or(0);
+        Self { unknowns, equations: shape.equations(), degree, products: chain.products, multiples, groups }
     }
 
     /// Fills in the values and the sizes at `x`.
-    pub fn values<C: Number, T: Number<Real = C::Real>>(&self, coefficients: &[C], x: &[T], out: &mut Evaluation<T>) {
+    pub fn values<C: Number, T: Number>(&self, coefficients: &[C], x: &[T], out: &mut Evaluation<T>) {
         let first = 1 + self.unknowns;
         out.slots.resize(first + self.products.len() + self.multiples.len(), T::one());
         out.values.resize(self.equations, T::zero());
         out.sizes.resize(self.equations, T::Real::zero());
         compiled!(T::Real, {
             let slots = &mut out.slots[..];
-            slots[1..first].copy_from_slice(x);
+            for (j, &value) in x.iter().enumerate() {
+                slots[1 + j] = value;
+            }
             for (k, &(left, right)) in self.products.iter().enumerate() {
                 slots[first + k] = slots[left as usize] * slots[right as usize];
             }
-            for (i, terms) in self.values.iter().enumerate() {
-                let (mut sum, mut size) = (T::zero(), T::Real::zero());
-                for &(coefficient, slot) in terms {
-                    let (coefficient, monomial) = (coefficients[coefficient as usize], slots[slot as usize]);
-                    sum = sum.plus_multiple(coefficient, monomial);
-                    size = size.plus_product(coefficient.abs1(), monomial.abs1());
+            for group in &self.groups {
+                let mut i = group.equations.start;
+                while i + TOGETHER <= group.equations.end {
+                    i = group.values::<C, T, TOGETHER>(coefficients, i, out);
                 }
-                (out.values[i], out.sizes[i]) = (sum, size);
+                while i < group.equations.end {
+                    i = group.values::<C, T, 1>(coefficients, i, out);
+                }
             }
         })
     }
 
     /// Fills in the Jacobian at the point last given to [`Evaluator::values`].
-    pub fn jacobian<C: Number, T: Number<Real = C::Real>>(&self, coefficients: &[C], out: &mut Evaluation<T>) {
-        out.jacobian.resize(self.derivatives.len(), T::zero());
+    pub fn jacobian<C: Number, T: Number>(&self, coefficients: &[C], out: &mut Evaluation<T>) {
+        out.jacobian.resize(self.equations * self.unknowns, T::zero());
         compiled!(T::Real, {
             let (slots, first) = (&mut out.slots[..], 1 + self.unknowns + self.products.len());
             for (k, &(slot, factor)) in self.multiples.iter().enumerate() {
                 slots[first + k] = slots[slot as usize].scaled(T::Real::splat(factor));
             }
-            for (entry, terms) in out.jacobian.iter_mut().zip(&self.derivatives) {
-                let mut sum = T::zero();
-                for &(coefficient, slot) in terms {
-                    sum = sum.plus_multiple(coefficients[coefficient as usize], slots[slot as usize]);
+            for group in &self.groups {
+                let mut i = group.equations.start;
+                while i + TOGETHER <= group.equations.end {
+                    i = group.gradients::<C, T, TOGETHER>(coefficients, i, out);
                 }
-                *entry = sum;
+                while i < group.equations.end {
+                    i = group.gradients::<C, T, 1>(coefficients, i, out);
+                }
             }
         })
     }

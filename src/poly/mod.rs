@@ -12,3 +12,4 @@ pub mod scaling;
 pub mod shape;
 pub mod sparse;
 pub mod system;
+pub mod tape;

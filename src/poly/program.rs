@@ -2,7 +2,8 @@
 //!
 //! Slot 0 holds one and the next slots hold the inputs. Each node fills one more slot with a sum of products.
 
-use crate::base::number::{Field, Lanes, Number, compiled, refill};
+use super::tape::Tape;
+use crate::base::number::Field;
 use crate::base::residue::Residue;
 use num_complex::Complex64;
 use serde::{Deserialize, Serialize};
@@ -79,52 +80,19 @@ impl Program {
         self
     }
 
-    #[inline(always)]
-    fn run<T: Field>(&self, inputs: &[T], slots: &mut Vec<T>, out: &mut Vec<T>, add: impl Fn(T, &Constant, T, T) -> T) {
-        let first = 1 + self.inputs;
-        slots.resize(first + self.nodes.len(), T::one());
-        slots[0] = T::one();
-        slots[1..first].copy_from_slice(inputs);
-        for (k, node) in self.nodes.iter().enumerate() {
-            let mut sum = T::zero();
-            for product in node {
-                sum = add(sum, &product.scale, slots[product.left as usize], slots[product.right as usize]);
-            }
-            slots[first + k] = sum;
-        }
-        if out.len() != self.outputs.len() {
-            refill(out, self.outputs.len(), T::zero());
-        }
-        for (value, &slot) in out.iter_mut().zip(&self.outputs) {
-            *value = slots[slot as usize];
-        }
-    }
-
-    /// Computes the coefficients into `out`. A real type needs a real program.
-    pub fn evaluate<T: Number>(&self, inputs: &[T], slots: &mut Vec<T>, out: &mut Vec<T>) {
-        compiled!(T::Real, {
-            self.run(
-                inputs,
-                slots,
-                out,
-                #[inline(always)]
-                |sum, scale, a, b| {
-                    let scale = T::from_parts(T::Real::splat(scale.value.re), T::Real::splat(scale.value.im));
-                    sum.plus_product(scale * a, b)
-                },
-            )
-        })
-    }
-
+    /// The coefficients, for a single use; a [`Tape`] serves many.
     pub fn values(&self, inputs: &[Complex64]) -> Vec<Complex64> {
         let mut out = Vec::new();
-        self.evaluate(inputs, &mut Vec::new(), &mut out);
+        Tape::new(self).evaluate(inputs, &mut Vec::new(), &mut out);
         out
     }
 
     pub fn residues(&self, inputs: &[Residue]) -> Vec<Residue> {
-        let mut out = Vec::new();
-        self.run(inputs, &mut Vec::new(), &mut out, |sum, scale, a, b| sum + scale.residue * a * b);
-        out
+        let mut slots = [&[Residue::one()], inputs].concat();
+        for node in &self.nodes {
+            let term = |p: &Product| p.scale.residue * slots[p.left as usize] * slots[p.right as usize];
+            slots.push(node.iter().fold(Residue::zero(), |sum, product| sum + term(product)));
+        }
+        self.outputs.iter().map(|&slot| slots[slot as usize]).collect()
     }
 }

@@ -9,9 +9,9 @@ use crate::linalg::threads::{for_each_state, lock};
 use num_complex::Complex64;
 use std::sync::Mutex;
 
-/// Instances that a thread takes at a time. It is a multiple of every lane width, so an instance has the same neighbours,
-/// and the same result, on any number of threads.
-const SHARE: usize = 32;
+/// Instances that a thread takes at a time: enough that those which need a second pass fill lanes. An instance has the
+/// same neighbours, and the same result, on any number of threads.
+const SHARE: usize = 128;
 
 impl Solver {
     /// Solves the instances whose parameters stand one after another. An instance that cannot be used, such as one with

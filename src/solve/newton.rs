@@ -3,7 +3,7 @@
 //! One piece of code serves single points and vector lanes. With more equations than unknowns each step uses the
 //! best-conditioned ones, and the backward error judges all.
 
-use crate::base::number::{Field, Lanes, Mask, MaskOf, Number, compiled, largest};
+use crate::base::number::{Field, Lanes, Mask, MaskOf, Number, compiled, largest, unrolled};
 use crate::linalg::lanes::lu;
 use crate::poly::evaluate::{Evaluation, Evaluator};
 
@@ -17,6 +17,8 @@ const NEARLY_ZERO: f64 = 1e-13;
 /// simple: a double root has errors near 1e-8.
 const ORDINARY_SIZE: f64 = 1e-6;
 const SHARP: f64 = 1e-11;
+/// Where the eigenvalues are known to lie apart, this only has to catch a root that is as good as undetermined.
+const SHARP_IF_ISOLATED: f64 = 1e-7;
 /// Other roots are simple if the system is still linear at this multiple of their error.
 const PROBE_DISTANCE: f64 = 8.0;
 /// A point with fewer than four correct digits is not called a root.
@@ -28,13 +30,19 @@ pub struct Patience {
     pub iterations: usize,
     /// The longest step allowed, relative to the point.
     pub step: f64,
+    /// Whether the start is known to be far from all other candidates, so that the limit can hardly be a multiple root.
+    pub is_isolated: bool,
+    /// Whether the residual will be reported. If not, it is extrapolated across a settled step, which is as good a test.
+    pub measures: bool,
 }
 
 impl Patience {
     /// For an eigenvalue's candidate, which is either close to a root or spurious.
-    pub const BRIEF: Self = Self { iterations: 7, step: 0.1 };
+    pub const BRIEF: Self = Self { iterations: 7, step: 0.1, is_isolated: false, measures: true };
+    /// For a candidate whose error the caller will compare with its distance from all other eigenvalues.
+    pub const ISOLATED: Self = Self { is_isolated: true, ..Self::BRIEF };
     /// For a second try at everything, and for the slow approach to a multiple root.
-    pub const LONG: Self = Self { iterations: 50, step: f64::MAX };
+    pub const LONG: Self = Self { iterations: 50, step: f64::MAX, ..Self::BRIEF };
 }
 
 /// The backward error of a root that is as accurate as doubles allow.
@@ -82,43 +90,40 @@ fn scale_of<T: Number>(x: &[T]) -> T::Real {
 impl<T: Number> Newton<T> {
     /// Solves for the step from the values and the Jacobian in `at`.
     pub fn solve(&mut self) {
-        let (n, width) = (self.x.len(), self.x.len() + 2);
-        self.system.resize(self.at.values.len() * width, T::zero());
+        let n = self.x.len();
+        self.system.resize(self.at.values.len() * (n + 2), T::zero());
         self.step.resize(n, T::zero());
-        compiled!(T::Real, {
-            // The gradient gives a size to a polynomial whose terms all vanish.
-            let pad = scale_of(&self.x) * T::Real::splat(SETTLED_STEP);
-            for (i, (row, gradient)) in
-                self.system.chunks_exact_mut(width).zip(self.at.jacobian.chunks_exact(n)).enumerate()
-            {
-                let mut size = self.at.sizes[i] + T::Real::splat(f64::MIN_POSITIVE);
-                for entry in gradient {
-                    size = size.plus_product(pad, entry.abs1());
-                }
-                let weight = size.inverse();
-                for (entry, source) in row.iter_mut().zip(gradient) {
-                    *entry = source.scaled(weight);
-                }
-                (row[n], row[n + 1]) = (self.at.values[i].scaled(weight), T::from_real(self.at.sizes[i] * weight));
+        compiled!(T::Real, { unrolled!(T, n, { self.factor_and_solve(n) }) })
+    }
+
+    #[inline(always)]
+    fn factor_and_solve(&mut self, n: usize) {
+        let (width, system, step, at) = (n + 2, &mut self.system[..], &mut self.step[..n], &self.at);
+        // The gradient gives a size to a polynomial whose terms all vanish.
+        let pad = scale_of(&self.x[..n]) * T::Real::splat(SETTLED_STEP);
+        for (i, (&value, &terms)) in at.values.iter().zip(&at.sizes).enumerate() {
+            let (row, gradient) = (&mut system[i * width..][..width], &at.jacobian[i * n..][..n]);
+            let mut size = terms + T::Real::splat(f64::MIN_POSITIVE);
+            for entry in gradient {
+                size = size.plus_product(pad, entry.abs1());
             }
-            lu::factor(&mut self.system, n, width);
-            for (k, entry) in self.step.iter_mut().enumerate() {
-                *entry = self.system[k * width + n];
+            let weight = size.inverse();
+            for (entry, source) in row.iter_mut().zip(gradient) {
+                *entry = source.scaled(weight);
             }
-            lu::solve(&self.system, width, 0, &mut self.step);
-        })
+            (row[n], row[n + 1]) = (value.scaled(weight), T::from_real(terms * weight));
+        }
+        lu::factor(system, n, width);
+        for (k, entry) in step.iter_mut().enumerate() {
+            *entry = system[k * width + n];
+        }
+        lu::solve(system, width, 0, step);
     }
 
     /// Tries the point with its nearly zero coordinates made zero, and keeps it in the lanes where that gives a root.
     /// While such a coordinate is not exactly zero, a polynomial that it divides has a backward error near one.
     #[inline(always)]
-    fn try_zeros<C: Number<Real = T::Real>>(
-        &mut self,
-        evaluator: &Evaluator,
-        coefficients: &[C],
-        lanes: MaskOf<T>,
-        limit: T::Real,
-    ) {
+    fn try_zeros<C: Number>(&mut self, evaluator: &Evaluator, coefficients: &[C], lanes: MaskOf<T>, limit: T::Real) {
         let threshold = largest(&self.x).larger(T::Real::one()) * T::Real::splat(NEARLY_ZERO);
         self.saved.clone_from(&self.x);
         for x in &mut self.x {
@@ -132,8 +137,23 @@ impl<T: Number> Newton<T> {
         evaluator.values(coefficients, &self.x, &mut self.at);
     }
 
+    /// Moves the values along the step just taken in the given lanes, to first order.
+    #[inline(always)]
+    fn extrapolate(&mut self, lanes: MaskOf<T>) {
+        let n = self.x.len();
+        unrolled!(T, n, {
+            for (i, value) in self.at.values.iter_mut().enumerate() {
+                let mut moved = *value;
+                for (&slope, &change) in self.at.jacobian[i * n..][..n].iter().zip(&self.step[..n]) {
+                    moved = moved.minus_product(slope, change);
+                }
+                *value = T::select(lanes, moved, *value);
+            }
+        })
+    }
+
     /// Polishes `x` in the given lanes.
-    pub fn polish<C: Number<Real = T::Real>>(
+    pub fn polish<C: Number>(
         &mut self,
         evaluator: &Evaluator,
         coefficients: &[C],
@@ -148,9 +168,17 @@ impl<T: Number> Newton<T> {
             let (mut step, mut residual, mut is_fresh) = (T::Real::splat(f64::MAX), T::Real::zero(), false);
             let mut is_stale = false;
             for iteration in 0..=patience.iterations {
-                evaluator.values(coefficients, &self.x, &mut self.at);
                 let settled = step.at_most(T::Real::splat(SETTLED_STEP));
                 let limit = T::Real::blend(settled, T::Real::splat(loose), T::Real::splat(strict));
+                if !patience.measures && is_fresh && !(open & !settled).any() {
+                    self.extrapolate(open);
+                    residual = self.at.backward_error();
+                    if !(open & !residual.at_most(limit)).any() {
+                        (converged, is_stale) = (converged | open, true);
+                        break;
+                    }
+                }
+                evaluator.values(coefficients, &self.x, &mut self.at);
                 residual = self.at.backward_error();
                 let stuck = open & settled & !residual.at_most(limit);
                 if stuck.any() {
@@ -181,7 +209,7 @@ impl<T: Number> Newton<T> {
                 (step, is_fresh) = (T::Real::blend(open, length, step), !(open & is_far).any());
             }
             let simple = if converged.any() {
-                self.are_simple(evaluator, coefficients, converged, (residual, is_stale))
+                self.are_simple(evaluator, coefficients, converged, patience, (residual, is_stale))
             } else {
                 converged
             };
@@ -192,41 +220,48 @@ impl<T: Number> Newton<T> {
     /// Fills in the sensitivities, and a multiple of the direction in which errors are largest.
     #[inline(always)]
     fn invert(&mut self) {
-        let (n, width) = (self.x.len(), self.x.len() + 2);
-        crate::base::number::refill(&mut self.sensitivity, n, T::Real::zero());
-        crate::base::number::refill(&mut self.probe, n, T::zero());
-        for k in 0..n {
-            self.step.fill(T::zero());
-            self.step[k] = self.system[k * width + n + 1];
-            lu::solve(&self.system, width, k, &mut self.step);
-            // Weights with no simple ratio, so that a symmetry cannot cancel the worst direction.
-            let weight = T::Real::splat(1.0 / (std::f64::consts::E + k as f64));
-            for j in 0..n {
-                self.sensitivity[j] = self.sensitivity[j] + self.step[j].abs1();
-                self.probe[j] = self.probe[j].plus_multiple(weight, self.step[j]);
+        let n = self.x.len();
+        self.sensitivity.resize(n, T::Real::zero());
+        self.probe.resize(n, T::zero());
+        unrolled!(T, n, {
+            let (step, sensitivity, probe) = (&mut self.step[..n], &mut self.sensitivity[..n], &mut self.probe[..n]);
+            sensitivity.fill(T::Real::zero());
+            probe.fill(T::zero());
+            for k in 0..n {
+                step.fill(T::zero());
+                step[k] = self.system[k * (n + 2) + n + 1];
+                lu::solve(&self.system, n + 2, k, step);
+                // Weights with no simple ratio, so that a symmetry cannot cancel the worst direction.
+                let weight = T::Real::splat(1.0 / (std::f64::consts::E + k as f64));
+                for j in 0..n {
+                    sensitivity[j] = sensitivity[j] + step[j].abs1();
+                    probe[j] = probe[j].plus_multiple(weight, step[j]);
+                }
             }
-        }
+        })
     }
 
     /// Kantorovich's condition, sampled: at a multiple root or on a curve the system is not linear across the error.
     #[inline(always)]
-    fn are_simple<C: Number<Real = T::Real>>(
+    fn are_simple<C: Number>(
         &mut self,
         evaluator: &Evaluator,
         coefficients: &[C],
         converged: MaskOf<T>,
+        patience: Patience,
         (residual, is_stale): (T::Real, bool),
     ) -> MaskOf<T> {
         self.invert();
         let (scale, noise) = (scale_of(&self.x), residual + T::Real::splat(f64::EPSILON));
-        let mut is_sharp = converged;
+        let (mut is_sharp, sharp) =
+            (converged, T::Real::splat(if patience.is_isolated { SHARP_IF_ISOLATED } else { SHARP }));
         for (x, &sensitivity) in self.x.iter().zip(&self.sensitivity) {
             let is_ordinary = (scale * T::Real::splat(ORDINARY_SIZE)).below(x.abs1());
             // Terms that underflow show as no sensitivity at all.
             is_sharp = is_sharp
                 & is_ordinary
                 & (x.abs1() * T::Real::splat(ORDINARY_SIZE)).below(sensitivity)
-                & (sensitivity * noise).below(x.abs1() * T::Real::splat(SHARP));
+                & (sensitivity * noise).below(x.abs1() * sharp);
         }
         if !(converged & !is_sharp).any() {
             return converged;
@@ -291,9 +326,10 @@ impl<T: Number> Newton<T> {
 
     /// The root's condition number in the unknowns before scaling.
     #[inline(always)]
-    pub fn condition(&self, factors: &[T::Real]) -> T::Real {
+    pub fn condition<L: Lanes>(&self, factors: &[L]) -> T::Real {
         let (mut error, mut size) = (T::Real::zero(), T::Real::one());
-        for ((x, &sensitivity), &factor) in self.x.iter().zip(&self.sensitivity).zip(factors) {
+        for ((x, &sensitivity), factor) in self.x.iter().zip(&self.sensitivity).zip(factors) {
+            let factor = factor.repeated();
             (error, size) = (error.larger(sensitivity * factor), size.larger(x.abs1() * factor));
         }
         error / size

@@ -21,6 +21,7 @@ use crate::poly::program::Program;
 use crate::poly::scaling::{Scales, Unknowns};
 use crate::poly::shape::Shape;
 use crate::poly::system::System;
+use crate::poly::tape::Tape;
 use crate::quotient::survey::Survey;
 use num_complex::Complex64;
 
@@ -34,7 +35,7 @@ const MOST_INSTANCES: usize = 24;
 /// Solves random instances of the family by one matrix.
 fn judge<T: Scalar>(
     model: &Model,
-    program: &Program,
+    tape: &Tape,
     bound: Option<usize>,
     options: &PlanOptions,
     matrix: &SquareMatrix,
@@ -46,9 +47,9 @@ fn judge<T: Scalar>(
     let instances = ((JUDGING_WORK * options.effort / matrix.cost()) as usize).clamp(1, MOST_INSTANCES);
     let mut verdict = Verdict { roots: 0, digits: 0.0 };
     for done in 0..instances {
-        let inputs: Vec<T> = (0..program.inputs).map(|_| T::from_parts(random.uniform(), random.uniform())).collect();
+        let inputs: Vec<T> = (0..tape.inputs).map(|_| T::from_parts(random.uniform(), random.uniform())).collect();
         let mut coefficients = Vec::new();
-        program.evaluate(&inputs, &mut Vec::new(), &mut coefficients);
+        tape.evaluate(&inputs, &mut Vec::new(), &mut coefficients);
         model.scaler.apply(&mut coefficients, Unknowns::Fitted(0.0), &mut scales);
         collector.reset(model.shape.unknowns(), bound);
         let problem = Problem { model, coefficients: &coefficients, factors: &scales.factors };
@@ -107,8 +108,9 @@ impl Plan {
         let task =
             Task { shape, residues: &residues, options, root_bound, needs_origin, hint: system.direction.as_deref() };
         let judge = if program.is_real() { judge::<f64> } else { judge::<Complex64> };
+        let tape = Tape::new(program);
         let mut judge =
-            |matrix: &SquareMatrix, budget: &mut Budget| judge(&model, program, root_bound, options, matrix, budget);
+            |matrix: &SquareMatrix, budget: &mut Budget| judge(&model, &tape, root_bound, options, matrix, budget);
         let [matrix, template] = plan_matrices(&task, with_template, &mut random, &mut judge)?;
         let (torus, seed, max_columns) = (options.torus, options.seed, options.max_columns);
         Self::from_blueprint(Blueprint { family, torus, seed, max_columns, root_bound, matrix, template })

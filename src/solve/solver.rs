@@ -2,7 +2,7 @@
 
 use super::chain::Chain;
 use super::instance::Instance;
-use super::lanes::{Engine, new_engine};
+use super::lanes::{Engine, Job, new_engine};
 use super::options::{Method, SolveOptions};
 use super::polish::{Collector, Problem};
 use super::solution::Solution;
@@ -65,7 +65,7 @@ impl<T: Scalar + PartialEq> Workspace<T> {
         let (model, blueprint) = (&plan.model, &plan.blueprint);
         self.inputs.clear();
         self.inputs.extend(parameters.iter().map(|value| value.cast::<T>()));
-        blueprint.family.program.evaluate(&self.inputs, &mut self.slots, &mut self.values);
+        plan.tape.evaluate(&self.inputs, &mut self.slots, &mut self.values);
         ensure_finite(&self.values, "coefficient").map_err(|error| error.within("the parameters overflow"))?;
         self.scaled.clone_from(&self.values);
         model.scaler.apply(&mut self.scaled, Unknowns::Fitted(0.0), &mut self.scales);
@@ -151,13 +151,8 @@ impl Worker {
         self.parameters.extend(parameters.iter().map(|&value| value.into()));
         let complex = !plan.is_real || self.parameters.iter().any(|value| value.im != 0.0);
         let engine = &mut self.engines[usize::from(single)][usize::from(complex)];
-        engine.get_or_insert_with(|| new_engine(options.instruction_set, single, complex)).solve(
-            plan,
-            kernel,
-            options,
-            &self.parameters,
-            out,
-        );
+        let job = Job { plan, kernel, options, parameters: &self.parameters };
+        engine.get_or_insert_with(|| new_engine(options.instruction_set, single, complex)).solve(job, out);
     }
 }
 

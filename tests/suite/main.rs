@@ -6,6 +6,7 @@ mod companion;
 mod files;
 mod gcd;
 mod program;
+mod real;
 mod relpose;
 mod ring;
 mod square;

@@ -5,6 +5,7 @@
 //! Unlike the quaternion form of Emiris's section 6, this has no motion that it cannot represent.
 
 mod kernel;
+mod null_space;
 mod pose;
 
 pub use pose::{Pose, Poses};
@@ -38,7 +39,7 @@ fn cubics() -> String {
     let mut equations =
         vec![sum(&|k| format!("{}*({}*{} - {}*{})", e(0, k), e(1, k + 1), e(2, k + 2), e(1, k + 2), e(2, k + 1)))];
     equations.extend((0..9).map(|at| sum(&|k| format!("{}*{}", shifted(at / 3, k), e(k, at % 3)))));
-    let parameters: Vec<_> = "abcd".chars().flat_map(|matrix| (0..9).map(move |k| format!("{matrix}{k}"))).collect();
+    let parameters: Vec<_> = (0..9).flat_map(|k| "abcd".chars().map(move |matrix| format!("{matrix}{k}"))).collect();
     format!("variables x, y, z\nparameters {}\n{}", parameters.join(", "), equations.join(";\n"))
 }
 

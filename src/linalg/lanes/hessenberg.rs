@@ -1,11 +1,13 @@
 //! Balancing, reduction to Hessenberg form, and eigenvectors from that form.
 
-use super::reflector::{make_reflector, reflect};
+use super::reflector::make_reflector;
 use crate::base::number::{Field, Lanes, Number, compiled, refill};
 use crate::linalg::matrix::Matrix;
 
-/// Sweeps of balancing. Two bring rows and columns within a few powers of two, which is all that accuracy needs.
-const BALANCE_SWEEPS: usize = 2;
+/// Sweeps of balancing. One brings rows and columns within a few powers of two, which is all that accuracy needs.
+const BALANCE_SWEEPS: usize = 1;
+/// Rows or columns that take a reflector together, so that their sums overlap in the processor.
+const TOGETHER: usize = 4;
 
 /// Scales rows and columns by powers of two, leaving the diagonal out of their norms as Parlett and Reinsch do. An
 /// eigenvector of the result, times `scales`, is one of the original.
@@ -31,6 +33,52 @@ pub fn balance<T: Number>(a: &mut Matrix<T>, sweeps: usize, scales: &mut Vec<T::
             }
         }
     })
+}
+
+/// Reflects the ends of the first `N` columns of length `n`. Returns `N`.
+#[inline(always)]
+fn reflect_columns<T: Number, const N: usize>(block: &mut [T], n: usize, v: &[T], scale: T::Real) -> usize {
+    let (mut rest, mut sums) = (block, [T::zero(); N]);
+    let mut columns = std::array::from_fn::<&mut [T], N, _>(|_| &mut []);
+    for column in &mut columns {
+        let whole;
+        (whole, rest) = rest.split_at_mut(n);
+        *column = &mut whole[n - v.len()..][..v.len()];
+    }
+    for i in 0..v.len() {
+        for k in 0..N {
+            sums[k] = sums[k].plus_product(v[i].conjugate(), columns[k][i]);
+        }
+    }
+    for sum in &mut sums {
+        *sum = sum.scaled(scale);
+    }
+    for i in 0..v.len() {
+        for (column, &sum) in columns.iter_mut().zip(&sums) {
+            column[i] = column[i].minus_product(sum, v[i]);
+        }
+    }
+    N
+}
+
+/// Reflects the first `N` rows, from the right, of columns that are `n` apart. Returns `N`.
+#[inline(always)]
+fn reflect_rows<T: Number, const N: usize>(block: &mut [T], n: usize, v: &[T], scale: T::Real) -> usize {
+    let mut sums = [T::zero(); N];
+    for (j, &v) in v.iter().enumerate() {
+        for (sum, &entry) in sums.iter_mut().zip(&block[j * n..][..N]) {
+            *sum = sum.plus_product(entry, v);
+        }
+    }
+    for sum in &mut sums {
+        *sum = sum.scaled(scale);
+    }
+    for (j, &v) in v.iter().enumerate() {
+        for (entry, &sum) in block[j * n..][..N].iter_mut().zip(&sums) {
+            *entry = entry.minus_product(sum, v.conjugate());
+        }
+    }
+    N
 }
 
 #[derive(Clone)]
@@ -69,18 +117,27 @@ impl<T: Number> Hessenberg<T> {
                 let (scale, head) = make_reflector(v);
                 (below[0], self.reflector_scales[k]) = (head, scale);
                 let right = &mut self.matrix.data_mut()[(k + 1) * n..];
-                for column in right.chunks_exact_mut(n) {
-                    reflect(v, scale, &mut column[k + 1..]);
+                let ([columns, rows], mut done) = ([n - k - 1, n], 0);
+                while done < columns {
+                    let block = &mut right[done * n..];
+                    done += if done + TOGETHER <= columns {
+                        reflect_columns::<T, TOGETHER>(block, n, v, scale)
+                    } else if done + 2 <= columns {
+                        reflect_columns::<T, 2>(block, n, v, scale)
+                    } else {
+                        reflect_columns::<T, 1>(block, n, v, scale)
+                    };
                 }
-                for i in 0..n {
-                    let mut sum = T::zero();
-                    for (column, &v) in right.chunks_exact(n).zip(v.iter()) {
-                        sum = sum.plus_product(column[i], v);
-                    }
-                    sum = sum.scaled(scale);
-                    for (column, v) in right.chunks_exact_mut(n).zip(v.iter()) {
-                        column[i] = column[i].minus_product(sum, v.conjugate());
-                    }
+                done = 0;
+                while done < rows {
+                    let block = &mut right[done..];
+                    done += if done + TOGETHER <= rows {
+                        reflect_rows::<T, TOGETHER>(block, n, v, scale)
+                    } else if done + 2 <= rows {
+                        reflect_rows::<T, 2>(block, n, v, scale)
+                    } else {
+                        reflect_rows::<T, 1>(block, n, v, scale)
+                    };
                 }
             }
             for k in 1..n {
@@ -89,12 +146,45 @@ impl<T: Number> Hessenberg<T> {
         })
     }
 
+    /// The characteristic polynomial of a real matrix, lowest power first, by La Budde's recurrence over the leading
+    /// blocks. `blocks` is room for theirs.
+    pub fn characteristic(&self, blocks: &mut Vec<T::Real>, out: &mut Vec<T::Real>) {
+        let (n, h) = (self.matrix.rows(), self.matrix.data());
+        // Row `j` holds the coefficients of power `j`, by the order of the block.
+        blocks.resize((n + 1) * (n + 1), T::Real::zero());
+        out.resize(n + 1, T::Real::zero());
+        compiled!(T::Real, {
+            let (blocks, weights) = (&mut blocks[..], &mut out[..]);
+            blocks[0] = T::Real::one();
+            for k in 0..n {
+                let mut below = T::Real::one();
+                weights[k] = h[k * n + k].re();
+                for i in (0..k).rev() {
+                    below = below * h[i * n + i + 1].re();
+                    weights[i] = below * h[k * n + i].re();
+                }
+                let mut shifted = T::Real::zero();
+                for j in 0..=k {
+                    let (row, mut sum) = (&mut blocks[j * (n + 1)..][..k + 2], shifted);
+                    for (&weight, &known) in weights[j..k + 1].iter().zip(&row[j..k + 1]) {
+                        sum = sum.minus_product(weight, known);
+                    }
+                    (row[k + 1], shifted) = (sum, row[k]);
+                }
+                blocks[(k + 1) * (n + 2)] = shifted;
+            }
+            for j in 0..=n {
+                weights[j] = blocks[j * (n + 1) + n];
+            }
+        })
+    }
+
     /// The original matrix's eigenvector for a computed eigenvalue, by Hyman's recurrence: all rows of the Hessenberg
     /// form but the first determine it. That is one step of inverse iteration from the first axis.
-    pub fn eigenvector<V: Number<Real = T::Real>>(&self, value: V, x: &mut Vec<V>) {
+    pub fn eigenvector<V: Number>(&self, value: V, x: &mut Vec<V>) {
         let n = self.matrix.rows();
         x.resize(n, V::zero());
-        compiled!(T::Real, {
+        compiled!(V::Real, {
             let (h, x) = (self.matrix.data(), &mut x[..]);
             x[n - 1] = V::one();
             for i in (1..n).rev() {
@@ -110,13 +200,13 @@ impl<T: Number> Hessenberg<T> {
                 for (v, &x) in v.iter().zip(x.iter()) {
                     sum = sum.plus_multiple(v.conjugate(), x);
                 }
-                sum = sum.scaled(-scale);
+                sum = sum.scaled((-scale).repeated());
                 for (&v, x) in v.iter().zip(x) {
                     *x = x.plus_multiple(v, sum);
                 }
             }
             for (x, &scale) in x.iter_mut().zip(&self.balance) {
-                *x = x.scaled(scale);
+                *x = x.scaled(scale.repeated());
             }
         })
     }

@@ -20,11 +20,16 @@ pub fn factor<T: Number>(a: &mut [T], n: usize, width: usize) {
                 pivot_row.swap_with_slice(row);
             }
         } else {
-            for row in below.chunks_exact_mut(width) {
-                let swap = pivot_row[k].abs1().below(row[k].abs1());
-                for (upper, lower) in pivot_row.iter_mut().zip(row) {
-                    (*upper, *lower) = (T::select(swap, *lower, *upper), T::select(swap, *upper, *lower));
+            // Column by column, the leader stays in a register. The pivot's column decides the swaps, so it goes last.
+            for turn in 1..=width {
+                let j = if turn + k < width { turn + k } else { turn + k - width };
+                let (mut size, mut leader) = (pivot_row[k].abs1(), pivot_row[j]);
+                for row in below.chunks_exact_mut(width) {
+                    let swap = size.below(row[k].abs1());
+                    size = size.larger(row[k].abs1());
+                    (leader, row[j]) = (T::select(swap, row[j], leader), T::select(swap, leader, row[j]));
                 }
+                pivot_row[j] = leader;
             }
         }
         pivot_row[k] = pivot_row[k].inverse();

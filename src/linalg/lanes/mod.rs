@@ -9,6 +9,8 @@ pub mod lu;
 pub mod reflector;
 mod register;
 pub mod schedule;
+pub mod sturm;
+pub mod sums;
 mod wide;
 
 pub use wide::{InstructionSet, LaneTask};

@@ -1,7 +1,6 @@
 //! Householder reflectors `I - scale * v vᴴ`, which take a vector to a multiple of its first axis.
 
 use crate::base::number::{Field, Lanes, Number};
-use crate::linalg::matrix::inner;
 
 /// Turns `v` from a vector into its reflector. Returns the reflector's scale, which is 0 for a zero vector, and what the
 /// vector's first entry becomes.
@@ -25,10 +24,26 @@ pub fn make_reflector<T: Number>(v: &mut [T]) -> (T::Real, T) {
     (T::Real::blend(T::Real::splat(f64::MIN_POSITIVE).below(squared), scale, zero), -head)
 }
 
+/// Reflects `N` columns, which are given row by row.
 #[inline(always)]
-pub fn reflect<T: Number>(v: &[T], scale: T::Real, target: &mut [T]) {
-    let factor = inner(v, target).scaled(scale);
-    for (entry, &v) in target.iter_mut().zip(v) {
-        *entry = entry.minus_product(factor, v);
+pub fn reflect_strip<T: Number, const N: usize>(v: &[T], scale: T::Real, rows: &mut [[T; N]]) {
+    let mut sums = [T::zero(); N];
+    for (row, v) in rows.iter().zip(v) {
+        for j in 0..N {
+            sums[j] = sums[j].plus_product(v.conjugate(), row[j]);
+        }
     }
+    for sum in &mut sums {
+        *sum = sum.scaled(scale);
+    }
+    for (row, &v) in rows.iter_mut().zip(v) {
+        for j in 0..N {
+            row[j] = row[j].minus_product(sums[j], v);
+        }
+    }
+}
+
+#[inline(always)]
+pub fn reflect<T: Number>(v: &[T], scale: T::Real, column: &mut [T]) {
+    reflect_strip::<T, 1>(v, scale, column.as_chunks_mut().0);
 }

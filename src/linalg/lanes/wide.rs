@@ -23,8 +23,9 @@ pub enum InstructionSet {
 /// Work that is generic over the lane type.
 pub trait LaneTask {
     type Output;
-    /// `Wide` has enough lanes to hide the latency of arithmetic; `Single` has one.
-    fn run<Wide: Lanes, Single: Lanes>(self) -> Self::Output;
+    /// `Wide` has enough lanes to hide the latency of arithmetic, and `Single` has one. `Twin` is twice as wide as `Wide`
+    /// where the processor has registers to spare, and else the same.
+    fn run<Wide: Lanes, Twin: Lanes, Single: Lanes>(self) -> Self::Output;
 }
 
 impl InstructionSet {
@@ -52,16 +53,22 @@ impl InstructionSet {
     pub(crate) fn dispatch<T: LaneTask>(self, task: T) -> T::Output {
         match Self::available().find(|&set| set == self) {
             #[cfg(target_arch = "x86_64")]
-            Some(Self::Avx512) => task.run::<Wide<Avx512, 1>, Wide<Double<true>, 1>>(),
+            Some(Self::Avx512) => task.run::<Wide<Avx512, 1>, Wide<Avx512, 2>, Wide<Double<true>, 1>>(),
             #[cfg(target_arch = "x86_64")]
-            Some(Self::Avx2) => task.run::<Wide<Avx2, 2>, Wide<Double<true>, 1>>(),
-            _ => task.run::<Wide<Double<false>, 4>, f64>(),
+            Some(Self::Avx2) => task.run::<Wide<Avx2, 2>, Wide<Avx2, 2>, Wide<Double<true>, 1>>(),
+            _ => task.run::<Wide<Double<false>, 4>, Wide<Double<false>, 4>, f64>(),
         }
     }
 }
 
 #[derive(Clone, Copy)]
+#[repr(transparent)]
 struct Wide<S: Register, const REGISTERS: usize>([S; REGISTERS]);
+
+// SAFETY: it is a transparent array of registers, for which zero bits are a value.
+unsafe impl<S: Register, const K: usize> bytemuck::Zeroable for Wide<S, K> {}
+// SAFETY: it is a transparent array of registers, for which any bits are a value.
+unsafe impl<S: Register, const K: usize> bytemuck::Pod for Wide<S, K> {}
 
 #[derive(Clone, Copy)]
 struct WideMask<S: Register, const REGISTERS: usize>([S::Mask; REGISTERS]);

@@ -1,0 +1,279 @@
+//! The real roots of a real polynomial: counted and isolated by its Sturm sequence, and refined by Laguerre's method.
+//!
+//! With monic members the sequence is `f[k+1] = (x - shift[k]) f[k] - weight[k] f[k-1]`. The roots above `x` number the
+//! sum of `sign[k]` over those `k` where `f[k+1]` and `f[k]` differ in sign.
+
+use crate::base::number::{Lanes, Mask, compiled};
+
+/// Stands for infinity at the ends of the first bracket. The two differ so that no cut falls on a round number.
+const FAR: [f64; 2] = [-1e30, 1.37e30];
+/// Cuts that separate roots of ordinary size down to a relative gap of 1e-9.
+const MOST_CUTS: usize = 32;
+/// Laguerre's method takes about four steps. It takes more only where rounding errors keep it from settling.
+const MOST_STEPS: usize = 16;
+/// The convergence is cubic, so a step this small, beside the root and beside the gap to the next, is the last.
+const LAST_STEP: f64 = 1e-4;
+/// A polynomial's values are trusted down to this share of its terms: some thousands of rounding errors.
+const NOISE: f64 = 1e-12;
+
+#[derive(Clone, Copy)]
+struct Link<L> {
+    shift: L,
+    weight: L,
+    sign: L,
+}
+
+/// The search for the root that has `rank` roots above it.
+#[derive(Clone, Copy)]
+pub struct Bracket<L: Lanes> {
+    pub root: L,
+    /// The lanes that have so many roots.
+    pub lanes: L::Mask,
+    rank: L,
+    ends: [L; 2],
+    /// The number of roots above each end.
+    above: [L; 2],
+    open: L::Mask,
+}
+
+pub struct Sturm<L: Lanes> {
+    /// Lowest power first.
+    pub polynomial: Vec<L>,
+
+    links: Vec<Link<L>>,
+    members: [Vec<L>; 2],
+}
+
+impl<L: Lanes> Default for Sturm<L> {
+    fn default() -> Self {
+        Self { polynomial: Vec::new(), links: Vec::new(), members: Default::default() }
+    }
+}
+
+/// Halves a bracket in `x / (1 + |x|)`, so that a far end costs few cuts.
+#[inline(always)]
+fn middle<L: Lanes>([low, high]: [L; 2]) -> L {
+    let (near_low, near_high) = (L::one() + high.magnitude(), L::one() + low.magnitude());
+    (low * near_low).plus_product(high, near_high) / (near_low + near_high)
+}
+
+impl<L: Lanes> Sturm<L> {
+    /// Builds the sequence of the polynomial in `members[0]`. Returns its number of real roots, or NaN at a breakdown.
+    #[inline(always)]
+    fn build(&mut self) -> L {
+        let [upper, lower] = &mut self.members;
+        let (n, mut upper, mut lower) = (self.links.len(), &mut upper[..], &mut lower[..]);
+        let scale = upper[n].inverse();
+        for k in (0..=n).rev() {
+            upper[k] = upper[k] * scale;
+        }
+        for k in 0..n {
+            lower[k] = upper[k + 1] * L::splat((k + 1) as f64 / n as f64);
+        }
+        let (mut sign, mut count) = (L::one(), L::zero());
+        for k in (1..n).rev() {
+            let shift = lower[k - 1] - upper[k];
+            let mut shifted = L::zero();
+            for (entry, &own) in upper[..k].iter_mut().zip(&lower[..k]) {
+                (*entry, shifted) = ((shifted - *entry).minus_product(shift, own), own);
+            }
+            let (weight, scale) = (upper[k - 1], upper[k - 1].inverse());
+            for entry in &mut upper[..k] {
+                *entry = *entry * scale;
+            }
+            self.links[k] = Link { shift, weight, sign };
+            (count, sign) = ((count + sign).plus_product(weight + scale, L::zero()), sign.times_sign(weight));
+            std::mem::swap(&mut upper, &mut lower);
+        }
+        self.links[0] = Link { shift: -upper[0], weight: L::zero(), sign };
+        (count + sign).plus_product(upper[0], L::zero())
+    }
+
+    /// The number of real roots of `polynomial`, or NaN if its sequence breaks down.
+    pub fn count(&mut self) -> L {
+        let length = self.polynomial.len();
+        self.links.resize(length - 1, Link { shift: L::zero(), weight: L::zero(), sign: L::zero() });
+        self.members[1].resize(length, L::zero());
+        self.members[0].clone_from(&self.polynomial);
+
+        compiled!(L, { self.build() })
+    }
+
+    /// Finds the `count` real roots, highest first. Where `V` is wider than `L`, each of its parts takes the next root.
+    /// The brackets take turns, so that their chains of arithmetic overlap in the processor.
+    pub fn find<V: Lanes>(&self, count: L, brackets: &mut Vec<Bracket<V>>) {
+        brackets.clear();
+        brackets.reserve(self.links.len());
+        compiled!(V, {
+            let (mut rank, count) = (V::from_fn(|lane| (lane / L::WIDTH) as f64), count.repeated());
+            while rank.below(count).any() {
+                let (lanes, ends) = (rank.below(count), [V::splat(FAR[0]), V::splat(FAR[1])]);
+                brackets.push(Bracket { root: V::zero(), lanes, rank, ends, above: [count, V::zero()], open: lanes });
+                rank = rank + V::splat((V::WIDTH / L::WIDTH) as f64);
+            }
+            for _ in 0..MOST_CUTS {
+                let mut is_busy = false;
+                for bracket in brackets.iter_mut().filter(|bracket| bracket.open.any()) {
+                    bracket.cut(&self.links);
+                    is_busy = true;
+                }
+                if !is_busy {
+                    break;
+                }
+            }
+            for bracket in brackets.iter_mut() {
+                (bracket.root, bracket.open) = (middle(bracket.ends), bracket.lanes);
+            }
+            for _ in 0..MOST_STEPS {
+                let mut is_busy = false;
+                for bracket in brackets.iter_mut().filter(|bracket| bracket.open.any()) {
+                    bracket.step(&self.polynomial);
+                    is_busy = true;
+                }
+                if !is_busy {
+                    break;
+                }
+            }
+        })
+    }
+
+    /// Whether `count` real roots are all, even allowing for rounding, and for errors that could bring a complex pair to
+    /// the axis from a distance of `margin (x² + floor²)^½`.
+    ///
+    /// Near a pair `a ± ib`, `p - m² p''/2` is a multiple of `(x - a)² + b² - m²`, and so gains two real roots if `b < m`.
+    /// Two more sequences, with the noise added and taken away, also check the first one's arithmetic.
+    pub fn is_sure(&mut self, count: L, squared_margin: L, floor: f64) -> L::Mask {
+        compiled!(L, {
+            let (n, mut is_sure) = (self.links.len(), L::everywhere(true));
+            for noise in [NOISE, -NOISE] {
+                let (p, moved) = (&self.polynomial[..=n], &mut self.members[0][..=n]);
+                for k in 0..=n {
+                    let mut bend = p[k] * L::splat((k * k - k) as f64 / 2.0);
+                    if k + 2 <= n {
+                        bend = bend.plus_product(p[k + 2], L::splat(floor * floor * ((k + 2) * (k + 1)) as f64 / 2.0));
+                    }
+                    moved[k] = p[k].minus_product(squared_margin, bend);
+                    // Even powers bound the odd ones between them, and have one sign on the whole axis.
+                    if k % 2 == 0 {
+                        let size = p[k].magnitude() + p[k.saturating_sub(1)].magnitude() + p[n.min(k + 1)].magnitude();
+                        moved[k] = moved[k].plus_product(size, L::splat(noise));
+                    }
+                }
+                is_sure = is_sure & (self.build() - count).magnitude().at_most(L::zero());
+            }
+            is_sure
+        })
+    }
+}
+
+impl<L: Lanes> Bracket<L> {
+    #[inline(always)]
+    fn cut<Narrow: Lanes>(&mut self, links: &[Link<Narrow>]) {
+        let x = middle(self.ends);
+        let (mut before, mut value, mut above) = (L::zero(), L::one(), L::zero());
+        for link in links {
+            let [shift, weight, sign]: [L; 3] = [link.shift.repeated(), link.weight.repeated(), link.sign.repeated()];
+            (before, value) = (value, (-(weight * before)).plus_product(x - shift, value));
+            above = L::blend((before * value).below(L::zero()), above + sign, above);
+        }
+        let is_low = self.rank.below(above);
+        let moves = [self.open & is_low, self.open & !is_low];
+        for side in 0..2 {
+            self.ends[side] = L::blend(moves[side], x, self.ends[side]);
+            self.above[side] = L::blend(moves[side], above, self.above[side]);
+        }
+        self.open = self.open & (self.above[1] + L::one()).below(self.above[0]);
+    }
+
+    /// Takes Laguerre's step, or halves the bracket where that would leave it.
+    #[inline(always)]
+    fn step<Narrow: Lanes>(&mut self, polynomial: &[Narrow]) {
+        let (x, n) = (self.root, (polynomial.len() - 1) as f64);
+        let (mut value, mut slope, mut bend) = (L::zero(), L::zero(), L::zero());
+        for &coefficient in polynomial.iter().rev() {
+            (value, slope, bend) = (
+                coefficient.repeated::<L>().plus_product(value, x),
+                value.plus_product(slope, x),
+                slope.plus_product(bend, x),
+            );
+        }
+        // The polynomial rises through its highest root, falls through the next, and so on.
+        let half = self.rank * L::splat(0.5);
+        let rise = L::splat(0.25) - (half - half.rounded()).magnitude();
+        let is_low = (value * rise).below(L::zero());
+        self.ends = [L::blend(is_low, x, self.ends[0]), L::blend(is_low, self.ends[1], x)];
+        let (steep, curved) = (slope * slope, value * bend);
+        let spread = (steep * L::splat((n - 1.0) * (n - 1.0))).minus_product(curved, L::splat(2.0 * n * (n - 1.0)));
+        let step = value * L::splat(n) / (slope + spread.root().times_sign(rise));
+        let is_last = step.magnitude().at_most((x.magnitude() + L::splat(0.1)) * L::splat(LAST_STEP))
+            & curved.magnitude().at_most(steep * L::splat(LAST_STEP));
+        let next = x - step;
+        let is_kept = is_last | (self.ends[0].below(next) & next.below(self.ends[1]));
+        self.root = L::blend(self.open, L::blend(is_kept, next, middle(self.ends)), x);
+        self.open = self.open & !is_last;
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::base::random::Random;
+    use crate::linalg::lanes::{InstructionSet, LaneTask};
+
+    /// The monic polynomial with these real roots, and these pairs `a ± ib`.
+    fn planted<L: Lanes>(roots: &[L], pairs: &[[L; 2]]) -> Sturm<L> {
+        let linear = roots.iter().map(|&root| vec![-root, L::one()]);
+        let quadratic = pairs.iter().map(|&[a, b]| vec![a * a + b * b, -(a + a), L::one()]);
+        let times = |p: Vec<L>, q: Vec<L>| {
+            let mut product = vec![L::zero(); p.len() + q.len() - 1];
+            for (i, j) in (0..p.len()).flat_map(|i| (0..q.len()).map(move |j| (i, j))) {
+                product[i + j] = product[i + j] + p[i] * q[j];
+            }
+            product
+        };
+        Sturm { polynomial: linear.chain(quadratic).fold(vec![L::one()], times), ..Sturm::default() }
+    }
+
+    fn find_planted<L: Lanes, V: Lanes>(real: usize, complex: usize) {
+        let mut random = Random::new((10 * real + complex) as u64);
+        let mut near = |centre: f64| L::from_fn(|_| centre + 0.2 * random.uniform());
+        let roots: Vec<L> = (0..real).map(|k| near(2.0 - k as f64)).collect();
+        let pairs: Vec<_> = (0..complex).map(|k| [near(k as f64 - 1.0), near(1.0)]).collect();
+        let mut sturm = planted(&roots, &pairs);
+        let count = sturm.count();
+        let mut brackets = Vec::new();
+        sturm.find::<V>(count, &mut brackets);
+        assert!((0..L::WIDTH).all(|lane| count.lane(lane) == real as f64));
+        let found: Vec<L> = brackets.iter().flat_map(|bracket| bracket.root.parts().to_vec()).collect();
+        for (k, &root) in roots.iter().enumerate() {
+            assert!(!(!(found[k] - root).magnitude().below(L::splat(1e-10))).any());
+        }
+        assert!(!(!sturm.is_sure(count, L::splat(1e-6), 0.1)).any());
+    }
+
+    struct FindPlanted;
+
+    impl LaneTask for FindPlanted {
+        type Output = ();
+        fn run<Wide: Lanes, Twin: Lanes, Single: Lanes>(self) {
+            for (real, complex) in [(1, 0), (2, 0), (0, 1), (3, 2), (0, 4), (8, 0), (6, 5)] {
+                find_planted::<Wide, Twin>(real, complex);
+                find_planted::<Single, Wide>(real, complex);
+            }
+        }
+    }
+
+    #[test]
+    fn every_instruction_set_finds_planted_roots() {
+        InstructionSet::available().for_each(|set| set.dispatch(FindPlanted));
+    }
+
+    #[test]
+    fn a_pair_within_the_margin_is_noticed() {
+        for (distance, is_clear) in [(3e-3, true), (3e-4, false), (1e-7, false)] {
+            let mut sturm = planted(&[-2.0, 0.3], &[[1.0, distance], [-0.5, 1.0]]);
+            let count = sturm.count();
+            assert_eq!(sturm.is_sure(count, 1e-6, 0.1) && count == 2.0, is_clear, "{distance}");
+        }
+    }
+}

@@ -1,0 +1,93 @@
+//! Sums of products of slots, each of which fills one more slot.
+//!
+//! The indices are checked once, when a sum is added: checking them in every run would take half the time.
+
+use crate::base::number::{Number, compiled};
+
+/// Sums that run together, so that they overlap in the processor.
+const TOGETHER: usize = 4;
+
+/// The slots of two factors.
+pub type Factors = [u32; 2];
+
+/// Sums that are alike, and read none of each other's results.
+#[derive(Clone, Debug)]
+struct Run {
+    sums: usize,
+    added: usize,
+    subtracted: usize,
+}
+
+#[derive(Clone, Debug)]
+pub struct Sums {
+    given: usize,
+    slots: usize,
+    runs: Vec<Run>,
+    /// For sums that run together, the first product of each, then the second of each, and so on.
+    products: Vec<Factors>,
+}
+
+impl Sums {
+    /// No sums yet, after `given` slots that the caller fills.
+    pub fn new(given: usize) -> Self {
+        Self { given, slots: given, runs: Vec::new(), products: Vec::new() }
+    }
+
+    pub fn slots(&self) -> usize {
+        self.slots
+    }
+
+    /// Appends sums of equal length, each of which adds its first `added` products and subtracts the others.
+    pub fn push(&mut self, sums: &[Vec<Factors>], added: usize) {
+        let length = sums[0].len();
+        assert!(sums.iter().all(|sum| sum.len() == length) && added <= length);
+        assert!(sums.iter().flat_map(|sum| sum.as_flattened()).all(|&slot| (slot as usize) < self.slots));
+        let (groups, others) = sums.split_at(sums.len() - sums.len() % TOGETHER);
+        for group in groups.chunks(TOGETHER).chain(others.chunks(1)) {
+            self.products.extend((0..length).flat_map(|k| group.iter().map(move |sum| sum[k])));
+        }
+        self.runs.push(Run { sums: sums.len(), added, subtracted: length - added });
+        self.slots += sums.len();
+    }
+
+    /// Fills the slots after the given ones.
+    pub fn run<T: Number>(&self, slots: &mut [T]) {
+        let slots = &mut slots[..self.slots];
+        compiled!(T::Real, {
+            let (mut products, mut next) = (&self.products[..], self.given);
+            for run in &self.runs {
+                for _ in 0..run.sums / TOGETHER {
+                    run.sum::<T, TOGETHER>(&mut products, slots, &mut next);
+                }
+                for _ in 0..run.sums % TOGETHER {
+                    run.sum::<T, 1>(&mut products, slots, &mut next);
+                }
+            }
+        })
+    }
+}
+
+impl Run {
+    /// Does `N` sums on all the slots, and moves on past their products and their results.
+    #[inline(always)]
+    fn sum<T: Number, const N: usize>(&self, products: &mut &[Factors], slots: &mut [T], next: &mut usize) {
+        let (own, later) = products.split_at(N * (self.added + self.subtracted));
+        let ((added, subtracted), mut sums) = (own.as_chunks::<N>().0.split_at(self.added), [T::zero(); N]);
+        // SAFETY: `push` admits only indices below the number of slots, and `run` passes exactly so many.
+        let value = |slot: u32| unsafe { slots.get_unchecked(slot as usize) };
+        for row in added {
+            for (sum, &[left, right]) in sums.iter_mut().zip(row) {
+                *sum = sum.plus_product(*value(left), *value(right));
+            }
+        }
+        for row in subtracted {
+            for (sum, &[left, right]) in sums.iter_mut().zip(row) {
+                *sum = sum.minus_product(*value(left), *value(right));
+            }
+        }
+        for (slot, sum) in slots[*next..][..N].iter_mut().zip(sums) {
+            *slot = sum;
+        }
+        (*products, *next) = (later, *next + N);
+    }
+}

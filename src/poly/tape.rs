@@ -1,0 +1,128 @@
+//! A program compiled for speed: small enough to stay in the cache, and with no multiplications by one.
+//!
+//! Each constant other than ±1 gets a slot, and so does its product with a slot. Every step is then a sum of plain
+//! products. Steps of equal depth and length stand together.
+
+use super::program::Program;
+use crate::base::number::{Lanes, Number, compiled};
+use crate::linalg::lanes::sums::{Factors, Sums};
+use num_complex::Complex64;
+use rustc_hash::FxHashMap;
+
+#[derive(Clone, Debug)]
+pub struct Tape {
+    pub inputs: usize,
+    /// These follow one and the inputs.
+    constants: Vec<Complex64>,
+    sums: Sums,
+    outputs: Vec<u32>,
+}
+
+/// A sum of products, of which the first `added` are added and the others subtracted.
+struct Step {
+    slot: u32,
+    depth: usize,
+    added: usize,
+    products: Vec<Factors>,
+}
+
+/// Steps in the order of their making. They name slots as the program does, and new ones after those.
+struct Draft {
+    depths: Vec<usize>,
+    steps: Vec<Step>,
+    constants: Vec<(u32, Complex64)>,
+    /// The slot of a constant, given by its bits, times a slot.
+    multiples: FxHashMap<([u64; 2], u32), u32>,
+}
+
+impl Draft {
+    fn push(&mut self, slot: u32, added: usize, products: Vec<Factors>) {
+        let depth = 1 + products.as_flattened().iter().map(|&slot| self.depths[slot as usize]).max().unwrap_or(0);
+        self.depths[slot as usize] = depth;
+        self.steps.push(Step { slot, depth, added, products });
+    }
+
+    fn multiple(&mut self, scale: Complex64, slot: u32) -> u32 {
+        let key = ([scale.re.to_bits(), scale.im.to_bits()], slot);
+        if let Some(&known) = self.multiples.get(&key) {
+            return known;
+        }
+        let new = self.depths.len() as u32;
+        self.depths.push(0);
+        self.multiples.insert(key, new);
+        if slot == 0 {
+            self.constants.push((new, scale));
+        } else {
+            let constant = self.multiple(scale, 0);
+            self.push(new, 1, vec![[constant, slot]]);
+        }
+        new
+    }
+}
+
+impl Tape {
+    pub fn new(program: &Program) -> Self {
+        let first = 1 + program.inputs;
+        let depths = vec![0; first + program.nodes.len()];
+        let mut draft = Draft { depths, steps: Vec::new(), constants: Vec::new(), multiples: FxHashMap::default() };
+        for (slot, node) in (first as u32..).zip(&program.nodes) {
+            let (mut added, mut subtracted) = (Vec::new(), Vec::new());
+            for product in node {
+                // The earlier slot is more often shared.
+                let (scale, early, late) =
+                    (product.scale.value, product.left.min(product.right), product.left.max(product.right));
+                let (list, scale) = if scale.re < 0.0 { (&mut subtracted, -scale) } else { (&mut added, scale) };
+                list.push([if scale == Complex64::ONE { early } else { draft.multiple(scale, early) }, late]);
+            }
+            draft.push(slot, added.len(), [added, subtracted].concat());
+        }
+        let kind = |step: &Step| (step.depth, step.added, step.products.len());
+        draft.steps.sort_by_key(kind);
+        let mut moved: Vec<u32> = (0..draft.depths.len() as u32).collect();
+        let order = draft.constants.iter().map(|constant| constant.0).chain(draft.steps.iter().map(|step| step.slot));
+        order.zip(first as u32..).for_each(|(old, new)| moved[old as usize] = new);
+        let mut sums = Sums::new(first + draft.constants.len());
+        for steps in draft.steps.chunk_by(|a, b| kind(a) == kind(b)) {
+            let products =
+                |step: &Step| step.products.iter().map(|pair| pair.map(|slot| moved[slot as usize])).collect();
+            sums.push(&steps.iter().map(products).collect::<Vec<_>>(), steps[0].added);
+        }
+        let constants = draft.constants.iter().map(|constant| constant.1).collect();
+        let outputs = program.outputs.iter().map(|&slot| moved[slot as usize]).collect();
+        Self { inputs: program.inputs, constants, sums, outputs }
+    }
+
+    /// Computes the coefficients into `out`. A real type needs a real program.
+    pub fn evaluate<T: Number>(&self, inputs: &[T], slots: &mut Vec<T>, out: &mut Vec<T>) {
+        slots.resize(self.sums.slots(), T::one());
+        out.resize(self.outputs.len(), T::zero());
+        compiled!(T::Real, {
+            let (slots, first) = (&mut slots[..], 1 + self.inputs);
+            slots[1..first].copy_from_slice(inputs);
+            for (slot, constant) in slots[first..].iter_mut().zip(&self.constants) {
+                *slot = T::from_parts(T::Real::splat(constant.re), T::Real::splat(constant.im));
+            }
+            self.sums.run(slots);
+            for (value, &slot) in out.iter_mut().zip(&self.outputs) {
+                *value = slots[slot as usize];
+            }
+        })
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::poly::program::Product;
+
+    #[test]
+    fn constants_signs_and_depths_are_kept() {
+        let product = |scale: f64, left, right| Product { scale: Complex64::from(scale).into(), left, right };
+        let mut nodes = vec![vec![product(-1.0, 1, 2), product(3.0, 1, 1), product(-0.5, 0, 0)], vec![]];
+        nodes.extend((1..=5).map(|k| vec![product(k.into(), 3, 2), product(-3.0, 0, 1)]));
+        let program = Program { inputs: 2, nodes, outputs: vec![2, 3, 4, 5, 6, 7, 8, 9] };
+        let mut out = Vec::new();
+        Tape::new(&program).evaluate(&[2.0, 5.0], &mut Vec::new(), &mut out);
+        assert_eq!(out, [5.0, 1.5, 0.0, 1.5, 9.0, 16.5, 24.0, 31.5]);
+    }
+}

@@ -1,0 +1,66 @@
+//! The paths that skip complex roots must not skip real ones.
+
+use crate::support::families::FAMILIES;
+use crate::support::random::Random;
+use sparseres::{Plan, PlanOptions, Solution, SolveOptions, Solver, System};
+
+const INSTANCES: usize = 1500;
+
+/// The real roots of each row: in a batch, alone in the lanes, and alone through LAPACK.
+fn real_roots(plan: &Plan, table: &[f64]) -> [Vec<Solution>; 3] {
+    let options = SolveOptions::new().real_only(true);
+    let alone = |lapack: bool| {
+        let mut solver = Solver::new(plan, &options.clone().lapack(lapack)).unwrap();
+        table.chunks(plan.parameters().len()).map(|row| solver.solve(row).unwrap().clone()).collect()
+    };
+    [Solver::new(plan, &options).unwrap().solve_batch(table).unwrap().to_vec(), alone(false), alone(true)]
+}
+
+#[test]
+fn both_of_two_close_real_roots_are_found() {
+    let support: Vec<Vec<i32>> =
+        (0..27).map(|k| vec![k % 3, k / 3 % 3, k / 9]).filter(|powers| powers.iter().sum::<i32>() <= 2).collect();
+    let plan = Plan::new(&System::from_supports(&vec![support.clone(); 3]).unwrap(), &PlanOptions::new()).unwrap();
+    let value = |coefficients: &[f64], x: &[f64]| -> f64 {
+        let monomial = |powers: &Vec<i32>| x.iter().zip(powers).map(|(x, &power)| x.powi(power)).product::<f64>();
+        support.iter().zip(coefficients).map(|(powers, coefficient)| coefficient * monomial(powers)).sum()
+    };
+    let (mut random, mut table, mut planted) = (Random::new(4), Vec::new(), Vec::new());
+    for _ in 0..INSTANCES {
+        let (first, gap) = (random.normals(3), 10f64.powf(random.between(-5.0, -1.0)));
+        let second = vec![first[0] + gap, first[1] + gap * random.normal(), first[2] + gap * random.normal()];
+        for _ in 0..3 {
+            // The first two terms are 1 and x.
+            let mut coefficients = random.normals(support.len());
+            coefficients[1] -= (value(&coefficients, &second) - value(&coefficients, &first)) / (second[0] - first[0]);
+            coefficients[0] -= value(&coefficients, &first);
+            table.extend(coefficients);
+        }
+        planted.push(([first, second], gap));
+    }
+    for (way, solutions) in real_roots(&plan, &table).iter().enumerate() {
+        for (solution, (points, gap)) in solutions.iter().zip(&planted) {
+            let is_found = |x: &Vec<f64>| solution.roots().any(|root| (root.x[0] - x[0]).norm() < 0.1 * gap);
+            assert!(solution.is_complete() && points.iter().all(is_found), "{way} {points:?} {solution:?}");
+        }
+    }
+}
+
+#[test]
+fn parameters_of_very_different_sizes_lose_no_real_root() {
+    for (name, text, _) in FAMILIES {
+        let plan = Plan::new(&System::parse(text).unwrap(), &PlanOptions::new().effort(0.2)).unwrap();
+        let mut random = Random::new(5);
+        let table: Vec<f64> = (0..INSTANCES / 5 * plan.parameters().len())
+            .map(|_| random.normal() * 10f64.powf(random.between(-1.0, 1.0)))
+            .collect();
+        let mut solver = Solver::new(&plan, &SolveOptions::new()).unwrap();
+        let all = solver.solve_batch(&table).unwrap();
+        for (way, solutions) in real_roots(&plan, &table).iter().enumerate() {
+            for (k, (real, all)) in solutions.iter().zip(all).enumerate() {
+                let count = all.roots().filter(|root| root.real).count();
+                assert!(real.roots().len() >= count || !real.is_complete(), "{name} {way} {k} {real:?} {all:?}");
+            }
+        }
+    }
+}
