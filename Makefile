@@ -2,13 +2,14 @@ PREFIX ?= /usr/local
 LIBDIR ?= $(PREFIX)/lib
 CARGO ?= cargo
 RELEASE = $(or $(CARGO_TARGET_DIR),target)/release
+VENV = $(abspath $(RELEASE)/../venv)
 VERSION := $(shell sed -n 's/^version = "\(.*\)"/\1/p' Cargo.toml)
 SONAME = libsparseres.so.1
 FILL = sed -e 's|@PREFIX@|$(abspath $(PREFIX))|' -e 's|@LIBDIR@|$(abspath $(LIBDIR))|' -e 's|@VERSION@|$(VERSION)|' \
 	-e 's|@SONAME@|$(SONAME)|' -e "s|@OPENBLAS@|$$(pkg-config --libs openblas)|" \
 	-e "s|@LIB_TO_INCLUDE@|$$(realpath -ms --relative-to='$(LIBDIR)' '$(PREFIX)/include')|"
 
-.PHONY: build openblas demo test test-c test-install header install uninstall bench clean
+.PHONY: build openblas demo test test-c test-install header install uninstall bench lint-python clean
 
 build: openblas
 	$(CARGO) build --release
@@ -56,10 +57,22 @@ uninstall:
 	rm -rf '$(DESTDIR)$(PREFIX)/bin/sparseres' '$(DESTDIR)$(PREFIX)/include/'sparseres.h* \
 		'$(DESTDIR)$(LIBDIR)/'libsparseres.* '$(DESTDIR)$(LIBDIR)/pkgconfig/sparseres.pc' '$(DESTDIR)$(LIBDIR)/cmake/sparseres'
 
-bench: build
-	@packaging/need.sh gfan
-	$(CARGO) bench
+# `make bench SYSTEMS=folder` races the other solvers on a folder of systems in PHCpack's format.
+bench: build $(VENV)
+	@packaging/need.sh g++ gfan phcpack libeigen3-dev libopengv-dev
+	$(VENV)/bin/pip install --quiet --requirement benches/peers/requirements.txt
+	$(VENV)/bin/python benches/peers/run.py $(RELEASE) $(if $(SYSTEMS),--systems '$(SYSTEMS)')
 	benches/volume.sh $(RELEASE)/sparseres
+	$(CARGO) bench
+
+lint-python: $(VENV)
+	$(VENV)/bin/pip install --quiet ruff mypy
+	cd benches/peers && $(VENV)/bin/ruff check --no-cache && $(VENV)/bin/ruff format --no-cache --check
+	cd benches/peers && $(VENV)/bin/mypy --cache-dir=$(VENV)/mypy .
+
+$(VENV):
+	@packaging/need.sh python3-venv
+	python3 -m venv $@
 
 clean:
 	$(CARGO) clean

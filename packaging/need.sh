@@ -8,6 +8,7 @@ is_there() {
     libeigen3-dev) pkg-config --exists eigen3 ;;
     libopengv-dev) test -d /usr/include/opengv ;;
     phcpack) command -v phc ;;
+    python3-venv) python3 -c 'import ensurepip' ;;
     *) command -v "$1" ;;
     esac >/dev/null 2>&1
 }

@@ -11,7 +11,7 @@ const SINGLES: usize = 1_000;
 const BATCH: usize = 16_000;
 
 /// Bare `dgeev`, for the eigenvalues alone, on matrices that stand one after another.
-fn eigenvalues(order: usize, matrices: &[f64]) {
+pub fn eigenvalues(order: usize, matrices: &[f64]) {
     let (n, mut work, mut matrix, mut re, mut im) =
         (order as i32, vec![0.0; 8192], vec![0.0; order * order], vec![0.0; order], vec![0.0; order]);
     for entries in matrices.chunks(order * order) {

@@ -5,6 +5,7 @@
 
 mod apps;
 mod families;
+mod program;
 #[path = "../../tests/suite/support/mod.rs"]
 #[allow(dead_code)]
 mod support;
@@ -38,7 +39,8 @@ fn main() {
     {
         families::run(name, text);
     }
-    let parts: [(&str, fn()); 4] = [
+    let parts: [(&str, fn()); 5] = [
+        ("program batch", program::batch),
         ("apps relpose", apps::relpose),
         ("apps closure", apps::ring),
         ("apps arm", apps::arm),

@@ -1,0 +1,48 @@
+"""The picture of the benchmarks."""
+
+from pathlib import Path
+
+import matplotlib as mpl
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from five_point import MOTIONS, Result
+from processes import Times
+
+OURS, PEER, OTHER_PEER = "#1f6fb2", "#8a8f98", "#d9822b"
+
+
+def _five_point(axes: Axes, results: dict[str, list[Result]]) -> None:
+    for place, (solver, row) in enumerate(results.items()):
+        time = sum(cell.microseconds for cell in row) / len(row)
+        missed = sum(cell.percent_missed for cell in row) / len(row)
+        axes.barh(place, time, color=OURS if solver.startswith("sparseres") else PEER)
+        axes.text(1.1 * time, place, f"{time:.1f} µs, {missed:.2f}% missed", va="center")
+    axes.set_yticks(range(len(results)), list(results))
+    axes.set(
+        xscale="log", xlim=(1, 3000), xlabel="microseconds", title=f"Five-point pose, mean of {len(MOTIONS)} motions"
+    )
+    axes.invert_yaxis()
+
+
+def _processes(axes: Axes, results: dict[str, Times]) -> None:
+    rows = list(results.values())
+    exact = [(times.ours, times.msolve) for times in rows if times.msolve]
+    axes.scatter([times.ours for times in rows], [times.phcpack for times in rows], s=16, color=PEER, label="phc -b")
+    axes.scatter([pair[0] for pair in exact], [pair[1] for pair in exact], s=16, color=OTHER_PEER, label="msolve")
+    ends = [0.8 * min(times.ours for times in rows), 1.25 * max(times.ours for times in rows)]
+    axes.plot(ends, ends, color=OURS, linewidth=1, label="as fast as sparseres")
+    axes.set(xscale="log", yscale="log", xlabel="sparseres, milliseconds", ylabel="peer, milliseconds")
+    axes.set_title("One system, whole process")
+    axes.legend(frameon=False)
+
+
+def draw(five_point: dict[str, list[Result]], processes: dict[str, Times], path: Path) -> None:
+    """Writes both comparisons side by side, as SVG."""
+    with mpl.rc_context({"svg.fonttype": "none", "svg.hashsalt": "sparseres", "font.size": 9}):
+        figure = Figure(figsize=(9, 3.2), layout="constrained")
+        _five_point(figure.add_subplot(1, 2, 1), five_point)
+        _processes(figure.add_subplot(1, 2, 2), processes)
+        for axes in figure.axes:
+            axes.spines[["top", "right"]].set_visible(False)
+        figure.savefig(path, metadata={"Date": None})

@@ -1,0 +1,31 @@
+"""Runs sparseres beside other solvers, prints tables and draws the plot. `make bench` calls it."""
+
+import argparse
+import tempfile
+from pathlib import Path
+
+import five_point
+import plot
+import processes
+import systems
+
+
+def main() -> None:
+    """Reads the command line and runs both benchmarks."""
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("release", type=Path, help="the folder with the program and the shared library")
+    parser.add_argument("--systems", type=Path, help="a folder of systems in PHCpack's format, instead of the classics")
+    arguments = parser.parse_args()
+    release = arguments.release.resolve()
+    chosen = systems.from_folder(arguments.systems) if arguments.systems else systems.classic()
+    if not chosen:
+        parser.error(f"there is no .txt file in {arguments.systems}")
+    with tempfile.TemporaryDirectory() as work:
+        poses = five_point.measure(release, Path(work))
+        times = processes.measure(release / "sparseres", chosen, Path(work))
+    plot.draw(poses, times, release / "peers.svg")
+    print(f"\nThe plot is in {release / 'peers.svg'}")
+
+
+if __name__ == "__main__":
+    main()
