@@ -74,6 +74,7 @@ pub mod internal {
         Block, Columns, LooseRow, RowReader, Table, numbers_in, read_loose_rows, read_rows,
     };
     pub use crate::formats::xyz::xyz_text;
+    pub use crate::linalg::lapack::stop_blas_threads;
     pub use crate::linalg::threads::{for_each_state, lock, thread_count};
     pub use crate::poly::monomial::format as format_monomial;
 }

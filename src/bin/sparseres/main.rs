@@ -37,6 +37,7 @@ fn run(arguments: Arguments) -> Result<(), Failure> {
 }
 
 fn main() -> ExitCode {
+    sparseres::internal::stop_blas_threads();
     match run(Arguments::parse()) {
         // The reader has seen all that it wants.
         Ok(()) | Err(Failure::ClosedPipe) => ExitCode::SUCCESS,

@@ -8,12 +8,14 @@ mod linear;
 mod orthogonal;
 mod routine;
 mod scalar;
+mod threading;
 
 pub use eigen::{Schur, Spectrum};
 pub use linear::Lu;
 pub use orthogonal::PivotedQr;
 pub use routine::{Routine, Usage};
 pub use scalar::Scalar;
+pub use threading::stop_blas_threads;
 
 use super::matrix::Matrix;
 use crate::base::error::{Result, ensure};
