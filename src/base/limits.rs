@@ -16,7 +16,7 @@ pub const EQUATIONS: usize = 1_000;
 pub const PARAMETERS: usize = 10_000;
 /// Terms of a system after expansion.
 pub const TERMS: usize = 100_000;
-/// Operations on terms that the expansion of products and powers may take, beyond two for each byte of text.
+/// Operations on terms that the expansion of products and powers may take, beyond the few that each word of the text needs.
 pub const EXPANSION: u64 = 1_000_000;
 /// Columns of a matrix, unless the caller raises the limit. A dense eigenproblem of this order takes about a minute.
 pub const DEFAULT_COLUMNS: usize = 3_000;

@@ -27,10 +27,10 @@ pub struct Parser<'a> {
 }
 
 impl<'a> Parser<'a> {
-    pub fn new(lexer: Lexer<'a>, variables: Vec<&'a str>, parameters: &[&'a str], text_bytes: usize) -> Self {
+    pub fn new(lexer: Lexer<'a>, variables: Vec<&'a str>, parameters: &[&'a str]) -> Self {
         Self {
             lexer,
-            expander: Expander::new(parameters.len(), text_bytes),
+            expander: Expander::new(parameters.len()),
             parameters: parameters.iter().copied().zip(0..).collect(),
             are_declared: !variables.is_empty(),
             lines_separate: false,
@@ -150,6 +150,7 @@ impl<'a> Parser<'a> {
 
     fn atom(&mut self) -> Result<Expanded> {
         let token = self.lexer.advance();
+        self.expander.allow(token.text.len());
         match token.kind {
             Kind::Number => {
                 // `2d1` or `2d-1` may be twice an unknown. `2e-1` is a number to everyone.

@@ -167,7 +167,7 @@ impl System {
         ensure_size(text.len())?;
         let mut lexer = Lexer::new(text);
         let header = Header::read(&mut lexer)?;
-        let mut parser = Parser::new(lexer, header.variables.clone(), &header.parameters, text.len());
+        let mut parser = Parser::new(lexer, header.variables.clone(), &header.parameters);
         let mut supports = polynomials(&mut parser, &header)?;
         parser.check_names()?;
         let found = [(supports.len(), "polynomials"), (parser.variables.len(), "unknowns")];

@@ -34,6 +34,10 @@ impl Exact {
         self.re.is_zero() && self.im.is_zero()
     }
 
+    pub fn is_one(&self) -> bool {
+        self.re == self.denominator && self.im.is_zero()
+    }
+
     /// The size in machine words, by which the cost of arithmetic is counted.
     pub fn words(&self) -> u64 {
         1 + (self.re.bits() + self.im.bits() + self.denominator.bits()) / 64

@@ -68,7 +68,7 @@ pub struct Expander {
 }
 
 impl Expander {
-    pub fn new(parameters: usize, text_bytes: usize) -> Self {
+    pub fn new(parameters: usize) -> Self {
         let mut random = Random::new(0);
         let mut probes = vec![Probe(Residue::one(), Complex64::ONE, 1.0)];
         probes.extend((0..parameters).map(|_| Probe(random.residue(), random.on_unit_circle(), 1.0)));
@@ -76,8 +76,14 @@ impl Expander {
             program: Program { inputs: parameters, nodes: Vec::new(), outputs: Vec::new() },
             slots: probes.iter().zip(0..).map(|(probe, slot)| (probe.0, slot)).collect(),
             probes,
-            work_left: limits::EXPANSION + 2 * text_bytes as u64,
+            work_left: limits::EXPANSION,
         }
+    }
+
+    /// Gives back the work that reading a number or a name may fairly take. A long, flat text thus never runs out, but
+    /// no padding lets one product or power go on for longer.
+    pub fn allow(&mut self, text_bytes: usize) {
+        self.work_left = limits::EXPANSION.min(self.work_left + 8 + 2 * text_bytes as u64);
     }
 
     /// Counts operations on numbers of the given sizes in words.
@@ -99,6 +105,8 @@ impl Expander {
     }
 
     fn add_coefficient(&mut self, total: &mut Expanded, monomial: Monomial, addend: Coefficient) -> Result<()> {
+        // Finding a long monomial costs as much as arithmetic on it.
+        self.spend(monomial.len() as u64, 2)?;
         let mut entry = match total.0.entry(monomial) {
             Entry::Occupied(entry) => entry,
             Entry::Vacant(entry) => entry.insert_entry(Coefficient::new()),
@@ -188,6 +196,12 @@ impl Expander {
         let base = if exponent < 0 { base.reciprocal()? } else { base };
         let count = exponent.unsigned_abs();
         let Some(top_bit) = count.checked_ilog2() else { return Ok(Expanded::constant(Exact::gaussian(1, 0))) };
+        if let Some((monomial, _)) =
+            base.0.first_key_value().filter(|term| base.0.len() == 1 && constant_of(term.1).is_some_and(Exact::is_one))
+        {
+            let raised: Monomial = monomial.iter().map(|power| power * count as i32).collect();
+            return Ok(Expanded::term(within_limit(raised)?, 0, Exact::gaussian(1, 0)));
+        }
         let mut result = base.clone();
         for bit in (0..top_bit).rev() {
             result = self.product(&result, &result)?;
@@ -206,6 +220,8 @@ impl Expander {
         terms.sort_by(|a, b| grevlex(&b.0, &a.0));
         let mut support = Support::new();
         for (monomial, coefficient) in terms {
+            // The work of making these terms was counted already.
+            self.allow(coefficient.len());
             if let Some(slot) = self.slot_of(&coefficient)? {
                 self.program.outputs.push(slot);
                 support.push(monomial);
@@ -222,10 +238,14 @@ impl Expander {
 
 fn monomial_product(a: &[i32], b: &[i32]) -> Result<Monomial> {
     let (mut result, short) = if a.len() >= b.len() { (a.to_vec(), b) } else { (b.to_vec(), a) };
-    for (power, more) in result.iter_mut().zip(short) {
-        *power += more;
+    result.iter_mut().zip(short).for_each(|(power, more)| *power += more);
+    result.truncate(result.iter().rposition(|&power| power != 0).map_or(0, |last| last + 1));
+    within_limit(result)
+}
+
+fn within_limit(monomial: Monomial) -> Result<Monomial> {
+    for power in &monomial {
         ensure!(power.abs() <= limits::DEGREE, Limit, "the degree {power} is past the limit of {}", limits::DEGREE);
     }
-    result.truncate(result.iter().rposition(|&power| power != 0).map_or(0, |last| last + 1));
-    Ok(result)
+    Ok(monomial)
 }

@@ -62,6 +62,8 @@ fn input_past_a_limit_is_refused() {
         "1e999999*x",
         &"(".repeat(200_000),
         &unknowns,
+        &format!("{}(x+y+z+w)^900", "# Padding buys no time.\n".repeat(600_000)),
+        &format!("({})^2 * ({0})^2", &unknowns[..220]),
         &"x;".repeat(1001),
         &" ".repeat(17 << 20),
     ] {
@@ -69,6 +71,13 @@ fn input_past_a_limit_is_refused() {
     }
     let error = Plan::new(&System::parse("x^100 + y; y^100 + x + 1").unwrap(), &PlanOptions::new()).unwrap_err();
     assert!(error.kind() == ErrorKind::Limit && error.to_string().contains("10000 columns"));
+}
+
+#[test]
+fn a_long_flat_text_is_within_the_limits() {
+    let terms: Vec<_> = (0..90_000).map(|k| format!("{k}.5e-3*a*b*x^{}*y^{}*z", k % 300, k / 300)).collect();
+    let system = System::parse(&format!("parameters a, b\n{}", terms.join(" - "))).unwrap();
+    assert_eq!(system.supports()[0].len(), terms.len());
 }
 
 #[test]
