@@ -121,17 +121,17 @@
 /**
  * Plain loops, which run everywhere.
  */
-#define SPARSERES_INSTRUCTIONS_PORTABLE 0
+#define SPARSERES_INSTRUCTION_SET_PORTABLE 0
 
 /**
  * AVX2 with fused multiply-add.
  */
-#define SPARSERES_INSTRUCTIONS_AVX2 1
+#define SPARSERES_INSTRUCTION_SET_AVX2 1
 
 /**
  * AVX-512.
  */
-#define SPARSERES_INSTRUCTIONS_AVX512 2
+#define SPARSERES_INSTRUCTION_SET_AVX512 2
 
 /**
  * The mixed volume: it bounds the roots with no zero coordinate.
@@ -788,9 +788,9 @@ sparseres_status sparseres_options_set_companion_limit(struct sparseres_options 
 sparseres_status sparseres_options_set_lapack(struct sparseres_options *options, bool lapack);
 
 /**
- * Solves: one of SPARSERES_INSTRUCTIONS_*. The default is the best that the processor has.
+ * Solves: one of SPARSERES_INSTRUCTION_SET_*. The default is the best that the processor has.
  */
-sparseres_status sparseres_options_set_instructions(struct sparseres_options *options, int32_t instructions);
+sparseres_status sparseres_options_set_instruction_set(struct sparseres_options *options, int32_t instruction_set);
 
 /**
  * Volumes: one of SPARSERES_BOUND_*.

@@ -75,22 +75,16 @@ pub fn degrees(angle: f64) -> f64 {
     if angle < HALF_TURN_ROUNDING - PI { 180.0 } else { angle.to_degrees() + 0.0 }
 }
 
-/// The coefficients of `1, t, t²` in `(1 + t²)(a + b cos θ + c sin θ)`, with `θ = offset + 2 atan t`, from the function's
-/// values at [`sample_angles`].
-#[inline]
-pub fn half_angle_coefficients([start, quarter, half]: [f64; 3]) -> [f64; 3] {
-    [start, 2.0 * quarter - start - half, half]
-}
-
 pub fn sample_angles(offset: f64) -> [f64; 3] {
     [offset, offset + PI / 2.0, offset + PI]
 }
 
-/// Applies [`half_angle_coefficients`] along one axis of a table of samples, on which neighbours are `stride` apart.
+/// Turns the values of `a + b cos θ + c sin θ` at [`sample_angles`] into the coefficients of `1, t, t²` in `1 + t²` times
+/// it, with `θ = offset + 2 atan t`. It works along one axis of a table, on which neighbours are `stride` apart.
 pub fn to_half_angles(samples: &mut [f64], stride: usize) {
     for block in samples.chunks_exact_mut(3 * stride) {
         for k in 0..stride {
-            block[stride + k] = half_angle_coefficients([block[k], block[stride + k], block[2 * stride + k]])[1];
+            block[stride + k] = 2.0 * block[stride + k] - block[k] - block[2 * stride + k];
         }
     }
 }

@@ -32,11 +32,11 @@ pub const SPARSERES_METHOD_RESULTANT: i32 = 1;
 pub const SPARSERES_METHOD_SQUARE: i32 = 2;
 
 /// Plain loops, which run everywhere.
-pub const SPARSERES_INSTRUCTIONS_PORTABLE: i32 = 0;
+pub const SPARSERES_INSTRUCTION_SET_PORTABLE: i32 = 0;
 /// AVX2 with fused multiply-add.
-pub const SPARSERES_INSTRUCTIONS_AVX2: i32 = 1;
+pub const SPARSERES_INSTRUCTION_SET_AVX2: i32 = 1;
 /// AVX-512.
-pub const SPARSERES_INSTRUCTIONS_AVX512: i32 = 2;
+pub const SPARSERES_INSTRUCTION_SET_AVX512: i32 = 2;
 
 /// The mixed volume: it bounds the roots with no zero coordinate.
 pub const SPARSERES_BOUND_TORUS: i32 = 0;
@@ -99,9 +99,9 @@ pub(super) const METHODS: [(i32, Method); 3] = [
     (SPARSERES_METHOD_SQUARE, Method::Square),
 ];
 pub(super) const INSTRUCTION_SETS: [(i32, InstructionSet); 3] = [
-    (SPARSERES_INSTRUCTIONS_PORTABLE, InstructionSet::Portable),
-    (SPARSERES_INSTRUCTIONS_AVX2, InstructionSet::Avx2),
-    (SPARSERES_INSTRUCTIONS_AVX512, InstructionSet::Avx512),
+    (SPARSERES_INSTRUCTION_SET_PORTABLE, InstructionSet::Portable),
+    (SPARSERES_INSTRUCTION_SET_AVX2, InstructionSet::Avx2),
+    (SPARSERES_INSTRUCTION_SET_AVX512, InstructionSet::Avx512),
 ];
 pub(super) const BOUNDS: [(i32, Bound); 3] = [
     (SPARSERES_BOUND_TORUS, Bound::Torus),

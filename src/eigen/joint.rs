@@ -66,7 +66,7 @@ impl JointOptions {
     }
 
     /// The largest `|AB - BA| / (|A| |B|)` for which two matrices are taken to commute.
-    pub fn tolerance(self, tolerance: f64) -> Self {
+    pub fn commutator_tolerance(self, tolerance: f64) -> Self {
         Self { tolerance, ..self }
     }
 }

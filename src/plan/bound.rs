@@ -5,7 +5,10 @@ use crate::base::error::{ErrorKind, Result};
 use crate::poly::shape::Shape;
 use crate::polytope::volume::{Bound, MixedVolume, VolumeOptions, compute};
 
-/// As [`compute`] , but `None` where the volume overflows or takes more than the budget.
+/// Work allowed at effort 1 for a mixed volume that is needed.
+pub const BOUND: f64 = 4e10;
+
+/// As [`compute`], but `None` where the volume overflows or takes more than the budget.
 pub fn volume_within(
     shape: &Shape,
     options: VolumeOptions,

@@ -17,8 +17,10 @@ const MOST_ENTRIES: usize = 1 << 29;
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Layout {
+    #[serde(with = "super::stored::StoredConstruction")]
     pub construction: Construction,
     pub eigenvalue: Eigenvalue,
+    #[serde(with = "super::stored::rows")]
     pub rows: Vec<Row>,
     pub columns: Vec<Monomial>,
     /// The order of `M11`.

@@ -14,6 +14,7 @@ pub mod recovery;
 pub mod reduction;
 pub mod resultants;
 pub mod search;
+mod stored;
 mod subdivision;
 mod template;
 pub mod template_search;

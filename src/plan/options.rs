@@ -3,11 +3,9 @@
 use crate::base::control::Monitor;
 use crate::base::error::{Result, ensure, ensure_finite};
 use crate::base::limits;
-use serde::{Deserialize, Serialize};
 
 /// How the rows of the matrix are chosen.
-// Plan files store the position of a variant, so new ones go last.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Construction {
     /// Whichever gives the cheapest matrix.
@@ -55,7 +53,7 @@ pub enum Reduction {
 }
 
 /// One row of a matrix: a polynomial times a monomial.
-#[derive(Clone, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub struct Row {
     /// The polynomial's index. An added u-polynomial comes after the system's own.

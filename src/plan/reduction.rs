@@ -3,7 +3,7 @@
 use super::options::Row;
 use crate::base::number::Field;
 use crate::base::residue::Residue;
-use crate::poly::monomial::{Monomial, MonomialSet, Support, sum, unit};
+use crate::poly::monomial::{Monomial, MonomialSet, Support, add_origin, sum, unit};
 use crate::poly::shape::Shape;
 use serde::{Deserialize, Serialize};
 
@@ -93,11 +93,7 @@ impl Reduced {
 
     /// Adds the origin, with a zero coefficient, to each support that lacks it.
     pub fn with_origin(mut self) -> Self {
-        let origin = vec![0; self.dimension];
-        self.supports
-            .iter_mut()
-            .filter(|support| !support.contains(&origin))
-            .for_each(|support| support.push(origin.clone()));
+        add_origin(&mut self.supports, self.dimension);
         self
     }
 

@@ -21,6 +21,8 @@ use crate::polytope::volume::VolumeOptions;
 const KEPT: usize = 4;
 /// Directions in a row that bring no gain, after which a search ends early: this many for each unknown.
 const PATIENCE_PER_UNKNOWN: usize = 24;
+/// A small matrix has little left to gain, so it waits for only as many directions as it has columns, or this many.
+const PATIENCE_IF_SMALL: usize = 50;
 /// Liftings tried for the subdivision.
 const LIFTINGS: usize = 12;
 /// A construction is followed to this multiple of the limit, to learn the size that it needs.
@@ -240,8 +242,8 @@ impl<'a> Search<'a> {
             };
             draft.square(order, budget).filter(is_optimal)
         };
-        let (mut tried, mut deadline) = (0, PATIENCE_PER_UNKNOWN * (system.dimension - 1) + 2);
-        let mut smallest = usize::MAX;
+        let patience = PATIENCE_PER_UNKNOWN * (system.dimension - 1) + 2;
+        let (mut tried, mut deadline, mut smallest) = (0, patience, usize::MAX);
         while tried < if options.direction.is_some() { 1 } else { deadline } {
             let (budget, mut draft, most) = (self.purse(budget, reserve), self.empty.clone(), self.most());
             options.monitor.report("directions tried", tried as u64)?;
@@ -259,7 +261,7 @@ impl<'a> Search<'a> {
                 smallest = smallest.min(size);
                 let squares = trimmed.iter().filter(|trimmed| trimmed.rows.len() < size).chain([&square]);
                 if squares.filter(|square| self.keep(square, Construction::Incremental, budget)).count() > 0 {
-                    deadline = tried + PATIENCE_PER_UNKNOWN * (system.dimension - 1) + 2;
+                    deadline = tried + patience.min(smallest.max(PATIENCE_IF_SMALL));
                 }
             } else if size > options.max_columns && self.kept.is_empty() {
                 self.found.too_large.get_or_insert(size);

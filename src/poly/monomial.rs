@@ -123,6 +123,12 @@ impl<M: AsRef<[i32]>> FromIterator<M> for MonomialSet {
     }
 }
 
+/// Appends the origin to each support that lacks it.
+pub fn add_origin(supports: &mut [Support], dimension: usize) {
+    let origin = vec![0; dimension];
+    supports.iter_mut().filter(|support| !support.contains(&origin)).for_each(|support| support.push(origin.clone()));
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;

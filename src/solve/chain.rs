@@ -20,20 +20,21 @@ use crate::base::random::Random;
 use crate::linalg::eliminator::{FloatEliminator, Ranks};
 use crate::linalg::lapack::{Lapack, Scalar, Usage};
 use crate::linalg::matrix::Matrix;
-use crate::plan::bound::{needs_origin, root_bound};
+use crate::plan::bound::{BOUND, needs_origin, root_bound};
 use crate::plan::layout::{SquareMatrix, eigenproblem_cost};
 use crate::plan::options::PlanOptions;
 use crate::plan::prepared::{Prepared, angles};
 use crate::plan::resultants::Task;
 use crate::plan::search::{resultant_matrices, too_large};
 use crate::plan::template_search::{column_set, widened};
+use crate::poly::monomial::add_origin;
 use crate::quotient::columns::from_columns;
 use crate::quotient::survey::Survey;
 use num_complex::Complex64;
 
-/// Budgets at effort 1, in units of about half a nanosecond: for a bound that is merely convenient, and one that is needed.
+/// Budgets at effort 1, in units of about half a nanosecond: for a bound that is merely convenient.
 const QUICK_BOUND: f64 = 2e6;
-const BOUND: f64 = 4e10;
+
 /// For a first square matrix, which pays only on small or very sparse systems.
 const QUICK_MATRIX: f64 = 3e5;
 /// For the exact run of the rectangular route, and for all its floating-point runs.
@@ -215,12 +216,7 @@ impl<'a, T: Scalar + PartialEq> Chain<'a, T> {
         let (problem, monitor) = (self.instance.problem(), &self.options.monitor);
         let mut shape = problem.model.shape.clone();
         if needs_origin(&shape, volume, monitor, &mut self.budget(BOUND))? {
-            let origin = vec![0; shape.unknowns()];
-            shape
-                .supports
-                .iter_mut()
-                .filter(|support| !support.contains(&origin))
-                .for_each(|support| support.push(origin.clone()));
+            add_origin(&mut shape.supports, problem.factors.len());
         }
         for (round, tolerance) in TRACKING_TOLERANCES.into_iter().enumerate() {
             let paths = Continuation::new(problem, shape.clone(), tolerance, self.options, &mut self.tools.random);

@@ -7,7 +7,7 @@ use crate::base::control::Budget;
 use crate::base::error::Result;
 use crate::base::random::Random;
 use crate::linalg::lapack::Scalar;
-use crate::plan::bound::{needs_origin, root_bound};
+use crate::plan::bound::{BOUND, needs_origin, root_bound};
 use crate::plan::inspect::offset;
 use crate::plan::layout::SquareMatrix;
 use crate::plan::options::{PlanOptions, Reduction};
@@ -25,8 +25,7 @@ use crate::poly::tape::Tape;
 use crate::quotient::survey::Survey;
 use num_complex::Complex64;
 
-/// Work allowed at effort 1 for the mixed volume, and for the exact count of a family's roots.
-const BOUND: f64 = 4e10;
+/// Work allowed at effort 1 for the exact count of a family's roots.
 const COUNT: f64 = 2e9;
 /// Random instances that judge a matrix: as many as this much work buys, up to the most.
 const JUDGING_WORK: f64 = 2e7;

@@ -1,6 +1,7 @@
 //! The tests of the public interfaces, in one program so that the library is linked once.
 
 mod allocation;
+mod architecture;
 mod arm;
 mod companion;
 mod files;

@@ -43,6 +43,8 @@ fn spellings(header: &str, rows: &str) -> Vec<Vec<u8>> {
         ),
     ];
     if !header.is_empty() {
+        let units: Vec<_> = header.split(' ').zip(["mm", "°", "[-]"].iter().cycle()).map(|pair| *pair.1).collect();
+        texts.push(format!("{header}\n{}\n{rows}", units.join(" ")).replace(' ', ","));
         texts.push(
             whole
                 .lines()

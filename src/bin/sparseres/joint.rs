@@ -69,7 +69,7 @@ impl JointEigen {
             MethodFlag::Intersection => JointMethod::Intersection,
         };
         let (order, entries) = self.read()?;
-        let options = JointOptions::new().method(method).tolerance(self.tolerance).seed(self.seed);
+        let options = JointOptions::new().method(method).commutator_tolerance(self.tolerance).seed(self.seed);
         let found = joint_eigen(order, &entries, &options).map_err(about(&self.file))?;
         let lists = |lists: &[Vec<Complex64>]| lists.iter().map(|list| complex_json(list)).collect::<Vec<_>>();
         let header = (1..=entries.len() / (order * order)).map(|k| format!("matrix {k}"));

@@ -33,6 +33,29 @@ pub fn is_data(fields: &Fields, line: &[u8]) -> bool {
     2 * numbers > filled || (numbers > 0 && 2 * numbers == filled && fields.is_number(line, 0))
 }
 
+/// Whether a line holds nothing but units, as spreadsheets have under a header.
+fn is_units(fields: &Fields, line: &[u8]) -> bool {
+    const UNITS: &str =
+        "- m cm mm µm nm pm å angstrom in px pixel pixels ° deg degree degrees rad radian radians s kg %";
+    let is_unit = |text: &str| {
+        let is_bracketed = text.starts_with(['(', '[']) && text.ends_with([')', ']']);
+        text.is_empty() || is_bracketed || UNITS.split(' ').any(|unit| unit == text.to_lowercase())
+    };
+    let has_digit = line.iter().any(u8::is_ascii_digit);
+    fields.len() > 0 && !has_digit && (0..fields.len()).all(|k| is_unit(fields.text(line, k)))
+}
+
+/// Refuses a table of angles whose header has one of the marks of radians. Parameters may be in any unit.
+fn ensure_degrees(number: usize, line: &[u8], columns: &Columns, marks: &[&str]) -> Result<()> {
+    let has_radians = marks.iter().any(|mark| decode(line).to_lowercase().contains(mark));
+    ensure!(
+        columns.is_strict || !has_radians,
+        Parse,
+        "line {number}: the header says radians, but angles are in degrees"
+    );
+    Ok(())
+}
+
 /// The names in a line, without a comment sign before them or units such as `(mm)` after them.
 fn names_in(line: &[u8]) -> Vec<String> {
     let (text, mut plain) = (decode(line), String::new());
@@ -98,12 +121,7 @@ impl Layout {
                 "line {number}: the header names the column {} twice",
                 twice.unwrap_or_default()
             );
-            let has_radians = ["(rad", "[rad"].iter().any(|unit| decode(line).to_lowercase().contains(unit));
-            ensure!(
-                columns.is_strict || !has_radians,
-                Parse,
-                "line {number}: the header says radians, but angles are in degrees"
-            );
+            ensure_degrees(number, line, columns, &["(rad", "[rad"])?;
             Ok(Self {
                 names: columns.names.clone(),
                 places: matches.iter().map(|fields| fields[0]).collect(),
@@ -127,6 +145,8 @@ impl Layout {
                 Self::of_header(number, line, &header, columns).filter(|_| width > 0 || !follows_header)
             {
                 found = Some((layout, width == 0));
+            } else if follows_header && is_units(&fields, line) {
+                ensure_degrees(number, line, columns, &["rad"])?;
             } else if is_data(&fields, line) || (follows_header && width > 0) {
                 lines.pending = Some(block);
                 // Prose that happens to hold the names has more words than the table has columns.
