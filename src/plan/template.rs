@@ -69,8 +69,8 @@ impl<'a> Builder<'a> {
         Some(echelon)
     }
 
-    /// The role of each column once every reducible one has a pivot, and the basis.
-    fn settle(&self, rows: &[usize], budget: &mut Budget) -> Option<(Vec<Role>, Vec<usize>)> {
+    /// The basis once every reducible column has a pivot, and for each column whether it can be expressed in that basis.
+    fn settle(&self, rows: &[usize], most: usize, budget: &mut Budget) -> Option<(Vec<usize>, Vec<bool>)> {
         let size = self.falling.len();
         let mut usable = vec![false; size];
         rows.iter().flat_map(|&row| &self.draft.places[row]).for_each(|&column| usable[column] = true);
@@ -95,7 +95,15 @@ impl<'a> Builder<'a> {
             };
             let (stuck, basis) = (free(Role::Reducible), free(Role::Permissible));
             if stuck.is_empty() {
-                return Some((roles, basis));
+                (1..=most).contains(&basis.len()).then_some(())?;
+                // Back substitution: an excess column is expressible if its row has only such columns beside the pivot.
+                let mut is_expressible: Vec<bool> = roles.iter().map(|&role| role != Role::Excess).collect();
+                for (at, &k) in order.iter().enumerate().rev().filter(|entry| roles[*entry.1] == Role::Excess) {
+                    let mut others = echelon.tail(at).iter().zip(&order[at + 1..]);
+                    is_expressible[k] =
+                        echelon.is_pivot(at) && others.all(|(value, &other)| value.is_zero() || is_expressible[other]);
+                }
+                return Some((basis, is_expressible));
             }
             stuck.into_iter().for_each(|k| usable[k] = false);
         }
@@ -103,14 +111,14 @@ impl<'a> Builder<'a> {
 
     /// The columns outside the basis that must be expressed in it: its products with the action, and for each other
     /// unknown a product that lets its value be read off.
-    fn wanted(&self, roles: &[Role], basis: &[usize]) -> Option<Vec<usize>> {
+    fn wanted(&self, is_expressible: &[bool], basis: &[usize]) -> Option<Vec<usize>> {
         let mut known: Vec<usize> =
             basis.iter().flat_map(|&k| self.acted(k)).flatten().chain(basis.iter().copied()).collect();
         for j in 0..self.weights.len() {
-            let is_expressible = |k: usize| roles[k] != Role::Excess;
+            
             let pairs = self.falling.iter().rev().filter_map(|&k| Some([k, self.products[k][j]?]));
             let missing = |pair: &[usize; 2]| pair.iter().filter(|k| !known.contains(k)).count();
-            let pair = pairs.filter(|pair| pair.iter().all(|&k| is_expressible(k))).min_by_key(missing)?;
+            let pair = pairs.filter(|pair| pair.iter().all(|&k| is_expressible[k])).min_by_key(missing)?;
             known.extend(pair);
         }
         Some(self.falling.iter().copied().filter(|k| known.contains(k) && !basis.contains(k)).collect())
@@ -119,8 +127,8 @@ impl<'a> Builder<'a> {
     /// The template of the given rows with at most `most` basis monomials. Rows that it does not need are dropped, later
     /// ones first.
     pub fn build(&self, rows: &[usize], most: usize, budget: &mut Budget) -> Option<Template> {
-        let (roles, basis) = self.settle(rows, budget).filter(|found| (1..=most).contains(&found.1.len()))?;
-        let (wanted, size) = (self.wanted(&roles, &basis)?, self.falling.len());
+        let (basis, is_expressible) = self.settle(rows, most, budget)?;
+        let (wanted, size) = (self.wanted(&is_expressible, &basis)?, self.falling.len());
         let mut order = self.falling.clone();
         order.sort_by_key(|k| (basis.contains(k), wanted.contains(k)));
         let position = inverse(&order);
