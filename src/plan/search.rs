@@ -18,10 +18,15 @@ const FINDING: f64 = 4e10;
 /// Work spent on templates, and on trying candidates.
 const TEMPLATES: f64 = 1e9;
 const JUDGING: f64 = 1e9;
+/// Work spent on templates again, if each one so far has spurious eigenvalues. A template without is many times as fast.
+const EXACT_TEMPLATES: f64 = 8e9;
 /// Templates are sought up to this root count. Larger ones are seldom accurate enough.
 const MOST_TEMPLATE_ROOTS: usize = 2 * MOST_ORDER;
 /// Candidates within this factor of the cheapest count as equal, and the most accurate of them wins.
 const EQUAL_COST: f64 = 1.2;
+/// A spurious eigenvalue costs more than its share of the work: it must be told from a root in every solve, and it rules
+/// out the fast pass for real roots.
+const SPURIOUS_PENALTY: f64 = 4.0;
 /// A dearer candidate wins if it gives this many more correct digits.
 const DECISIVE_DIGITS: f64 = 2.0;
 
@@ -125,18 +130,26 @@ pub fn plan_matrices(
             }
         }
         templates.extend(template_search::by_columns(task, least, &seeds, random, &mut template_budget)?);
+        let lacks_exact = |templates: &[SquareMatrix]| templates.iter().all(|template| template.order() > least);
+        if !is_fixed && least <= MOST_ORDER && lacks_exact(&templates) {
+            let mut budget = Budget::new(options.effort * EXACT_TEMPLATES);
+            templates.extend(budget.share(0.5, |budget| template_search::by_degree(task, least, random, budget))?);
+            if lacks_exact(&templates) {
+                templates.extend(template_search::by_columns(task, least, &seeds, random, &mut budget)?);
+            }
+        }
     }
 
-    let mut in_lanes: Vec<_> =
-        templates.iter().filter_map(|t| Some((t, Kernel::new(t, task.shape.terms())?.cost() as f64))).collect();
+    let penalty = |matrix: &SquareMatrix| if matrix.order() > least { SPURIOUS_PENALTY } else { 1.0 };
+    let lane_cost = |template| Some(Kernel::new(template, task.shape.terms())?.cost() as f64 * penalty(template));
+    let mut in_lanes: Vec<_> = templates.iter().filter_map(|template| Some((template, lane_cost(template)?))).collect();
     in_lanes.sort_by(|a, b| a.1.total_cmp(&b.1));
     let template = choose(task, in_lanes.into_iter(), judge)?.map(|best| best.0).filter(|layout| layout.verified);
 
     let constant = found.matrices.first().filter(|matrix| matrix.layout.eigenvalue == Eigenvalue::Absent);
     let resultants = found.matrices.iter().filter(|_| constant.is_none() && !only_template);
     let mut candidates: Vec<_> = resultants.chain(templates.iter().filter(|_| !is_fixed)).collect();
-    // A spurious eigenvalue costs more than its share of the work: it must be told from a root in every solve.
-    let cost = |matrix: &SquareMatrix| matrix.cost() * if matrix.order() > least { 4.0 } else { 1.0 };
+    let cost = |matrix: &SquareMatrix| matrix.cost() * penalty(matrix);
     candidates.sort_by(|a, b| task.rank(a).0.cmp(&task.rank(b).0).then(cost(a).total_cmp(&cost(b))));
     let matrix = choose(task, candidates.into_iter().map(|matrix| (matrix, cost(matrix))), judge)?;
     let matrix = matrix.filter(|best| is_fixed || best.1.roots > 0).map(|best| best.0);

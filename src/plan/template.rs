@@ -11,6 +11,7 @@ use super::options::{Construction, Row};
 use super::reduction::Eigenvalue;
 use crate::base::control::Budget;
 use crate::base::number::Field;
+use crate::base::random::Random;
 use crate::base::residue::Residue;
 use crate::linalg::echelon::Echelon;
 use crate::poly::monomial::{Monomial, divides, grevlex, stepped};
@@ -115,7 +116,6 @@ impl<'a> Builder<'a> {
         let mut known: Vec<usize> =
             basis.iter().flat_map(|&k| self.acted(k)).flatten().chain(basis.iter().copied()).collect();
         for j in 0..self.weights.len() {
-            
             let pairs = self.falling.iter().rev().filter_map(|&k| Some([k, self.products[k][j]?]));
             let missing = |pair: &[usize; 2]| pair.iter().filter(|k| !known.contains(k)).count();
             let pair = pairs.filter(|pair| pair.iter().all(|&k| is_expressible[k])).min_by_key(missing)?;
@@ -124,13 +124,41 @@ impl<'a> Builder<'a> {
         Some(self.falling.iter().copied().filter(|k| known.contains(k) && !basis.contains(k)).collect())
     }
 
+    /// The columns, ending in the wanted ones and then the basis.
+    fn with_last(&self, wanted: &[usize], basis: &[usize]) -> Vec<usize> {
+        let mut order = self.falling.clone();
+        order.sort_by_key(|k| (basis.contains(k), wanted.contains(k)));
+        order
+    }
+
+    /// Whether each eigenvalue has only one eigenvector, as the powers of the action on a random vector show. If roots
+    /// share the action's value, as mirror images do, the eigenvectors mix them.
+    pub fn separates(&self, template: &Template, random: &mut Random, budget: &mut Budget) -> Option<bool> {
+        let (order, count) = (self.with_last(&template.wanted, &template.basis), template.basis.len());
+        let position = inverse(&order);
+        let mut echelon = self.echelon(&template.rows, &position, false, budget)?;
+        let mut vector: Vec<_> = order[order.len() - count..].iter().map(|&k| (k, random.residue())).collect();
+        let mut powers = Echelon::new(order.len());
+        for _ in 0..count {
+            powers.insert(vector.iter().map(|&(k, value)| (position[k], value)), budget);
+            let products = vector.iter().flat_map(|&(k, value)| {
+                let terms = self.products[k].iter().zip(self.weights).filter(|term| *term.1 != 0.0);
+                terms.filter_map(move |(&product, &weight)| {
+                    Some((product?, value * Residue::from_complex(weight.into())))
+                })
+            });
+            let remainder = echelon.remainder(products.map(|(k, value)| (position[k], value)), budget);
+            vector = remainder.into_iter().map(|(at, value)| (order[at], value)).collect();
+        }
+        Some(powers.rank() == count)
+    }
+
     /// The template of the given rows with at most `most` basis monomials. Rows that it does not need are dropped, later
     /// ones first.
     pub fn build(&self, rows: &[usize], most: usize, budget: &mut Budget) -> Option<Template> {
         let (basis, is_expressible) = self.settle(rows, most, budget)?;
         let (wanted, size) = (self.wanted(&is_expressible, &basis)?, self.falling.len());
-        let mut order = self.falling.clone();
-        order.sort_by_key(|k| (basis.contains(k), wanted.contains(k)));
+        let order = self.with_last(&wanted, &basis);
         let position = inverse(&order);
         let mut tracked = self.echelon(rows, &position, true, budget)?;
         let mut is_needed = vec![false; rows.len()];

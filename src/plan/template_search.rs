@@ -68,12 +68,18 @@ impl Search<'_> {
         let height =
             |&k: &usize| degree(&draft.rows[k].shift) + highest_degree(&shape.supports[draft.rows[k].polynomial]);
         order.sort_by_key(|k| (height(k), shape.supports[draft.rows[*k].polynomial].len()));
-        let (mut exact, mut templates) = (Vec::new(), Vec::new());
+        let (mut exact, mut templates, mut useless) = (Vec::new(), Vec::new(), Vec::new());
         for weights in &self.actions {
             for floor in &self.floors {
                 budget.spend(150 * draft.columns.len() * shape.unknowns());
                 let builder = Builder::new(&draft, weights, floor);
                 let Some(template) = builder.build(&order, 2 * self.count, budget) else { continue };
+                // The last action is a random one. If even that mixes roots, they are multiple, and any template does.
+                let is_open = template.basis.len() == self.count && Some(weights) != self.actions.last();
+                if is_open && builder.separates(&template, random, budget) == Some(false) {
+                    useless.push(weights.clone());
+                    break;
+                }
                 templates.push(builder.layout(&template, shape.equations()));
                 if template.basis.len() == self.count {
                     exact.push((builder, template));
@@ -96,7 +102,9 @@ impl Search<'_> {
         self.found.extend(
             matrices.filter(|matrix| matrix.order() >= self.count && matrix.size() <= self.task.options.max_columns),
         );
-        Ok(!exact.is_empty())
+        let has_exact = !exact.is_empty();
+        self.actions.retain(|weights| !useless.contains(weights));
+        Ok(has_exact)
     }
 }
 

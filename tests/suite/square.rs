@@ -172,6 +172,24 @@ fn families_get_their_root_count_and_batches_agree_with_lapack_on_every_instruct
     }
 }
 
+#[test]
+fn templates_have_no_spurious_eigenvalue_and_part_roots_that_share_coordinates() {
+    // The elbow-up and elbow-down poses of a three-joint arm share the first joint's angle.
+    let arm = "parameters a, b, c, d, x, y, z
+        c1*(a*c2 + b*(c2*c3 - s2*s3) + c) - d*s1 = x; s1*(a*c2 + b*(c2*c3 - s2*s3) + c) + d*c1 = y;
+        a*s2 + b*(s2*c3 + c2*s3) = z; c1^2 + s1^2 = 1; c2^2 + s2^2 = 1; c3^2 + s3^2 = 1;";
+    for (text, count, most_rows) in [(arm, 4, 200), (CAMERA, 20, 60)] {
+        let plan = Plan::new(&System::parse(text).unwrap(), &PlanOptions::new()).unwrap();
+        let (rows, columns) = plan.template_size().unwrap();
+        assert!(columns - rows == count && rows <= most_rows, "{rows} x {columns}");
+        let mut solver = Solver::new(&plan, &SolveOptions::new()).unwrap();
+        let solutions = solver.solve_batch(&Random::new(1).normals(100 * plan.parameters().len())).unwrap();
+        assert!(
+            solutions.iter().filter(|found| found.route() == Route::Lanes && found.roots().len() == count).count() > 95
+        );
+    }
+}
+
 proptest! {
     #![proptest_config(seeded(120))]
 
