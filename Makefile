@@ -9,7 +9,7 @@ FILL = sed -e 's|@PREFIX@|$(abspath $(PREFIX))|' -e 's|@LIBDIR@|$(abspath $(LIBD
 	-e 's|@SONAME@|$(SONAME)|' -e "s|@OPENBLAS@|$$(pkg-config --libs openblas)|" \
 	-e "s|@LIB_TO_INCLUDE@|$$(realpath -ms --relative-to='$(LIBDIR)' '$(PREFIX)/include')|"
 
-.PHONY: build openblas demo test test-c test-install header install uninstall bench lint-python clean
+.PHONY: build openblas demo test test-c test-install test-cargo header install uninstall bench lint-python clean
 
 build: openblas
 	$(CARGO) build --release
@@ -35,6 +35,10 @@ test-c:
 
 test-install:
 	tests/install/run.sh
+
+# This compiles the crate three more times, so it is no part of `make test`.
+test-cargo: openblas
+	tests/cargo/run.sh
 
 header: openblas
 	SPARSERES_HEADER=$(CURDIR)/include/sparseres.h $(CARGO) check --lib

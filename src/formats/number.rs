@@ -49,10 +49,11 @@ pub fn cell_value(text: &str) -> Option<Complex64> {
         None => text.parse::<f64>().ok(),
     };
     let text = text.trim().replace('−', "-").replace(',', ".").replace(['d', 'D'], "e");
-    let text = text.strip_prefix('(').and_then(|inner| inner.strip_suffix(')')).unwrap_or(&text);
-    if let Some(value) = real(text) {
+    if let Some(value) = real(&text) {
         return Some(value.into());
     }
+    // Only a complex number may stand in brackets. Around a real one, spreadsheets mean a minus sign by them.
+    let text = text.strip_prefix('(').and_then(|inner| inner.strip_suffix(')')).unwrap_or(&text);
     let text = text.strip_suffix(['i', 'I', 'j', 'J'])?.trim_end_matches('*');
     let is_sign =
         |&at: &usize| matches!(text.as_bytes()[at], b'+' | b'-') && !matches!(text.as_bytes()[at - 1], b'e' | b'E');
@@ -80,6 +81,6 @@ mod tests {
         for (text, re, im) in cases {
             assert_eq!(cell_value(text), Some(Complex64::new(re, im)), "{text}");
         }
-        assert!(["", "i", "1.234,5", "x1", "1 2"].iter().all(|text| cell_value(text).is_none()));
+        assert!(["", "i", "1.234,5", "x1", "1 2", "(0.3)"].iter().all(|text| cell_value(text).is_none()));
     }
 }

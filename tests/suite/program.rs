@@ -81,6 +81,17 @@ fn every_table_reads_alike_however_it_was_saved() {
 }
 
 #[test]
+fn a_spoilt_number_is_not_taken_for_a_label_or_for_its_opposite() {
+    let gcd = ["gcd", "--basis", "power"];
+    assert_eq!(json(&gcd, b"f,1,-2.5,1\ng,-1,1.5,1")["degree"], 1);
+    for (first, place) in [("n/a,-2.5", 1), ("about 1.0,-2.5", 1), ("one,-2.5", 1), ("1,(2.5)", 2)] {
+        let output = run(&[&gcd[..], &["-"]].concat(), format!("{first},1\n-1,1.5,1").as_bytes());
+        let message = String::from_utf8_lossy(&output.stderr);
+        assert!(output.status.code() == Some(1) && message.contains(&format!("line 1, column {place}")), "{message}");
+    }
+}
+
+#[test]
 fn a_bad_row_is_reported_and_the_others_are_solved_in_order() {
     let table = format!("c,r\n12,5\n1,oops\n1\n#N/A,1\n{}", "3,2.5\n".repeat(600));
     let [one, three] =
@@ -162,5 +173,24 @@ fn the_manuals_examples_are_the_real_ones() {
     let words = |text: &str| text.split_whitespace().collect::<String>();
     for code in block(include_str!("../../docs/c-guide.md"), "c") {
         assert!(examples.iter().any(|example| words(example).contains(&words(code))), "{code}");
+    }
+}
+
+#[test]
+fn input_past_a_limit_is_refused_in_little_memory_and_stack() {
+    let unknowns: String = (0..64).map(|k| format!("+x{k}")).collect();
+    for text in ["(x+y+z+w)^900", "x^99999999999", &"(".repeat(200_000), &format!("({unknowns})^9")] {
+        let file = tempfile::NamedTempFile::new().unwrap();
+        std::fs::write(&file, text).unwrap();
+        let mut command = Command::new("sh");
+        command.args(["-c", r#"ulimit -v 600000 && ulimit -s 512 && exec "$0" solve "$1""#]);
+        // OpenBLAS reserves memory for each of its threads when it is loaded.
+        command.arg(env!("CARGO_BIN_EXE_sparseres")).arg(file.path()).env("OPENBLAS_NUM_THREADS", "1");
+        let output = command.output().unwrap();
+        let message = String::from_utf8_lossy(&output.stderr);
+        assert!(
+            output.status.code() == Some(1) && message.contains("limit") && message.contains("line 1"),
+            "{message}"
+        );
     }
 }

@@ -149,7 +149,6 @@ impl<Wide: Lanes, Twin: Lanes, Single: Lanes> FivePoint for Stages<Wide, Twin, S
                     break;
                 }
                 let job = Job { plan, kernel, inputs, chart: &self.charts[chart] };
-
                 for problems in self.open.chunks(Wide::WIDTH) {
                     if problems.len() <= MOST_SINGLES {
                         problems.chunks(1).for_each(|problem| self.single.solve(job, pass, problem, &mut outputs));

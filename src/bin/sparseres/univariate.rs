@@ -12,6 +12,10 @@ use std::path::{Path, PathBuf};
 
 fn read_lines(path: &Path, count: usize, what: &str) -> Result<Vec<LooseRow>, Failure> {
     let rows = read_loose_rows(path)?;
+    if let Some(row) = rows.iter().find(|row| row.has_label).filter(|_| rows.iter().any(|row| !row.has_label)) {
+        let cause = "a word stands where another line has its first number; give every line a label, or none";
+        return Err(Failure::Input(format!("{}: line {}, column 1: {cause}", name_of(path), row.line)));
+    }
     let place = rows.get(count).map_or(String::new(), |row| format!("line {}: ", row.line));
     let wrong = || {
         Failure::Input(format!(

@@ -119,6 +119,8 @@ pub struct LooseRow {
     pub line: usize,
     /// Its numbers, without a label before them.
     pub values: Vec<Complex64>,
+    /// Whether there was such a label.
+    pub has_label: bool,
     /// Whether an empty row or a title stands between it and the row before.
     pub follows_gap: bool,
 }
@@ -128,6 +130,14 @@ impl LooseRow {
     pub fn real(&self) -> Result<Vec<f64>> {
         real_parts(&self.values, self.line)
     }
+}
+
+/// Whether a row's first field names it, rather than standing for a number that is missing or spoilt.
+fn is_label(text: &str) -> bool {
+    let is_gap =
+        ["na", "n/a", "n.a.", "null", "none", "nil", "missing"].iter().any(|gap| text.eq_ignore_ascii_case(gap));
+    let has_decimal = text.split([' ', '=', ':']).any(|word| word.contains('.') && word.parse::<f64>().is_ok());
+    text.starts_with(char::is_alphabetic) && !is_gap && !has_decimal
 }
 
 /// The rows of a table that may differ in length. Lines of words are titles or headers.
@@ -143,14 +153,14 @@ pub fn read_loose_rows(path: &Path) -> Result<Vec<LooseRow>> {
                     follows_gap |= !line.trim_ascii_start().starts_with(b"#");
                     continue;
                 }
-                let is_label = fields.text(line, 0).starts_with(char::is_alphabetic) && !fields.is_number(line, 0);
+                let has_label = is_label(fields.text(line, 0)) && !fields.is_number(line, 0);
                 let value = |k: usize| {
                     fields.value(line, k).map_err(|error| error.within(format!("line {number}, column {}", k + 1)))
                 };
-                let values: Vec<_> = (usize::from(is_label)..fields.len()).map(value).collect::<Result<_>>()?;
+                let values: Vec<_> = (usize::from(has_label)..fields.len()).map(value).collect::<Result<_>>()?;
                 total += values.len() + 8;
                 ensure!(total <= MOST_NUMBERS, Limit, "line {number}: more than the limit of {MOST_NUMBERS} numbers");
-                rows.push(LooseRow { line: number, values, follows_gap: std::mem::take(&mut follows_gap) });
+                rows.push(LooseRow { line: number, values, has_label, follows_gap: std::mem::take(&mut follows_gap) });
             }
         }
         Ok(rows)

@@ -121,9 +121,9 @@ impl Fields {
         )
     }
 
-    /// Whether a field is written as a number, finite or not.
+    /// Whether a field is written as a number, usable or not.
     pub fn is_number(&self, line: &[u8], index: usize) -> bool {
-        cell_value(self.text(line, index)).is_some()
+        cell_value(self.text(line, index).trim_matches(['(', ')'])).is_some()
     }
 
     #[inline]

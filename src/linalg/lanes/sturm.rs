@@ -144,7 +144,7 @@ impl<L: Lanes> Sturm<L> {
     /// Two more sequences, with the noise added and taken away, also check the first one's arithmetic.
     pub fn is_sure(&mut self, count: L, squared_margin: L, floor: f64) -> L::Mask {
         compiled!(L, {
-            let (n, mut is_sure) = (self.links.len(), L::everywhere(true));
+            let (n, mut is_sure) = (self.links.len(), L::zero().at_most(count));
             for noise in [NOISE, -NOISE] {
                 let (p, moved) = (&self.polynomial[..=n], &mut self.members[0][..=n]);
                 for k in 0..=n {
