@@ -4,7 +4,7 @@ use crate::race;
 use crate::support::random::Random;
 use crate::support::scenes::{self, MOTIONS, SPECIAL_ARMS, Scene};
 use crate::support::space::angle_gap;
-use sparseres::{Arm, RelativePose, Ring};
+use sparseres::{Arm, InstructionSet, RelativePose, Ring};
 use std::hint::black_box;
 
 const COUNT: usize = 10_000;
@@ -39,6 +39,17 @@ pub fn relpose() {
             format!("{motion:?}"),
             percent(missed)
         );
+        for set in InstructionSet::available().skip(1).filter(|_| motion == MOTIONS[0]) {
+            let mut other = RelativePose::with_instruction_set(set).unwrap();
+            let (mut more, mut counts) = (essentials.clone(), found.clone());
+            let [best, time] = race(
+                COUNT,
+                [&mut || batch.essentials(&first, &second, &mut essentials, &mut found).unwrap(), &mut || {
+                    other.essentials(&first, &second, &mut more, &mut counts).unwrap()
+                }],
+            );
+            println!("  {:10} batch on {set:?} takes {:.2} times as long", "", time / best);
+        }
     }
 }
 
