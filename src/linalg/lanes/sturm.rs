@@ -13,8 +13,12 @@ const MOST_CUTS: usize = 32;
 const MOST_STEPS: usize = 16;
 /// The convergence is cubic, so a step this small, beside the root and beside the gap to the next, is the last.
 const LAST_STEP: f64 = 1e-4;
-/// A polynomial's values are trusted down to this share of its terms: some thousands of rounding errors.
-const NOISE: f64 = 1e-12;
+/// A polynomial's values are trusted down to this share of its terms: some hundreds of rounding errors. A sequence that
+/// nearly breaks down has large shifts, and loses as many rounding errors as their square; it is allowed ten times that.
+const NOISE: f64 = 1e-13;
+const NOISE_OF_SHIFTS: f64 = 10.0 * f64::EPSILON;
+/// A root that such noise moves by less than this share of its size stands for no more roots than itself.
+const SHARP: f64 = 1e-4;
 
 #[derive(Clone, Copy)]
 struct Link<L> {
@@ -29,6 +33,8 @@ pub struct Bracket<L: Lanes> {
     pub root: L,
     /// The lanes that have so many roots.
     pub lanes: L::Mask,
+    /// The derivative there.
+    slope: L,
     rank: L,
     ends: [L; 2],
     /// The number of roots above each end.
@@ -40,13 +46,15 @@ pub struct Sturm<L: Lanes> {
     /// Lowest power first.
     pub polynomial: Vec<L>,
 
+    /// The coefficients of a polynomial in `x²` that bounds the sum of the terms' sizes.
+    envelope: Vec<L>,
     links: Vec<Link<L>>,
     members: [Vec<L>; 2],
 }
 
 impl<L: Lanes> Default for Sturm<L> {
     fn default() -> Self {
-        Self { polynomial: Vec::new(), links: Vec::new(), members: Default::default() }
+        Self { polynomial: Vec::new(), envelope: Vec::new(), links: Vec::new(), members: Default::default() }
     }
 }
 
@@ -108,7 +116,15 @@ impl<L: Lanes> Sturm<L> {
             let (mut rank, count) = (V::from_fn(|lane| (lane / L::WIDTH) as f64), count.repeated());
             while rank.below(count).any() {
                 let (lanes, ends) = (rank.below(count), [V::splat(FAR[0]), V::splat(FAR[1])]);
-                brackets.push(Bracket { root: V::zero(), lanes, rank, ends, above: [count, V::zero()], open: lanes });
+                brackets.push(Bracket {
+                    root: V::zero(),
+                    slope: V::zero(),
+                    lanes,
+                    rank,
+                    ends,
+                    above: [count, V::zero()],
+                    open: lanes,
+                });
                 rank = rank + V::splat((V::WIDTH / L::WIDTH) as f64);
             }
             for _ in 0..MOST_CUTS {
@@ -137,31 +153,59 @@ impl<L: Lanes> Sturm<L> {
         })
     }
 
-    /// Whether `count` real roots are all, even allowing for rounding, and for errors that could bring a complex pair to
-    /// the axis from a distance of `margin (x² + floor²)^½`.
+    /// Whether the `count` roots that were found are all the real ones, whatever the rounding errors.
+    ///
+    /// The band where the polynomial is within its noise crosses the axis once at each sharp root. If both edges of the
+    /// band have `count` roots, it touches the axis nowhere else, and so can hide no more.
+    #[inline(always)]
+    fn is_clear_of_noise<V: Lanes>(&mut self, count: L, brackets: &[Bracket<V>], floor: f64) -> L::Mask {
+        let (n, mut noise) = (self.links.len(), L::splat(NOISE));
+        for link in &self.links {
+            noise = noise.larger(link.shift * link.shift * L::splat(NOISE_OF_SHIFTS));
+        }
+        for (half, size) in self.envelope.iter_mut().enumerate() {
+            let (p, k) = (&self.polynomial, 2 * half);
+            *size = (p[k].magnitude() + p[k.saturating_sub(1)].magnitude() + p[n.min(k + 1)].magnitude()) * noise;
+        }
+        let mut blurred = V::zero();
+        for bracket in brackets {
+            let (x, mut size) = (bracket.root, V::zero());
+            for coefficient in self.envelope.iter().rev() {
+                size = coefficient.repeated::<V>().plus_product(size, x * x);
+            }
+            let is_sharp = size.below(bracket.slope.magnitude() * (x.magnitude() + V::splat(floor)) * V::splat(SHARP));
+            blurred = blurred + V::count(bracket.lanes & !is_sharp);
+        }
+        let mut is_clear = L::zero().at_most(count);
+        for part in blurred.parts::<L>() {
+            is_clear = is_clear & part.at_most(L::zero());
+        }
+        for side in [L::one(), -L::one()] {
+            for (k, (edge, &own)) in self.members[0].iter_mut().zip(&self.polynomial).enumerate() {
+                *edge = if k % 2 == 0 { own.plus_product(side, self.envelope[k / 2]) } else { own };
+            }
+            is_clear = is_clear & (self.build() - count).magnitude().at_most(L::zero());
+        }
+        is_clear
+    }
+
+    /// Whether the `count` roots that were found are all the real ones, and no complex pair is within a distance of
+    /// `margin (x² + floor²)^½` from the axis.
     ///
     /// Near a pair `a ± ib`, `p - m² p''/2` is a multiple of `(x - a)² + b² - m²`, and so gains two real roots if `b < m`.
-    /// Two more sequences, with the noise added and taken away, also check the first one's arithmetic.
-    pub fn is_sure(&mut self, count: L, squared_margin: L, floor: f64) -> L::Mask {
-        compiled!(L, {
-            let (n, mut is_sure) = (self.links.len(), L::zero().at_most(count));
-            for noise in [NOISE, -NOISE] {
-                let (p, moved) = (&self.polynomial[..=n], &mut self.members[0][..=n]);
-                for k in 0..=n {
-                    let mut bend = p[k] * L::splat((k * k - k) as f64 / 2.0);
-                    if k + 2 <= n {
-                        bend = bend.plus_product(p[k + 2], L::splat(floor * floor * ((k + 2) * (k + 1)) as f64 / 2.0));
-                    }
-                    moved[k] = p[k].minus_product(squared_margin, bend);
-                    // Even powers bound the odd ones between them, and have one sign on the whole axis.
-                    if k % 2 == 0 {
-                        let size = p[k].magnitude() + p[k.saturating_sub(1)].magnitude() + p[n.min(k + 1)].magnitude();
-                        moved[k] = moved[k].plus_product(size, L::splat(noise));
-                    }
-                }
-                is_sure = is_sure & (self.build() - count).magnitude().at_most(L::zero());
+    pub fn is_sure<V: Lanes>(&mut self, count: L, brackets: &[Bracket<V>], squared_margin: L, floor: f64) -> L::Mask {
+        let n = self.links.len();
+        self.envelope.resize(n / 2 + 1, L::zero());
+        compiled!(V, {
+            let is_clear = self.is_clear_of_noise(count, brackets, floor);
+            let (p, moved) = (&self.polynomial[..=n], &mut self.members[0][..=n]);
+            let mut above = [L::zero(); 2];
+            for k in (0..=n).rev() {
+                let bend = p[k] * L::splat((k * k - k) as f64 / 2.0);
+                moved[k] = p[k].minus_product(squared_margin, bend.plus_product(above[1], L::splat(floor * floor)));
+                above = [bend, above[0]];
             }
-            is_sure
+            is_clear & (self.build() - count).magnitude().at_most(L::zero())
         })
     }
 }
@@ -210,7 +254,7 @@ impl<L: Lanes> Bracket<L> {
         let next = x - step;
         let is_kept = is_last | (self.ends[0].below(next) & next.below(self.ends[1]));
         self.root = L::blend(self.open, L::blend(is_kept, next, middle(self.ends)), x);
-        self.open = self.open & !is_last;
+        (self.slope, self.open) = (L::blend(self.open, slope, self.slope), self.open & !is_last);
     }
 }
 
@@ -248,7 +292,7 @@ mod tests {
         for (k, &root) in roots.iter().enumerate() {
             assert!(!(!(found[k] - root).magnitude().below(L::splat(1e-10))).any());
         }
-        assert!(!(!sturm.is_sure(count, L::splat(1e-6), 0.1)).any());
+        assert!(!(!sturm.is_sure(count, &brackets, L::splat(1e-6), 0.1)).any());
     }
 
     struct FindPlanted;
@@ -268,12 +312,34 @@ mod tests {
         InstructionSet::available().for_each(|set| set.dispatch(FindPlanted));
     }
 
+    /// The number of real roots, where that is sure.
+    fn sure_count(roots: &[f64], pairs: &[[f64; 2]]) -> Option<usize> {
+        let (mut sturm, mut brackets) = (planted(roots, pairs), Vec::<Bracket<f64>>::new());
+        let count = sturm.count();
+        sturm.find(count, &mut brackets);
+        sturm.is_sure(count, &brackets, 1e-6, 0.1).then_some(count as usize)
+    }
+
     #[test]
     fn a_pair_within_the_margin_is_noticed() {
-        for (distance, is_clear) in [(3e-3, true), (3e-4, false), (1e-7, false)] {
-            let mut sturm = planted(&[-2.0, 0.3], &[[1.0, distance], [-0.5, 1.0]]);
-            let count = sturm.count();
-            assert_eq!(sturm.is_sure(count, 1e-6, 0.1) && count == 2.0, is_clear, "{distance}");
+        let counts = [3e-3, 3e-4, 1e-7].map(|distance| sure_count(&[-2.0, 0.3], &[[1.0, distance], [-0.5, 1.0]]));
+        assert_eq!(counts, [Some(2), None, None]);
+    }
+
+    #[test]
+    fn a_sure_count_is_right_even_in_a_cluster() {
+        let (mut random, mut sure) = (Random::new(1), 0);
+        for trial in 0..200_000 {
+            let (centre, radius, real) =
+                (2.0 * random.uniform(), 10f64.powf(1.5 * random.uniform() - 1.5), 2 * (trial % 5 + 1));
+            let mut offset = || random.uniform() * if random.below(4) == 0 { 1.0 / random.uniform() } else { radius };
+            let roots: Vec<_> = (0..real).map(|_| centre + offset()).collect();
+            let pairs: Vec<_> = (real / 2..5).map(|_| [centre + offset(), offset()]).collect();
+            if let Some(count) = sure_count(&roots, &pairs) {
+                assert_eq!(count, real, "{roots:?} {pairs:?}");
+                sure += 1;
+            }
         }
+        assert!(sure > 30_000, "{sure}");
     }
 }

@@ -68,7 +68,7 @@ impl<L: Lanes, V: Lanes> RealPass<L, V> {
             let margin = (spectra.error(observed) * L::splat(ERROR_ALLOWANCE)).larger(L::splat(REAL_MARGIN.powi(2)));
             spectra.is_usable()
                 & margin.at_most(L::splat(WIDEST_MARGIN))
-                & sturm.is_sure(count, margin, SMALL_EIGENVALUE)
+                & sturm.is_sure(count, &self.brackets, margin, SMALL_EIGENVALUE)
         })
     }
 }
