@@ -147,29 +147,29 @@ impl<T: Number> Hessenberg<T> {
     }
 
     /// The characteristic polynomial of a real matrix, lowest power first, by La Budde's recurrence over the leading
-    /// blocks. `blocks` is room for theirs.
-    pub fn characteristic(&self, blocks: &mut Vec<T::Real>, out: &mut Vec<T::Real>) {
-        let (n, h) = (self.matrix.rows(), self.matrix.data());
+    /// blocks. Beside each coefficient stands the sum of the sizes of its terms. `blocks` is room for the work.
+    pub fn characteristic(&self, blocks: &mut Vec<[T::Real; 2]>, out: &mut Vec<[T::Real; 2]>) {
+        let (n, h, zeros) = (self.matrix.rows(), self.matrix.data(), [T::Real::zero(); 2]);
         // Row `j` holds the coefficients of power `j`, by the order of the block.
-        blocks.resize((n + 1) * (n + 1), T::Real::zero());
-        out.resize(n + 1, T::Real::zero());
+        blocks.resize((n + 1) * (n + 1), zeros);
+        out.resize(n + 1, zeros);
         compiled!(T::Real, {
             let (blocks, weights) = (&mut blocks[..], &mut out[..]);
-            blocks[0] = T::Real::one();
+            blocks[0] = [T::Real::one(); 2];
             for k in 0..n {
-                let mut below = T::Real::one();
-                weights[k] = h[k * n + k].re();
-                for i in (0..k).rev() {
-                    below = below * h[i * n + i + 1].re();
-                    weights[i] = below * h[k * n + i].re();
+                let mut below = -T::Real::one();
+                for i in (0..=k).rev() {
+                    let weight = below * h[k * n + i].re();
+                    weights[i] = [weight, weight.magnitude()];
+                    below = below * h[i.saturating_sub(1) * n + i].re();
                 }
-                let mut shifted = T::Real::zero();
+                let mut shifted = zeros;
                 for j in 0..=k {
-                    let (row, mut sum) = (&mut blocks[j * (n + 1)..][..k + 2], shifted);
-                    for (&weight, &known) in weights[j..k + 1].iter().zip(&row[j..k + 1]) {
-                        sum = sum.minus_product(weight, known);
+                    let (row, mut sums) = (&mut blocks[j * (n + 1)..][..k + 2], shifted);
+                    for (weight, known) in weights[j..k + 1].iter().zip(&row[j..k + 1]) {
+                        sums = [sums[0].plus_product(weight[0], known[0]), sums[1].plus_product(weight[1], known[1])];
                     }
-                    (row[k + 1], shifted) = (sum, row[k]);
+                    (row[k + 1], shifted) = (sums, row[k]);
                 }
                 blocks[(k + 1) * (n + 2)] = shifted;
             }

@@ -17,6 +17,8 @@ const LAST_STEP: f64 = 1e-4;
 /// nearly breaks down has large shifts, and loses as many rounding errors as their square; it is allowed ten times that.
 const NOISE: f64 = 1e-13;
 const NOISE_OF_SHIFTS: f64 = 10.0 * f64::EPSILON;
+/// Where terms cancel in a coefficient, it has the rounding errors of those terms.
+const NOISE_OF_TERMS: f64 = 4.0 * f64::EPSILON;
 /// A root that such noise moves by less than this share of its size stands for no more roots than itself.
 const SHARP: f64 = 1e-4;
 
@@ -43,10 +45,10 @@ pub struct Bracket<L: Lanes> {
 }
 
 pub struct Sturm<L: Lanes> {
-    /// Lowest power first.
-    pub polynomial: Vec<L>,
+    /// Each coefficient, lowest power first, and the sum of the sizes of the terms that made it.
+    pub polynomial: Vec<[L; 2]>,
 
-    /// The coefficients of a polynomial in `x²` that bounds the sum of the terms' sizes.
+    /// The coefficients of a polynomial in `x²` that bounds the noise: even powers bound the odd ones between them.
     envelope: Vec<L>,
     links: Vec<Link<L>>,
     members: [Vec<L>; 2],
@@ -102,9 +104,13 @@ impl<L: Lanes> Sturm<L> {
         let length = self.polynomial.len();
         self.links.resize(length - 1, Link { shift: L::zero(), weight: L::zero(), sign: L::zero() });
         self.members[1].resize(length, L::zero());
-        self.members[0].clone_from(&self.polynomial);
-
-        compiled!(L, { self.build() })
+        self.members[0].resize(length, L::zero());
+        compiled!(L, {
+            for (entry, own) in self.members[0].iter_mut().zip(&self.polynomial) {
+                *entry = own[0];
+            }
+            self.build()
+        })
     }
 
     /// Finds the `count` real roots, highest first. Where `V` is wider than `L`, each of its parts takes the next root.
@@ -164,8 +170,10 @@ impl<L: Lanes> Sturm<L> {
             noise = noise.larger(link.shift * link.shift * L::splat(NOISE_OF_SHIFTS));
         }
         for (half, size) in self.envelope.iter_mut().enumerate() {
-            let (p, k) = (&self.polynomial, 2 * half);
-            *size = (p[k].magnitude() + p[k.saturating_sub(1)].magnitude() + p[n.min(k + 1)].magnitude()) * noise;
+            *size = L::zero();
+            for &[own, terms] in &self.polynomial[(2 * half).saturating_sub(1)..=n.min(2 * half + 1)] {
+                *size = size.plus_product(own.magnitude(), noise).plus_product(terms, L::splat(NOISE_OF_TERMS));
+            }
         }
         let mut blurred = V::zero();
         for bracket in brackets {
@@ -181,7 +189,7 @@ impl<L: Lanes> Sturm<L> {
             is_clear = is_clear & part.at_most(L::zero());
         }
         for side in [L::one(), -L::one()] {
-            for (k, (edge, &own)) in self.members[0].iter_mut().zip(&self.polynomial).enumerate() {
+            for (k, (edge, &[own, _])) in self.members[0].iter_mut().zip(&self.polynomial).enumerate() {
                 *edge = if k % 2 == 0 { own.plus_product(side, self.envelope[k / 2]) } else { own };
             }
             is_clear = is_clear & (self.build() - count).magnitude().at_most(L::zero());
@@ -201,8 +209,8 @@ impl<L: Lanes> Sturm<L> {
             let (p, moved) = (&self.polynomial[..=n], &mut self.members[0][..=n]);
             let mut above = [L::zero(); 2];
             for k in (0..=n).rev() {
-                let bend = p[k] * L::splat((k * k - k) as f64 / 2.0);
-                moved[k] = p[k].minus_product(squared_margin, bend.plus_product(above[1], L::splat(floor * floor)));
+                let bend = p[k][0] * L::splat((k * k - k) as f64 / 2.0);
+                moved[k] = p[k][0].minus_product(squared_margin, bend.plus_product(above[1], L::splat(floor * floor)));
                 above = [bend, above[0]];
             }
             is_clear & (self.build() - count).magnitude().at_most(L::zero())
@@ -231,10 +239,10 @@ impl<L: Lanes> Bracket<L> {
 
     /// Takes Laguerre's step, or halves the bracket where that would leave it.
     #[inline(always)]
-    fn step<Narrow: Lanes>(&mut self, polynomial: &[Narrow]) {
+    fn step<Narrow: Lanes>(&mut self, polynomial: &[[Narrow; 2]]) {
         let (x, n) = (self.root, (polynomial.len() - 1) as f64);
         let (mut value, mut slope, mut bend) = (L::zero(), L::zero(), L::zero());
-        for &coefficient in polynomial.iter().rev() {
+        for &[coefficient, _] in polynomial.iter().rev() {
             (value, slope, bend) = (
                 coefficient.repeated::<L>().plus_product(value, x),
                 value.plus_product(slope, x),
@@ -275,7 +283,8 @@ mod tests {
             }
             product
         };
-        Sturm { polynomial: linear.chain(quadratic).fold(vec![L::one()], times), ..Sturm::default() }
+        let coefficients = linear.chain(quadratic).fold(vec![L::one()], times);
+        Sturm { polynomial: coefficients.iter().map(|&own| [own, own.magnitude()]).collect(), ..Sturm::default() }
     }
 
     fn find_planted<L: Lanes, V: Lanes>(real: usize, complex: usize) {

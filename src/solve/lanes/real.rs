@@ -28,7 +28,7 @@ pub fn suits_real_pass(kernel: &Kernel, bound: usize) -> bool {
 /// Instances in the lanes of `L`, and their roots in those of `V`, which may hold several roots of each.
 pub struct RealPass<L: Lanes, V: Lanes> {
     patience: Patience,
-    blocks: Vec<L>,
+    blocks: Vec<[L; 2]>,
     sturm: Sturm<L>,
     brackets: Vec<Bracket<V>>,
     follower: Follower<V>,
