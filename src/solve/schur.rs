@@ -130,6 +130,11 @@ impl<T: Scalar> Complement<T> {
         Ok(())
     }
 
+    /// The size of `M11⁻¹ M12`, or one. The eigenvalues' errors are about this many times those of its entries.
+    pub fn growth(&self) -> f64 {
+        self.solved.largest().max(1.0)
+    }
+
     /// Extends a null vector of `S(x)` to one of the whole matrix, in those of the plan's columns that are needed.
     pub fn extend(
         &mut self,

@@ -195,11 +195,14 @@ impl<T: Scalar> SquareRoute<T> {
             &mut collector.solution.report,
         )?;
         let mut request = Request { angles, companion_limit: options.companion_limit, wanted: None };
-        if options.real_only && !T::COMPLEX && !options.candidates && matrix.layout.verified {
+        let may_skip = options.real_only && !T::COMPLEX && !options.candidates && matrix.layout.verified;
+        let error = may_skip
+            .then(|| f64::EPSILON * collector.solution.report.block_condition.max(1.0) * self.complement.growth());
+        if let Some(error) = error.filter(|&error| error <= TRUSTED_ERROR) {
             request.wanted = Some(is_nearly_real);
             let are_roots = self.try_candidates(matrix, problem, request, options, collector)?;
             let (report, values) = (&collector.solution.report, &self.complement.polynomial.spectrum.values);
-            let error = f64::EPSILON * report.block_condition.max(1.0) * report.leading_condition;
+            let error = error * report.leading_condition;
             let is_regular =
                 report.eliminated == matrix.layout.constant && values.iter().all(|value| value.is_finite());
             if are_roots && is_regular && error.max(self.worst_start) <= TRUSTED_ERROR {

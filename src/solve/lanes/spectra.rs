@@ -1,12 +1,15 @@
 //! From the coefficients in each lane to the action matrix in Hessenberg form.
 
-use crate::base::number::{Field, Lanes, MaskOf, Number, Pair, compiled};
+use crate::base::number::{Field, Lanes, MaskOf, Number, Pair, compiled, largest};
 use crate::linalg::lanes::hessenberg::Hessenberg;
 use crate::plan::kernel::Kernel;
 use crate::poly::scaling::Scales;
 
 /// An elimination whose pivots differ by more than this factor may have changed the rank.
 const WORST_PIVOT_RATIO: f64 = 1e-12;
+
+/// The error of the eigenvalues is mostly below this, times the growth, over the ratio of the pivots.
+const ELIMINATION_ERROR: f64 = 10.0 * f64::EPSILON;
 
 /// The action matrices and their eigenvalues.
 pub struct Spectra<T: Number> {
@@ -35,10 +38,13 @@ impl<T: Number> Spectra<T> {
         T::Real::splat(WORST_PIVOT_RATIO).below(self.pivots)
     }
 
-    /// The relative error of the eigenvalues: as observed on those that were followed, or as the pivots suggest.
+    /// The relative error of the eigenvalues: as observed on those that were followed, or as the elimination suggests.
+    /// The pivots give the relative error of the entries. Where a root is far out these are large, and the small
+    /// eigenvalues suffer all of their error.
     #[inline(always)]
     pub(super) fn error(&self, observed: T::Real) -> T::Real {
-        observed.larger(T::Real::splat(f64::EPSILON) / self.pivots)
+        let growth = largest(&self.solved) + T::Real::one();
+        observed.larger(growth * T::Real::splat(ELIMINATION_ERROR) / self.pivots)
     }
 
     /// Eliminates in the template, and reduces the action matrix.
