@@ -1,11 +1,11 @@
 //! A program compiled for speed: small enough to stay in the cache, and with no multiplications by one.
 //!
 //! Each constant other than ±1 gets a slot, and so does its product with a slot. Every step is then a sum of plain
-//! products. Steps of equal depth and length stand together.
+//! products. Steps of equal depth and length stand together, and so do those that share factors.
 
 use super::program::Program;
 use crate::base::number::{Lanes, Number, compiled};
-use crate::linalg::lanes::sums::{Factors, Sums};
+use crate::linalg::lanes::sums::{Factors, SHARING, Sums};
 use num_complex::Complex64;
 use rustc_hash::FxHashMap;
 
@@ -24,6 +24,18 @@ struct Step {
     depth: usize,
     added: usize,
     products: Vec<Factors>,
+    /// Whether it is one of `SHARING` steps in a row that have the same second factors.
+    is_shared: bool,
+}
+
+impl Step {
+    fn kind(&self) -> (usize, usize, usize, bool) {
+        (self.depth, self.added, self.products.len(), self.is_shared)
+    }
+
+    fn second_factors(&self) -> Vec<u32> {
+        self.products.iter().map(|factors| factors[1]).collect()
+    }
 }
 
 /// Steps in the order of their making. They name slots as the program does, and new ones after those.
@@ -39,7 +51,7 @@ impl Draft {
     fn push(&mut self, slot: u32, added: usize, products: Vec<Factors>) {
         let depth = 1 + products.as_flattened().iter().map(|&slot| self.depths[slot as usize]).max().unwrap_or(0);
         self.depths[slot as usize] = depth;
-        self.steps.push(Step { slot, depth, added, products });
+        self.steps.push(Step { slot, depth, added, products, is_shared: false });
     }
 
     fn multiple(&mut self, scale: Complex64, slot: u32) -> u32 {
@@ -74,15 +86,19 @@ impl Tape {
                 let (list, scale) = if scale.re < 0.0 { (&mut subtracted, -scale) } else { (&mut added, scale) };
                 list.push([if scale == Complex64::ONE { early } else { draft.multiple(scale, early) }, late]);
             }
+            [&mut added, &mut subtracted].into_iter().for_each(|list| list.sort_by_key(|factors| factors[1]));
             draft.push(slot, added.len(), [added, subtracted].concat());
         }
-        let kind = |step: &Step| (step.depth, step.added, step.products.len());
-        draft.steps.sort_by_key(kind);
+        draft.steps.sort_by_cached_key(|step| (step.kind(), step.second_factors()));
+        for alike in draft.steps.chunk_by_mut(|a, b| a.kind() == b.kind() && a.second_factors() == b.second_factors()) {
+            alike.as_chunks_mut::<SHARING>().0.as_flattened_mut().iter_mut().for_each(|step| step.is_shared = true);
+        }
+        draft.steps.sort_by_key(Step::kind);
         let mut moved: Vec<u32> = (0..draft.depths.len() as u32).collect();
         let order = draft.constants.iter().map(|constant| constant.0).chain(draft.steps.iter().map(|step| step.slot));
         order.zip(first as u32..).for_each(|(old, new)| moved[old as usize] = new);
         let mut sums = Sums::new(first + draft.constants.len());
-        for steps in draft.steps.chunk_by(|a, b| kind(a) == kind(b)) {
+        for steps in draft.steps.chunk_by(|a, b| a.kind() == b.kind()) {
             let products =
                 |step: &Step| step.products.iter().map(|pair| pair.map(|slot| moved[slot as usize])).collect();
             sums.push(&steps.iter().map(products).collect::<Vec<_>>(), steps[0].added);

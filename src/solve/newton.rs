@@ -179,7 +179,8 @@ impl<T: Number> Newton<T> {
                     }
                 }
                 evaluator.values(coefficients, &self.x, &mut self.at);
-                residual = self.at.backward_error();
+                // A start is seldom a root already, and one step is cheaper than finding that out.
+                residual = if patience.measures || iteration > 0 { self.at.backward_error() } else { T::Real::one() };
                 let stuck = open & settled & !residual.at_most(limit);
                 if stuck.any() {
                     self.try_zeros(evaluator, coefficients, stuck, limit);

@@ -196,13 +196,12 @@ impl<T: Scalar> SquareRoute<T> {
         )?;
         let mut request = Request { angles, companion_limit: options.companion_limit, wanted: None };
         let may_skip = options.real_only && !T::COMPLEX && !options.candidates && matrix.layout.verified;
-        let error = may_skip
-            .then(|| f64::EPSILON * collector.solution.report.block_condition.max(1.0) * self.complement.growth());
-        if let Some(error) = error.filter(|&error| error <= TRUSTED_ERROR) {
+        let entry_error = f64::EPSILON * collector.solution.report.block_condition.max(1.0);
+        if may_skip && entry_error * self.complement.growth() <= TRUSTED_ERROR {
             request.wanted = Some(is_nearly_real);
             let are_roots = self.try_candidates(matrix, problem, request, options, collector)?;
             let (report, values) = (&collector.solution.report, &self.complement.polynomial.spectrum.values);
-            let error = error * report.leading_condition;
+            let error = entry_error * report.leading_condition;
             let is_regular =
                 report.eliminated == matrix.layout.constant && values.iter().all(|value| value.is_finite());
             if are_roots && is_regular && error.max(self.worst_start) <= TRUSTED_ERROR {

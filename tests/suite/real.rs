@@ -1,8 +1,8 @@
 //! The paths that skip complex roots must not skip real ones.
 
-use crate::support::families::FAMILIES;
+use crate::support::families::{FAMILIES, QUADRICS};
 use crate::support::random::Random;
-use sparseres::{Plan, PlanOptions, Solution, SolveOptions, Solver, System};
+use sparseres::{Method, Plan, PlanOptions, Solution, SolveOptions, Solver, System};
 
 const INSTANCES: usize = 1500;
 
@@ -14,6 +14,17 @@ fn real_roots(plan: &Plan, table: &[f64]) -> [Vec<Solution>; 3] {
         table.chunks(plan.parameters().len()).map(|row| solver.solve(row).unwrap().clone()).collect()
     };
     [Solver::new(plan, &options).unwrap().solve_batch(table).unwrap().to_vec(), alone(false), alone(true)]
+}
+
+/// Gaussian numbers, each scaled by up to so many powers of ten either way.
+fn scattered(count: usize, decades: f64, random: &mut Random) -> Vec<f64> {
+    (0..count).map(|_| random.normal() * 10f64.powf(random.between(-decades, decades))).collect()
+}
+
+#[track_caller]
+fn assert_no_loss(real: &Solution, all: &Solution) {
+    let count = all.roots().filter(|root| root.real).count();
+    assert!(real.roots().len() >= count || !real.is_complete(), "{real:?} {all:?}");
 }
 
 #[test]
@@ -47,20 +58,28 @@ fn both_of_two_close_real_roots_are_found() {
 }
 
 #[test]
+fn a_root_far_out_hides_no_real_root_near_the_origin() {
+    let plan = Plan::new(&System::parse(QUADRICS).unwrap(), &PlanOptions::new().effort(0.2)).unwrap();
+    let options = SolveOptions::new().method(Method::Square);
+    let [mut all, mut real] = [false, true].map(|only| Solver::new(&plan, &options.clone().real_only(only)).unwrap());
+    let mut random = Random::new(7);
+    for _ in 0..100 {
+        let table = scattered(2000 * plan.parameters().len(), 2.5, &mut random);
+        for (real, all) in real.solve_batch(&table).unwrap().iter().zip(all.solve_batch(&table).unwrap()) {
+            assert_no_loss(real, all);
+        }
+    }
+}
+
+#[test]
 fn parameters_of_very_different_sizes_lose_no_real_root() {
-    for (name, text, _) in FAMILIES {
+    for (_, text, _) in FAMILIES {
         let plan = Plan::new(&System::parse(text).unwrap(), &PlanOptions::new().effort(0.2)).unwrap();
-        let mut random = Random::new(5);
-        let table: Vec<f64> = (0..INSTANCES / 5 * plan.parameters().len())
-            .map(|_| random.normal() * 10f64.powf(random.between(-1.0, 1.0)))
-            .collect();
+        let table = scattered(INSTANCES / 5 * plan.parameters().len(), 1.0, &mut Random::new(5));
         let mut solver = Solver::new(&plan, &SolveOptions::new()).unwrap();
         let all = solver.solve_batch(&table).unwrap();
-        for (way, solutions) in real_roots(&plan, &table).iter().enumerate() {
-            for (k, (real, all)) in solutions.iter().zip(all).enumerate() {
-                let count = all.roots().filter(|root| root.real).count();
-                assert!(real.roots().len() >= count || !real.is_complete(), "{name} {way} {k} {real:?} {all:?}");
-            }
+        for solutions in real_roots(&plan, &table) {
+            solutions.iter().zip(all).for_each(|(real, all)| assert_no_loss(real, all));
         }
     }
 }

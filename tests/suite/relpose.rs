@@ -27,6 +27,19 @@ fn true_motions_are_found_on_every_instruction_set() {
 }
 
 #[test]
+fn crowded_roots_are_not_lost_in_a_million_scenes() {
+    let (mut solver, mut random, mut missed) = (RelativePose::new().unwrap(), Random::new(1), 0);
+    for motion in [Motion::Planar, Motion::Forward].repeat(50) {
+        let scenes: Vec<_> = (0..10_000).map(|_| Scene::new(motion, &mut random)).collect();
+        let (essentials, found) = solve(&mut solver, &scenes);
+        missed +=
+            (0..scenes.len()).filter(|&k| !scenes[k].is_among(&essentials[k][..found[k].max(0) as usize])).count();
+    }
+    // Rounding the bearings turns a nearly double root into a complex pair about once in two million.
+    assert!(missed <= 2, "{missed}");
+}
+
+#[test]
 fn poses_have_the_points_in_front_and_more_matches_rank_the_true_one_first() {
     let (mut solver, mut random) = (RelativePose::new().unwrap(), Random::new(2));
     for motion in [Motion::General, Motion::Driving, Motion::Sliding].repeat(50) {

@@ -21,7 +21,7 @@ const ATTEMPTS: [(Pass, usize); 6] =
 const ROOTS: usize = 10;
 const DEGENERATE: i32 = super::RelativePose::DEGENERATE;
 /// Problems that are taken together, so that their retries fill lanes.
-const SHARE: usize = 256;
+const SHARE: usize = 2048;
 /// So few problems are solved faster one by one.
 const MOST_SINGLES: usize = 2;
 /// The count of a problem that is still open.

@@ -2,6 +2,22 @@
 
 use crate::base::number::{Field, Lanes, Mask, Number};
 
+/// Swaps `N` columns, from `first` on, with each row whose entry in column `k` is the largest so far. The leading row stays
+/// in registers, which hold a whole row of three unknowns.
+#[inline(always)]
+fn raise_pivot<T: Number, const N: usize>(pivot_row: &mut [T], below: &mut [T], k: usize, first: usize) {
+    let (mut size, mut leader) = (pivot_row[k].abs1(), [T::zero(); N]);
+    leader.copy_from_slice(&pivot_row[first..][..N]);
+    for row in below.chunks_exact_mut(pivot_row.len()) {
+        let swap = size.below(row[k].abs1());
+        size = size.larger(row[k].abs1());
+        for (upper, lower) in leader.iter_mut().zip(&mut row[first..][..N]) {
+            (*upper, *lower) = (T::select(swap, *lower, *upper), T::select(swap, *upper, *lower));
+        }
+    }
+    pivot_row[first..][..N].copy_from_slice(&leader);
+}
+
 /// Factors in place the first `n` of the `width` columns; the others only follow the row swaps. The top `n` rows then hold
 /// the best-conditioned equations: multipliers below the diagonal, and the reciprocals of the pivots on it.
 #[inline(always)]
@@ -19,17 +35,15 @@ pub fn factor<T: Number>(a: &mut [T], n: usize, width: usize) {
             if let Some(row) = best {
                 pivot_row.swap_with_slice(row);
             }
+        } else if !T::COMPLEX && width == 5 {
+            raise_pivot::<T, 5>(pivot_row, below, k, 0);
         } else {
-            // Column by column, the leader stays in a register. The pivot's column decides the swaps, so it goes last.
-            for turn in 1..=width {
-                let j = if turn + k < width { turn + k } else { turn + k - width };
-                let (mut size, mut leader) = (pivot_row[k].abs1(), pivot_row[j]);
-                for row in below.chunks_exact_mut(width) {
-                    let swap = size.below(row[k].abs1());
-                    size = size.larger(row[k].abs1());
-                    (leader, row[j]) = (T::select(swap, row[j], leader), T::select(swap, leader, row[j]));
-                }
-                pivot_row[j] = leader;
+            // The pivot's column decides the swaps, so it goes last.
+            for j in k + 1..width {
+                raise_pivot::<T, 1>(pivot_row, below, k, j);
+            }
+            for j in 0..=k {
+                raise_pivot::<T, 1>(pivot_row, below, k, j);
             }
         }
         pivot_row[k] = pivot_row[k].inverse();

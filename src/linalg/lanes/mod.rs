@@ -9,6 +9,7 @@ pub mod lu;
 pub mod reflector;
 mod register;
 pub mod schedule;
+mod sequence;
 pub mod sturm;
 pub mod sums;
 mod wide;

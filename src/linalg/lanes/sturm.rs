@@ -1,8 +1,6 @@
 //! The real roots of a real polynomial: counted and isolated by its Sturm sequence, and refined by Laguerre's method.
-//!
-//! With monic members the sequence is `f[k+1] = (x - shift[k]) f[k] - weight[k] f[k-1]`. The roots above `x` number the
-//! sum of `sign[k]` over those `k` where `f[k+1]` and `f[k]` differ in sign.
 
+use super::sequence::{Link, Sequence};
 use crate::base::number::{Lanes, Mask, compiled};
 
 /// Stands for infinity at the ends of the first bracket. The two differ so that no cut falls on a round number.
@@ -22,13 +20,6 @@ const NOISE_OF_TERMS: f64 = 4.0 * f64::EPSILON;
 /// A root that such noise moves by less than this share of its size stands for no more roots than itself.
 const SHARP: f64 = 1e-4;
 
-#[derive(Clone, Copy)]
-struct Link<L> {
-    shift: L,
-    weight: L,
-    sign: L,
-}
-
 /// The search for the root that has `rank` roots above it.
 #[derive(Clone, Copy)]
 pub struct Bracket<L: Lanes> {
@@ -44,19 +35,23 @@ pub struct Bracket<L: Lanes> {
     open: L::Mask,
 }
 
-pub struct Sturm<L: Lanes> {
+/// Polynomials in the lanes of `L`, and their roots in those of `V`, whose width is a multiple of that.
+pub struct Sturm<L: Lanes, V: Lanes> {
     /// Each coefficient, lowest power first, and the sum of the sizes of the terms that made it.
     pub polynomial: Vec<[L; 2]>,
 
     /// The coefficients of a polynomial in `x²` that bounds the noise: even powers bound the odd ones between them.
     envelope: Vec<L>,
-    links: Vec<Link<L>>,
-    members: [Vec<L>; 2],
+    sequence: Sequence<L>,
+    /// For a single polynomial, the sequences that check it run side by side.
+    checks: Sequence<V>,
+    pub brackets: Vec<Bracket<V>>,
 }
 
-impl<L: Lanes> Default for Sturm<L> {
+impl<L: Lanes, V: Lanes> Default for Sturm<L, V> {
     fn default() -> Self {
-        Self { polynomial: Vec::new(), envelope: Vec::new(), links: Vec::new(), members: Default::default() }
+        let (polynomial, envelope, brackets) = Default::default();
+        Self { polynomial, envelope, sequence: Sequence::new(), checks: Sequence::new(), brackets }
     }
 }
 
@@ -67,57 +62,23 @@ fn middle<L: Lanes>([low, high]: [L; 2]) -> L {
     (low * near_low).plus_product(high, near_high) / (near_low + near_high)
 }
 
-impl<L: Lanes> Sturm<L> {
-    /// Builds the sequence of the polynomial in `members[0]`. Returns its number of real roots, or NaN at a breakdown.
-    #[inline(always)]
-    fn build(&mut self) -> L {
-        let [upper, lower] = &mut self.members;
-        let (n, mut upper, mut lower) = (self.links.len(), &mut upper[..], &mut lower[..]);
-        let scale = upper[n].inverse();
-        for k in (0..=n).rev() {
-            upper[k] = upper[k] * scale;
-        }
-        for k in 0..n {
-            lower[k] = upper[k + 1] * L::splat((k + 1) as f64 / n as f64);
-        }
-        let (mut sign, mut count) = (L::one(), L::zero());
-        for k in (1..n).rev() {
-            let shift = lower[k - 1] - upper[k];
-            let mut shifted = L::zero();
-            for (entry, &own) in upper[..k].iter_mut().zip(&lower[..k]) {
-                (*entry, shifted) = ((shifted - *entry).minus_product(shift, own), own);
-            }
-            let (weight, scale) = (upper[k - 1], upper[k - 1].inverse());
-            for entry in &mut upper[..k] {
-                *entry = *entry * scale;
-            }
-            self.links[k] = Link { shift, weight, sign };
-            (count, sign) = ((count + sign).plus_product(weight + scale, L::zero()), sign.times_sign(weight));
-            std::mem::swap(&mut upper, &mut lower);
-        }
-        self.links[0] = Link { shift: -upper[0], weight: L::zero(), sign };
-        (count + sign).plus_product(upper[0], L::zero())
-    }
-
+impl<L: Lanes, V: Lanes> Sturm<L, V> {
     /// The number of real roots of `polynomial`, or NaN if its sequence breaks down.
     pub fn count(&mut self) -> L {
-        let length = self.polynomial.len();
-        self.links.resize(length - 1, Link { shift: L::zero(), weight: L::zero(), sign: L::zero() });
-        self.members[1].resize(length, L::zero());
-        self.members[0].resize(length, L::zero());
         compiled!(L, {
-            for (entry, own) in self.members[0].iter_mut().zip(&self.polynomial) {
+            for (entry, own) in self.sequence.polynomial(self.polynomial.len() - 1).iter_mut().zip(&self.polynomial) {
                 *entry = own[0];
             }
-            self.build()
+            self.sequence.build()
         })
     }
 
     /// Finds the `count` real roots, highest first. Where `V` is wider than `L`, each of its parts takes the next root.
     /// The brackets take turns, so that their chains of arithmetic overlap in the processor.
-    pub fn find<V: Lanes>(&self, count: L, brackets: &mut Vec<Bracket<V>>) {
+    pub fn find(&mut self, count: L) {
+        let brackets = &mut self.brackets;
         brackets.clear();
-        brackets.reserve(self.links.len());
+        brackets.reserve(self.polynomial.len());
         compiled!(V, {
             let (mut rank, count) = (V::from_fn(|lane| (lane / L::WIDTH) as f64), count.repeated());
             while rank.below(count).any() {
@@ -136,7 +97,7 @@ impl<L: Lanes> Sturm<L> {
             for _ in 0..MOST_CUTS {
                 let mut is_busy = false;
                 for bracket in brackets.iter_mut().filter(|bracket| bracket.open.any()) {
-                    bracket.cut(&self.links);
+                    bracket.cut(&self.sequence.links);
                     is_busy = true;
                 }
                 if !is_busy {
@@ -159,14 +120,12 @@ impl<L: Lanes> Sturm<L> {
         })
     }
 
-    /// Whether the `count` roots that were found are all the real ones, whatever the rounding errors.
-    ///
-    /// The band where the polynomial is within its noise crosses the axis once at each sharp root. If both edges of the
-    /// band have `count` roots, it touches the axis nowhere else, and so can hide no more.
+    /// Fills in the envelope of the noise, and returns whether every root is sharp in spite of it.
     #[inline(always)]
-    fn is_clear_of_noise<V: Lanes>(&mut self, count: L, brackets: &[Bracket<V>], floor: f64) -> L::Mask {
-        let (n, mut noise) = (self.links.len(), L::splat(NOISE));
-        for link in &self.links {
+    fn are_sharp(&mut self, floor: f64) -> L::Mask {
+        let (n, mut noise) = (self.polynomial.len() - 1, L::splat(NOISE));
+        self.envelope.resize(n / 2 + 1, L::zero());
+        for link in &self.sequence.links {
             noise = noise.larger(link.shift * link.shift * L::splat(NOISE_OF_SHIFTS));
         }
         for (half, size) in self.envelope.iter_mut().enumerate() {
@@ -176,7 +135,7 @@ impl<L: Lanes> Sturm<L> {
             }
         }
         let mut blurred = V::zero();
-        for bracket in brackets {
+        for bracket in &self.brackets {
             let (x, mut size) = (bracket.root, V::zero());
             for coefficient in self.envelope.iter().rev() {
                 size = coefficient.repeated::<V>().plus_product(size, x * x);
@@ -184,37 +143,61 @@ impl<L: Lanes> Sturm<L> {
             let is_sharp = size.below(bracket.slope.magnitude() * (x.magnitude() + V::splat(floor)) * V::splat(SHARP));
             blurred = blurred + V::count(bracket.lanes & !is_sharp);
         }
-        let mut is_clear = L::zero().at_most(count);
+        let mut are_sharp = L::everywhere(true);
         for part in blurred.parts::<L>() {
-            is_clear = is_clear & part.at_most(L::zero());
+            are_sharp = are_sharp & part.at_most(L::zero());
         }
-        for side in [L::one(), -L::one()] {
-            for (k, (edge, &[own, _])) in self.members[0].iter_mut().zip(&self.polynomial).enumerate() {
-                *edge = if k % 2 == 0 { own.plus_product(side, self.envelope[k / 2]) } else { own };
-            }
-            is_clear = is_clear & (self.build() - count).magnitude().at_most(L::zero());
-        }
-        is_clear
+        are_sharp
     }
 
     /// Whether the `count` roots that were found are all the real ones, and no complex pair is within a distance of
-    /// `margin (x² + floor²)^½` from the axis.
+    /// `margin (x² + floor²)^½` from the axis. Three changes of the polynomial must each keep the count.
     ///
-    /// Near a pair `a ± ib`, `p - m² p''/2` is a multiple of `(x - a)² + b² - m²`, and so gains two real roots if `b < m`.
-    pub fn is_sure<V: Lanes>(&mut self, count: L, brackets: &[Bracket<V>], squared_margin: L, floor: f64) -> L::Mask {
-        let n = self.links.len();
-        self.envelope.resize(n / 2 + 1, L::zero());
+    /// The band where the polynomial is within its noise crosses the axis once at each sharp root. If both edges of the
+    /// band have `count` roots, it touches the axis nowhere else, and so can hide no more. And near a pair `a ± ib`,
+    /// `p - m² p''/2` is a multiple of `(x - a)² + b² - m²`, which gains two real roots if `b < m`.
+    pub fn is_sure(&mut self, count: L, squared_margin: L, floor: f64) -> L::Mask {
+        const CHANGES: [[f64; 2]; 3] = [[1.0, 0.0], [-1.0, 0.0], [0.0, 1.0]];
         compiled!(V, {
-            let is_clear = self.is_clear_of_noise(count, brackets, floor);
-            let (p, moved) = (&self.polynomial[..=n], &mut self.members[0][..=n]);
-            let mut above = [L::zero(); 2];
-            for k in (0..=n).rev() {
-                let bend = p[k][0] * L::splat((k * k - k) as f64 / 2.0);
-                moved[k] = p[k][0].minus_product(squared_margin, bend.plus_product(above[1], L::splat(floor * floor)));
-                above = [bend, above[0]];
+            let mut is_sure = self.are_sharp(floor) & L::zero().at_most(count);
+            let given = Given { polynomial: &self.polynomial, envelope: &self.envelope, squared_margin, floor };
+            if L::WIDTH == 1 && V::WIDTH >= CHANGES.len() {
+                let change = [V::from_fn(|lane| CHANGES[lane % 3][0]), V::from_fn(|lane| CHANGES[lane % 3][1])];
+                is_sure = is_sure & L::everywhere(!(!given.keeps(count, change, &mut self.checks)).any());
+            } else {
+                for [side, bend] in CHANGES {
+                    is_sure = is_sure & given.keeps(count, [L::splat(side), L::splat(bend)], &mut self.sequence);
+                }
             }
-            is_clear & (self.build() - count).magnitude().at_most(L::zero())
+            is_sure
         })
+    }
+}
+
+/// A polynomial, with what it may be changed by.
+struct Given<'a, L> {
+    polynomial: &'a [[L; 2]],
+    envelope: &'a [L],
+    squared_margin: L,
+    floor: f64,
+}
+
+impl<L: Lanes> Given<'_, L> {
+    /// Whether it still has `count` real roots after adding `side` times the envelope, and taking away `bend` times the
+    /// margin's multiple of its second derivative.
+    #[inline(always)]
+    fn keeps<W: Lanes>(&self, count: L, [side, bend]: [W; 2], sequence: &mut Sequence<W>) -> W::Mask {
+        let (changed, mut above) = (sequence.polynomial(self.polynomial.len() - 1), [L::zero(); 2]);
+        for (k, (entry, &[own, _])) in changed.iter_mut().zip(self.polynomial).enumerate().rev() {
+            let curved = own * L::splat((k * k - k) as f64 / 2.0);
+            let pull = curved.plus_product(above[1], L::splat(self.floor * self.floor)) * self.squared_margin;
+            *entry = own.repeated::<W>().minus_product(bend, pull.repeated());
+            if k % 2 == 0 {
+                *entry = entry.plus_product(side, self.envelope[k / 2].repeated());
+            }
+            above = [curved, above[0]];
+        }
+        (sequence.build() - count.repeated()).magnitude().at_most(W::zero())
     }
 }
 
@@ -273,7 +256,7 @@ mod tests {
     use crate::linalg::lanes::{InstructionSet, LaneTask};
 
     /// The monic polynomial with these real roots, and these pairs `a ± ib`.
-    fn planted<L: Lanes>(roots: &[L], pairs: &[[L; 2]]) -> Sturm<L> {
+    fn planted<L: Lanes, V: Lanes>(roots: &[L], pairs: &[[L; 2]]) -> Sturm<L, V> {
         let linear = roots.iter().map(|&root| vec![-root, L::one()]);
         let quadratic = pairs.iter().map(|&[a, b]| vec![a * a + b * b, -(a + a), L::one()]);
         let times = |p: Vec<L>, q: Vec<L>| {
@@ -292,16 +275,15 @@ mod tests {
         let mut near = |centre: f64| L::from_fn(|_| centre + 0.2 * random.uniform());
         let roots: Vec<L> = (0..real).map(|k| near(2.0 - k as f64)).collect();
         let pairs: Vec<_> = (0..complex).map(|k| [near(k as f64 - 1.0), near(1.0)]).collect();
-        let mut sturm = planted(&roots, &pairs);
+        let mut sturm = planted::<L, V>(&roots, &pairs);
         let count = sturm.count();
-        let mut brackets = Vec::new();
-        sturm.find::<V>(count, &mut brackets);
+        sturm.find(count);
         assert!((0..L::WIDTH).all(|lane| count.lane(lane) == real as f64));
-        let found: Vec<L> = brackets.iter().flat_map(|bracket| bracket.root.parts().to_vec()).collect();
+        let found: Vec<L> = sturm.brackets.iter().flat_map(|bracket| bracket.root.parts().to_vec()).collect();
         for (k, &root) in roots.iter().enumerate() {
             assert!(!(!(found[k] - root).magnitude().below(L::splat(1e-10))).any());
         }
-        assert!(!(!sturm.is_sure(count, &brackets, L::splat(1e-6), 0.1)).any());
+        assert!(!(!sturm.is_sure(count, L::splat(1e-6), 0.1)).any());
     }
 
     struct FindPlanted;
@@ -323,10 +305,10 @@ mod tests {
 
     /// The number of real roots, where that is sure.
     fn sure_count(roots: &[f64], pairs: &[[f64; 2]]) -> Option<usize> {
-        let (mut sturm, mut brackets) = (planted(roots, pairs), Vec::<Bracket<f64>>::new());
+        let mut sturm = planted::<f64, f64>(roots, pairs);
         let count = sturm.count();
-        sturm.find(count, &mut brackets);
-        sturm.is_sure(count, &brackets, 1e-6, 0.1).then_some(count as usize)
+        sturm.find(count);
+        sturm.is_sure(count, 1e-6, 0.1).then_some(count as usize)
     }
 
     #[test]

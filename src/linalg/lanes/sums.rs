@@ -7,6 +7,9 @@ use crate::base::number::{Number, compiled};
 /// Sums that run together, so that they overlap in the processor.
 const TOGETHER: usize = 4;
 
+/// Sums that run together if they have a factor of each product in common, as in a product of small matrices.
+pub const SHARING: usize = 3;
+
 /// The slots of two factors.
 pub type Factors = [u32; 2];
 
@@ -16,6 +19,8 @@ struct Run {
     sums: usize,
     added: usize,
     subtracted: usize,
+    /// Whether they come in groups of `SHARING`, with the same second factors.
+    is_shared: bool,
 }
 
 #[derive(Clone, Debug)]
@@ -42,11 +47,16 @@ impl Sums {
         let length = sums[0].len();
         assert!(sums.iter().all(|sum| sum.len() == length) && added <= length);
         assert!(sums.iter().flat_map(|sum| sum.as_flattened()).all(|&slot| (slot as usize) < self.slots));
-        let (groups, others) = sums.split_at(sums.len() - sums.len() % TOGETHER);
-        for group in groups.chunks(TOGETHER).chain(others.chunks(1)) {
+        let has_same_seconds = |a: &Vec<Factors>, b: &Vec<Factors>| a.iter().zip(b).all(|(a, b)| a[1] == b[1]);
+        let is_shared = sums
+            .chunks(SHARING)
+            .all(|group| group.len() == SHARING && group.iter().all(|sum| has_same_seconds(sum, &group[0])));
+        let size = if is_shared { SHARING } else { TOGETHER };
+        let (groups, others) = sums.split_at(sums.len() - sums.len() % size);
+        for group in groups.chunks(size).chain(others.chunks(1)) {
             self.products.extend((0..length).flat_map(|k| group.iter().map(move |sum| sum[k])));
         }
-        self.runs.push(Run { sums: sums.len(), added, subtracted: length - added });
+        self.runs.push(Run { sums: sums.len(), added, subtracted: length - added, is_shared });
         self.slots += sums.len();
     }
 
@@ -56,11 +66,17 @@ impl Sums {
         compiled!(T::Real, {
             let (mut products, mut next) = (&self.products[..], self.given);
             for run in &self.runs {
+                if run.is_shared {
+                    for _ in 0..run.sums / SHARING {
+                        run.sum::<T, SHARING, true>(&mut products, slots, &mut next);
+                    }
+                    continue;
+                }
                 for _ in 0..run.sums / TOGETHER {
-                    run.sum::<T, TOGETHER>(&mut products, slots, &mut next);
+                    run.sum::<T, TOGETHER, false>(&mut products, slots, &mut next);
                 }
                 for _ in 0..run.sums % TOGETHER {
-                    run.sum::<T, 1>(&mut products, slots, &mut next);
+                    run.sum::<T, 1, false>(&mut products, slots, &mut next);
                 }
             }
         })
@@ -70,19 +86,24 @@ impl Sums {
 impl Run {
     /// Does `N` sums on all the slots, and moves on past their products and their results.
     #[inline(always)]
-    fn sum<T: Number, const N: usize>(&self, products: &mut &[Factors], slots: &mut [T], next: &mut usize) {
+    fn sum<T: Number, const N: usize, const SHARED: bool>(
+        &self,
+        products: &mut &[Factors],
+        slots: &mut [T],
+        next: &mut usize,
+    ) {
         let (own, later) = products.split_at(N * (self.added + self.subtracted));
         let ((added, subtracted), mut sums) = (own.as_chunks::<N>().0.split_at(self.added), [T::zero(); N]);
         // SAFETY: `push` admits only indices below the number of slots, and `run` passes exactly so many.
         let value = |slot: u32| unsafe { slots.get_unchecked(slot as usize) };
         for row in added {
-            for (sum, &[left, right]) in sums.iter_mut().zip(row) {
-                *sum = sum.plus_product(*value(left), *value(right));
+            for k in 0..N {
+                sums[k] = sums[k].plus_product(*value(row[k][0]), *value(row[if SHARED { 0 } else { k }][1]));
             }
         }
         for row in subtracted {
-            for (sum, &[left, right]) in sums.iter_mut().zip(row) {
-                *sum = sum.minus_product(*value(left), *value(right));
+            for k in 0..N {
+                sums[k] = sums[k].minus_product(*value(row[k][0]), *value(row[if SHARED { 0 } else { k }][1]));
             }
         }
         for (slot, sum) in slots[*next..][..N].iter_mut().zip(sums) {

@@ -6,7 +6,7 @@
 use super::follow::{Follower, Roots};
 use super::spectra::Spectra;
 use crate::base::number::{Lanes, Number, Pair, compiled};
-use crate::linalg::lanes::sturm::{Bracket, Sturm};
+use crate::linalg::lanes::sturm::Sturm;
 use crate::plan::kernel::Kernel;
 use crate::poly::model::Model;
 use crate::solve::newton::Patience;
@@ -29,17 +29,16 @@ pub fn suits_real_pass(kernel: &Kernel, bound: usize) -> bool {
 pub struct RealPass<L: Lanes, V: Lanes> {
     patience: Patience,
     blocks: Vec<[L; 2]>,
-    sturm: Sturm<L>,
-    brackets: Vec<Bracket<V>>,
+    sturm: Sturm<L, V>,
     follower: Follower<V>,
     pub roots: Roots<V>,
 }
 
 impl<L: Lanes, V: Lanes> RealPass<L, V> {
     pub fn new(reports_residuals: bool) -> Self {
-        let (blocks, sturm, brackets) = Default::default();
+        let (blocks, sturm) = Default::default();
         let patience = Patience { measures: reports_residuals, ..Patience::ISOLATED };
-        Self { patience, blocks, sturm, brackets, follower: Follower::new(), roots: Roots::new() }
+        Self { patience, blocks, sturm, follower: Follower::new(), roots: Roots::new() }
     }
 
     /// Solves for the coefficients in `spectra`, which must be real. Returns the lanes that pass.
@@ -52,13 +51,13 @@ impl<L: Lanes, V: Lanes> RealPass<L, V> {
         spectra.values.reserve(plan.1.order + V::WIDTH);
         compiled!(V, {
             roots.reset(plan.1);
-            sturm.find(L::blend(spectra.is_usable(), count, L::zero()), &mut self.brackets);
-            for bracket in &self.brackets {
+            sturm.find(L::blend(spectra.is_usable(), count, L::zero()));
+            for bracket in &sturm.brackets {
                 for &value in V::blend(bracket.lanes, bracket.root, V::splat(f64::MAX)).parts() {
                     spectra.values.push(Pair::from_real(value));
                 }
             }
-            for bracket in &self.brackets {
+            for bracket in &sturm.brackets {
                 self.follower.follow(plan, spectra, (bracket.root, bracket.lanes), self.patience, roots);
             }
             let mut observed = L::zero();
@@ -68,7 +67,7 @@ impl<L: Lanes, V: Lanes> RealPass<L, V> {
             let margin = (spectra.error(observed) * L::splat(ERROR_ALLOWANCE)).larger(L::splat(REAL_MARGIN.powi(2)));
             spectra.is_usable()
                 & margin.at_most(L::splat(WIDEST_MARGIN))
-                & sturm.is_sure(count, &self.brackets, margin, SMALL_EIGENVALUE)
+                & sturm.is_sure(count, margin, SMALL_EIGENVALUE)
         })
     }
 }
