@@ -9,9 +9,10 @@ use crate::linalg::threads::{for_each_state, lock};
 use num_complex::Complex64;
 use std::sync::Mutex;
 
-/// Instances that a thread takes at a time: enough that those which need a second pass fill lanes. An instance has the
-/// same neighbours, and the same result, on any number of threads.
-const SHARE: usize = 128;
+/// Instances that a thread takes at a time: a multiple of every lane width and, for real roots, enough that those which
+/// need a second pass fill lanes. An instance has the same neighbours, and the same result, on any number of threads.
+const LANE_SHARE: usize = 32;
+const REAL_SHARE: usize = 128;
 
 impl Solver {
     /// Solves the instances whose parameters stand one after another. An instance that cannot be used, such as one with
@@ -24,7 +25,12 @@ impl Solver {
         if self.solutions.len() < count {
             self.solutions.resize_with(count, Solution::default);
         }
-        let threads = self.options.threads.min(count.div_ceil(SHARE));
+        let share = match (&self.plan.0.kernel, self.options.real_only) {
+            (None, _) => 1,
+            (Some(_), false) => LANE_SHARE,
+            (Some(_), true) => REAL_SHARE,
+        };
+        let threads = self.options.threads.min(count.div_ceil(share));
         if self.workers.len() < threads {
             self.workers.resize_with(threads, Worker::default);
         }
@@ -33,7 +39,7 @@ impl Solver {
             (std::mem::take(&mut self.options.monitor), std::mem::replace(&mut self.options.threads, 1));
         let options: &SolveOptions = &self.options;
         let setting = Setting { plan: &self.plan.0, options, origin: None };
-        let jobs = Mutex::new(parameters.chunks(SHARE * width).zip(self.solutions[..count].chunks_mut(SHARE)));
+        let jobs = Mutex::new(parameters.chunks(share * width).zip(self.solutions[..count].chunks_mut(share)));
         for_each_state(&mut self.workers[..threads], |worker| {
             for (parameters, solutions) in std::iter::from_fn(|| lock(&jobs).next()) {
                 worker.solve_in_lanes(setting, parameters, false, solutions);

@@ -144,7 +144,7 @@ fn families_get_their_root_count_and_batches_agree_with_lapack_on_every_instruct
         let plan = Plan::new(&System::parse(text).unwrap(), &PlanOptions::new()).unwrap();
         assert_eq!((plan.root_bound(), plan.eigenproblem_order()), (Some(count), count), "{name}");
         let (width, mut random) = (plan.parameters().len(), Random::new(1));
-        let real: Vec<Complex64> = random.normals(67 * width).into_iter().map(Complex64::from).collect();
+        let real: Vec<Complex64> = random.normals(135 * width).into_iter().map(Complex64::from).collect();
         let complex: Vec<Complex64> =
             real[..9 * width].iter().map(|value| value + Complex64::I * random.normal()).collect();
         for (set, (table, real_only)) in InstructionSet::available()

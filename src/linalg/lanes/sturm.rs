@@ -39,7 +39,6 @@ pub struct Bracket<L: Lanes> {
 pub struct Sturm<L: Lanes, V: Lanes> {
     /// Each coefficient, lowest power first, and the sum of the sizes of the terms that made it.
     pub polynomial: Vec<[L; 2]>,
-
     /// The coefficients of a polynomial in `x²` that bounds the noise: even powers bound the odd ones between them.
     envelope: Vec<L>,
     sequence: Sequence<L>,
