@@ -26,7 +26,7 @@ pub struct Bracket<L: Lanes> {
     pub root: L,
     /// The lanes that have so many roots.
     pub lanes: L::Mask,
-    /// The derivative there.
+    /// The derivative there: positive if it has the sign that the rank demands, and zero if the search did not settle.
     slope: L,
     rank: L,
     ends: [L; 2],
@@ -139,7 +139,7 @@ impl<L: Lanes, V: Lanes> Sturm<L, V> {
             for coefficient in self.envelope.iter().rev() {
                 size = coefficient.repeated::<V>().plus_product(size, x * x);
             }
-            let is_sharp = size.below(bracket.slope.magnitude() * (x.magnitude() + V::splat(floor)) * V::splat(SHARP));
+            let is_sharp = size.below(bracket.slope * (x.magnitude() + V::splat(floor)) * V::splat(SHARP));
             blurred = blurred + V::count(bracket.lanes & !is_sharp);
         }
         let mut are_sharp = L::everywhere(true);
@@ -244,7 +244,8 @@ impl<L: Lanes> Bracket<L> {
         let next = x - step;
         let is_kept = is_last | (self.ends[0].below(next) & next.below(self.ends[1]));
         self.root = L::blend(self.open, L::blend(is_kept, next, middle(self.ends)), x);
-        (self.slope, self.open) = (L::blend(self.open, slope, self.slope), self.open & !is_last);
+        self.slope = L::blend(self.open & is_last, slope.times_sign(rise), self.slope);
+        self.open = self.open & !is_last;
     }
 }
 
