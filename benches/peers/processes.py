@@ -11,7 +11,7 @@ from statistics import geometric_mean
 
 import sage_wheels
 
-from systems import System, write
+from systems import System, msolve_text
 
 ROUNDS = 3
 MSOLVE = Path(next(iter(sage_wheels.__path__))) / "bin" / "msolve"
@@ -39,11 +39,12 @@ def _timed(command: list[str | Path]) -> tuple[float, str]:
 def _race(program: Path, system: System, work: Path) -> tuple[Times, str]:
     """The best times, and what each solver found."""
     source, copy, report, exact = (work / name for name in ("system.txt", "copy.txt", "report.txt", "system.ms"))
-    is_real = write(system, source, exact)
+    source.write_bytes(system.file)
+    is_real = exact.write_text(msolve_text(system.polynomials) or "") > 0
 
     def phcpack() -> tuple[float, str]:
         # It appends to its input, and asks before it overwrites its output.
-        copy.write_bytes(source.read_bytes())
+        copy.write_bytes(system.file)
         report.unlink(missing_ok=True)
         return _timed(["phc", "-b", "-0", copy, report])[0], report.read_text()
 
