@@ -1,6 +1,6 @@
 //! Sums of products of slots, each of which fills one more slot.
 //!
-//! The indices are checked once, when a sum is added: checking them in every run would take half the time.
+//! The indices are checked once, when a sum is added: a run would otherwise make two checks for each product.
 
 use crate::base::number::{Number, compiled};
 
