@@ -3,14 +3,12 @@
 
 use super::number::{Field, inlined};
 use num_complex::Complex64;
-use serde::{Deserialize, Serialize};
 use std::ops::{Add, Mul, Neg, Sub};
 
 /// Below 2^30, so that 15 products add up within 64 bits; and 1 modulo 4, so that -1 has a square root.
 pub const PRIME: u32 = 1_073_734_813;
 
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, Serialize, Deserialize)]
-#[serde(from = "u64", into = "u64")]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 pub struct Residue(u32);
 
 impl Residue {
@@ -57,18 +55,6 @@ impl Residue {
             exponent >>= 1;
         }
         result
-    }
-}
-
-impl From<u64> for Residue {
-    fn from(value: u64) -> Self {
-        Self::new(value)
-    }
-}
-
-impl From<Residue> for u64 {
-    fn from(residue: Residue) -> Self {
-        residue.0.into()
     }
 }
 

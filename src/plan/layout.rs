@@ -10,17 +10,14 @@ use crate::base::error::{Result, ensure};
 use crate::base::limits;
 use crate::poly::monomial::{Monomial, MonomialSet};
 use crate::poly::shape::Shape;
-use serde::{Deserialize, Serialize};
 
 /// Entries of the dense coefficient matrices together: 4 GB of doubles.
 const MOST_ENTRIES: usize = 1 << 29;
 
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Debug, PartialEq)]
 pub struct Layout {
-    #[serde(with = "super::stored::StoredConstruction")]
     pub construction: Construction,
     pub eigenvalue: Eigenvalue,
-    #[serde(with = "super::stored::rows")]
     pub rows: Vec<Row>,
     pub columns: Vec<Monomial>,
     /// The order of `M11`.

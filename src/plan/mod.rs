@@ -14,7 +14,6 @@ pub mod recovery;
 pub mod reduction;
 pub mod resultants;
 pub mod search;
-mod stored;
 mod subdivision;
 mod template;
 pub mod template_search;

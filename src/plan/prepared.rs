@@ -9,11 +9,10 @@ use crate::poly::model::Model;
 use crate::poly::shape::Shape;
 use crate::poly::system::Definition;
 use crate::poly::tape::Tape;
-use serde::{Deserialize, Serialize};
 use std::sync::Arc;
 
-/// Everything that a plan file holds. Changing this type, or one within it, makes a new format version.
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+/// Everything that a plan file holds.
+#[derive(Clone, Debug, PartialEq)]
 pub struct Blueprint {
     pub family: Definition,
     pub torus: bool,

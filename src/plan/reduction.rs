@@ -5,11 +5,9 @@ use crate::base::number::Field;
 use crate::base::residue::Residue;
 use crate::poly::monomial::{Monomial, MonomialSet, Support, add_origin, sum, unit};
 use crate::poly::shape::Shape;
-use serde::{Deserialize, Serialize};
 
 /// What the eigenvalue of a matrix is.
-// Plan files store the position of a variant, so new ones go last.
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Debug, PartialEq)]
 pub enum Eigenvalue {
     Unknown(usize),
     /// The value of a linear form with these weights.

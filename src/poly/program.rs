@@ -6,10 +6,9 @@ use super::tape::Tape;
 use crate::base::number::Field;
 use crate::base::residue::Residue;
 use num_complex::Complex64;
-use serde::{Deserialize, Serialize};
 
 /// A number as the nearest double, and exactly modulo the prime.
-#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Constant {
     pub value: Complex64,
     pub residue: Residue,
@@ -22,14 +21,14 @@ impl From<Complex64> for Constant {
 }
 
 /// `scale * slots[left] * slots[right]`.
-#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Product {
     pub scale: Constant,
     pub left: u32,
     pub right: u32,
 }
 
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Debug, PartialEq)]
 pub struct Program {
     pub inputs: usize,
     pub nodes: Vec<Vec<Product>>,

@@ -5,7 +5,6 @@ use super::program::{Constant, Program};
 use crate::base::error::{Result, ensure, ensure_finite, ensure_length};
 use crate::base::limits;
 use num_complex::Complex64;
-use serde::{Deserialize, Serialize};
 
 /// Laurent polynomials in named unknowns, whose coefficients are numbers or polynomials in named parameters.
 ///
@@ -19,7 +18,7 @@ pub struct System {
 }
 
 /// The part of a system that a plan keeps.
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Debug, PartialEq)]
 pub struct Definition {
     pub variables: Vec<String>,
     pub parameters: Vec<String>,

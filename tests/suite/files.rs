@@ -1,4 +1,4 @@
-//! Text as people type it, the limits on it, plan files, and the original package's formats.
+//! Text as people type it, the limits on it, and the original package's formats.
 
 use crate::support::families::{RING, have_same_roots};
 use crate::support::systems::assert_roots;
@@ -78,49 +78,6 @@ fn a_long_flat_text_is_within_the_limits() {
     let terms: Vec<_> = (0..90_000).map(|k| format!("{k}.5e-3*a*b*x^{}*y^{}*z", k % 300, k / 300)).collect();
     let system = System::parse(&format!("parameters a, b\n{}", terms.join(" - "))).unwrap();
     assert_eq!(system.supports()[0].len(), terms.len());
-}
-
-#[test]
-fn a_plan_of_format_1_still_loads_and_solves() {
-    let plan = Plan::from_bytes(include_bytes!("../fixtures/format-1.plan")).unwrap();
-    assert_eq!(
-        (plan.parameters().join(" "), plan.reduction(), plan.template_size().is_some()),
-        ("r c".into(), Reduction::Hide(1), true)
-    );
-    for lapack in [true, false] {
-        let mut solver = Solver::new(&plan, &SolveOptions::new().method(Method::Square).lapack(lapack)).unwrap();
-        assert_roots(
-            solver.solve(&[5.0, 12.0]).unwrap(),
-            &[(&[3.0, 4.0], 1), (&[4.0, 3.0], 1), (&[-3.0, -4.0], 1), (&[-4.0, -3.0], 1)],
-        );
-    }
-}
-
-#[test]
-fn damage_to_a_plan_is_found_and_a_forged_checksum_causes_no_panic() {
-    let bytes = include_bytes!("../fixtures/format-1.plan");
-    for (at, flip) in (0..bytes.len()).flat_map(|at| [1, 6, 0x80].map(|flip| (at, flip))) {
-        let mut damaged = bytes.to_vec();
-        damaged[at] ^= flip;
-        assert!(
-            [&damaged, &bytes[..at]]
-                .iter()
-                .all(|bytes| Plan::from_bytes(bytes).is_err_and(|error| error.kind() == ErrorKind::DamagedPlan))
-        );
-        let checksum = crc32fast::hash(&damaged[..bytes.len() - 4]).to_le_bytes();
-        damaged[bytes.len() - 4..].copy_from_slice(&checksum);
-        if let Ok(plan) = Plan::from_bytes(&damaged) {
-            let table = vec![0.7; 2 * plan.parameters().len()];
-            assert_eq!(
-                Solver::new(&plan, &SolveOptions::new().method(Method::Square))
-                    .unwrap()
-                    .solve_batch(&table)
-                    .unwrap()
-                    .len(),
-                2
-            );
-        }
-    }
 }
 
 #[test]

@@ -1,9 +1,11 @@
 //! Plan files: a signature, the format version, the payload's length, the payload, and a CRC-32 of all before it.
-//! The numbers are little-endian and the payload is a [`Blueprint`] in postcard's encoding.
+//! The numbers are little-endian and the payload is in postcard's encoding. Each version has a module of its own.
+
+mod v1;
 
 use super::file::{ensure_size, read_with, write_atomically};
 use crate::base::error::{Result, ensure, error};
-use crate::plan::prepared::{Blueprint, Plan};
+use crate::plan::prepared::Plan;
 use std::path::Path;
 
 /// As in PNG, the high bit and the line ends show a transfer that treated the file as text.
@@ -18,8 +20,8 @@ fn number_at(bytes: &[u8], at: usize) -> Option<u32> {
 impl Plan {
     /// The plan as the bytes of a file, which every later version can load.
     pub fn to_bytes(&self) -> Result<Vec<u8>> {
-        let payload =
-            postcard::to_stdvec(&self.0.blueprint).map_err(|cause| error!(Io, "cannot encode the plan: {cause}"))?;
+        let payload = postcard::to_stdvec(&v1::Plan::encode(&self.0.blueprint))
+            .map_err(|cause| error!(Io, "cannot encode the plan: {cause}"))?;
         ensure_size(HEADER + payload.len() + 4).map_err(|error| error.within("the plan"))?;
         let mut bytes =
             [&SIGNATURE[..], &VERSION.to_le_bytes(), &(payload.len() as u32).to_le_bytes(), &payload].concat();
@@ -52,10 +54,10 @@ impl Plan {
             "the plan file is damaged: its checksum is wrong"
         );
         let damaged = |cause: &dyn std::fmt::Display| error!(DamagedPlan, "the plan file is damaged: {cause}");
-        let (blueprint, rest) =
-            postcard::take_from_bytes::<Blueprint>(&bytes[HEADER..end]).map_err(|cause| damaged(&cause))?;
+        let (payload, rest) =
+            postcard::take_from_bytes::<v1::Plan>(&bytes[HEADER..end]).map_err(|cause| damaged(&cause))?;
         ensure!(rest.is_empty(), DamagedPlan, "the plan file is damaged: {} bytes follow the plan", rest.len());
-        Self::from_blueprint(blueprint).map_err(|cause| damaged(&cause))
+        Self::from_blueprint(payload.decode()).map_err(|cause| damaged(&cause))
     }
 
     /// Saves the plan. If that fails, the file is as it was.

@@ -1,0 +1,91 @@
+//! Plan files of every released format still open and solve, and damage to one is found.
+
+use crate::support::systems::assert_roots;
+use sparseres::{Complex64, Construction, ErrorKind, Method, Plan, Reduction, Solution, SolveOptions, Solver};
+
+const CIRCLE_ROOTS: [(&[f64], usize); 4] = [(&[3.0, 4.0], 1), (&[4.0, 3.0], 1), (&[-3.0, -4.0], 1), (&[-4.0, -3.0], 1)];
+
+fn fixture(name: &str) -> Plan {
+    Plan::load(format!("{}/tests/fixtures/{name}.plan", env!("CARGO_MANIFEST_DIR"))).unwrap()
+}
+
+/// The answers of the plan's own matrices, through LAPACK and in the lanes, before and after it is saved again.
+fn answers(plan: &Plan, parameters: &[f64]) -> Vec<Solution> {
+    let mut answers = Vec::new();
+    for plan in [plan, &Plan::from_bytes(&plan.to_bytes().unwrap()).unwrap()] {
+        for lapack in [true, false] {
+            let mut solver = Solver::new(plan, &SolveOptions::new().method(Method::Square).lapack(lapack)).unwrap();
+            answers.push(solver.solve(parameters).unwrap().clone());
+        }
+    }
+    answers
+}
+
+#[test]
+fn plans_of_format_1_keep_their_matrices_and_solve() {
+    let cases: [(&str, Construction, Reduction, &[f64]); 4] = [
+        ("format-1", Construction::Incremental, Reduction::Hide(1), &[5.0, 12.0]),
+        ("format-1-hidden", Construction::Subdivision, Reduction::Hide(0), &[5.0, 12.0]),
+        ("format-1-u-resultant", Construction::Incremental, Reduction::UResultant, &[5.0, 12.0]),
+        ("format-1-no-parameters", Construction::Template, Reduction::UResultant, &[1.0, 1.0, -25.0, 1.0, -12.0]),
+    ];
+    for (name, construction, reduction, parameters) in cases {
+        let plan = fixture(name);
+        assert_eq!((plan.construction(), plan.reduction()), (construction, reduction), "{name}");
+        assert_eq!((plan.root_bound(), plan.template_size()), (Some(4), Some((3, 7))), "{name}");
+        for answer in answers(&plan, parameters) {
+            assert_roots(&answer, &CIRCLE_ROOTS);
+        }
+    }
+    assert_eq!(fixture("format-1").parameters(), ["r", "c"]);
+}
+
+#[test]
+fn plans_of_format_1_keep_their_constants_and_the_torus() {
+    // 0.1 x^2 + y^2/3 = r and x y/7 = c.
+    for answer in answers(&fixture("format-1-template"), &[157.0, 30.0]) {
+        let (x, y) = (1470f64.sqrt(), 30f64.sqrt());
+        assert_roots(&answer, &[(&[10.0, 21.0], 1), (&[-10.0, -21.0], 1), (&[x, y], 1), (&[-x, -y], 1)]);
+    }
+    // x (x + 2 y - a) and y (3 x + y - b).
+    for answer in answers(&fixture("format-1-torus"), &[4.0, 7.0]) {
+        assert_roots(&answer, &[(&[2.0, 1.0], 1)]);
+    }
+    // x^2 + (1 + i/2) y = a and y = i x + b.
+    for answer in answers(&fixture("format-1-complex"), &[0.0, 0.0]) {
+        let far = Complex64::new(0.5, -1.0);
+        assert!(answer.is_complete() && answer.roots().len() == 2);
+        assert!(answer.roots().any(|root| (root.x[0] - far).norm() + (root.x[1] - Complex64::I * far).norm() < 1e-14));
+    }
+    // x^2 - 3 x + a and x^3 - b.
+    let mut solver = Solver::new(&fixture("format-1-resultant"), &SolveOptions::new()).unwrap();
+    assert_roots(solver.solve(&[2.0, 8.0]).unwrap(), &[(&[2.0], 1)]);
+    assert_roots(solver.solve(&[2.0, 9.0]).unwrap(), &[]);
+}
+
+#[test]
+fn damage_to_a_plan_is_found_and_a_forged_checksum_causes_no_panic() {
+    let bytes = include_bytes!("../fixtures/format-1.plan");
+    for (at, flip) in (0..bytes.len()).flat_map(|at| [1, 6, 0x80].map(|flip| (at, flip))) {
+        let mut damaged = bytes.to_vec();
+        damaged[at] ^= flip;
+        assert!(
+            [&damaged, &bytes[..at]]
+                .iter()
+                .all(|bytes| Plan::from_bytes(bytes).is_err_and(|error| error.kind() == ErrorKind::DamagedPlan))
+        );
+        let checksum = crc32fast::hash(&damaged[..bytes.len() - 4]).to_le_bytes();
+        damaged[bytes.len() - 4..].copy_from_slice(&checksum);
+        if let Ok(plan) = Plan::from_bytes(&damaged) {
+            let table = vec![0.7; 2 * plan.parameters().len()];
+            assert_eq!(
+                Solver::new(&plan, &SolveOptions::new().method(Method::Square))
+                    .unwrap()
+                    .solve_batch(&table)
+                    .unwrap()
+                    .len(),
+                2
+            );
+        }
+    }
+}
