@@ -22,6 +22,7 @@
 // Nothing calls this crate, but it is what links LAPACK and BLAS.
 extern crate openblas_src;
 
+mod answer;
 mod apps;
 mod base;
 #[allow(unsafe_code)]
@@ -32,11 +33,16 @@ mod gcd;
 #[allow(unsafe_code)]
 mod linalg;
 mod plan;
+mod planner;
 mod poly;
 mod polytope;
 mod quotient;
+mod routes;
 mod solve;
+mod verify;
 
+pub use answer::options::{Method, SolveOptions};
+pub use answer::solution::{Candidate, Report, Root, Route, Solution};
 pub use apps::arm::{Arm, ArmSolution, Link};
 pub use apps::relpose::{Pose, Poses, RelativePose};
 pub use apps::ring::{Conformation, Conformations, Ring};
@@ -59,8 +65,6 @@ pub use polytope::vertices::newton_polytope;
 pub use polytope::volume::{Bound, MixedCell, MixedVolume, VolumeOptions, mixed_volume, partial_mixed_volumes};
 pub use solve::algebra::QuotientRing;
 pub use solve::oneshot::solve;
-pub use solve::options::{Method, SolveOptions};
-pub use solve::solution::{Candidate, Report, Root, Route, Solution};
 pub use solve::solver::Solver;
 
 /// What the program `sparseres` and the fuzz targets share with the library. It is no part of the interface, and may

@@ -11,22 +11,22 @@ use num_complex::Complex64;
 
 /// An edge of the shortest tree through a set of values.
 #[derive(Clone, Copy, Debug)]
-pub struct Link {
+pub struct TreeEdge {
     pub ends: [usize; 2],
     pub length: f64,
 }
 
 /// Prim's algorithm. Each link leads from a value already reached to a new one.
-pub fn shortest_tree(values: &[Complex64]) -> Vec<Link> {
-    let mut open: Vec<Link> =
-        (1..values.len()).map(|k| Link { ends: [0, k], length: (values[k] - values[0]).norm() }).collect();
+pub fn shortest_tree(values: &[Complex64]) -> Vec<TreeEdge> {
+    let mut open: Vec<TreeEdge> =
+        (1..values.len()).map(|k| TreeEdge { ends: [0, k], length: (values[k] - values[0]).norm() }).collect();
     let mut tree = Vec::new();
     while let Some(at) = (0..open.len()).min_by(|&a, &b| open[a].length.total_cmp(&open[b].length)) {
         let nearest = open.swap_remove(at);
         for link in &mut open {
             let length = (values[link.ends[1]] - values[nearest.ends[1]]).norm();
             if length < link.length {
-                *link = Link { ends: [nearest.ends[1], link.ends[1]], length };
+                *link = TreeEdge { ends: [nearest.ends[1], link.ends[1]], length };
             }
         }
         tree.push(nearest);
@@ -35,9 +35,9 @@ pub fn shortest_tree(values: &[Complex64]) -> Vec<Link> {
 }
 
 /// The groups of indices below `count` that the joining links of a tree connect.
-pub fn groups(count: usize, tree: &[Link], joins: impl Fn(usize) -> bool) -> Vec<Vec<usize>> {
+pub fn groups(count: usize, tree: &[TreeEdge], joins: impl Fn(usize) -> bool) -> Vec<Vec<usize>> {
     let (mut label, mut groups) = (vec![0; count], vec![vec![0]; count.min(1)]);
-    for (k, &Link { ends: [old, new], .. }) in tree.iter().enumerate() {
+    for (k, &TreeEdge { ends: [old, new], .. }) in tree.iter().enumerate() {
         label[new] = if joins(k) { label[old] } else { groups.len() };
         groups.resize(groups.len().max(label[new] + 1), Vec::new());
         groups[label[new]].push(new);
@@ -65,7 +65,7 @@ fn distance_to_singular(triangle: &Matrix<Complex64>, z: Complex64) -> f64 {
 pub struct Clustering {
     schur: Schur,
     pub values: Vec<Complex64>,
-    tree: Vec<Link>,
+    tree: Vec<TreeEdge>,
     /// For each link, the error in the matrix that joins its ends.
     joining_errors: Vec<f64>,
     /// Which of `values` stands at each place of the diagonal now.
@@ -77,7 +77,7 @@ impl Clustering {
         let schur = lapack.schur(matrix)?;
         let values: Vec<_> = (0..schur.triangle.rows()).map(|k| schur.triangle[(k, k)]).collect();
         let tree = shortest_tree(&values);
-        let midpoint = |link: &Link| (values[link.ends[0]] + values[link.ends[1]]) / 2.0;
+        let midpoint = |link: &TreeEdge| (values[link.ends[0]] + values[link.ends[1]]) / 2.0;
         let joining_errors = tree.iter().map(|link| distance_to_singular(&schur.triangle, midpoint(link))).collect();
         Ok(Self { places: (0..values.len()).collect(), schur, values, tree, joining_errors })
     }

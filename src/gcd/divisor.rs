@@ -1,6 +1,6 @@
 //! The approximate greatest common divisor of two inexact polynomials.
 
-use super::fit::{Fit, Pair};
+use super::fit::{Fit, Operands};
 use super::inexact::{Inexact, NOISE_MARGIN, ROUNDING};
 use super::multiple::{MultipleRoot, Structure, expand, structure_of};
 use super::options::{Basis, GcdMethod, GcdOptions};
@@ -52,7 +52,7 @@ fn common_part(f: &Structure, g: &Structure) -> Vec<f64> {
     zeros(0).chain(expand(&shared).iter().map(|value| value.re)).chain(zeros(1)).collect()
 }
 
-fn by_multiplicities(given: &[Vec<f64>; 2], pair: Pair, options: &GcdOptions) -> Result<Option<Fit>> {
+fn by_multiplicities(given: &[Vec<f64>; 2], pair: Operands, options: &GcdOptions) -> Result<Option<Fit>> {
     let is_forced = options.method == GcdMethod::Multiplicities;
     let most =
         |polynomial: &[f64]| if is_forced { polynomial.len() } else { FEW_ROOTS.min((polynomial.len() - 1) / 3) };

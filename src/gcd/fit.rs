@@ -20,7 +20,7 @@ pub struct Fit {
     pub cofactors: [Vec<f64>; 2],
 }
 
-pub type Pair<'a> = [&'a Inexact; 2];
+pub type Operands<'a> = [&'a Inexact; 2];
 
 /// Minimises `|a x - b|² + damping² |x|²`, with the columns scaled to norm one.
 fn damped_solve(a: &Matrix<f64>, b: &[f64], damping: f64, lapack: &mut Lapack<f64>) -> Result<Vec<f64>> {
@@ -44,7 +44,7 @@ fn damped_solve(a: &Matrix<f64>, b: &[f64], damping: f64, lapack: &mut Lapack<f6
 }
 
 /// The weighted equations of the pair, with the given blocks of each polynomial's rows at the given columns.
-fn weighted(pair: Pair, columns: usize, blocks: &[(usize, usize, Matrix<f64>)]) -> Matrix<f64> {
+fn weighted(pair: Operands, columns: usize, blocks: &[(usize, usize, Matrix<f64>)]) -> Matrix<f64> {
     let mut matrix = Matrix::zeros(pair[0].values.len() + pair[1].values.len(), columns);
     for (which, first, block) in blocks {
         for j in 0..block.columns() {
@@ -58,7 +58,7 @@ fn weighted(pair: Pair, columns: usize, blocks: &[(usize, usize, Matrix<f64>)]) 
 }
 
 impl Fit {
-    fn residual(&self, pair: Pair) -> Vec<f64> {
+    fn residual(&self, pair: Operands) -> Vec<f64> {
         let part = |(polynomial, cofactor): (&&Inexact, &Vec<f64>)| {
             let product = convolve(&self.divisor, cofactor);
             (0..product.len()).map(|i| (polynomial.values[i] - product[i]) / polynomial.spreads[i]).collect::<Vec<_>>()
@@ -67,12 +67,12 @@ impl Fit {
     }
 
     /// The larger relative change of the two polynomials.
-    pub fn backward_error(&self, pair: Pair) -> f64 {
+    pub fn backward_error(&self, pair: Operands) -> f64 {
         largest(&[0, 1].map(|k| pair[k].distance_to(&convolve(&self.divisor, &self.cofactors[k]))))
     }
 
     /// The best divisor for given cofactors.
-    pub fn from_cofactors(pair: Pair, cofactors: [Vec<f64>; 2], lapack: &mut Lapack<f64>) -> Result<Self> {
+    pub fn from_cofactors(pair: Operands, cofactors: [Vec<f64>; 2], lapack: &mut Lapack<f64>) -> Result<Self> {
         let count = pair[0].values.len() + 1 - cofactors[0].len();
         let matrix = weighted(pair, count, &[0, 1].map(|k| (k, 0, convolution(&cofactors[k], count))));
         let empty = Self { divisor: vec![0.0; count], cofactors };
@@ -80,7 +80,7 @@ impl Fit {
     }
 
     /// The best cofactors for a given divisor.
-    pub fn from_divisor(pair: Pair, divisor: Vec<f64>, lapack: &mut Lapack<f64>) -> Result<Self> {
+    pub fn from_divisor(pair: Operands, divisor: Vec<f64>, lapack: &mut Lapack<f64>) -> Result<Self> {
         let counts = pair.map(|polynomial| polynomial.values.len() + 1 - divisor.len());
         let matrix = weighted(
             pair,
@@ -94,7 +94,7 @@ impl Fit {
     }
 
     /// Refines all three polynomials at once.
-    pub fn refined(mut self, pair: Pair, lapack: &mut Lapack<f64>) -> Result<Self> {
+    pub fn refined(mut self, pair: Operands, lapack: &mut Lapack<f64>) -> Result<Self> {
         let (count, counts) = (self.divisor.len(), self.cofactors.each_ref().map(Vec::len));
         let (mut residual, mut damping) = (self.residual(pair), f64::EPSILON.sqrt());
         for _ in 0..MOST_STEPS {

@@ -1,7 +1,7 @@
 //! Finds the degree of an approximate common divisor: the highest that fits a known noise, or else the one after which
 //! the change needed jumps most. Both searches bisect, so the time grows little faster than the cube of the degree.
 
-use super::fit::{Fit, Pair};
+use super::fit::{Fit, Operands};
 use super::inexact::{NOISE_MARGIN, Probe, ROUNDING, probe};
 use crate::base::error::Result;
 use crate::linalg::lapack::Lapack;
@@ -19,7 +19,7 @@ const LEAST_PROBE_JUMP: f64 = 30.0;
 const SINGLE_STEPS: usize = 360;
 
 pub struct Search<'a> {
-    pair: Pair<'a>,
+    pair: Operands<'a>,
     lapack: Lapack<f64>,
     probes: BTreeMap<usize, Probe>,
     fits: BTreeMap<usize, (Fit, f64)>,
@@ -35,7 +35,7 @@ pub fn bisect(mut low: usize, mut high: usize, mut passes: impl FnMut(usize) -> 
 }
 
 impl<'a> Search<'a> {
-    pub fn new(pair: Pair<'a>) -> Self {
+    pub fn new(pair: Operands<'a>) -> Self {
         Self { pair, lapack: Lapack::default(), probes: BTreeMap::new(), fits: BTreeMap::new() }
     }
 

@@ -23,7 +23,7 @@ pub struct Elimination<T> {
 
 /// What an elimination left: free leading columns, and whether any relation among the trailing ones.
 #[derive(Clone, Copy, Debug)]
-pub struct Outcome {
+pub struct StepRank {
     free: usize,
     rest: bool,
 }
@@ -39,7 +39,7 @@ pub trait Eliminator {
 
 /// Takes the leftmost pivots, and records each outcome.
 pub struct ExactEliminator<'a> {
-    pub outcomes: Vec<Outcome>,
+    pub outcomes: Vec<StepRank>,
     pub budget: &'a mut Budget,
 }
 
@@ -67,7 +67,7 @@ impl Eliminator for ExactEliminator<'_> {
             let row = combine(&solved, &factors, self.budget)?;
             solved.column_mut(k).copy_from_slice(&row);
         }
-        self.outcomes.push(Outcome { free: leading - pivots.len(), rest: !lower.is_empty() });
+        self.outcomes.push(StepRank { free: leading - pivots.len(), rest: !lower.is_empty() });
         Some(Elimination { pivots, kept, solved: solved.transposed(), rest })
     }
 
@@ -105,7 +105,7 @@ fn combine(matrix: &Matrix<Residue>, factors: &[Residue], budget: &mut Budget) -
 
 /// Where a floating-point run gets its ranks.
 pub enum Ranks<'a> {
-    Recorded(std::slice::Iter<'a, Outcome>),
+    Recorded(std::slice::Iter<'a, StepRank>),
     /// Pivots below this share of the relations' size count as zero.
     Tolerance(f64),
 }

@@ -1,9 +1,9 @@
 //! What a plan shows of itself.
 
-use super::layout::{Layout, SquareMatrix};
+use super::matrix::layout::{Layout, SquareMatrix};
+use super::matrix::reduction::Eigenvalue;
 use super::options::{Construction, Reduction, Row};
 use super::prepared::Plan;
-use super::reduction::Eigenvalue;
 use crate::base::error::{Result, ensure_finite, ensure_length};
 use crate::poly::monomial::{Monomial, Support, difference, sum};
 use crate::poly::shape::Shape;
@@ -33,28 +33,28 @@ pub fn offset(given: &[Support], shape: &Shape, polynomial: usize) -> Monomial {
 
 impl Plan {
     fn layout(&self) -> Option<&Layout> {
-        self.0.blueprint.matrix.as_ref()
+        self.0.compiled.matrix.as_ref()
     }
 
     /// The names of the unknowns.
     pub fn variables(&self) -> &[String] {
-        &self.0.blueprint.family.variables
+        &self.0.compiled.family.variables
     }
 
     /// The names of the values that each solve takes: the system's parameters or, if it has none, `c1`, `c2`, ... for
     /// its coefficients in the order of [`Plan::supports`].
     pub fn parameters(&self) -> &[String] {
-        &self.0.blueprint.family.parameters
+        &self.0.compiled.family.parameters
     }
 
     /// The exponents of each term of each polynomial.
     pub fn supports(&self) -> &[Vec<Vec<i32>>] {
-        &self.0.blueprint.family.supports
+        &self.0.compiled.family.supports
     }
 
     /// The number of isolated roots of a generic member of the family, with multiplicity, or an upper bound on it.
     pub fn root_bound(&self) -> Option<usize> {
-        self.0.blueprint.root_bound
+        self.0.compiled.root_bound
     }
 
     /// The number of rows and of columns of the square matrix. It is 0 for a family that has none, whose instances take
@@ -130,7 +130,7 @@ impl Plan {
     pub fn matrix_coefficients(&self, parameters: &[Complex64]) -> Result<Vec<Complex64>> {
         ensure_length(parameters.len(), self.parameters().len(), "the list of parameters")?;
         ensure_finite(parameters, "parameter")?;
-        let mut values = self.0.blueprint.family.program.values(parameters);
+        let mut values = self.0.compiled.family.program.values(parameters);
         values.extend(
             self.layout().iter().flat_map(|layout| layout.eigenvalue.extra_coefficients()).map(Complex64::from),
         );

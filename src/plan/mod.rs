@@ -1,19 +1,14 @@
-//! The offline step: from the supports of a family to a square matrix whose eigenvalues give the roots.
+//! The offline step: from the supports of a family to square matrices whose eigenvalues give the roots.
+//!
+//! [`resultant`] and [`template`] are the two ways to build a [`matrix`]. [`choice`] picks among their results, and
+//! [`prepared`] is the finished plan.
 
-pub mod arrange;
 pub mod bound;
-pub mod dialytic;
-mod directions;
-mod incremental;
+pub mod choice;
 pub mod inspect;
-pub mod kernel;
-pub mod layout;
+pub mod matrix;
 pub mod options;
 pub mod prepared;
-pub mod recovery;
-pub mod reduction;
-pub mod resultants;
-pub mod search;
-mod subdivision;
-mod template;
-pub mod template_search;
+pub mod resultant;
+pub mod task;
+pub mod template;

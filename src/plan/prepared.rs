@@ -1,7 +1,7 @@
 //! A plan: what is stored of it, and what is derived from that.
 
-use super::kernel::Kernel;
-use super::layout::{Layout, SquareMatrix};
+use super::matrix::layout::{Layout, SquareMatrix};
+use super::template::kernel::Kernel;
 use crate::base::error::{Result, ensure};
 use crate::base::limits;
 use crate::base::random::Random;
@@ -13,7 +13,7 @@ use std::sync::Arc;
 
 /// Everything that a plan file holds.
 #[derive(Clone, Debug, PartialEq)]
-pub struct Blueprint {
+pub struct CompiledPlan {
     pub family: Definition,
     pub torus: bool,
     pub seed: u64,
@@ -37,7 +37,7 @@ pub fn angles(seed: u64) -> Angles {
 
 #[derive(Debug)]
 pub struct Prepared {
-    pub blueprint: Blueprint,
+    pub compiled: CompiledPlan,
     pub model: Model,
     pub tape: Tape,
     pub matrix: Option<SquareMatrix>,
@@ -53,21 +53,21 @@ pub struct Prepared {
 pub struct Plan(pub(crate) Arc<Prepared>);
 
 impl Plan {
-    /// Validates a blueprint, which may come from a file.
-    pub(crate) fn from_blueprint(blueprint: Blueprint) -> Result<Self> {
-        blueprint.family.validate()?;
-        let shape = Shape::determined(&blueprint.family, blueprint.torus)?;
-        ensure!(shape.equations() == blueprint.family.supports.len(), DamagedPlan, "a polynomial has no terms");
+    /// Validates a compiled plan, which may come from a file.
+    pub(crate) fn from_compiled(compiled: CompiledPlan) -> Result<Self> {
+        compiled.family.validate()?;
+        let shape = Shape::determined(&compiled.family, compiled.torus)?;
+        ensure!(shape.equations() == compiled.family.supports.len(), DamagedPlan, "a polynomial has no terms");
         ensure!(
-            (1..=limits::COLUMNS).contains(&blueprint.max_columns),
+            (1..=limits::COLUMNS).contains(&compiled.max_columns),
             DamagedPlan,
             "the limit on columns is out of range"
         );
-        ensure!(!blueprint.family.parameters.is_empty(), DamagedPlan, "the family has no parameters");
+        ensure!(!compiled.family.parameters.is_empty(), DamagedPlan, "the family has no parameters");
         let prepare =
             |layout: &Option<Layout>| layout.clone().map(|layout| SquareMatrix::new(&shape, layout)).transpose();
-        let (matrix, template) = (prepare(&blueprint.matrix)?, prepare(&blueprint.template)?);
-        let bound = blueprint.root_bound;
+        let (matrix, template) = (prepare(&compiled.matrix)?, prepare(&compiled.template)?);
+        let bound = compiled.root_bound;
         ensure!(bound.is_none_or(|bound| bound <= limits::COLUMNS), DamagedPlan, "the root bound is out of range");
         let kernel = template.and_then(|template| Kernel::new(&template, shape.terms()));
         ensure!(
@@ -75,8 +75,8 @@ impl Plan {
             DamagedPlan,
             "the template is too small for the roots"
         );
-        let (angles, is_real) = (angles(blueprint.seed), blueprint.family.program.is_real());
-        let tape = Tape::new(&blueprint.family.program);
-        Ok(Self(Arc::new(Prepared { blueprint, model: Model::new(shape), tape, matrix, kernel, angles, is_real })))
+        let (angles, is_real) = (angles(compiled.seed), compiled.family.program.is_real());
+        let tape = Tape::new(&compiled.family.program);
+        Ok(Self(Arc::new(Prepared { compiled, model: Model::new(shape), tape, matrix, kernel, angles, is_real })))
     }
 }

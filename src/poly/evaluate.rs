@@ -107,12 +107,12 @@ impl<T: Number> Default for Evaluation<T> {
     }
 }
 
-struct Chain {
+struct ProductChain {
     monomials: MonomialSet,
     products: Vec<(u32, u32)>,
 }
 
-impl Chain {
+impl ProductChain {
     fn slot(&mut self, monomial: &[i32]) -> u32 {
         if let Some(slot) = self.monomials.find(monomial) {
             return slot as u32;
@@ -131,7 +131,7 @@ impl Chain {
 impl Evaluator {
     pub fn new(shape: &Shape) -> Self {
         let unknowns = shape.unknowns();
-        let mut chain = Chain { monomials: simplex(unknowns).into_iter().collect(), products: Vec::new() };
+        let mut chain = ProductChain { monomials: simplex(unknowns).into_iter().collect(), products: Vec::new() };
         let (mut groups, mut scaled_terms, mut equation, mut first_coefficient) = (Vec::new(), Vec::new(), 0, 0);
         for equal in shape.supports.chunk_by(|a, b| a == b) {
             let terms = || equal[0].iter().zip(0..equal[0].len() as u32).rev();

@@ -6,5 +6,5 @@
 
 pub mod closure;
 pub mod columns;
+pub mod ranks;
 pub mod staircase;
-pub mod survey;

@@ -8,7 +8,8 @@ use crate::linalg::matrix::Matrix;
 use crate::plan::options::PlanOptions;
 use crate::poly::shape::Shape;
 use crate::poly::system::{System, ensure_points};
-use crate::quotient::survey::Survey;
+use crate::quotient::ranks::RankProfile;
+use crate::routes::instance::Instance;
 use num_complex::Complex64;
 
 /// Work allowed at effort 1 for each of the exact and the floating-point run.
@@ -29,13 +30,14 @@ impl QuotientRing {
         system.ensure_no_parameters()?;
         options.validate(shape.unknowns(), shape.equations())?;
         let (program, budget) = (&system.definition.program, Budget::new(WORK * options.effort));
-        let instance = super::instance::Instance::new(&shape, &program.values(&[]), &program.residues(&[]));
+        let instance = Instance::new(&shape, &program.values(&[]), &program.residues(&[]));
         let (problem, shape) = (instance.problem(), &instance.model.shape);
         let too_large = || error!(Limit, "the quotient ring needs more columns or effort than allowed");
-        let survey = Survey::new(shape, &instance.residues, options.max_columns, &options.monitor, &mut { budget })?
-            .ok_or_else(too_large)?;
-        ensure!(survey.finite, NoMatrix, "the system has a curve of solutions, so its quotient ring is not finite");
-        let tables = survey
+        let profile =
+            RankProfile::new(shape, &instance.residues, options.max_columns, &options.monitor, &mut { budget })?
+                .ok_or_else(too_large)?;
+        ensure!(profile.finite, NoMatrix, "the system has a curve of solutions, so its quotient ring is not finite");
+        let tables = profile
             .tables(shape, problem.coefficients, None, &mut Lapack::default(), &mut { budget })
             .ok_or_else(too_large)?;
         // The tables are those of the scaled unknowns, with the highest monomial first.

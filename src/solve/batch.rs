@@ -1,8 +1,8 @@
 //! Many instances at once: in vector lanes, on threads, and through LAPACK where a lane fails its checks.
 
-use super::options::SolveOptions;
-use super::solution::{Route, Solution};
 use super::solver::{Setting, Solver, Worker};
+use crate::answer::options::SolveOptions;
+use crate::answer::solution::{Route, Solution};
 
 use crate::base::error::{Result, ensure_length};
 use crate::linalg::threads::{for_each_state, lock};

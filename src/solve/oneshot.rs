@@ -1,9 +1,8 @@
 //! Solves one system, with no more planning than one instance repays.
 
-use super::instance::Instance;
-use super::options::SolveOptions;
-use super::solution::Solution;
 use super::solver::{Setting, Worker, Workspace};
+use crate::answer::options::SolveOptions;
+use crate::answer::solution::Solution;
 use crate::base::error::{ErrorKind, Result};
 use crate::base::number::Number;
 use crate::base::residue::Residue;
@@ -12,6 +11,7 @@ use crate::plan::options::{Construction, PlanOptions};
 use crate::plan::prepared::Plan;
 use crate::poly::shape::Shape;
 use crate::poly::system::System;
+use crate::routes::instance::Instance;
 use num_complex::Complex64;
 
 /// The share of a saved plan's effort that goes into a matrix which the caller asked for.

@@ -1,14 +1,14 @@
 //! One thread's workspace for a plan.
 
-use super::chain::Chain;
-use super::instance::Instance;
-use super::lanes::{Engine, Job, new_engine};
-use super::options::{Method, SolveOptions};
-use super::polish::{Collector, Problem};
-use super::solution::Solution;
-use super::square::SquareRoute;
+use super::policy::Policy;
+use crate::answer::options::{Method, SolveOptions};
+use crate::answer::solution::Solution;
 use crate::base::error::{Result, ensure_finite, ensure_length};
 use crate::base::number::Number;
+use crate::routes::instance::Instance;
+use crate::routes::lanes::{Engine, Job, new_engine};
+use crate::routes::square::SquareRoute;
+use crate::verify::collector::{Collector, ScaledSystem};
 
 use crate::base::residue::Residue;
 use crate::linalg::lapack::{Scalar, Usage};
@@ -47,7 +47,7 @@ impl<T: Scalar + PartialEq> Workspace<T> {
         plan_options: &PlanOptions,
         options: &SolveOptions,
     ) -> Result<()> {
-        Chain::new(instance, plan, (plan_options, options), &mut self.square, &mut self.collector).run()
+        Policy::new(instance, plan, (plan_options, options), &mut self.square, &mut self.collector).run()
     }
 
     pub fn finish(&mut self, options: &SolveOptions, out: &mut Solution) {
@@ -62,7 +62,7 @@ impl<T: Scalar + PartialEq> Workspace<T> {
 
     fn solve(&mut self, setting: Setting, parameters: &[Complex64], out: &mut Solution) -> Result<()> {
         let Setting { plan, options, origin } = setting;
-        let (model, blueprint) = (&plan.model, &plan.blueprint);
+        let (model, compiled) = (&plan.model, &plan.compiled);
         self.inputs.clear();
         self.inputs.extend(parameters.iter().map(|value| value.cast::<T>()));
         plan.tape.evaluate(&self.inputs, &mut self.slots, &mut self.values);
@@ -72,10 +72,10 @@ impl<T: Scalar + PartialEq> Workspace<T> {
 
         // The caller's solution lends its memory, so that there is only one to warm up.
         std::mem::swap(&mut self.collector.solution, out);
-        self.collector.reset(model.shape.unknowns(), blueprint.root_bound);
+        self.collector.reset(model.shape.unknowns(), compiled.root_bound);
         self.square.lapack.usage = Usage::new(options.timed);
         if let Some(matrix) = plan.matrix.as_ref().filter(|matrix| matrix.order() > 0) {
-            let problem = Problem { model, coefficients: &self.scaled, factors: &self.scales.factors };
+            let problem = ScaledSystem { model, coefficients: &self.scaled, factors: &self.scales.factors };
             // If LAPACK fails on this matrix, the other routes remain.
             let has_real_roots =
                 self.square.run(matrix, problem, &plan.angles, options, &mut self.collector).unwrap_or(false);
@@ -85,15 +85,15 @@ impl<T: Scalar + PartialEq> Workspace<T> {
             solution.complete = has_real_roots || (is_bounded && solution.reaches_bound());
         }
         if !self.collector.solution.complete {
-            self.collector.solution.bound = blueprint.root_bound.filter(|_| model.shape.is_square());
+            self.collector.solution.bound = compiled.root_bound.filter(|_| model.shape.is_square());
             if options.method != Method::Square {
                 let inputs: Vec<_> = parameters.iter().map(|&value| Residue::from_complex(value)).collect();
                 let residues =
-                    origin.map_or_else(|| blueprint.family.program.residues(&inputs), |origin| origin.0.to_vec());
+                    origin.map_or_else(|| compiled.family.program.residues(&inputs), |origin| origin.0.to_vec());
                 let given = origin.map_or_else(PlanOptions::new, |origin| PlanOptions::new().effort(origin.1.effort));
                 let plan_options = PlanOptions {
                     monitor: options.monitor.clone(),
-                    ..given.seed(blueprint.seed).max_columns(blueprint.max_columns)
+                    ..given.seed(compiled.seed).max_columns(compiled.max_columns)
                 };
                 self.fall_back(
                     &Instance::new(&model.shape, &self.values, &residues),

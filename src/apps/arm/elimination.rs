@@ -6,6 +6,8 @@
 //! other three half-angle tangents. The planner's dialytic matrix for them has order 12 and is quadratic in the third.
 
 use super::chain::joint;
+use crate::answer::options::SolveOptions;
+use crate::answer::solution::Report;
 use crate::apps::geometry::{Motion, Vector, cross, dot, moved, sample_angles, times, to_half_angles};
 use crate::base::error::{Result, error};
 use crate::base::number::{Field, Number, largest};
@@ -13,14 +15,12 @@ use crate::base::random::Random;
 use crate::eigen::polynomial::Request;
 use crate::linalg::lanes::reflector::{make_reflector, reflect};
 use crate::linalg::lapack::Lapack;
-use crate::plan::dialytic::dialytic_matrix;
-use crate::plan::layout::SquareMatrix;
+use crate::plan::matrix::layout::SquareMatrix;
+use crate::plan::matrix::recovery::{ColumnPair, Recovery, ratio};
 use crate::plan::prepared::{Angles, angles};
-use crate::plan::recovery::{Pair, Recovery, ratio};
+use crate::plan::resultant::dialytic::dialytic_matrix;
 use crate::poly::shape::Shape;
-use crate::solve::options::SolveOptions;
-use crate::solve::schur::Complement;
-use crate::solve::solution::Report;
+use crate::routes::schur::Complement;
 use num_complex::Complex64;
 use std::array::from_fn;
 
@@ -140,7 +140,7 @@ impl FarSide {
 
 pub struct Elimination {
     matrix: SquareMatrix,
-    pairs: Vec<Vec<Pair>>,
+    pairs: Vec<Vec<ColumnPair>>,
     rotations: Angles,
     options: SolveOptions,
     complement: Complement<f64>,

@@ -2,14 +2,14 @@
 //! and last through LAPACK.
 
 use super::null_space::{Basis, Chart, Inputs, essential, null_space};
+use crate::answer::options::{Method, SolveOptions};
 use crate::base::error::{Result, ensure};
 use crate::base::number::{Lanes, compiled, norm};
 use crate::base::random::Random;
 use crate::linalg::lanes::{InstructionSet, LaneTask};
-use crate::plan::kernel::Kernel;
 use crate::plan::prepared::{Plan, Prepared};
-use crate::solve::lanes::{FullPass, Pass, RealPass, Roots, Spectra};
-use crate::solve::options::{Method, SolveOptions};
+use crate::plan::template::kernel::Kernel;
+use crate::routes::lanes::{FullPass, Pass, RealPass, Roots, Spectra};
 use crate::solve::solver::Solver;
 use std::array::from_fn;
 

@@ -9,12 +9,12 @@ mod closure;
 
 use super::descent::{Landing, descend, is_on_family};
 use super::geometry::{Vector, cross, degrees, dot, length, minus};
+use crate::answer::options::{Method, SolveOptions};
+use crate::answer::solution::Solution;
 use crate::base::error::{Result, ensure, ensure_finite};
 use crate::base::number::compare_points;
 use crate::poly::monomial::Support;
 use crate::poly::system::System;
-use crate::solve::options::{Method, SolveOptions};
-use crate::solve::solution::Solution;
 use crate::solve::solver::Solver;
 use closure::Closure;
 use num_complex::Complex64;

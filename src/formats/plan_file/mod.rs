@@ -20,7 +20,7 @@ fn number_at(bytes: &[u8], at: usize) -> Option<u32> {
 impl Plan {
     /// The plan as the bytes of a file, which every later version can load.
     pub fn to_bytes(&self) -> Result<Vec<u8>> {
-        let payload = postcard::to_stdvec(&v1::Plan::encode(&self.0.blueprint))
+        let payload = postcard::to_stdvec(&v1::Plan::encode(&self.0.compiled))
             .map_err(|cause| error!(Io, "cannot encode the plan: {cause}"))?;
         ensure_size(HEADER + payload.len() + 4).map_err(|error| error.within("the plan"))?;
         let mut bytes =
@@ -57,7 +57,7 @@ impl Plan {
         let (payload, rest) =
             postcard::take_from_bytes::<v1::Plan>(&bytes[HEADER..end]).map_err(|cause| damaged(&cause))?;
         ensure!(rest.is_empty(), DamagedPlan, "the plan file is damaged: {} bytes follow the plan", rest.len());
-        Self::from_blueprint(payload.decode()).map_err(|cause| damaged(&cause))
+        Self::from_compiled(payload.decode()).map_err(|cause| damaged(&cause))
     }
 
     /// Saves the plan. If that fails, the file is as it was.

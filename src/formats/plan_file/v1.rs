@@ -4,7 +4,8 @@
 //! They repeat types of the library on purpose: those are then free to change.
 
 use crate::base::residue::Residue;
-use crate::plan::{layout, options, prepared, reduction};
+use crate::plan::matrix::{layout, reduction};
+use crate::plan::{options, prepared};
 use crate::poly::{program, system};
 use num_complex::Complex64;
 use serde::{Deserialize, Serialize};
@@ -70,7 +71,7 @@ enum Eigenvalue {
 }
 
 impl Plan {
-    pub fn encode(plan: &prepared::Blueprint) -> Self {
+    pub fn encode(plan: &prepared::CompiledPlan) -> Self {
         Self {
             family: Family::encode(&plan.family),
             torus: plan.torus,
@@ -82,8 +83,8 @@ impl Plan {
         }
     }
 
-    pub fn decode(self) -> prepared::Blueprint {
-        prepared::Blueprint {
+    pub fn decode(self) -> prepared::CompiledPlan {
+        prepared::CompiledPlan {
             family: self.family.decode(),
             torus: self.torus,
             seed: self.seed,

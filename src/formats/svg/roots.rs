@@ -1,10 +1,10 @@
 //! The roots in the complex plane and, for two unknowns, the real curves with their crossings.
 
 use super::{Panel, Point, colour, document};
+use crate::answer::solution::Solution;
 use crate::poly::evaluate::{Evaluation, Evaluator};
 use crate::poly::shape::Shape;
 use crate::poly::system::System;
-use crate::solve::solution::Solution;
 
 /// Cells along each side of the grid on which curves are traced.
 const CELLS: usize = 250;

@@ -6,14 +6,14 @@
 use crate::base::number::Lanes;
 
 #[derive(Clone, Copy)]
-pub struct Link<L> {
+pub struct Quotient<L> {
     pub shift: L,
     pub weight: L,
     pub sign: L,
 }
 
 pub struct Sequence<L> {
-    pub links: Vec<Link<L>>,
+    pub links: Vec<Quotient<L>>,
     members: [Vec<L>; 2],
 }
 
@@ -25,7 +25,7 @@ impl<L: Lanes> Sequence<L> {
     /// Room for the coefficients of the next polynomial, lowest power first.
     #[inline(always)]
     pub fn polynomial(&mut self, degree: usize) -> &mut [L] {
-        self.links.resize(degree, Link { shift: L::zero(), weight: L::zero(), sign: L::zero() });
+        self.links.resize(degree, Quotient { shift: L::zero(), weight: L::zero(), sign: L::zero() });
         self.members[1].resize(degree + 1, L::zero());
         self.members[0].resize(degree + 1, L::zero());
         &mut self.members[0]
@@ -54,11 +54,11 @@ impl<L: Lanes> Sequence<L> {
             for entry in &mut upper[..k] {
                 *entry = *entry * scale;
             }
-            self.links[k] = Link { shift, weight, sign };
+            self.links[k] = Quotient { shift, weight, sign };
             (count, sign) = ((count + sign).plus_product(weight + scale, L::zero()), sign.times_sign(weight));
             std::mem::swap(&mut upper, &mut lower);
         }
-        self.links[0] = Link { shift: -upper[0], weight: L::zero(), sign };
+        self.links[0] = Quotient { shift: -upper[0], weight: L::zero(), sign };
         (count + sign).plus_product(upper[0], L::zero())
     }
 }

@@ -1,6 +1,6 @@
 //! The real roots of a real polynomial: counted and isolated by its Sturm sequence, and refined by Laguerre's method.
 
-use super::sequence::{Link, Sequence};
+use super::sequence::{Quotient, Sequence};
 use crate::base::number::{Lanes, Mask, compiled};
 
 /// Stands for infinity at the ends of the first bracket. The two differ so that no cut falls on a round number.
@@ -202,7 +202,7 @@ impl<L: Lanes> Given<'_, L> {
 
 impl<L: Lanes> Bracket<L> {
     #[inline(always)]
-    fn cut<Narrow: Lanes>(&mut self, links: &[Link<Narrow>]) {
+    fn cut<Narrow: Lanes>(&mut self, links: &[Quotient<Narrow>]) {
         let x = middle(self.ends);
         let (mut before, mut value, mut above) = (L::zero(), L::one(), L::zero());
         for link in links {

@@ -1,0 +1,4 @@
+//! What a caller asks of a solve, and what it gets back.
+
+pub mod options;
+pub mod solution;

@@ -1,0 +1,136 @@
+//! A square matrix as a plan stores it, and as the solver uses it.
+//!
+//! The leading block `M11` is constant, and so is either all of its rows or all of its columns. The Schur complement is
+//! then a polynomial in the eigenvalue of no higher degree than the matrix.
+
+use super::recovery::Recovery;
+use super::reduction::{Eigenvalue, Reduced};
+use crate::base::error::{Result, ensure};
+use crate::base::limits;
+use crate::plan::options::{Construction, Row};
+use crate::poly::monomial::{Monomial, MonomialSet};
+use crate::poly::shape::Shape;
+
+/// Entries of the dense coefficient matrices together: 4 GB of doubles.
+const MOST_ENTRIES: usize = 1 << 29;
+
+#[derive(Clone, Debug, PartialEq)]
+pub struct Layout {
+    pub construction: Construction,
+    pub eigenvalue: Eigenvalue,
+    pub rows: Vec<Row>,
+    pub columns: Vec<Monomial>,
+    /// The order of `M11`.
+    pub constant: usize,
+    /// A template drops columns that depend on others. This many leading columns then no longer stand for monomials.
+    pub excess: usize,
+    /// Whether a random instance gave as many roots as the bound.
+    pub verified: bool,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub struct Entry {
+    pub row: usize,
+    pub column: usize,
+    pub power: usize,
+    pub source: usize,
+}
+
+#[derive(Clone, Debug)]
+pub struct SquareMatrix {
+    pub layout: Layout,
+    pub entries: Vec<Entry>,
+    /// The highest power of the eigenvalue in each column.
+    pub column_degrees: Vec<usize>,
+    /// Whether the rows of `M11` are constant throughout. If not, its columns are, and may pivot on any row.
+    pub has_constant_rows: bool,
+    /// `None` where the columns do not determine the unknowns.
+    pub recovery: Option<Recovery>,
+}
+
+impl SquareMatrix {
+    /// Checks a layout against a shape, since it may come from a file.
+    pub fn new(shape: &Shape, layout: Layout) -> Result<Self> {
+        let (n, size, constant) = (shape.unknowns(), layout.columns.len(), layout.constant);
+        let fits = match &layout.eigenvalue {
+            Eigenvalue::Unknown(index) => *index < n,
+            Eigenvalue::Form(weights) => weights.len() == n && weights.iter().all(|weight| weight.is_finite()),
+            Eigenvalue::Absent => true,
+        };
+        ensure!(fits, DamagedPlan, "the eigenvalue does not fit the unknowns");
+        let reduced = Reduced::new(shape, layout.eigenvalue.clone());
+        let is_square = layout.rows.len() == size && layout.excess <= constant && constant <= size;
+        ensure!(
+            is_square && (1..=limits::COLUMNS).contains(&size),
+            DamagedPlan,
+            "the sizes of the matrix do not agree"
+        );
+        let is_monomial = |m: &Monomial| m.len() == reduced.dimension && m.iter().all(|e| e.unsigned_abs() <= 1 << 24);
+        let is_row = |row: &Row| row.polynomial < reduced.supports.len() && is_monomial(&row.shift);
+        let columns: MonomialSet = layout.columns.iter().collect();
+        let are_valid = layout.rows.iter().all(is_row) && columns.iter().all(is_monomial) && columns.len() == size;
+        ensure!(are_valid, DamagedPlan, "a row or column is no monomial of the system");
+        let count: usize = layout.rows.iter().map(|row| reduced.terms[row.polynomial].len()).sum();
+        ensure!(count <= MOST_ENTRIES / 16, Limit, "the matrix has {count} entries that are not zero");
+
+        let (mut entries, mut column_degrees) = (Vec::new(), vec![0; size]);
+        for (row, owner) in layout.rows.iter().enumerate() {
+            let places: Vec<_> = reduced.columns_of(owner).map(|monomial| columns.find(&monomial)).collect();
+            let may_drop = layout.construction == Construction::Template && row < constant;
+            ensure!(may_drop || !places.contains(&None), DamagedPlan, "row {} has a term outside the columns", row + 1);
+            for term in &reduced.terms[owner.polynomial] {
+                if let Some(column) = places[term.point] {
+                    entries.push(Entry { row, column, power: term.power, source: term.source });
+                    column_degrees[column] = term.power.max(column_degrees[column]);
+                }
+            }
+        }
+        let has_constant_rows = entries.iter().all(|entry| entry.row >= constant || entry.power == 0);
+        let is_constant = has_constant_rows || column_degrees[..constant].iter().all(|&degree| degree == 0);
+        ensure!(is_constant, DamagedPlan, "the leading block is not constant");
+        let recovery = Recovery::new(&layout, &columns);
+        let matrix = Self { layout, entries, column_degrees, has_constant_rows, recovery };
+        let (dense, order) = (size * size * (matrix.degree() + 1), matrix.order());
+        ensure!(
+            order <= limits::COLUMNS,
+            Limit,
+            "the eigenproblem has order {order}, past the limit of {}",
+            limits::COLUMNS
+        );
+        ensure!(dense <= MOST_ENTRIES.max(2 * size * size), Limit, "the matrix polynomial has {dense} entries");
+        Ok(matrix)
+    }
+
+    pub fn size(&self) -> usize {
+        self.layout.columns.len()
+    }
+
+    pub fn degree(&self) -> usize {
+        self.column_degrees.iter().copied().max().unwrap_or(0)
+    }
+
+    /// The highest power in the columns of `M11`, which the Schur complement spreads over all others.
+    pub fn left_degree(&self) -> usize {
+        self.column_degrees[..self.layout.constant].iter().copied().max().unwrap_or(0)
+    }
+
+    /// The order of the eigenproblem.
+    pub fn order(&self) -> usize {
+        let floor = self.left_degree().max(1);
+        self.column_degrees[self.layout.constant..].iter().map(|&degree| degree.max(floor)).sum()
+    }
+
+    /// An estimate of the work of one solve through LAPACK.
+    pub fn cost(&self) -> f64 {
+        let (r, m) = (self.layout.constant as f64, (self.size() - self.layout.constant) as f64);
+        let width = self.order() as f64 + m;
+        let elimination = (r * r * r / 3.0 + r * (r + m) * width) / 4.0 + 12.0 * (r + m) * (r + m);
+        elimination + eigenproblem_cost(self.order())
+    }
+}
+
+/// An estimate of the work for the eigenvalues and eigenvectors of a matrix.
+pub fn eigenproblem_cost(order: usize) -> f64 {
+    let order = order as f64;
+    order * order * (400.0 + 4.0 * order)
+}

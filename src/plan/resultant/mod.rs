@@ -1,0 +1,7 @@
+//! Resultant matrices, which depend on the supports alone.
+
+pub mod dialytic;
+mod directions;
+mod incremental;
+pub mod search;
+mod subdivision;

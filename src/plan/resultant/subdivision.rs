@@ -1,0 +1,56 @@
+//! The construction of Canny and Emiris, from a mixed subdivision of the Minkowski sum `Q` shifted by a small `δ`.
+//!
+//! Each lattice point p lies in one cell. The last summand of that cell which is a single vertex a, of polynomial i,
+//! gives the row `x^(p - a) f_i`, whose columns are again lattice points of `Q + δ`. The polynomial that counts as first
+//! gets only the rows of mixed cells, which are as few as can be.
+
+use crate::base::control::Budget;
+use crate::base::random::Random;
+use crate::plan::matrix::arrange::Draft;
+use crate::plan::options::Row;
+use crate::poly::monomial::{Monomial, Support, difference, sum};
+use crate::polytope::minkowski::{Subdivision, lattice_points};
+
+/// The size of δ: small beside the lattice, and large beside the tolerance of the linear programmes.
+const SHIFT: f64 = 1e-3;
+/// Random sums of vertices tried as the seed of the greedy variant. Most lie inside `Q + δ`.
+const SEED_TRIALS: usize = 50;
+
+/// Fills an empty draft with the rows that a seed point needs or, if not `greedy`, with all. Stops past `most` columns.
+pub fn build(
+    draft: &mut Draft,
+    hulls: &[Support],
+    (first, greedy): (usize, bool),
+    most: usize,
+    random: &mut Random,
+    budget: &mut Budget,
+) -> Option<()> {
+    let dimension = draft.system.dimension;
+    let shift: Vec<f64> = (0..dimension).map(|_| SHIFT * random.weight()).collect();
+    // Linear liftings use vertices only, and give the coarse subdivisions on which the greedy variant gains most.
+    let lift_support = |hull: &Support| {
+        let slope: Vec<f64> = (0..dimension).map(|_| random.uniform()).collect();
+        let height = |point: &Monomial| point.iter().zip(&slope).map(|(&e, slope)| f64::from(e) * slope).sum::<f64>();
+        let lowest = hull.iter().map(height).fold(f64::INFINITY, f64::min);
+        hull.iter().map(|point| height(point) - lowest + SHIFT * random.uniform().abs()).collect::<Vec<_>>()
+    };
+    let mut subdivision = Subdivision::new(hulls, hulls.iter().flat_map(lift_support).collect(), &shift);
+    if greedy {
+        let mut trial =
+            |_| hulls.iter().fold(vec![0; dimension], |total, hull| sum(&total, &hull[random.below(hull.len())]));
+        let seed = (0..SEED_TRIALS).map(&mut trial).find(|point| subdivision.cell(point, budget).is_some());
+        let seed = seed.or_else(|| lattice_points(hulls, &shift, usize::MAX, budget)?.pop())?;
+        draft.columns.insert(&seed);
+    } else {
+        draft.columns = lattice_points(hulls, &shift, usize::MAX, budget)?.into_iter().collect();
+    }
+    while draft.rows.len() < draft.columns.len() {
+        (draft.columns.len() <= most).then_some(())?;
+        let point = &draft.columns[draft.rows.len()];
+        let cell = subdivision.cell(point, budget)?;
+        let polynomial = (0..hulls.len()).filter(|&i| cell[i].len() == 1).max_by_key(|&i| i != first)?;
+        budget.spend(150 * draft.system.supports[polynomial].len())?;
+        draft.push(Row::new(polynomial, difference(point, &hulls[polynomial][cell[polynomial][0]])));
+    }
+    (!draft.rows.is_empty()).then_some(())
+}

@@ -1,0 +1,17 @@
+//! The family for which a matrix is sought.
+
+use super::options::PlanOptions;
+use crate::base::residue::Residue;
+use crate::poly::shape::Shape;
+
+/// What every part of the search works on.
+pub struct Task<'a> {
+    pub shape: &'a Shape,
+    /// The coefficients on which ranks are tested.
+    pub residues: &'a [Residue],
+    pub options: &'a PlanOptions,
+    pub root_bound: Option<usize>,
+    pub needs_origin: bool,
+    /// A direction to try first.
+    pub hint: Option<&'a [f64]>,
+}

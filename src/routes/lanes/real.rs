@@ -1,0 +1,73 @@
+//! The pass that finds only the real eigenvalues, as the roots of the characteristic polynomial.
+//!
+//! An instance passes when each of them leads to a simple root of its own, and no other eigenvalue is so near the axis
+//! that the errors seen could have moved it off.
+
+use super::follow::{Follower, Roots};
+use super::spectra::Spectra;
+use crate::base::number::{Lanes, Number, Pair, compiled};
+use crate::linalg::lanes::sturm::Sturm;
+use crate::plan::template::kernel::Kernel;
+use crate::poly::model::Model;
+use crate::routes::square::{REAL_MARGIN, SMALL_EIGENVALUE};
+use crate::verify::newton::NewtonLimits;
+
+/// Past this order a characteristic polynomial is too seldom accurate enough to pay.
+const MOST_POLYNOMIAL_ORDER: usize = 24;
+/// An error `e` can turn two real eigenvalues into a pair `e^½` off the axis. The margin allows for errors this many
+/// times those estimated and observed.
+const ERROR_ALLOWANCE: f64 = 1e3;
+/// The square of the widest margin. A wider one would no longer be small beside the gaps between eigenvalues.
+const WIDEST_MARGIN: f64 = 1e-3;
+
+/// Whether the real pass can settle a family with `bound` roots. A spurious eigenvalue would fail it.
+pub fn suits_real_pass(kernel: &Kernel, bound: usize) -> bool {
+    kernel.order == bound && bound <= MOST_POLYNOMIAL_ORDER
+}
+
+/// Instances in the lanes of `L`, and their roots in those of `V`, which may hold several roots of each.
+pub struct RealPass<L: Lanes, V: Lanes> {
+    limits: NewtonLimits,
+    blocks: Vec<[L; 2]>,
+    sturm: Sturm<L, V>,
+    follower: Follower<V>,
+    pub roots: Roots<V>,
+}
+
+impl<L: Lanes, V: Lanes> RealPass<L, V> {
+    pub fn new(reports_residuals: bool) -> Self {
+        let (blocks, sturm) = Default::default();
+        let limits = NewtonLimits { measures: reports_residuals, ..NewtonLimits::ISOLATED };
+        Self { limits, blocks, sturm, follower: Follower::new(), roots: Roots::new() }
+    }
+
+    /// Solves for the coefficients in `spectra`, which must be real. Returns the lanes that pass.
+    pub fn run<T: Number<Real = L>>(&mut self, plan: (&Model, &Kernel), spectra: &mut Spectra<T>) -> L::Mask {
+        let (sturm, roots) = (&mut self.sturm, &mut self.roots);
+        spectra.reduce(plan.1);
+        spectra.form.characteristic(&mut self.blocks, &mut sturm.polynomial);
+        let count = sturm.count();
+        spectra.values.clear();
+        spectra.values.reserve(plan.1.order + V::WIDTH);
+        compiled!(V, {
+            roots.reset(plan.1);
+            sturm.find(L::blend(spectra.is_usable(), count, L::zero()));
+            for bracket in &sturm.brackets {
+                for &value in V::blend(bracket.lanes, bracket.root, V::splat(f64::MAX)).parts() {
+                    spectra.values.push(Pair::from_real(value));
+                }
+            }
+            for bracket in &sturm.brackets {
+                self.follower.follow(plan, spectra, (bracket.root, bracket.lanes), self.limits, roots);
+            }
+            let mut observed = L::zero();
+            for &part in V::blend(roots.failed, V::one(), roots.worst_start).parts() {
+                observed = observed.larger(part);
+            }
+            let margin = (spectra.error(observed) * L::splat(ERROR_ALLOWANCE)).larger(L::splat(REAL_MARGIN.powi(2)));
+            spectra.is_usable()
+                & margin.at_most(L::splat(WIDEST_MARGIN))
+                & sturm.is_sure(count, margin, SMALL_EIGENVALUE)
+        })
+    }
+}

@@ -1,0 +1,76 @@
+//! From the coefficients in each lane to the action matrix in Hessenberg form.
+
+use crate::base::number::{Field, Lanes, MaskOf, Number, Pair, compiled, largest};
+use crate::linalg::lanes::hessenberg::Hessenberg;
+use crate::plan::template::kernel::Kernel;
+use crate::poly::scaling::Scales;
+
+/// An elimination whose pivots differ by more than this factor may have changed the rank.
+const WORST_PIVOT_RATIO: f64 = 1e-12;
+
+/// The error of the eigenvalues is mostly below this, times the growth, over the ratio of the pivots.
+const ELIMINATION_ERROR: f64 = 10.0 * f64::EPSILON;
+
+/// The action matrices and their eigenvalues.
+pub struct Spectra<T: Number> {
+    /// The coefficients, which the caller fills in, scaled or not.
+    pub coefficients: Vec<T>,
+    pub scales: Scales<T::Real>,
+    work: [Vec<T>; 2],
+    /// The wanted columns in terms of the basis, row by row.
+    pub(super) solved: Vec<T>,
+    pub(super) form: Hessenberg<T>,
+    /// The ratio of the elimination's smallest pivot to its largest.
+    pivots: T::Real,
+    pub(super) values: Vec<Pair<T::Real>>,
+}
+
+impl<T: Number> Default for Spectra<T> {
+    fn default() -> Self {
+        let (coefficients, scales, work, solved, form, values) = Default::default();
+        Self { coefficients, scales, work, solved, form, pivots: T::Real::zero(), values }
+    }
+}
+
+impl<T: Number> Spectra<T> {
+    #[inline(always)]
+    pub(super) fn is_usable(&self) -> MaskOf<T> {
+        T::Real::splat(WORST_PIVOT_RATIO).below(self.pivots)
+    }
+
+    /// The relative error of the eigenvalues: as observed on those that were followed, or as the elimination suggests.
+    /// The pivots give the relative error of the entries. Where a root is far out these are large, and the small
+    /// eigenvalues suffer all of their error.
+    #[inline(always)]
+    pub(super) fn error(&self, observed: T::Real) -> T::Real {
+        let growth = largest(&self.solved) + T::Real::one();
+        observed.larger(growth * T::Real::splat(ELIMINATION_ERROR) / self.pivots)
+    }
+
+    /// Eliminates in the template, and reduces the action matrix.
+    pub(super) fn reduce(&mut self, kernel: &Kernel) {
+        let n = kernel.order;
+        self.pivots = if T::Real::WIDTH == 1 && !T::COMPLEX {
+            kernel.single_schedule.run(&self.coefficients, &mut self.work, &mut self.solved)
+        } else {
+            kernel.schedule.run(&self.coefficients, &mut self.work, &mut self.solved)
+        };
+        compiled!(T::Real, {
+            let action = &mut self.form.matrix;
+            action.reset(n, n);
+            let action = action.data_mut();
+            for &(row, column, weight) in &kernel.action {
+                let weight = T::Real::splat(weight);
+                match column.checked_sub(kernel.wanted) {
+                    Some(j) => action[j * n + row] = action[j * n + row] + T::from_real(weight),
+                    None => {
+                        for (j, &known) in self.solved[column * n..][..n].iter().enumerate() {
+                            action[j * n + row] = action[j * n + row].plus_multiple(weight, known);
+                        }
+                    }
+                }
+            }
+        });
+        self.form.reduce();
+    }
+}

@@ -1,0 +1,9 @@
+//! The routes, each of which proposes roots in its own way. None knows of the order in which they are tried.
+
+pub mod continuation;
+pub mod instance;
+pub mod lanes;
+pub mod multiplication;
+pub mod schur;
+pub mod square;
+mod tracker;

@@ -1,0 +1,338 @@
+//! Newton's method on the input polynomials, and the tests that make its limit a simple root.
+//!
+//! One piece of code serves single points and vector lanes. With more equations than unknowns each step uses the
+//! best-conditioned ones, and the backward error judges all.
+
+use crate::base::number::{Field, Lanes, Mask, MaskOf, Number, compiled, largest, unrolled};
+use crate::linalg::lanes::lu;
+use crate::poly::evaluate::{Evaluation, Evaluator};
+
+/// After a step this small, relative to the point, Newton's method has nothing more to give.
+const SETTLED_STEP: f64 = 1e-8;
+/// The backward error allowed where equations outnumber unknowns, since rounded input has no exact common root.
+pub const OVERDETERMINED_ERROR: f64 = 1e-10;
+/// A coordinate this small beside the largest may be a zero that Newton's method only approaches.
+const NEARLY_ZERO: f64 = 1e-13;
+/// A root whose coordinates are all above `ORDINARY_SIZE` of the largest, and have relative errors below `SHARP`, is
+/// simple: a double root has errors near 1e-8.
+const ORDINARY_SIZE: f64 = 1e-6;
+const SHARP: f64 = 1e-11;
+/// Where the eigenvalues are known to lie apart, this only has to catch a root that is as good as undetermined.
+const SHARP_IF_ISOLATED: f64 = 1e-7;
+/// Other roots are simple if the system is still linear at this multiple of their error.
+const PROBE_DISTANCE: f64 = 8.0;
+/// A point with fewer than four correct digits is not called a root.
+const WORST_ERROR: f64 = 1e-4;
+
+/// How long to go on from a poor start.
+#[derive(Clone, Copy, Debug)]
+pub struct NewtonLimits {
+    pub iterations: usize,
+    /// The longest step allowed, relative to the point.
+    pub step: f64,
+    /// Whether the start is known to be far from all other candidates, so that the limit can hardly be a multiple root.
+    pub is_isolated: bool,
+    /// Whether the residual will be reported. If not, it is extrapolated across a settled step, which is as good a test.
+    pub measures: bool,
+}
+
+impl NewtonLimits {
+    /// For an eigenvalue's candidate, which is either close to a root or spurious.
+    pub const BRIEF: Self = Self { iterations: 7, step: 0.1, is_isolated: false, measures: true };
+    /// For a candidate whose error the caller will compare with its distance from all other eigenvalues.
+    pub const ISOLATED: Self = Self { is_isolated: true, ..Self::BRIEF };
+    /// For a second try at everything, and for the slow approach to a multiple root.
+    pub const LONG: Self = Self { iterations: 50, step: f64::MAX, ..Self::BRIEF };
+}
+
+/// The backward error of a root that is as accurate as doubles allow.
+pub fn rounding_error(evaluator: &Evaluator) -> f64 {
+    (6.0 + f64::from(evaluator.degree)) * f64::EPSILON
+}
+
+pub struct Polished<T: Number> {
+    pub converged: MaskOf<T>,
+    /// Converged, and to a simple root.
+    pub simple: MaskOf<T>,
+    pub residual: T::Real,
+    /// The last step, relative to the point.
+    pub step: T::Real,
+}
+
+#[derive(Clone)]
+pub struct Newton<T: Number> {
+    pub x: Vec<T>,
+    pub at: Evaluation<T>,
+    /// The solution of `J step = values`.
+    pub step: Vec<T>,
+    /// The error of each coordinate for each unit of relative change in the coefficients: `|J⁻¹| sizes`.
+    pub sensitivity: Vec<T::Real>,
+    /// Rows `[J | value | size]`, equilibrated and factored.
+    system: Vec<T>,
+    saved: Vec<T>,
+    probe: Vec<T>,
+}
+
+impl<T: Number> Default for Newton<T> {
+    fn default() -> Self {
+        let (x, at, step, sensitivity, system, saved, probe) = Default::default();
+        Self { x, at, step, sensitivity, system, saved, probe }
+    }
+}
+
+/// The size against which small coordinates are measured: the largest, or one at the origin.
+#[inline(always)]
+fn scale_of<T: Number>(x: &[T]) -> T::Real {
+    let size = largest(x);
+    T::Real::blend(size.at_most(T::Real::zero()), T::Real::one(), size)
+}
+
+impl<T: Number> Newton<T> {
+    /// Solves for the step from the values and the Jacobian in `at`.
+    pub fn solve(&mut self) {
+        let n = self.x.len();
+        self.system.resize(self.at.values.len() * (n + 2), T::zero());
+        self.step.resize(n, T::zero());
+        compiled!(T::Real, { unrolled!(T, n, { self.factor_and_solve(n) }) })
+    }
+
+    #[inline(always)]
+    fn factor_and_solve(&mut self, n: usize) {
+        let (width, system, step, at) = (n + 2, &mut self.system[..], &mut self.step[..n], &self.at);
+        // The gradient gives a size to a polynomial whose terms all vanish.
+        let pad = scale_of(&self.x[..n]) * T::Real::splat(SETTLED_STEP);
+        for (i, (&value, &terms)) in at.values.iter().zip(&at.sizes).enumerate() {
+            let (row, gradient) = (&mut system[i * width..][..width], &at.jacobian[i * n..][..n]);
+            let mut size = terms + T::Real::splat(f64::MIN_POSITIVE);
+            for entry in gradient {
+                size = size.plus_product(pad, entry.abs1());
+            }
+            let weight = size.inverse();
+            for (entry, source) in row.iter_mut().zip(gradient) {
+                *entry = source.scaled(weight);
+            }
+            (row[n], row[n + 1]) = (value.scaled(weight), T::from_real(terms * weight));
+        }
+        lu::factor(system, n, width);
+        for (k, entry) in step.iter_mut().enumerate() {
+            *entry = system[k * width + n];
+        }
+        lu::solve(system, width, 0, step);
+    }
+
+    /// Tries the point with its nearly zero coordinates made zero, and keeps it in the lanes where that gives a root.
+    /// While such a coordinate is not exactly zero, a polynomial that it divides has a backward error near one.
+    #[inline(always)]
+    fn try_zeros<C: Number>(&mut self, evaluator: &Evaluator, coefficients: &[C], lanes: MaskOf<T>, limit: T::Real) {
+        let threshold = largest(&self.x).larger(T::Real::one()) * T::Real::splat(NEARLY_ZERO);
+        self.saved.clone_from(&self.x);
+        for x in &mut self.x {
+            *x = T::select(lanes & x.abs1().at_most(threshold), T::zero(), *x);
+        }
+        evaluator.values(coefficients, &self.x, &mut self.at);
+        let keep = self.at.backward_error().at_most(limit);
+        for (x, &saved) in self.x.iter_mut().zip(&self.saved) {
+            *x = T::select(keep, *x, saved);
+        }
+        evaluator.values(coefficients, &self.x, &mut self.at);
+    }
+
+    /// Moves the values along the step just taken in the given lanes, to first order.
+    #[inline(always)]
+    fn extrapolate(&mut self, lanes: MaskOf<T>) {
+        let n = self.x.len();
+        unrolled!(T, n, {
+            for (i, value) in self.at.values.iter_mut().enumerate() {
+                let mut moved = *value;
+                for (&slope, &change) in self.at.jacobian[i * n..][..n].iter().zip(&self.step[..n]) {
+                    moved = moved.minus_product(slope, change);
+                }
+                *value = T::select(lanes, moved, *value);
+            }
+        })
+    }
+
+    /// Polishes `x` in the given lanes.
+    pub fn polish<C: Number>(
+        &mut self,
+        evaluator: &Evaluator,
+        coefficients: &[C],
+        lanes: MaskOf<T>,
+        limits: NewtonLimits,
+    ) -> Polished<T> {
+        let strict = rounding_error(evaluator);
+        let loose = if evaluator.equations > evaluator.unknowns { OVERDETERMINED_ERROR } else { 4.0 * strict };
+        self.saved.reserve(self.x.len().saturating_sub(self.saved.len()));
+        compiled!(T::Real, {
+            let (mut open, mut converged) = (lanes, T::Real::everywhere(false));
+            let (mut step, mut residual, mut is_fresh) = (T::Real::splat(f64::MAX), T::Real::zero(), false);
+            let mut is_stale = false;
+            for iteration in 0..=limits.iterations {
+                let settled = step.at_most(T::Real::splat(SETTLED_STEP));
+                let limit = T::Real::blend(settled, T::Real::splat(loose), T::Real::splat(strict));
+                if !limits.measures && is_fresh && !(open & !settled).any() {
+                    self.extrapolate(open);
+                    residual = self.at.backward_error();
+                    if !(open & !residual.at_most(limit)).any() {
+                        (converged, is_stale) = (converged | open, true);
+                        break;
+                    }
+                }
+                evaluator.values(coefficients, &self.x, &mut self.at);
+                // A start is seldom a root already, and one step is cheaper than finding that out.
+                residual = if limits.measures || iteration > 0 { self.at.backward_error() } else { T::Real::one() };
+                let stuck = open & settled & !residual.at_most(limit);
+                if stuck.any() {
+                    self.try_zeros(evaluator, coefficients, stuck, limit);
+                    (residual, is_fresh) = (self.at.backward_error(), false);
+                }
+                let arrived = open & residual.at_most(limit);
+                (converged, open) = (converged | arrived, open & !arrived);
+                // The Jacobian from before a settled step still serves for the error estimates.
+                if !open.any() && (is_fresh || !converged.any()) {
+                    is_stale = true;
+                    break;
+                }
+                evaluator.jacobian(coefficients, &mut self.at);
+                self.solve();
+                let length = largest(&self.step) / (largest(&self.x) + T::Real::splat(ORDINARY_SIZE));
+                open = open
+                    & length.at_most(T::Real::splat(limits.step))
+                    & T::Real::everywhere(iteration < limits.iterations);
+                if !open.any() {
+                    break;
+                }
+                let mut is_far = T::Real::everywhere(false);
+                for (x, &change) in self.x.iter_mut().zip(&self.step) {
+                    is_far = is_far | (x.abs1() * T::Real::splat(ORDINARY_SIZE)).below(change.abs1());
+                    *x = T::select(open, *x - change, *x);
+                }
+                (step, is_fresh) = (T::Real::blend(open, length, step), !(open & is_far).any());
+            }
+            let simple = if converged.any() {
+                self.are_simple(evaluator, coefficients, converged, limits, (residual, is_stale))
+            } else {
+                converged
+            };
+            Polished { converged, simple, residual, step }
+        })
+    }
+
+    /// Fills in the sensitivities, and a multiple of the direction in which errors are largest.
+    #[inline(always)]
+    fn invert(&mut self) {
+        let n = self.x.len();
+        self.sensitivity.resize(n, T::Real::zero());
+        self.probe.resize(n, T::zero());
+        unrolled!(T, n, {
+            let (step, sensitivity, probe) = (&mut self.step[..n], &mut self.sensitivity[..n], &mut self.probe[..n]);
+            sensitivity.fill(T::Real::zero());
+            probe.fill(T::zero());
+            for k in 0..n {
+                step.fill(T::zero());
+                step[k] = self.system[k * (n + 2) + n + 1];
+                lu::solve(&self.system, n + 2, k, step);
+                // Weights with no simple ratio, so that a symmetry cannot cancel the worst direction.
+                let weight = T::Real::splat(1.0 / (std::f64::consts::E + k as f64));
+                for j in 0..n {
+                    sensitivity[j] = sensitivity[j] + step[j].abs1();
+                    probe[j] = probe[j].plus_multiple(weight, step[j]);
+                }
+            }
+        })
+    }
+
+    /// Kantorovich's condition, sampled: at a multiple root or on a curve the system is not linear across the error.
+    #[inline(always)]
+    fn are_simple<C: Number>(
+        &mut self,
+        evaluator: &Evaluator,
+        coefficients: &[C],
+        converged: MaskOf<T>,
+        limits: NewtonLimits,
+        (residual, is_stale): (T::Real, bool),
+    ) -> MaskOf<T> {
+        self.invert();
+        let (scale, noise) = (scale_of(&self.x), residual + T::Real::splat(f64::EPSILON));
+        let (mut is_sharp, sharp) =
+            (converged, T::Real::splat(if limits.is_isolated { SHARP_IF_ISOLATED } else { SHARP }));
+        for (x, &sensitivity) in self.x.iter().zip(&self.sensitivity) {
+            let is_ordinary = (scale * T::Real::splat(ORDINARY_SIZE)).below(x.abs1());
+            // Terms that underflow show as no sensitivity at all.
+            is_sharp = is_sharp
+                & is_ordinary
+                & (x.abs1() * T::Real::splat(ORDINARY_SIZE)).below(sensitivity)
+                & (sensitivity * noise).below(x.abs1() * sharp);
+        }
+        if !(converged & !is_sharp).any() {
+            return converged;
+        }
+        if is_stale {
+            evaluator.jacobian(coefficients, &mut self.at);
+            self.solve();
+            self.invert();
+        }
+        let (worst, tiny) = (largest(&self.sensitivity) * noise, T::Real::splat(f64::MIN_POSITIVE));
+        let stretch = (worst * T::Real::splat(PROBE_DISTANCE) / (largest(&self.probe) + tiny))
+            .smaller(noise * T::Real::splat(1e3));
+        self.saved.clone_from(&self.x);
+        for (j, (x, probe)) in self.x.iter().zip(&mut self.probe).enumerate() {
+            // A zero coordinate has no rounding error to probe, so it is moved by a little of the point's size.
+            let own = T::Real::blend(x.abs1().at_most(T::Real::zero()), scale, x.abs1());
+            let nudge = own * T::Real::splat(10.0 * NEARLY_ZERO / (1.0 + 0.37 * j as f64));
+            *probe = probe.scaled(stretch) + T::from_real(nudge);
+        }
+        let mut is_linear = worst.below(scale.larger(T::Real::one()) * T::Real::splat(WORST_ERROR));
+        // Across a root of odd multiplicity one side alone can look linear.
+        for _ in 0..2 {
+            for (x, probe) in self.x.iter_mut().zip(&mut self.probe) {
+                *probe = -*probe;
+                *x = *x + *probe;
+            }
+            evaluator.values(coefficients, &self.x, &mut self.at);
+            self.x.clone_from(&self.saved);
+            self.solve();
+            for ((&step, &probe), &sensitivity) in self.step.iter().zip(&self.probe).zip(&self.sensitivity) {
+                let allowed = probe.abs1().larger(sensitivity * noise * T::Real::splat(PROBE_DISTANCE));
+                is_linear = is_linear & (step - probe).abs1().at_most(allowed * T::Real::splat(0.5));
+            }
+        }
+        is_sharp | (converged & is_linear)
+    }
+
+    /// The distance within which coordinate `j` of a simple root is uncertain.
+    #[inline(always)]
+    pub fn radius(&self, j: usize, residual: T::Real) -> T::Real {
+        const MARGIN: f64 = 4.0;
+        let noise = (residual + T::Real::splat(f64::EPSILON)) * T::Real::splat(MARGIN);
+        (self.sensitivity[j] + self.x[j].abs1()) * noise
+    }
+
+    /// Makes zero the parts that are rounding errors beside the point, and returns whether all imaginary parts may be.
+    #[inline(always)]
+    pub fn tidy(&mut self, residual: T::Real) -> MaskOf<T> {
+        let (floor, mut is_real) = (largest(&self.x) * T::Real::splat(4.0 * f64::EPSILON), T::Real::everywhere(true));
+        for j in 0..self.x.len() {
+            let (x, radius) = (self.x[j], self.radius(j, residual));
+            is_real = is_real & x.im().magnitude().at_most(radius);
+            let [re, im] = [x.re(), x.im()];
+            let (limit, zero) = (radius.smaller(floor), T::Real::zero());
+            self.x[j] = T::from_parts(
+                T::Real::blend(re.magnitude().below(limit), zero, re),
+                T::Real::blend(im.magnitude().below(limit), zero, im),
+            );
+        }
+        is_real
+    }
+
+    /// The root's condition number in the unknowns before scaling.
+    #[inline(always)]
+    pub fn condition<L: Lanes>(&self, factors: &[L]) -> T::Real {
+        let (mut error, mut size) = (T::Real::zero(), T::Real::one());
+        for ((x, &sensitivity), factor) in self.x.iter().zip(&self.sensitivity).zip(factors) {
+            let factor = factor.repeated();
+            (error, size) = (error.larger(sensitivity * factor), size.larger(x.abs1() * factor));
+        }
+        error / size
+    }
+}
