@@ -1,5 +1,6 @@
 //! The roots of one instance, with the evidence for each and for their completeness.
 
+use super::evidence::Evidence;
 use super::options::SolveOptions;
 use crate::base::error::Error;
 use crate::base::number::{Number, compare_points};
@@ -107,13 +108,13 @@ pub struct Quality {
 pub struct Solution {
     unknowns: usize,
     points: Vec<Complex64>,
-    evidence: Vec<Quality>,
+    qualities: Vec<Quality>,
     /// The roots that pass the caller's filters, in order.
     shown: Vec<usize>,
     /// All roots found, with multiplicity.
     pub(crate) total: usize,
     pub(crate) bound: Option<usize>,
-    pub(crate) complete: bool,
+    pub(crate) evidence: Evidence,
     pub(crate) curve: bool,
     /// What kept the search from going further.
     pub(crate) obstacle: Option<&'static str>,
@@ -126,44 +127,44 @@ pub struct Solution {
 impl Solution {
     pub(crate) fn reset(&mut self, unknowns: usize, bound: Option<usize>, route: Route) {
         self.points.clear();
-        self.evidence.clear();
+        self.qualities.clear();
         self.shown.clear();
         self.candidates.clear();
         (self.unknowns, self.total, self.bound, self.route) = (unknowns, 0, bound, route);
-        (self.complete, self.curve, self.obstacle, self.report, self.error) =
-            (false, false, None, Report::default(), None);
+        (self.evidence, self.curve, self.obstacle, self.report, self.error) =
+            (Evidence::None, false, None, Report::default(), None);
     }
 
     /// Makes room, so that no later instance of the same family allocates.
     pub(crate) fn reserve(&mut self, roots: usize) {
         self.points.reserve(roots * self.unknowns);
-        self.evidence.reserve(roots);
+        self.qualities.reserve(roots);
         self.shown.reserve(roots);
     }
 
     #[inline]
-    pub(crate) fn push(&mut self, x: impl Iterator<Item = Complex64>, evidence: Quality) {
+    pub(crate) fn push(&mut self, x: impl Iterator<Item = Complex64>, quality: Quality) {
         // Adding zero turns -0 into 0.
-        self.points.extend(x.map(|v| Complex64::new(v.re + 0.0, if evidence.real { 0.0 } else { v.im + 0.0 })));
-        self.evidence.push(evidence);
-        self.total += evidence.multiplicity;
+        self.points.extend(x.map(|v| Complex64::new(v.re + 0.0, if quality.real { 0.0 } else { v.im + 0.0 })));
+        self.qualities.push(quality);
+        self.total += quality.multiplicity;
     }
 
     pub(crate) fn push_conjugate(&mut self) {
-        let (start, evidence) = (self.points.len() - self.unknowns, self.evidence[self.evidence.len() - 1]);
+        let (start, quality) = (self.points.len() - self.unknowns, self.qualities[self.qualities.len() - 1]);
         self.points.extend_from_within(start..);
         self.points[start + self.unknowns..].iter_mut().for_each(|value| value.im = 0.0 - value.im);
-        self.evidence.push(evidence);
-        self.total += evidence.multiplicity;
+        self.qualities.push(quality);
+        self.total += quality.multiplicity;
     }
 
     /// Every root found, in the order found.
     pub(crate) fn found(&self) -> impl ExactSizeIterator<Item = Root<'_>> {
-        (0..self.evidence.len()).map(|k| self.stored(k))
+        (0..self.qualities.len()).map(|k| self.stored(k))
     }
 
     fn stored(&self, k: usize) -> Root<'_> {
-        let Quality { real, multiplicity, residual, condition } = self.evidence[k];
+        let Quality { real, multiplicity, residual, condition } = self.qualities[k];
         let x = &self.points[k * self.unknowns..][..self.unknowns];
         Root { x, real, multiplicity, singular: multiplicity > 1, residual, condition }
     }
@@ -182,7 +183,7 @@ impl Solution {
         };
         let mut shown = std::mem::take(&mut self.shown);
         shown.clear();
-        shown.extend((0..self.evidence.len()).filter(|&k| is_shown(self.stored(k))));
+        shown.extend((0..self.qualities.len()).filter(|&k| is_shown(self.stored(k))));
         shown.sort_unstable_by(|&a, &b| {
             let (a, b) = (self.stored(a), self.stored(b));
             b.real.cmp(&a.real).then_with(|| compare_points(a.x, b.x))
@@ -202,7 +203,7 @@ impl Solution {
 
     /// Whether the roots are shown to be all the isolated roots that were asked for.
     pub fn is_complete(&self) -> bool {
-        self.complete
+        self.evidence != Evidence::None
     }
 
     /// Whether there seems to be a curve, or more, of solutions. Its points are not listed.
@@ -213,7 +214,7 @@ impl Solution {
     /// Whether the equations have any common solution, before the caller's filters; `None` if that is in doubt.
     pub fn has_root(&self) -> Option<bool> {
         let is_found = self.total > 0 || self.curve;
-        (is_found || self.complete).then_some(is_found)
+        (is_found || self.is_complete()).then_some(is_found)
     }
 
     /// The best bound known on this instance's number of isolated roots, with multiplicity.
@@ -247,7 +248,7 @@ impl Solution {
             Some(bound) => format!("roots may be missing: {} found with multiplicity, of at most {bound}", self.total),
             None => format!("roots may be missing: {} found with multiplicity, and no bound is known", self.total),
         };
-        let missing = (!self.complete && self.error.is_none()).then(count);
+        let missing = (!self.is_complete() && self.error.is_none()).then(count);
         let curve =
             self.curve.then(|| "there seems to be a curve of solutions, whose points are not listed".to_string());
         let obstacle = self.obstacle.filter(|_| missing.is_some() && !self.curve).map(String::from);

@@ -43,7 +43,8 @@ impl Solver {
         for_each_state(&mut self.workers[..threads], |worker| {
             for (parameters, solutions) in std::iter::from_fn(|| lock(&jobs).next()) {
                 worker.solve_in_lanes(setting, parameters, false, solutions);
-                for (parameters, solution) in parameters.chunks(width).zip(solutions).filter(|job| !job.1.complete) {
+                for (parameters, solution) in parameters.chunks(width).zip(solutions).filter(|job| !job.1.is_complete())
+                {
                     if let Err(error) = worker.solve(setting, parameters, solution) {
                         solution.reset(unknowns, None, Route::Square);
                         solution.error = Some(error);

@@ -3,6 +3,7 @@
 //! Roots accumulate, each verified on the input polynomials, until their count reaches a bound: the stable mixed volume,
 //! or the exact dimension of the quotient ring.
 
+use crate::answer::evidence::Evidence;
 use crate::answer::options::{Method, SolveOptions};
 use crate::answer::solution::Route;
 use crate::base::control::Budget;
@@ -66,6 +67,8 @@ pub struct Policy<'a, T: Scalar> {
     square: &'a mut SquareRoute<T>,
     collector: &'a mut Collector<T>,
     tools: Tools,
+    /// What the best bound so far rests on.
+    bound_evidence: Evidence,
 }
 
 impl<'a, T: Scalar + PartialEq> Policy<'a, T> {
@@ -79,7 +82,7 @@ impl<'a, T: Scalar + PartialEq> Policy<'a, T> {
         let mut tools =
             Tools { lapack: Lapack::default(), random: Random::new(plan_options.seed), budget: Budget::new(0.0) };
         tools.lapack.usage = Usage::new(options.timed);
-        Self { instance, plan, plan_options, options, square, collector, tools }
+        Self { instance, plan, plan_options, options, square, collector, tools, bound_evidence: Evidence::FamilyCount }
     }
 
     /// Gives a route its own allowance for singular points. Beside a curve most of them are of no interest.
@@ -96,8 +99,11 @@ impl<'a, T: Scalar + PartialEq> Policy<'a, T> {
         self.collector.solution.reaches_bound()
     }
 
-    fn tighten(&mut self, bound: Option<usize>) {
+    fn tighten(&mut self, bound: Option<usize>, evidence: Evidence) {
         let solution = &mut self.collector.solution;
+        if bound.is_some_and(|new| solution.bound.is_none_or(|old| new <= old)) {
+            self.bound_evidence = evidence;
+        }
         solution.bound = solution.bound.into_iter().chain(bound).min();
     }
 
@@ -161,7 +167,10 @@ impl<'a, T: Scalar + PartialEq> Policy<'a, T> {
         let is_exact = profile.finite && instance.is_faithful;
         self.collector.solution.curve |= !profile.finite && instance.is_faithful;
         // Rounded input to extra equations may have roots that exact arithmetic does not see.
-        self.tighten(Some(profile.count).filter(|&count| is_exact && (shape.is_square() || count > 0)));
+        self.tighten(
+            Some(profile.count).filter(|&count| is_exact && (shape.is_square() || count > 0)),
+            Evidence::ModularCount,
+        );
         self.begin(Route::Rectangular);
         let mut budget = self.budget(TABLES);
         let exact_runs = instance.problems().map(|problem| (problem, None));
@@ -257,7 +266,7 @@ impl<'a, T: Scalar + PartialEq> Policy<'a, T> {
         let mut collector = Collector::default();
         collector.reset(problem.factors.len(), None);
         Policy::new(&squared, None, (self.plan_options, self.options), self.square, &mut collector).run()?;
-        let mut is_decided = collector.solution.complete;
+        let mut is_decided = collector.solution.is_complete();
         for root in collector.solution.found() {
             let x = problem.scaled(root.x);
             if self.collector.residual(problem, &x)
@@ -281,6 +290,7 @@ impl<'a, T: Scalar + PartialEq> Policy<'a, T> {
             Some("a point nearly satisfies all the equations, or their random combinations were not solved in full");
         if is_decided {
             solution.bound = Some(solution.total);
+            self.bound_evidence = Evidence::RoundedData;
         }
         Ok(())
     }
@@ -288,7 +298,7 @@ impl<'a, T: Scalar + PartialEq> Policy<'a, T> {
     fn square_system(&mut self) -> Result<()> {
         let (shape, monitor) = (&self.instance.model.shape, &self.options.monitor);
         let mut volume = root_bound(shape, monitor, &mut self.budget(QUICK_BOUND))?;
-        self.tighten(volume);
+        self.tighten(volume, Evidence::MixedVolume);
         if self.plan.is_none() && volume.is_some() && !self.is_done() {
             let needs_matrix = self.options.candidates || self.options.method == Method::Square;
             let share = eigenproblem_cost(volume.unwrap_or(0).min(self.plan_options.max_columns)) / 20.0;
@@ -308,7 +318,7 @@ impl<'a, T: Scalar + PartialEq> Policy<'a, T> {
         self.resolve_suspects();
         if !self.is_done() && volume.is_none() {
             volume = root_bound(shape, monitor, &mut self.budget(BOUND))?;
-            self.tighten(volume);
+            self.tighten(volume, Evidence::MixedVolume);
         }
         if let Some(needed) =
             self.collector.solution.bound.filter(|&bound| bound > most_roots && self.collector.solution.total == 0)
@@ -354,7 +364,9 @@ impl<'a, T: Scalar + PartialEq> Policy<'a, T> {
             }
         }
         self.square.lapack.usage.absorb(self.tools.lapack.usage);
-        self.collector.solution.complete = self.is_done();
+        if self.is_done() {
+            self.collector.solution.evidence = self.bound_evidence;
+        }
         Ok(())
     }
 }

@@ -1,6 +1,7 @@
 //! One thread's workspace for a plan.
 
 use super::policy::Policy;
+use crate::answer::evidence::Evidence;
 use crate::answer::options::{Method, SolveOptions};
 use crate::answer::solution::Solution;
 use crate::base::error::{Result, ensure_finite, ensure_length};
@@ -82,9 +83,13 @@ impl<T: Scalar + PartialEq> Workspace<T> {
             let solution = &mut self.collector.solution;
             // With extra equations, the generic count bounds only the instances on which the elimination goes through.
             let is_bounded = model.shape.is_square() || solution.report.eliminated == matrix.layout.constant;
-            solution.complete = has_real_roots || (is_bounded && solution.reaches_bound());
+            if has_real_roots {
+                solution.evidence = Evidence::RealEigenvalues;
+            } else if is_bounded && solution.reaches_bound() {
+                solution.evidence = Evidence::FamilyCount;
+            }
         }
-        if !self.collector.solution.complete {
+        if !self.collector.solution.is_complete() {
             self.collector.solution.bound = compiled.root_bound.filter(|_| model.shape.is_square());
             if options.method != Method::Square {
                 let inputs: Vec<_> = parameters.iter().map(|&value| Residue::from_complex(value)).collect();
@@ -145,7 +150,7 @@ impl Worker {
         out: &mut [Solution],
     ) {
         let Setting { plan, options, .. } = setting;
-        out.iter_mut().for_each(|solution| solution.complete = false);
+        out.iter_mut().for_each(|solution| solution.evidence = Evidence::None);
         let Some(kernel) = plan.kernel.as_ref().filter(|_| !options.candidates) else { return };
         self.parameters.clear();
         self.parameters.extend(parameters.iter().map(|&value| value.into()));
@@ -206,7 +211,7 @@ impl Solver {
         if !self.options.lapack {
             worker.solve_in_lanes(setting, parameters, true, out);
         }
-        if self.options.lapack || !out[0].complete {
+        if self.options.lapack || !out[0].is_complete() {
             worker.solve(setting, parameters, &mut out[0])?;
         }
         self.count = 1;

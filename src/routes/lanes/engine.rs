@@ -2,6 +2,7 @@
 
 use super::real::suits_real_pass;
 use super::{FullPass, Pass, RealPass, Roots, Spectra};
+use crate::answer::evidence::Evidence;
 use crate::answer::options::SolveOptions;
 use crate::answer::solution::{Quality, Route, Solution};
 use crate::base::number::{Lanes, MaskOf, Number, Pair, compiled};
@@ -95,8 +96,9 @@ impl<T: Number, V: Lanes> Stage<T, V> {
                         }
                     }
                 }
-                (solution.complete, solution.report.eliminated, solution.report.eigenproblem) =
-                    (true, job.kernel.schedule.rows, job.kernel.order);
+                solution.evidence = if real_only { Evidence::RealEigenvalues } else { Evidence::FamilyCount };
+                solution.report.eliminated = job.kernel.schedule.rows;
+                solution.report.eigenproblem = job.kernel.order;
                 solution.finish(job.options);
             }
         })
@@ -120,7 +122,7 @@ impl<T: Number, V: Lanes> Engine for Stage<T, V> {
                     Self::store(job, &self.full.roots, passed, instances, out);
                 }
             }
-            open.retain(|&instance| !out[instance].complete);
+            open.retain(|&instance| !out[instance].is_complete());
         }
         self.open = open;
     }

@@ -1,0 +1,20 @@
+//! What the completeness of an answer rests on.
+
+/// Why the roots of an answer are known to be all.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Evidence {
+    /// Nothing: the answer is incomplete.
+    #[default]
+    None,
+    /// The roots reach the stable mixed volume, which no system on these supports exceeds.
+    MixedVolume,
+    /// They reach this instance's own count, computed modulo primes.
+    ModularCount,
+    /// They reach the count of a random member of the plan's family, which no member exceeds.
+    FamilyCount,
+    /// Only real roots were wanted, and each eigenvalue near the real axis led to one. That is judged in floating point.
+    RealEigenvalues,
+    /// There are more equations than unknowns, and the roots are all the points that satisfy them to within rounding.
+    RoundedData,
+}
