@@ -104,12 +104,12 @@
 #define SPARSERES_REDUCTION_RESULTANT 3
 
 /**
- * Every route: matrices, then continuation.
+ * Every route: matrices, exact algebra and continuation.
  */
 #define SPARSERES_METHOD_AUTOMATIC 0
 
 /**
- * Square and rectangular matrices only.
+ * All but continuation.
  */
 #define SPARSERES_METHOD_RESULTANT 1
 
@@ -197,6 +197,41 @@
  * Path tracking from a generic system.
  */
 #define SPARSERES_ROUTE_CONTINUATION 3
+
+/**
+ * Exact algebra modulo primes, and roots in as many bits as they need.
+ */
+#define SPARSERES_ROUTE_EXACT 4
+
+/**
+ * Nothing: the solution is incomplete.
+ */
+#define SPARSERES_EVIDENCE_NONE 0
+
+/**
+ * The roots reach the stable mixed volume, which no system on these supports exceeds.
+ */
+#define SPARSERES_EVIDENCE_MIXED_VOLUME 1
+
+/**
+ * They reach this instance's own count, computed modulo random primes.
+ */
+#define SPARSERES_EVIDENCE_MODULAR_COUNT 2
+
+/**
+ * They reach the count of a random member of the plan's family.
+ */
+#define SPARSERES_EVIDENCE_FAMILY_COUNT 3
+
+/**
+ * Only real roots were wanted, and each eigenvalue near the real axis led to one, as judged in floating point.
+ */
+#define SPARSERES_EVIDENCE_REAL_EIGENVALUES 4
+
+/**
+ * The equations outnumber the unknowns, and the roots are all points that satisfy them to within rounding.
+ */
+#define SPARSERES_EVIDENCE_ROUNDED_DATA 5
 
 /**
  * Powers of the unknown.
@@ -749,7 +784,19 @@ sparseres_status sparseres_options_set_method(struct sparseres_options *options,
 sparseres_status sparseres_options_set_real_only(struct sparseres_options *options, bool real_only);
 
 /**
- * Solves: keeps only the roots whose real parts lie within these bounds, one of each for each unknown.
+ * Solvers: refines every root to its last digit, and gives the certificates that sparseres_solve always gives. That
+ * takes about a millisecond for a small instance.
+ */
+sparseres_status sparseres_options_set_certify(struct sparseres_options *options, bool certify);
+
+/**
+ * Solves: multiplies the work allowed to the slower routes, on an instance that the plan's matrix does not settle.
+ */
+sparseres_status sparseres_options_set_solve_effort(struct sparseres_options *options, double effort);
+
+/**
+ * Solves: keeps only the roots whose real parts lie within these bounds, one of each for each unknown. A
+ * root on a bound is within it.
  */
 sparseres_status sparseres_options_set_box(struct sparseres_options *options,
                                            const double *lower,
@@ -1004,7 +1051,18 @@ void sparseres_solution_free(struct sparseres_solution *solution);
 bool sparseres_solution_is_complete(const struct sparseres_solution *solution);
 
 /**
- * Whether there seems to be a curve of solutions, whose points are not listed.
+ * What completeness rests on: one of SPARSERES_EVIDENCE_*. Later versions may add others.
+ */
+int32_t sparseres_solution_evidence(const struct sparseres_solution *solution);
+
+/**
+ * Whether every root has a radius, the true roots within them are distinct, whether each is real is proved, and the
+ * roots reach an exact count.
+ */
+bool sparseres_solution_is_certified(const struct sparseres_solution *solution);
+
+/**
+ * Whether there is a curve of solutions, whose points are not listed.
  */
 bool sparseres_solution_has_curve(const struct sparseres_solution *solution);
 
@@ -1033,6 +1091,15 @@ sparseres_status sparseres_solution_root(const struct sparseres_solution *soluti
                                          size_t index,
                                          double *x,
                                          size_t x_length);
+
+/**
+ * For each unknown, a distance from the root's value within which a true root of the equations as written lies. All
+ * are infinite where that was not shown, or not asked for.
+ */
+sparseres_status sparseres_solution_root_radius(const struct sparseres_solution *solution,
+                                                size_t index,
+                                                double *radius,
+                                                size_t radius_length);
 
 /**
  * Whether a root is real. Its imaginary parts are then exactly zero.
@@ -1326,6 +1393,12 @@ sparseres_status sparseres_companion_new(int32_t basis,
                                          struct sparseres_companion **out);
 
 /**
+ * Takes coefficients in powers as text, lowest first, with white space between them. Each is an integer, a decimal, a
+ * fraction or a complex number such as 1-2i, and is taken exactly, however many digits it has.
+ */
+sparseres_status sparseres_companion_parse(const char *text, struct sparseres_companion **out);
+
+/**
  * Frees the handle.
  */
 void sparseres_companion_free(struct sparseres_companion *companion);
@@ -1348,6 +1421,21 @@ sparseres_status sparseres_companion_matrix(const struct sparseres_companion *co
 sparseres_status sparseres_companion_roots(const struct sparseres_companion *companion,
                                            double *roots,
                                            size_t roots_length);
+
+/**
+ * Whether roots in the power or the Bernstein basis are repeated, or so close that they may be one multiple root which
+ * rounding has split.
+ */
+bool sparseres_companion_has_cluster(const struct sparseres_companion *companion);
+
+/**
+ * Roots in the power basis are right to their last digit. If that was past the limit on work this says so, and is
+ * otherwise empty.
+ */
+sparseres_status sparseres_companion_warning(const struct sparseres_companion *companion,
+                                             char *buffer,
+                                             size_t capacity,
+                                             size_t *length);
 
 /**
  * The roots of a polynomial that a callback evaluates, by iterated companion matrices in SPARSERES_BASIS_LAGRANGE

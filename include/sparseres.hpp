@@ -94,6 +94,7 @@ class Options : public Handle<sparseres_options, sparseres_options_free> {
         return *this;
     }
     Options &real_only(bool real_only = true) { return set(sparseres_options_set_real_only, real_only); }
+    Options &certify(bool certify = true) { return set(sparseres_options_set_certify, certify); }
     Options &torus(bool torus = true) { return set(sparseres_options_set_torus, torus); }
     Options &threads(std::size_t threads) { return set(sparseres_options_set_threads, threads); }
     Options &seed(std::uint64_t seed) { return set(sparseres_options_set_seed, seed); }
@@ -139,6 +140,9 @@ class SolutionView {
     const sparseres_solution *get() const noexcept { return solution_; }
     std::size_t size() const { return sparseres_solution_root_count(solution_); }
     bool is_complete() const { return sparseres_solution_is_complete(solution_); }
+    bool is_certified() const { return sparseres_solution_is_certified(solution_); }
+    /// One of SPARSERES_EVIDENCE_*.
+    std::int32_t evidence() const { return sparseres_solution_evidence(solution_); }
     bool has_curve() const { return sparseres_solution_has_curve(solution_); }
 
     /// Why the solution is not complete, or why an instance of a batch failed.
@@ -154,6 +158,13 @@ class SolutionView {
     template <class Values> void copy_root(std::size_t index, Values &x) const {
         static_assert(std::is_same_v<detail::Element<Values>, Complex>, "a root needs std::complex<double>");
         check(sparseres_solution_root(solution_, index, reinterpret_cast<double *>(x.data()), detail::length(x)));
+    }
+
+    /// For each unknown, a distance from a root's value within which a true root lies; infinite where none was shown.
+    std::vector<double> radius(std::size_t index) const {
+        std::vector<double> distances(unknowns_);
+        check(sparseres_solution_root_radius(solution_, index, distances.data(), distances.size()));
+        return distances;
     }
 
     Root operator[](std::size_t index) const {

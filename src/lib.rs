@@ -15,7 +15,7 @@
 //! # Ok::<(), sparseres::Error>(())
 //! ```
 //!
-//! For a single system there is [`solve`].
+//! For a single system there is [`solve`], which also proves its answer: see [`Solution::is_certified`].
 
 #![deny(unsafe_code)]
 
@@ -28,19 +28,23 @@ mod base;
 #[allow(unsafe_code)]
 mod capi;
 mod eigen;
+mod exact;
 mod formats;
 mod gcd;
 #[allow(unsafe_code)]
 mod linalg;
+mod numbers;
 mod plan;
 mod planner;
 mod poly;
 mod polytope;
+mod problem;
 mod quotient;
 mod routes;
 mod solve;
 mod verify;
 
+pub use answer::evidence::Evidence;
 pub use answer::options::{Method, SolveOptions};
 pub use answer::solution::{Candidate, Report, Root, Route, Solution};
 pub use apps::arm::{Arm, ArmSolution, Link};

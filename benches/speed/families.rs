@@ -8,6 +8,7 @@ use std::hint::black_box;
 use std::time::Instant;
 
 const SINGLES: usize = 1_000;
+const CERTIFIED: usize = 16;
 const BATCH: usize = 16_000;
 
 /// Bare `dgeev`, for the eigenvalues alone, on matrices that stand one after another.
@@ -99,6 +100,10 @@ pub fn run(name: &str, text: &str) {
         dgeev / lanes_real,
         lanes_real / threaded
     );
+    let mut certifier = solver(&all.clone().certify(true));
+    let [certified] = race(CERTIFIED, [&mut || _ = black_box(certifier.solve_batch(&table[..CERTIFIED * width]))]);
+    let proved = certifier.solutions().iter().filter(|solution| solution.is_certified()).count();
+    println!("  certified batch          {certified:7.0}  {proved} of {CERTIFIED} certified");
     for set in InstructionSet::available().skip(1) {
         let mut other = solver(&real.clone().instruction_set(set));
         println!(

@@ -18,3 +18,22 @@ pub enum Evidence {
     /// There are more equations than unknowns, and the roots are all the points that satisfy them to within rounding.
     RoundedData,
 }
+
+impl Evidence {
+    /// That of a plan's root bound.
+    pub(crate) fn of_family(is_a_volume: bool) -> Self {
+        if is_a_volume { Self::MixedVolume } else { Self::FamilyCount }
+    }
+
+    /// The word used in the program's output.
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::None => "none",
+            Self::MixedVolume => "mixed-volume",
+            Self::ModularCount => "modular-count",
+            Self::FamilyCount => "family-count",
+            Self::RealEigenvalues => "real-eigenvalues",
+            Self::RoundedData => "rounded-data",
+        }
+    }
+}

@@ -9,10 +9,10 @@ use crate::linalg::threads::thread_count;
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Method {
-    /// All: the square matrix, rectangular matrices, then continuation.
+    /// All: the square matrix, rectangular matrices, exact algebra and continuation.
     #[default]
     Automatic,
-    /// Square and rectangular matrices, but no continuation.
+    /// All but continuation.
     Resultant,
     /// The plan's square matrix alone, so that the time of a solve is bounded.
     Square,
@@ -23,6 +23,8 @@ pub enum Method {
 pub struct SolveOptions {
     pub(crate) method: Method,
     pub(crate) real_only: bool,
+    pub(crate) certify: bool,
+    pub(crate) effort: f64,
     pub(crate) bounds: Option<[Vec<f64>; 2]>,
     pub(crate) candidates: bool,
     pub(crate) schur: bool,
@@ -41,6 +43,8 @@ impl Default for SolveOptions {
         Self {
             method: Method::Automatic,
             real_only: false,
+            certify: false,
+            effort: 1.0,
             bounds: None,
             candidates: false,
             schur: true,
@@ -73,7 +77,19 @@ impl SolveOptions {
         Self { real_only, ..self }
     }
 
-    /// Keeps only the roots whose real parts lie within these bounds, one pair for each unknown. They may be infinite.
+    /// Has a [`Solver`](crate::Solver) refine every root to its last digit, and give the certificates that
+    /// [`solve`](crate::solve) always gives. That takes about a millisecond for a small instance.
+    pub fn certify(self, certify: bool) -> Self {
+        Self { certify, ..self }
+    }
+
+    /// Multiplies the work allowed to the slower routes, on an instance that the plan's matrix does not settle.
+    pub fn effort(self, effort: f64) -> Self {
+        Self { effort, ..self }
+    }
+
+    /// Keeps only the roots whose real parts lie within these bounds, one pair for each unknown. They may be infinite. A
+    /// root on a bound is within it.
     pub fn within(self, lower: &[f64], upper: &[f64]) -> Self {
         Self { bounds: Some([lower.to_vec(), upper.to_vec()]), ..self }
     }
@@ -130,6 +146,11 @@ impl SolveOptions {
         Self { monitor: Monitor::new(callback), ..self }
     }
 
+    /// Whether the complex roots may be left out of the work. A certificate needs their number.
+    pub(crate) fn skips_complex(&self) -> bool {
+        self.real_only && !self.certify
+    }
+
     /// Checks the options, and settles the number of threads.
     pub(crate) fn validated(&self, unknowns: usize) -> Result<Self> {
         for (value, name) in [
@@ -139,6 +160,8 @@ impl SolveOptions {
         ] {
             ensure!(value >= 0.0, InvalidArgument, "the {name} {value} is not a number of at least 0");
         }
+        let effort = self.effort;
+        ensure!(effort > 0.0 && effort.is_finite(), InvalidArgument, "the effort {effort} is not a positive number");
         if let Some([lower, upper]) = &self.bounds {
             ensure_length(lower.len(), unknowns, "the list of lower bounds")?;
             ensure_length(upper.len(), unknowns, "the list of upper bounds")?;

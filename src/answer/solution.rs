@@ -3,9 +3,15 @@
 use super::evidence::Evidence;
 use super::options::SolveOptions;
 use crate::base::error::Error;
-use crate::base::number::{Number, compare_points};
+use crate::base::number::{Number, compare_points, largest};
 use crate::linalg::lapack::Usage;
 use num_complex::Complex64;
+
+/// A root from doubles stands as it is while the estimate of its relative error is below this.
+pub const SHARP_ERROR: f64 = 1e-10;
+/// A root is too near a bound of the box within this share of its size, plus this many rounding errors times its condition.
+const NEAR_BOUND: f64 = SHARP_ERROR;
+const NEAR_BOUND_ROUNDINGS: f64 = 1e3;
 
 /// The last route that a solve needed.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
@@ -20,6 +26,8 @@ pub enum Route {
     Rectangular,
     /// Path tracking from a generic system.
     Continuation,
+    /// Exact algebra modulo primes, and roots in as many bits as they need.
+    Exact,
 }
 
 impl Route {
@@ -30,6 +38,7 @@ impl Route {
             Self::Square => "square",
             Self::Rectangular => "rectangular",
             Self::Continuation => "continuation",
+            Self::Exact => "exact",
         }
     }
 }
@@ -40,7 +49,10 @@ impl Route {
 pub struct Root<'a> {
     /// The value of each unknown.
     pub x: &'a [Complex64],
-    /// Whether every imaginary part is zero within the root's error; they are then exactly zero.
+    /// For each unknown, a distance from `x` within which a true root of the equations as written lies. `None` where that was
+    /// not shown, or not asked for.
+    pub radius: Option<&'a [f64]>,
+    /// Whether the root is real. Its imaginary parts are then exactly zero.
     pub real: bool,
     /// How many roots this one counts for.
     pub multiplicity: usize,
@@ -101,6 +113,8 @@ pub struct Quality {
     pub multiplicity: usize,
     pub residual: f64,
     pub condition: f64,
+    /// An estimate of the error, relative to the largest scaled coordinate.
+    pub error: f64,
 }
 
 /// The answer for one instance.
@@ -109,12 +123,17 @@ pub struct Solution {
     unknowns: usize,
     points: Vec<Complex64>,
     qualities: Vec<Quality>,
+    /// One for each coordinate, or infinity for a root that has none. Empty if no root has.
+    radii: Vec<f64>,
     /// The roots that pass the caller's filters, in order.
     shown: Vec<usize>,
     /// All roots found, with multiplicity.
     pub(crate) total: usize,
     pub(crate) bound: Option<usize>,
     pub(crate) evidence: Evidence,
+    pub(crate) certified: bool,
+    /// Whether a root from doubles has too few digits to stand as it is.
+    pub(crate) has_blunt_root: bool,
     pub(crate) curve: bool,
     /// What kept the search from going further.
     pub(crate) obstacle: Option<&'static str>,
@@ -126,13 +145,28 @@ pub struct Solution {
 
 impl Solution {
     pub(crate) fn reset(&mut self, unknowns: usize, bound: Option<usize>, route: Route) {
+        self.clear_roots();
+        self.candidates.clear();
+        self.unknowns = unknowns;
+        self.bound = bound;
+        self.route = route;
+        self.curve = false;
+        self.obstacle = None;
+        self.report = Report::default();
+        self.error = None;
+    }
+
+    /// Forgets the roots and the verdict on them, but not what was met on the way.
+    #[inline]
+    pub(crate) fn clear_roots(&mut self) {
         self.points.clear();
         self.qualities.clear();
+        self.radii.clear();
         self.shown.clear();
-        self.candidates.clear();
-        (self.unknowns, self.total, self.bound, self.route) = (unknowns, 0, bound, route);
-        (self.evidence, self.curve, self.obstacle, self.report, self.error) =
-            (Evidence::None, false, None, Report::default(), None);
+        self.total = 0;
+        self.evidence = Evidence::None;
+        self.certified = false;
+        self.has_blunt_root = false;
     }
 
     /// Makes room, so that no later instance of the same family allocates.
@@ -148,6 +182,38 @@ impl Solution {
         self.points.extend(x.map(|v| Complex64::new(v.re + 0.0, if quality.real { 0.0 } else { v.im + 0.0 })));
         self.qualities.push(quality);
         self.total += quality.multiplicity;
+        self.has_blunt_root |= quality.error > SHARP_ERROR;
+    }
+
+    /// All roots of a solution must come this way, or none.
+    pub(crate) fn push_with_radius(&mut self, x: &[Complex64], radius: Option<&[f64]>, quality: Quality) {
+        self.push(x.iter().copied(), quality);
+        self.radii.extend(radius.unwrap_or_default());
+        self.radii.resize(self.points.len(), f64::INFINITY);
+    }
+
+    /// Replaces a root's coordinates by exact ones.
+    pub(crate) fn move_root(&mut self, index: usize, x: &[Complex64]) {
+        self.points[index * self.unknowns..][..self.unknowns].copy_from_slice(x);
+        self.qualities[index].error = 0.0;
+    }
+
+    /// Those of every root found, in the order found.
+    pub(crate) fn estimated_errors(&self) -> impl Iterator<Item = f64> {
+        self.qualities.iter().map(|quality| quality.error)
+    }
+
+    /// Whether a root from doubles is too near a bound of the box to tell on which side it is. A coordinate that Newton's
+    /// method made exactly zero is on a bound of zero.
+    pub(crate) fn has_root_near_a_bound(&self, options: &SolveOptions) -> bool {
+        let Some(bounds) = &options.bounds else { return false };
+        self.found().any(|root| {
+            let reach = (NEAR_BOUND + NEAR_BOUND_ROUNDINGS * f64::EPSILON * root.condition) * largest(root.x).max(1.0);
+            let is_near = |(value, &bound): (&Complex64, &f64)| {
+                (value.re - bound).abs() <= reach && (value.re, bound) != (0.0, 0.0)
+            };
+            bounds.iter().any(|side| root.x.iter().zip(side).any(is_near))
+        })
     }
 
     pub(crate) fn push_conjugate(&mut self) {
@@ -163,10 +229,12 @@ impl Solution {
         (0..self.qualities.len()).map(|k| self.stored(k))
     }
 
-    fn stored(&self, k: usize) -> Root<'_> {
-        let Quality { real, multiplicity, residual, condition } = self.qualities[k];
+    #[inline]
+    pub(crate) fn stored(&self, k: usize) -> Root<'_> {
+        let Quality { real, multiplicity, residual, condition, .. } = self.qualities[k];
         let x = &self.points[k * self.unknowns..][..self.unknowns];
-        Root { x, real, multiplicity, singular: multiplicity > 1, residual, condition }
+        let radius = self.radii.get(k * self.unknowns..(k + 1) * self.unknowns).filter(|radius| radius[0].is_finite());
+        Root { x, radius, real, multiplicity, singular: multiplicity > 1, residual, condition }
     }
 
     pub(crate) fn reaches_bound(&self) -> bool {
@@ -178,17 +246,16 @@ impl Solution {
         let is_inside = |x: &[Complex64], [lower, upper]: &[Vec<f64>; 2]| {
             (0..x.len()).all(|j| (lower[j]..=upper[j]).contains(&x[j].re()))
         };
-        let is_shown = |root: Root| {
-            (root.real || !options.real_only) && options.bounds.as_ref().is_none_or(|b| is_inside(root.x, b))
+        let point = |k: usize| &self.points[k * self.unknowns..][..self.unknowns];
+        let is_real = |k: usize| self.qualities[k].real;
+        let is_shown = |&k: &usize| {
+            (is_real(k) || !options.real_only)
+                && options.bounds.as_ref().is_none_or(|bounds| is_inside(point(k), bounds))
         };
-        let mut shown = std::mem::take(&mut self.shown);
-        shown.clear();
-        shown.extend((0..self.qualities.len()).filter(|&k| is_shown(self.stored(k))));
-        shown.sort_unstable_by(|&a, &b| {
-            let (a, b) = (self.stored(a), self.stored(b));
-            b.real.cmp(&a.real).then_with(|| compare_points(a.x, b.x))
-        });
-        self.shown = shown;
+        self.shown.clear();
+        self.shown.extend((0..self.qualities.len()).filter(is_shown));
+        self.shown
+            .sort_unstable_by(|&a, &b| is_real(b).cmp(&is_real(a)).then_with(|| compare_points(point(a), point(b))));
     }
 
     /// The roots: the real ones first, each kind in the order of their coordinates.
@@ -206,14 +273,26 @@ impl Solution {
         self.evidence != Evidence::None
     }
 
-    /// Whether there seems to be a curve, or more, of solutions. Its points are not listed.
+    /// What completeness rests on.
+    pub fn evidence(&self) -> Evidence {
+        self.evidence
+    }
+
+    /// Whether every root has a [radius](Root::radius), the true roots within them are distinct, each [`Root::real`] is
+    /// proved, and the roots reach an exact count.
+    pub fn is_certified(&self) -> bool {
+        self.certified
+    }
+
+    /// Whether there is a curve, or more, of solutions. Its points are not listed.
     pub fn has_curve(&self) -> bool {
         self.curve
     }
 
     /// Whether the equations have any common solution, before the caller's filters; `None` if that is in doubt.
     pub fn has_root(&self) -> Option<bool> {
-        let is_found = self.total > 0 || self.curve;
+        // A complete answer has as many roots as its bound, though the complex ones may have been skipped.
+        let is_found = self.total > 0 || self.curve || (self.is_complete() && self.bound > Some(0));
         (is_found || self.is_complete()).then_some(is_found)
     }
 
@@ -242,17 +321,16 @@ impl Solution {
         self.error.as_ref()
     }
 
-    /// Why the answer is not complete, and whether there seems to be a curve of solutions.
+    /// Why the answer is not complete, and whether there is a curve of solutions.
     pub fn warning(&self) -> Option<String> {
         let count = || match self.bound {
             Some(bound) => format!("roots may be missing: {} found with multiplicity, of at most {bound}", self.total),
             None => format!("roots may be missing: {} found with multiplicity, and no bound is known", self.total),
         };
         let missing = (!self.is_complete() && self.error.is_none()).then(count);
-        let curve =
-            self.curve.then(|| "there seems to be a curve of solutions, whose points are not listed".to_string());
-        let obstacle = self.obstacle.filter(|_| missing.is_some() && !self.curve).map(String::from);
-        let parts: Vec<String> = [missing, curve, obstacle].into_iter().flatten().collect();
+        let curve = self.curve.then(|| "there is a curve of solutions, whose points are not listed".to_string());
+        let obstacle = self.obstacle.filter(|_| missing.is_some()).map(String::from);
+        let parts: Vec<String> = [missing, obstacle, curve].into_iter().flatten().collect();
         (!parts.is_empty()).then(|| parts.join("; "))
     }
 }

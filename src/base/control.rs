@@ -1,6 +1,6 @@
 //! Control of long work: a progress callback that can cancel, and budgets counted in work so that results repeat.
 
-use super::error::{Result, ensure};
+use super::error::{ErrorKind, Result, ensure};
 use std::sync::Arc;
 
 type Callback = dyn Fn(&str, u64) -> bool + Send + Sync;
@@ -58,5 +58,38 @@ impl Budget {
         let result = work(&mut part);
         self.0 -= granted - part.0;
         result
+    }
+}
+
+/// A budget for one stage of work, which also reports progress now and then.
+pub struct Work<'a> {
+    budget: Budget,
+    monitor: &'a Monitor,
+    stage: &'static str,
+    spent: u64,
+}
+
+impl<'a> Work<'a> {
+    /// The units between reports: about ten milliseconds.
+    const PER_REPORT: u64 = 20_000_000;
+
+    pub fn new(stage: &'static str, units: f64, monitor: &'a Monitor) -> Self {
+        Self { budget: Budget::new(units), monitor, stage, spent: 0 }
+    }
+
+    /// Fails with [`ErrorKind::Limit`] once the budget is used up, and when the caller cancels.
+    pub fn spend(&mut self, units: usize) -> Result<()> {
+        ensure!(self.budget.spend(units).is_some(), Limit, "{} takes more work than the effort allows", self.stage);
+        let reports = self.spent / Self::PER_REPORT;
+        self.spent += units as u64;
+        if self.spent / Self::PER_REPORT > reports { self.monitor.report(self.stage, reports + 1) } else { Ok(()) }
+    }
+}
+
+/// `None` in place of the error of work that reached a limit.
+pub fn within_limits<T>(result: Result<T>) -> Result<Option<T>> {
+    match result {
+        Err(error) if error.kind() == ErrorKind::Limit => Ok(None),
+        result => result.map(Some),
     }
 }

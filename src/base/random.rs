@@ -13,6 +13,10 @@ impl Random {
         Self(ChaCha8Rng::seed_from_u64(seed))
     }
 
+    pub fn word(&mut self) -> u64 {
+        self.0.next_u64()
+    }
+
     /// An integer in `0..bound`.
     pub fn below(&mut self, bound: usize) -> usize {
         ((u128::from(self.0.next_u64()) * bound as u128) >> 64) as usize

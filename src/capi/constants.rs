@@ -1,6 +1,6 @@
 //! The choices that C passes as integers, and what each stands for. Their values never change.
 
-use crate::{Basis, Bound, Construction, GcdMethod, InstructionSet, JointMethod, Method, Reduction, Route};
+use crate::{Basis, Bound, Construction, Evidence, GcdMethod, InstructionSet, JointMethod, Method, Reduction, Route};
 
 /// Whichever construction gives the cheapest matrix.
 pub const SPARSERES_CONSTRUCTION_AUTOMATIC: i32 = 0;
@@ -24,9 +24,9 @@ pub const SPARSERES_REDUCTION_U_RESULTANT: i32 = 2;
 /// There are n + 1 polynomials, and the matrix is that of their resultant.
 pub const SPARSERES_REDUCTION_RESULTANT: i32 = 3;
 
-/// Every route: matrices, then continuation.
+/// Every route: matrices, exact algebra and continuation.
 pub const SPARSERES_METHOD_AUTOMATIC: i32 = 0;
-/// Square and rectangular matrices only.
+/// All but continuation.
 pub const SPARSERES_METHOD_RESULTANT: i32 = 1;
 /// The plan's square matrix only, so that the time of a solve is bounded.
 pub const SPARSERES_METHOD_SQUARE: i32 = 2;
@@ -67,6 +67,21 @@ pub const SPARSERES_ROUTE_SQUARE: i32 = 1;
 pub const SPARSERES_ROUTE_RECTANGULAR: i32 = 2;
 /// Path tracking from a generic system.
 pub const SPARSERES_ROUTE_CONTINUATION: i32 = 3;
+/// Exact algebra modulo primes, and roots in as many bits as they need.
+pub const SPARSERES_ROUTE_EXACT: i32 = 4;
+
+/// Nothing: the solution is incomplete.
+pub const SPARSERES_EVIDENCE_NONE: i32 = 0;
+/// The roots reach the stable mixed volume, which no system on these supports exceeds.
+pub const SPARSERES_EVIDENCE_MIXED_VOLUME: i32 = 1;
+/// They reach this instance's own count, computed modulo random primes.
+pub const SPARSERES_EVIDENCE_MODULAR_COUNT: i32 = 2;
+/// They reach the count of a random member of the plan's family.
+pub const SPARSERES_EVIDENCE_FAMILY_COUNT: i32 = 3;
+/// Only real roots were wanted, and each eigenvalue near the real axis led to one, as judged in floating point.
+pub const SPARSERES_EVIDENCE_REAL_EIGENVALUES: i32 = 4;
+/// The equations outnumber the unknowns, and the roots are all points that satisfy them to within rounding.
+pub const SPARSERES_EVIDENCE_ROUNDED_DATA: i32 = 5;
 
 /// Powers of the unknown.
 pub const SPARSERES_BASIS_POWER: i32 = 0;
@@ -118,11 +133,20 @@ pub(super) const GCD_METHODS: [(i32, GcdMethod); 3] = [
     (SPARSERES_GCD_SUBRESULTANTS, GcdMethod::Subresultants),
     (SPARSERES_GCD_MULTIPLICITIES, GcdMethod::Multiplicities),
 ];
-pub(super) const ROUTES: [(i32, Route); 4] = [
+pub(super) const ROUTES: [(i32, Route); 5] = [
     (SPARSERES_ROUTE_LANES, Route::Lanes),
     (SPARSERES_ROUTE_SQUARE, Route::Square),
     (SPARSERES_ROUTE_RECTANGULAR, Route::Rectangular),
     (SPARSERES_ROUTE_CONTINUATION, Route::Continuation),
+    (SPARSERES_ROUTE_EXACT, Route::Exact),
+];
+pub(super) const EVIDENCE: [(i32, Evidence); 6] = [
+    (SPARSERES_EVIDENCE_NONE, Evidence::None),
+    (SPARSERES_EVIDENCE_MIXED_VOLUME, Evidence::MixedVolume),
+    (SPARSERES_EVIDENCE_MODULAR_COUNT, Evidence::ModularCount),
+    (SPARSERES_EVIDENCE_FAMILY_COUNT, Evidence::FamilyCount),
+    (SPARSERES_EVIDENCE_REAL_EIGENVALUES, Evidence::RealEigenvalues),
+    (SPARSERES_EVIDENCE_ROUNDED_DATA, Evidence::RoundedData),
 ];
 pub(super) const BASES: [(i32, Basis); 3] = [
     (SPARSERES_BASIS_POWER, Basis::Power),

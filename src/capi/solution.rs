@@ -1,6 +1,6 @@
 //! Reading a solution.
 
-use super::constants::ROUTES;
+use super::constants::{EVIDENCE, ROUTES};
 use super::pointers::{constant, doubles, fill, fill_text, free, item, offer, shared};
 use super::status::{Outcome, getter, guard, sparseres_status};
 use crate::base::error::error;
@@ -42,7 +42,22 @@ pub unsafe extern "C" fn sparseres_solution_is_complete(solution: *const sparser
     getter(|| unsafe { Ok(borrow(solution)?.is_complete()) })
 }
 
-/// Whether there seems to be a curve of solutions, whose points are not listed.
+/// What completeness rests on: one of SPARSERES_EVIDENCE_*. Later versions may add others.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn sparseres_solution_evidence(solution: *const sparseres_solution) -> i32 {
+    // SAFETY: the caller keeps the header's contract.
+    getter(|| unsafe { Ok(constant(&EVIDENCE, borrow(solution)?.evidence())) })
+}
+
+/// Whether every root has a radius, the true roots within them are distinct, whether each is real is proved, and the
+/// roots reach an exact count.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn sparseres_solution_is_certified(solution: *const sparseres_solution) -> bool {
+    // SAFETY: the caller keeps the header's contract.
+    getter(|| unsafe { Ok(borrow(solution)?.is_certified()) })
+}
+
+/// Whether there is a curve of solutions, whose points are not listed.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn sparseres_solution_has_curve(solution: *const sparseres_solution) -> bool {
     // SAFETY: the caller keeps the header's contract.
@@ -93,6 +108,23 @@ pub unsafe extern "C" fn sparseres_solution_root(
 ) -> sparseres_status {
     // SAFETY: the caller keeps the header's contract.
     guard(|| unsafe { fill(x, x_length, doubles(root(solution, index)?.x), "x") })
+}
+
+/// For each unknown, a distance from the root's value within which a true root of the equations as written lies. All
+/// are infinite where that was not shown, or not asked for.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn sparseres_solution_root_radius(
+    solution: *const sparseres_solution,
+    index: usize,
+    radius: *mut f64,
+    radius_length: usize,
+) -> sparseres_status {
+    // SAFETY: the caller keeps the header's contract.
+    guard(|| unsafe {
+        let root = root(solution, index)?;
+        let unknown = vec![f64::INFINITY; root.x.len()];
+        fill(radius, radius_length, root.radius.unwrap_or(&unknown), "radius")
+    })
 }
 
 /// Whether a root is real. Its imaginary parts are then exactly zero.

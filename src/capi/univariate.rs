@@ -4,12 +4,13 @@ use super::constants::{
     SPARSERES_BASIS_BERNSTEIN, SPARSERES_BASIS_CHEBYSHEV, SPARSERES_BASIS_LAGRANGE, SPARSERES_BASIS_LEGENDRE,
     SPARSERES_BASIS_NEWTON, SPARSERES_BASIS_POWER, SPARSERES_BASIS_RECURRENCE,
 };
-use super::pointers::{create, doubles, fill, free, numbers, require, shared};
+use super::pointers::{bytes, create, doubles, fill, fill_text, free, numbers, require, shared};
 use super::status::{Failure, SPARSERES_NULL_POINTER};
 use super::status::{getter, guard, sparseres_status};
 use crate::base::error::{ensure_length, error};
+use crate::formats::file::decode;
 use crate::{Companion, Complex64, Interpolation, iterate_roots};
-use libc::c_void;
+use libc::{c_char, c_void};
 
 /// Takes the caller's pointer and a complex point, and writes the polynomial's complex value there.
 pub type sparseres_polynomial = Option<unsafe extern "C" fn(context: *mut c_void, x: *const f64, value: *mut f64)>;
@@ -60,6 +61,17 @@ pub unsafe extern "C" fn sparseres_companion_new(
     })
 }
 
+/// Takes coefficients in powers as text, lowest first, with white space between them. Each is an integer, a decimal, a
+/// fraction or a complex number such as 1-2i, and is taken exactly, however many digits it has.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn sparseres_companion_parse(
+    text: *const c_char,
+    out: *mut *mut sparseres_companion,
+) -> sparseres_status {
+    // SAFETY: the caller keeps the header's contract.
+    guard(|| unsafe { create(out, || Ok(sparseres_companion(Companion::parse(&decode(bytes(text, "text")?))?))) })
+}
+
 /// Frees the handle.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn sparseres_companion_free(companion: *mut sparseres_companion) {
@@ -94,6 +106,29 @@ pub unsafe extern "C" fn sparseres_companion_roots(
 ) -> sparseres_status {
     // SAFETY: the caller keeps the header's contract.
     guard(|| unsafe { fill(roots, roots_length, doubles(&shared(companion, "companion")?.0.roots()?), "roots") })
+}
+
+/// Whether roots in the power or the Bernstein basis are repeated, or so close that they may be one multiple root which
+/// rounding has split.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn sparseres_companion_has_cluster(companion: *const sparseres_companion) -> bool {
+    // SAFETY: the caller keeps the header's contract.
+    getter(|| unsafe { Ok(shared(companion, "companion")?.0.has_cluster()?) })
+}
+
+/// Roots in the power basis are right to their last digit. If that was past the limit on work this says so, and is
+/// otherwise empty.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn sparseres_companion_warning(
+    companion: *const sparseres_companion,
+    buffer: *mut c_char,
+    capacity: usize,
+    length: *mut usize,
+) -> sparseres_status {
+    // SAFETY: the caller keeps the header's contract.
+    guard(|| unsafe {
+        fill_text(buffer, capacity, length, shared(companion, "companion")?.0.warning()?.unwrap_or_default())
+    })
 }
 
 /// The roots of a polynomial that a callback evaluates, by iterated companion matrices in SPARSERES_BASIS_LAGRANGE

@@ -100,16 +100,3 @@ impl Clustering {
         Ok(self.schur.vectors.select_columns(0..front))
     }
 }
-
-/// The mean eigenvalue of each matrix on a common invariant subspace with an orthonormal basis. It is as accurate as the
-/// matrices, even where the single eigenvalues are not.
-pub fn mean_point(
-    family: &[Matrix<Complex64>],
-    basis: &Matrix<Complex64>,
-    lapack: &mut Lapack<Complex64>,
-) -> Vec<Complex64> {
-    family
-        .iter()
-        .map(|matrix| inner(basis.data(), lapack.product(matrix, basis).data()) / basis.columns() as f64)
-        .collect()
-}

@@ -1,5 +1,6 @@
 //! Files: systems as text, the original package's formats, tables, plan files, matrices and pictures.
 
+mod coefficients;
 pub mod file;
 mod lexer;
 mod matrix_text;

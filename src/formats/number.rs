@@ -1,7 +1,7 @@
 //! Numbers as people and programs write them.
 
 use crate::base::error::{Result, ensure, error};
-use crate::poly::exact::Exact;
+use crate::numbers::exact::Exact;
 use num_complex::Complex64;
 
 /// Digits, and the size of a decimal exponent, in one number. Doubles need at most 767 and 1074.
@@ -42,15 +42,11 @@ pub fn quoted(text: &str) -> String {
     format!("`{}{more}`", text.chars().take(MOST_SHOWN).map(shown).collect::<String>())
 }
 
-/// A cell of a table: a real number, a fraction, or a complex number such as `1-2i` or `(1-2j)`. It may be NaN.
-pub fn cell_value(text: &str) -> Option<Complex64> {
-    let real = |text: &str| match text.split_once('/') {
-        Some((above, below)) => Some(above.parse::<f64>().ok()? / below.parse::<f64>().ok()?),
-        None => text.parse::<f64>().ok(),
-    };
+/// The texts of a cell's real and imaginary part.
+fn cell_parts(text: &str) -> Option<[String; 2]> {
     let text = text.trim().replace('−', "-").replace(',', ".").replace(['d', 'D'], "e");
-    if let Some(value) = real(&text) {
-        return Some(value.into());
+    if real_value(&text).is_some() {
+        return Some([text, "0".into()]);
     }
     // Only a complex number may stand in brackets. Around a real one, spreadsheets mean a minus sign by them.
     let text = text.strip_prefix('(').and_then(|inner| inner.strip_suffix(')')).unwrap_or(&text);
@@ -59,10 +55,46 @@ pub fn cell_value(text: &str) -> Option<Complex64> {
         |&at: &usize| matches!(text.as_bytes()[at], b'+' | b'-') && !matches!(text.as_bytes()[at - 1], b'e' | b'E');
     let (re, im) = text.split_at((1..text.len()).rfind(is_sign).unwrap_or(0));
     let im = im.replace(' ', "");
-    Some(Complex64::new(
-        if re.is_empty() { 0.0 } else { real(re.trim())? },
-        if im == "+" || im == "-" { real(&(im + "1"))? } else { real(&im)? },
-    ))
+    Some([if re.is_empty() { "0" } else { re.trim() }.into(), if im == "+" || im == "-" { im + "1" } else { im }])
+}
+
+fn real_value(text: &str) -> Option<f64> {
+    match text.split_once('/') {
+        Some((above, below)) => Some(above.parse::<f64>().ok()? / below.parse::<f64>().ok()?),
+        None => text.parse().ok(),
+    }
+}
+
+/// A cell of a table: a real number, a fraction, or a complex number such as `1-2i` or `(1-2j)`. It may be NaN.
+pub fn cell_value(text: &str) -> Option<Complex64> {
+    let [re, im] = cell_parts(text)?;
+    Some(Complex64::new(real_value(&re)?, real_value(&im)?))
+}
+
+pub fn finite_value(text: &str) -> Result<Complex64> {
+    ensure!(!text.trim().is_empty(), Parse, "the value is missing");
+    let value = cell_value(text).ok_or_else(|| error!(Parse, "{} is not a number", quoted(text.trim())))?;
+    ensure!(value.is_finite(), NotFinite, "{} is not a finite number", quoted(text.trim()));
+    Ok(value)
+}
+
+/// The exact value of a decimal that may have a sign.
+pub fn signed_decimal(word: &str) -> Option<Exact> {
+    let digits = word.strip_prefix(['+', '-']).unwrap_or(word);
+    if digits.is_empty() || decimal_length(digits) != digits.len() {
+        return None;
+    }
+    let size = exact_decimal(digits).ok()?;
+    Some(if word.starts_with('-') { size.negated() } else { size })
+}
+
+/// The exact value of a cell; `None` if it is no number, or past the limit on digits.
+pub fn exact_cell(text: &str) -> Option<Exact> {
+    let [re, im] = cell_parts(text)?.map(|part| {
+        let (above, below) = part.split_once('/').unwrap_or((&part, "1"));
+        Some(signed_decimal(above)?.times(&signed_decimal(below).filter(|below| !below.is_zero())?.reciprocal()))
+    });
+    Some(Exact::from_parts(re?, &im?))
 }
 
 #[cfg(test)]

@@ -1,7 +1,7 @@
 //! The files of Emiris's C package: supports (`.sites`, `.exps`), coefficients (`.coef`) and matrix rows (`.indx`).
 
 use super::file::{decode, name_of, read_with};
-use super::number::{decimal_length, exact_decimal, quoted};
+use super::number::{quoted, signed_decimal};
 use crate::base::error::{Result, ensure, error};
 use crate::base::limits;
 use crate::plan::options::{Construction, Reduction, Row};
@@ -99,16 +99,6 @@ impl Supports {
     }
 }
 
-fn signed_decimal(word: &str) -> Option<crate::poly::exact::Exact> {
-    let digits = word.strip_prefix(['+', '-']).unwrap_or(word);
-    let mut value =
-        exact_decimal(digits).ok().filter(|_| !digits.is_empty() && decimal_length(digits) == digits.len())?;
-    if word.starts_with('-') {
-        value.negate();
-    }
-    Some(value)
-}
-
 /// Joins a `.coef` file to its supports. The hidden unknown comes last, if any term has it.
 pub fn with_coefficients(points: &[Support], text: &str) -> Result<System> {
     let (mut lines, dimension) = (lines(text), points[0][0].len());
@@ -121,7 +111,7 @@ pub fn with_coefficients(points: &[Support], text: &str) -> Result<System> {
         word.split([':', ';', '#']).next()?.parse::<i32>().ok().filter(|d| (0..=limits::DEGREE).contains(d))
     };
     let degree = take(&mut words([degree].into_iter()), || "the degree in the hidden variable".into(), leading_count)?;
-    let (mut words, mut supports, mut constants) = (words(lines), Vec::new(), Vec::<Constant>::new());
+    let (mut words, mut supports, mut constants) = (words(lines), Vec::new(), Vec::new());
     for (support, i) in points.iter().zip(1..) {
         let (mut monomials, mut sums) = (MonomialSet::default(), Vec::new());
         for ((point, k), power) in
@@ -138,8 +128,12 @@ pub fn with_coefficients(points: &[Support], text: &str) -> Result<System> {
                 ensure_sizes(0, 0, constants.len() + sums.len())?;
             }
         }
-        let rounded = sums.iter().map(|sum| {
-            sum.rounded().ok_or_else(|| error!(Limit, "a coefficient of support {i} is past the range of a double"))
+        let rounded = sums.into_iter().map(|sum| {
+            let rounded = Constant::nearest(&sum);
+            Ok((
+                sum,
+                rounded.ok_or_else(|| error!(Limit, "a coefficient of support {i} is past the range of a double"))?,
+            ))
         });
         constants.extend(rounded.collect::<Result<Vec<_>>>()?);
         supports.push(monomials.into_list());

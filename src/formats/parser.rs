@@ -4,15 +4,15 @@ use super::lexer::{Kind, Lexer, Token, lowered};
 use super::number::exact_decimal;
 use crate::base::error::{Result, error};
 use crate::base::limits;
-use crate::poly::exact::Exact;
-use crate::poly::expansion::{Expanded, Expander};
+use crate::numbers::exact::Exact;
+use crate::poly::expression::{Expression, Expressions};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 const FUNCTIONS: [&str; 12] = ["sin", "cos", "tan", "exp", "log", "ln", "sqrt", "abs", "sinh", "cosh", "tanh", "conj"];
 
 pub struct Parser<'a> {
     pub lexer: Lexer<'a>,
-    pub expander: Expander,
+    pub expressions: Expressions,
     pub variables: Vec<&'a str>,
     parameters: FxHashMap<&'a str, usize>,
     are_declared: bool,
@@ -30,7 +30,7 @@ impl<'a> Parser<'a> {
     pub fn new(lexer: Lexer<'a>, variables: Vec<&'a str>, parameters: &[&'a str]) -> Self {
         Self {
             lexer,
-            expander: Expander::new(parameters.len()),
+            expressions: Expressions::new(parameters.len()),
             parameters: parameters.iter().copied().zip(0..).collect(),
             are_declared: !variables.is_empty(),
             lines_separate: false,
@@ -56,28 +56,28 @@ impl<'a> Parser<'a> {
     }
 
     /// A polynomial, or the difference of the two sides of an equation.
-    pub fn equation(&mut self) -> Result<Expanded> {
+    pub fn equation(&mut self) -> Result<Expression> {
         let left = self.sum()?;
         // No polynomial starts with `=`, so one at the start of a line continues the line before.
         if !self.lexer.token.is("=") {
             return Ok(left);
         }
         let (sign, right) = (self.lexer.advance(), self.sum()?);
-        let difference = self.expander.negated(right).and_then(|right| self.expander.sum(left, right));
+        let difference = self.expressions.negated(right).and_then(|right| self.expressions.sum(left, right));
         self.at(sign, difference)
     }
 
-    fn sum(&mut self) -> Result<Expanded> {
+    fn sum(&mut self) -> Result<Expression> {
         let mut total = self.product()?;
         while self.next_is("+-") {
             let (sign, term) = (self.lexer.token, self.product()?);
-            let sum = self.expander.sum(total, term);
+            let sum = self.expressions.sum(total, term);
             total = self.at(sign, sum)?;
         }
         Ok(total)
     }
 
-    fn product(&mut self) -> Result<Expanded> {
+    fn product(&mut self) -> Result<Expression> {
         let (mut total, mut has_divided) = (self.signed()?, false);
         loop {
             let next = self.lexer.token;
@@ -96,23 +96,23 @@ impl<'a> Parser<'a> {
             has_divided = next.is("/");
             self.lexer.skip("*/");
             let factor = self.signed()?;
-            let factor = if has_divided { factor.reciprocal() } else { Ok(factor) };
-            let product = factor.and_then(|factor| self.expander.product(&total, &factor));
+            let factor = if has_divided { self.expressions.reciprocal(factor) } else { Ok(factor) };
+            let product = factor.and_then(|factor| self.expressions.product(total, factor));
             total = self.at(next, product)?;
         }
     }
 
-    fn signed(&mut self) -> Result<Expanded> {
+    fn signed(&mut self) -> Result<Expression> {
         let (first, mut is_negative) = (self.lexer.token, false);
         while self.lexer.token.is("+-") {
             is_negative ^= self.lexer.advance().is("-");
         }
         let value = self.power()?;
-        let value = if is_negative { self.expander.negated(value) } else { Ok(value) };
+        let value = if is_negative { self.expressions.negated(value) } else { Ok(value) };
         self.at(first, value)
     }
 
-    fn power(&mut self) -> Result<Expanded> {
+    fn power(&mut self) -> Result<Expression> {
         let base = self.atom()?;
         let is_power =
             |parser: &Self| parser.next_is("^") || (parser.goes_on() && parser.lexer.token.kind == Kind::Superscript);
@@ -123,7 +123,7 @@ impl<'a> Parser<'a> {
         if is_power(self) {
             return self.lexer.fail(self.lexer.token, "a power of a power is ambiguous: write (x^2)^3 or x^8");
         }
-        let power = self.expander.power(base, exponent);
+        let power = self.expressions.power(base, exponent);
         self.at(sign, power)
     }
 
@@ -148,9 +148,9 @@ impl<'a> Parser<'a> {
         }
     }
 
-    fn atom(&mut self) -> Result<Expanded> {
+    fn atom(&mut self) -> Result<Expression> {
         let token = self.lexer.advance();
-        self.expander.allow(token.text.len());
+        self.expressions.allow(token.text.len());
         match token.kind {
             Kind::Number => {
                 // `2d1` or `2d-1` may be twice an unknown. `2e-1` is a number to everyone.
@@ -159,7 +159,8 @@ impl<'a> Parser<'a> {
                         token.text[at..].split(['+', '-', '−']).next().filter(|name| !name.eq_ignore_ascii_case("e"));
                     name.map(|name| self.in_number.entry(name).or_insert(token));
                 }
-                self.at(token, exact_decimal(token.text)).map(Expanded::constant)
+                let value = self.at(token, exact_decimal(token.text))?;
+                Ok(self.expressions.constant(value))
             }
             Kind::Name => self.name(token),
             Kind::Symbol(open @ ('(' | '[' | '{')) => {
@@ -195,11 +196,11 @@ impl<'a> Parser<'a> {
         }
     }
 
-    fn name(&mut self, token: Token<'a>) -> Result<Expanded> {
+    fn name(&mut self, token: Token<'a>) -> Result<Expression> {
         let name = token.text;
         let is_known = self.plain_names.contains(name);
         if !is_known && (name == "i" || name == "I") {
-            return Ok(Expanded::constant(Exact::gaussian(0, 1)));
+            return Ok(self.expressions.constant(Exact::gaussian(0, 1)));
         }
         if !is_known && FUNCTIONS.contains(&name.to_lowercase().as_str()) {
             return self.lexer.fail(token, format!("the function {} is no polynomial", token.described()));
@@ -221,7 +222,7 @@ impl<'a> Parser<'a> {
             self.plain_names.insert(name);
         }
         if let Some(&index) = self.parameters.get(name) {
-            return Ok(Expanded::parameter(index));
+            return Ok(self.expressions.parameter(index));
         }
         let index = self.variables.iter().position(|&known| known == name).unwrap_or(self.variables.len());
         if index == self.variables.len() {
@@ -235,7 +236,7 @@ impl<'a> Parser<'a> {
             }
             self.variables.push(name);
         }
-        Ok(Expanded::unknown(index))
+        Ok(self.expressions.unknown(index))
     }
 
     /// Fails on what only the whole text shows to be ambiguous.

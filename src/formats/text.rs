@@ -138,7 +138,7 @@ fn polynomials(parser: &mut Parser, header: &Header) -> Result<Vec<Support>> {
             break;
         }
         let support = parser.equation()?;
-        let support = ensure_sizes(0, supports.len() + 1, 0).and_then(|()| parser.expander.emit(support));
+        let support = ensure_sizes(0, supports.len() + 1, 0).and_then(|()| parser.expressions.equation(support));
         supports.push(support.map_err(|error| parser.lexer.place(first, error))?);
         let next = parser.lexer.token;
         if next.is(",") {
@@ -179,7 +179,8 @@ impl System {
         supports.iter_mut().flatten().for_each(|monomial| monomial.resize(parser.variables.len(), 0));
         let owned = |names: &[&str]| names.iter().map(|&name| name.into()).collect();
         let (variables, parameters) = (owned(&parser.variables), owned(&header.parameters));
-        Self::from_definition(Definition { variables, parameters, supports, program: parser.expander.finish() })
+        let (problem, program) = parser.expressions.finish();
+        Self::from_definition(Definition { variables, parameters, problem, supports, program })
     }
 
     /// As [`System::parse`], for text in UTF-8, UTF-16 or Windows-1252.

@@ -123,7 +123,7 @@ fn guess(cofactors: &[Vec<f64>; 2], degree: usize) -> Option<Vec<MultipleRoot>> 
             error: 0.0,
         })
     };
-    let roots: Vec<_> = Companion::power(u).ok()?.roots().ok()?.into_iter().map(root).collect::<Option<_>>()?;
+    let roots: Vec<_> = Companion::inexact_power(u).ok()?.roots().ok()?.into_iter().map(root).collect::<Option<_>>()?;
     (roots.iter().map(|root| root.multiplicity).sum::<usize>() == degree).then_some(roots)
 }
 
@@ -156,7 +156,7 @@ pub fn structure(f: &Inexact, noise: f64, most: usize) -> Result<Option<Structur
         return Ok(None);
     }
     Ok(Some(finish(
-        Companion::power(&f.values)?
+        Companion::inexact_power(&f.values)?
             .roots()?
             .into_iter()
             .map(|value| MultipleRoot { value, multiplicity: 1, error: 0.0 })

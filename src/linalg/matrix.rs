@@ -1,7 +1,6 @@
 //! A dense matrix, stored by columns as LAPACK wants it.
 
 use crate::base::number::{Field, Number, largest, refill};
-use num_complex::Complex64;
 use std::ops::{Index, IndexMut, Range};
 
 #[derive(Clone, Debug, PartialEq)]
@@ -189,10 +188,6 @@ impl<T: Number<Real = f64>> Matrix<T> {
 
     pub fn adjoint(&self) -> Self {
         Self::from_fn(self.columns, self.rows, |i, j| self[(j, i)].conjugate())
-    }
-
-    pub fn to_complex(&self) -> Matrix<Complex64> {
-        self.map(Number::cast)
     }
 }
 

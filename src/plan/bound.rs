@@ -32,8 +32,9 @@ pub fn root_bound(shape: &Shape, monitor: &Monitor, budget: &mut Budget) -> Resu
 
 /// Whether even generic coefficients give roots with a zero coordinate, so that supports need the origin added.
 pub fn needs_origin(shape: &Shape, bound: Option<usize>, monitor: &Monitor, budget: &mut Budget) -> Result<bool> {
-    let has_constants = shape.supports.iter().all(|support| support.iter().any(|m| m.iter().all(|&power| power == 0)));
-    let Some(bound) = bound.filter(|_| !has_constants && shape.nonzero.contains(&false)) else { return Ok(false) };
+    let Some(bound) = bound.filter(|_| !shape.has_constant_terms() && shape.nonzero.contains(&false)) else {
+        return Ok(false);
+    };
     Ok(volume_within(shape, VolumeOptions::new(), monitor, budget)?
         .is_some_and(|torus| (torus.volume as usize) < bound))
 }

@@ -5,6 +5,7 @@ use super::template::kernel::Kernel;
 use crate::base::error::{Result, ensure};
 use crate::base::limits;
 use crate::base::random::Random;
+use crate::numbers::exact::Exact;
 use crate::poly::model::Model;
 use crate::poly::shape::Shape;
 use crate::poly::system::Definition;
@@ -12,7 +13,7 @@ use crate::poly::tape::Tape;
 use std::sync::Arc;
 
 /// Everything that a plan file holds.
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug)]
 pub struct CompiledPlan {
     pub family: Definition,
     pub torus: bool,
@@ -20,6 +21,10 @@ pub struct CompiledPlan {
     pub max_columns: usize,
     /// The most isolated roots that a member of the family has; with more equations than unknowns, a generic member.
     pub root_bound: Option<usize>,
+    /// Whether that bound is the stable mixed volume. If not, it was counted on a random member modulo primes.
+    pub is_bound_a_volume: bool,
+    /// Whether a random member was found to have a curve of solutions.
+    pub has_curve: bool,
     /// The matrix of single solves.
     pub matrix: Option<Layout>,
     /// The matrix of the lane kernels.
@@ -40,8 +45,12 @@ pub struct Prepared {
     pub compiled: CompiledPlan,
     pub model: Model,
     pub tape: Tape,
+    /// Gives the squared magnitudes of the coefficients, where their terms can cancel.
+    pub magnitude_tape: Option<Tape>,
     pub matrix: Option<SquareMatrix>,
     pub kernel: Option<Kernel>,
+    /// Whether an instance that passes the lanes can have no curve.
+    pub lanes_show_finite: bool,
     pub angles: Angles,
     /// Whether real parameters give real coefficients.
     pub is_real: bool,
@@ -69,14 +78,27 @@ impl Plan {
         let (matrix, template) = (prepare(&compiled.matrix)?, prepare(&compiled.template)?);
         let bound = compiled.root_bound;
         ensure!(bound.is_none_or(|bound| bound <= limits::COLUMNS), DamagedPlan, "the root bound is out of range");
+        let lanes_show_finite = template.as_ref().is_some_and(|template| template.layout.shows_finite(&shape));
         let kernel = template.and_then(|template| Kernel::new(&template, shape.terms()));
         ensure!(
             kernel.as_ref().is_none_or(|kernel| bound.is_some_and(|bound| bound <= kernel.order)),
             DamagedPlan,
             "the template is too small for the roots"
         );
-        let (angles, is_real) = (angles(compiled.seed), compiled.family.program.is_real());
+        let angles = angles(compiled.seed);
+        let is_real = compiled.family.program.is_real() && compiled.family.problem.constants().all(Exact::is_real);
         let tape = Tape::new(&compiled.family.program);
-        Ok(Self(Arc::new(Prepared { compiled, model: Model::new(shape), tape, matrix, kernel, angles, is_real })))
+        let magnitude_tape = compiled.family.program.of_squared_magnitudes().as_ref().map(Tape::new);
+        Ok(Self(Arc::new(Prepared {
+            compiled,
+            model: Model::new(shape),
+            tape,
+            magnitude_tape,
+            matrix,
+            kernel,
+            lanes_show_finite,
+            angles,
+            is_real,
+        })))
     }
 }

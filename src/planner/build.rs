@@ -1,5 +1,6 @@
 //! From a system to its plan: the root bound first, then the matrices.
 
+use super::count::FamilyCount;
 use super::judge::judge;
 use crate::base::control::Budget;
 use crate::base::error::Result;
@@ -14,15 +15,10 @@ use crate::plan::prepared::{CompiledPlan, Plan};
 use crate::plan::task::Task;
 use crate::poly::model::Model;
 use crate::poly::monomial::difference;
-use crate::poly::program::Program;
 use crate::poly::shape::Shape;
 use crate::poly::system::System;
 use crate::poly::tape::Tape;
-use crate::quotient::ranks::RankProfile;
 use num_complex::Complex64;
-
-/// Work allowed at effort 1 for the exact count of a family's roots.
-const COUNT: f64 = 2e9;
 
 /// Moves rows that refer to the caller's polynomials to the solver's form of them.
 fn with_own_rows(options: &PlanOptions, given: &[Vec<Vec<i32>>], shape: &Shape) -> PlanOptions {
@@ -48,6 +44,7 @@ impl Plan {
         let mut family = system.definition.family();
         let model = Model::new(Shape::determined(&family, options.torus)?);
         let (shape, monitor) = (&model.shape, &options.monitor);
+        family.problem = family.nonzero_equations();
         family.supports.retain(|support| !support.is_empty());
         options.validate(shape.unknowns(), shape.equations())?;
         let options = &with_own_rows(options, &family.supports, shape);
@@ -57,11 +54,7 @@ impl Plan {
         let mut budget = Budget::new(BOUND * options.effort);
         let volume = root_bound(shape, monitor, &mut budget)?;
         let needs_origin = needs_origin(shape, volume, monitor, &mut budget)?;
-        // Free coefficients have as many roots as the mixed volume; related ones may have fewer.
-        let is_free = *program == Program::identity(program.inputs) && volume.is_some();
-        let mut budget = Budget::new(if is_free { 0.0 } else { COUNT * options.effort });
-        let profile = RankProfile::new(shape, &residues, options.max_columns, monitor, &mut budget)?;
-        let root_bound = profile.filter(|profile| profile.finite).map(|profile| profile.count).or(volume);
+        let FamilyCount { root_bound, has_curve } = FamilyCount::new(&family, shape, volume, options)?;
 
         let task =
             Task { shape, residues: &residues, options, root_bound, needs_origin, hint: system.direction.as_deref() };
@@ -71,6 +64,16 @@ impl Plan {
             |matrix: &SquareMatrix, budget: &mut Budget| judge(&model, &tape, root_bound, options, matrix, budget);
         let [matrix, template] = plan_matrices(&task, with_template, &mut random, &mut judge)?;
         let (torus, seed, max_columns) = (options.torus, options.seed, options.max_columns);
-        Self::from_compiled(CompiledPlan { family, torus, seed, max_columns, root_bound, matrix, template })
+        Self::from_compiled(CompiledPlan {
+            family,
+            torus,
+            seed,
+            max_columns,
+            root_bound,
+            is_bound_a_volume: root_bound == volume,
+            has_curve,
+            matrix,
+            template,
+        })
     }
 }

@@ -38,7 +38,7 @@ pub fn judge<T: Scalar>(
         tape.evaluate(&inputs, &mut Vec::new(), &mut coefficients);
         model.scaler.apply(&mut coefficients, Unknowns::Fitted(0.0), &mut scales);
         collector.reset(model.shape.unknowns(), bound);
-        let problem = ScaledSystem { model, coefficients: &coefficients, factors: &scales.factors };
+        let problem = ScaledSystem::new(model, &coefficients, &scales.factors);
         if route.run(matrix, problem, &angles, &SolveOptions::new(), &mut collector).is_ok() {
             verdict.roots = verdict.roots.max(collector.solution.total);
             verdict.digits -= route.worst_start.clamp(f64::EPSILON, 1.0).log10() / instances as f64;

@@ -1,13 +1,13 @@
 //! Expands expressions in the unknowns, and leaves their coefficients unexpanded as a program in the parameters.
 
-use super::exact::Exact;
 use super::monomial::{Monomial, Support, grevlex};
-use super::program::{Product, Program};
+use super::program::{Constant, Product, Program};
 use crate::base::error::{Result, ensure, error};
 use crate::base::limits;
 use crate::base::number::Field;
 use crate::base::random::Random;
 use crate::base::residue::Residue;
+use crate::numbers::exact::Exact;
 use num_complex::Complex64;
 use rustc_hash::FxHashMap;
 use std::collections::BTreeMap;
@@ -25,7 +25,7 @@ type Coefficient = BTreeMap<(u32, u32), Exact>;
 pub struct Expanded(BTreeMap<Monomial, Coefficient>);
 
 impl Expanded {
-    fn term(monomial: Monomial, slot: u32, scale: Exact) -> Self {
+    pub fn term(monomial: Monomial, slot: u32, scale: Exact) -> Self {
         if scale.is_zero() { Self::default() } else { Self([(monomial, [((0, slot), scale)].into())].into()) }
     }
 
@@ -41,13 +41,13 @@ impl Expanded {
         Self::term(Vec::new(), index as u32 + 1, Exact::gaussian(1, 0))
     }
 
-    /// One over a number times a monomial.
-    pub fn reciprocal(&self) -> Result<Self> {
+    /// The coefficient and the monomial of the reciprocal, which only a single term has.
+    pub fn reciprocal(&self) -> Result<(Exact, Monomial)> {
         let (monomial, coefficient) = self.0.first_key_value().ok_or_else(|| error!(Parse, "division by zero"))?;
         ensure!(self.0.len() == 1, Parse, "division by a sum is not a polynomial; multiply the equation by it");
         let scale = constant_of(coefficient)
             .ok_or_else(|| error!(Parse, "division by a parameter is not a polynomial; multiply the equation by it"))?;
-        Ok(Self::term(monomial.iter().map(|power| -power).collect(), 0, scale.reciprocal()))
+        Ok((scale.reciprocal(), monomial.iter().map(|power| -power).collect()))
     }
 }
 
@@ -141,7 +141,8 @@ impl Expander {
         let mut probe = Probe(Residue::zero(), Complex64::ZERO, 0.0);
         for (&(left, right), scale) in coefficient {
             self.spend(4 * scale.words(), 8)?;
-            let scale = scale.rounded().ok_or_else(|| error!(Limit, "a coefficient is past the range of a double"))?;
+            let scale =
+                Constant::nearest(scale).ok_or_else(|| error!(Limit, "a coefficient is past the range of a double"))?;
             let (a, b) = (self.probes[left as usize], self.probes[right as usize]);
             let size = scale.value.l1_norm() * a.2 * b.2;
             probe = Probe(probe.0 + scale.residue * a.0 * b.0, probe.1 + scale.value * a.1 * b.1, probe.2 + size);
@@ -192,9 +193,7 @@ impl Expander {
         Ok(total)
     }
 
-    pub fn power(&mut self, base: Expanded, exponent: i32) -> Result<Expanded> {
-        let base = if exponent < 0 { base.reciprocal()? } else { base };
-        let count = exponent.unsigned_abs();
+    pub fn power(&mut self, base: Expanded, count: u32) -> Result<Expanded> {
         let Some(top_bit) = count.checked_ilog2() else { return Ok(Expanded::constant(Exact::gaussian(1, 0))) };
         if let Some((monomial, _)) =
             base.0.first_key_value().filter(|term| base.0.len() == 1 && constant_of(term.1).is_some_and(Exact::is_one))

@@ -1,15 +1,15 @@
-//! Laurent polynomials and systems: their expansion from expressions, their evaluation and their scaling.
+//! Laurent polynomials and systems: their expansion from expressions, the cancellation in their coefficients, their evaluation and their scaling.
 
 pub mod bernstein;
 pub mod binomials;
+pub mod cancellation;
 pub mod evaluate;
-pub mod exact;
 pub mod expansion;
+pub mod expression;
 pub mod model;
 pub mod monomial;
 pub mod program;
 pub mod scaling;
 pub mod shape;
-pub mod sparse;
 pub mod system;
 pub mod tape;

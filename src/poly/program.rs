@@ -2,9 +2,9 @@
 //!
 //! Slot 0 holds one and the next slots hold the inputs. Each node fills one more slot with a sum of products.
 
-use super::tape::Tape;
 use crate::base::number::Field;
 use crate::base::residue::Residue;
+use crate::numbers::exact::Exact;
 use num_complex::Complex64;
 
 /// A number as the nearest double, and exactly modulo the prime.
@@ -12,6 +12,13 @@ use num_complex::Complex64;
 pub struct Constant {
     pub value: Complex64,
     pub residue: Residue,
+}
+
+impl Constant {
+    /// `None` past the range of normal doubles.
+    pub fn nearest(value: &Exact) -> Option<Self> {
+        Some(Self { value: value.rounded()?, residue: value.residue() })
+    }
 }
 
 impl From<Complex64> for Constant {
@@ -51,6 +58,18 @@ impl Program {
         self.nodes.iter().flatten().all(|product| product.scale.value.im == 0.0)
     }
 
+    /// The program of the squares of the coefficients' magnitudes, from the squared moduli of the inputs; `None` if it has no sum that could cancel.
+    pub fn of_squared_magnitudes(&self) -> Option<Self> {
+        if self.nodes.iter().all(|node| node.len() < 2) {
+            return None;
+        }
+        let mut unsigned = self.clone();
+        for product in unsigned.nodes.iter_mut().flatten() {
+            product.scale.value = product.scale.value.norm_sqr().into();
+        }
+        Some(unsigned)
+    }
+
     /// Whether every slot is filled before it is read, and every constant is finite.
     pub fn is_valid(&self) -> bool {
         let fits = |product: &Product, filled: usize| {
@@ -77,13 +96,6 @@ impl Program {
         let slots = self.nodes.iter_mut().flatten().flat_map(|p| [&mut p.left, &mut p.right]);
         slots.chain(&mut self.outputs).for_each(|slot| *slot = moved[*slot as usize]);
         self
-    }
-
-    /// The coefficients, for a single use; a [`Tape`] serves many.
-    pub fn values(&self, inputs: &[Complex64]) -> Vec<Complex64> {
-        let mut out = Vec::new();
-        Tape::new(self).evaluate(inputs, &mut Vec::new(), &mut out);
-        out
     }
 
     pub fn residues(&self, inputs: &[Residue]) -> Vec<Residue> {

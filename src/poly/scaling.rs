@@ -12,6 +12,9 @@ const RIDGE: f64 = 1e-6;
 /// Zero coefficients are left out by iterating the solve that includes them; this many rounds settle it to a few bits.
 const ROUNDS_WITH_ZEROS: usize = 24;
 
+/// Every power of two up to this, either way, is a normal double.
+const WIDEST_STEP: f64 = 1022.0;
+
 /// How the unknowns are scaled.
 #[derive(Clone, Copy, Debug)]
 pub enum Unknowns {
@@ -37,11 +40,20 @@ pub struct Scales<L> {
     pub factors: Vec<L>,
     logarithms: Vec<L>,
     sizes: Vec<L>,
+    /// For each term, the binary exponent of its coefficient before scaling, and what was added to that.
+    pub exponents: Vec<L>,
+    pub shifts: Vec<L>,
 }
 
 impl<L> Default for Scales<L> {
     fn default() -> Self {
-        Self { factors: Vec::new(), logarithms: Vec::new(), sizes: Vec::new() }
+        Self {
+            factors: Vec::new(),
+            logarithms: Vec::new(),
+            sizes: Vec::new(),
+            exponents: Vec::new(),
+            shifts: Vec::new(),
+        }
     }
 }
 
@@ -80,11 +92,11 @@ impl Scaler {
 
     /// The binary exponent of each term after scaling the unknowns.
     #[inline(always)]
-    fn term_sizes<T: Number>(&self, coefficients: &[T], scales: &mut Scales<T::Real>) {
+    fn term_sizes<L: Lanes>(&self, scales: &mut Scales<L>) {
         for (t, size) in scales.sizes.iter_mut().enumerate() {
-            *size = coefficients[t].abs1().exponent();
+            *size = scales.exponents[t];
             for (&power, &logarithm) in self.exponents[t * self.unknowns..].iter().zip(&scales.logarithms) {
-                *size = size.plus_product(T::Real::splat(power), logarithm);
+                *size = size.plus_product(L::splat(power), logarithm);
             }
         }
     }
@@ -97,7 +109,9 @@ impl Scaler {
             has_zero = has_zero | coefficient.abs1().at_most(zero);
         }
         for round in 0..if has_zero.any() { ROUNDS_WITH_ZEROS } else { 1 } {
-            self.term_sizes(coefficients, scales);
+            if round > 0 {
+                self.term_sizes(scales);
+            }
             let active = has_zero | T::Real::everywhere(round == 0);
             for range in &self.ranges {
                 let (mut sum, mut count) = (zero, T::Real::splat(f64::MIN_POSITIVE));
@@ -117,12 +131,56 @@ impl Scaler {
         }
     }
 
-    /// Scales the coefficients in place, so that each polynomial's largest is near one.
-    pub fn apply<T: Number>(&self, coefficients: &mut [T], unknowns: Unknowns, scales: &mut Scales<T::Real>) {
+    /// Rounds the logarithms of the unknowns' scales, and scales the coefficients so that each polynomial's largest is
+    /// near one.
+    #[inline(always)]
+    fn rescale<T: Number>(&self, coefficients: &mut [T], scales: &mut Scales<T::Real>) {
+        let zero = T::Real::zero();
+        for (logarithm, factor) in scales.logarithms.iter_mut().zip(&mut scales.factors) {
+            *factor = logarithm.power_of_two();
+            *logarithm = factor.exponent();
+        }
+        self.term_sizes(scales);
+        let mut widest = zero;
+        for range in &self.ranges {
+            let mut top = T::Real::splat(f64::MIN);
+            for t in range.clone() {
+                top = T::Real::blend(zero.below(coefficients[t].abs1()), top.larger(scales.sizes[t]), top);
+            }
+            for t in range.clone() {
+                let shift = scales.sizes[t] - scales.exponents[t] - top;
+                coefficients[t] = coefficients[t].scaled(shift.power_of_two());
+                scales.shifts[t] = shift;
+                widest = widest.larger(shift.magnitude());
+            }
+        }
+        // A power of two past the range of doubles takes a second step.
+        if T::Real::splat(WIDEST_STEP).below(widest).any() {
+            for (coefficient, &shift) in coefficients.iter_mut().zip(&scales.shifts) {
+                *coefficient = coefficient.scaled((shift - shift.power_of_two().exponent()).power_of_two());
+            }
+        }
+    }
+
+    /// Starts from unknowns that are not scaled.
+    fn start<T: Number>(&self, coefficients: &[T], scales: &mut Scales<T::Real>) {
         let zero = T::Real::zero();
         refill(&mut scales.logarithms, self.unknowns, zero);
         scales.factors.resize(self.unknowns, zero);
-        scales.sizes.resize(coefficients.len(), zero);
+        for per_term in [&mut scales.sizes, &mut scales.exponents, &mut scales.shifts] {
+            per_term.resize(coefficients.len(), zero);
+        }
+        compiled!(T::Real, {
+            for (t, coefficient) in coefficients.iter().enumerate() {
+                scales.exponents[t] = coefficient.abs1().exponent();
+                scales.sizes[t] = scales.exponents[t];
+            }
+        })
+    }
+
+    /// Scales the coefficients in place.
+    pub fn apply<T: Number>(&self, coefficients: &mut [T], unknowns: Unknowns, scales: &mut Scales<T::Real>) {
+        self.start(coefficients, scales);
         compiled!(T::Real, {
             if let Unknowns::Fitted(shift) = unknowns {
                 self.fit(coefficients, scales);
@@ -130,28 +188,31 @@ impl Scaler {
                     *logarithm = *logarithm + T::Real::splat(shift);
                 }
             }
-            for (logarithm, factor) in scales.logarithms.iter_mut().zip(&mut scales.factors) {
-                *factor = logarithm.power_of_two();
-                *logarithm = factor.exponent();
-            }
-            self.term_sizes(coefficients, scales);
-            for range in &self.ranges {
-                let mut top = T::Real::splat(f64::MIN);
-                for t in range.clone() {
-                    top = T::Real::blend(zero.below(coefficients[t].abs1()), top.larger(scales.sizes[t]), top);
-                }
-                for t in range.clone() {
-                    let shift = scales.sizes[t] - coefficients[t].abs1().exponent() - top;
-                    coefficients[t] = coefficients[t].scaled(shift.power_of_two());
-                }
-            }
+            self.rescale(coefficients, scales);
         })
+    }
+
+    /// The same, in units in which the coordinates of a point are near one unless they are zero.
+    pub fn apply_near<T: Number<Real = f64>>(&self, coefficients: &mut [T], point: &[T], scales: &mut Scales<f64>) {
+        self.start(coefficients, scales);
+        for (logarithm, value) in scales.logarithms.iter_mut().zip(point).filter(|entry| entry.1.abs1() > 0.0) {
+            *logarithm = value.re().hypot(value.im()).log2();
+        }
+        self.rescale(coefficients, scales);
     }
 }
 
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    #[test]
+    fn a_power_of_two_past_the_range_of_doubles_is_applied_in_full() {
+        let mut coefficients = [2f64.powi(-100), 2f64.powi(1000)];
+        let (scaler, mut scales) = (Scaler::new(&Shape::new(&[vec![vec![130], vec![0]]], 1, false)), Scales::default());
+        scaler.apply(&mut coefficients, Unknowns::Fitted(1.0), &mut scales);
+        assert_eq!((scales.factors[0], coefficients), (512.0, [1.0, 2f64.powi(-70)]));
+    }
 
     #[test]
     fn scaling_undoes_a_change_of_units_and_ignores_zeros() {

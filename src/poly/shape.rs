@@ -1,8 +1,9 @@
 //! The supports that the solver works on: no negative exponents, and a note of the unknowns that may not be zero.
 
-use super::monomial::Support;
+use super::monomial::{Monomial, Support};
 use super::system::{Definition, abridged, term_count};
 use crate::base::error::{Result, error};
+use std::collections::BTreeSet;
 use std::ops::Range;
 
 #[derive(Clone, Debug, PartialEq)]
@@ -60,6 +61,25 @@ impl Shape {
 
     pub fn is_square(&self) -> bool {
         self.equations() == self.unknowns()
+    }
+
+    /// Whether the supports are the same but for the order of their terms.
+    pub fn has_same_terms(&self, other: &Self) -> bool {
+        let as_sets = |shape: &Self| -> Vec<BTreeSet<Monomial>> {
+            shape.supports.iter().map(|support| support.iter().cloned().collect()).collect()
+        };
+        self.nonzero == other.nonzero && as_sets(self) == as_sets(other)
+    }
+
+    pub fn has_constant_terms(&self) -> bool {
+        self.supports.iter().all(|support| support.iter().any(|monomial| monomial.iter().all(|&power| power == 0)))
+    }
+
+    /// Whether a system with as many isolated roots as its stable mixed volume, and at least one, has no other solution.
+    /// A curve would take some of that number with it to infinity (Bernstein's second theorem), unless it lay where some
+    /// unknowns are zero and an equation without a constant term vanishes with them.
+    pub fn has_no_curve_when_full(&self) -> bool {
+        self.has_constant_terms() || !self.nonzero.contains(&false)
     }
 
     pub fn terms(&self) -> usize {

@@ -4,6 +4,8 @@ use super::monomial::{MonomialSet, Support};
 use super::program::{Constant, Program};
 use crate::base::error::{Result, ensure, ensure_finite, ensure_length};
 use crate::base::limits;
+use crate::numbers::exact::Exact;
+use crate::problem::graph::{Builder, Node, Problem};
 use num_complex::Complex64;
 
 /// Laurent polynomials in named unknowns, whose coefficients are numbers or polynomials in named parameters.
@@ -18,10 +20,12 @@ pub struct System {
 }
 
 /// The part of a system that a plan keeps.
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug)]
 pub struct Definition {
     pub variables: Vec<String>,
     pub parameters: Vec<String>,
+    /// The equations as written. The supports and the program are what they give when multiplied out and rounded.
+    pub problem: Problem,
     pub supports: Vec<Support>,
     /// From the parameters to the coefficients, in the order of the supports.
     pub program: Program,
@@ -73,6 +77,9 @@ impl Definition {
         ensure_length(self.program.outputs.len(), term_count(&self.supports), "the list of coefficients")?;
         let fits = self.program.inputs == self.parameters.len() && self.program.is_valid();
         ensure!(fits, InvalidArgument, "the coefficients do not fit the parameters");
+        let fits = self.problem.is_valid(self.variables.len(), self.parameters.len())
+            && self.problem.equations.len() == self.supports.len();
+        ensure!(fits, InvalidArgument, "the equations as written do not fit the unknowns and the parameters");
         Ok(())
     }
 
@@ -82,7 +89,21 @@ impl Definition {
             return self.clone();
         }
         let terms = term_count(&self.supports);
-        Self { parameters: numbered_names("c", terms), program: Program::identity(terms), ..self.clone() }
+        let mut graph = Builder::default();
+        let coefficients: Vec<_> = (0..terms).map(|index| graph.node(Node::Parameter(index))).collect();
+        Self {
+            variables: self.variables.clone(),
+            parameters: numbered_names("c", terms),
+            problem: Problem::from_terms(graph, &self.supports, coefficients),
+            supports: self.supports.clone(),
+            program: Program::identity(terms),
+        }
+    }
+
+    /// The problem without the equations that are identically zero.
+    pub fn nonzero_equations(&self) -> Problem {
+        let kept = self.problem.equations.iter().zip(&self.supports).filter(|equation| !equation.1.is_empty());
+        Problem { equations: kept.map(|equation| *equation.0).collect(), ..self.problem.clone() }
     }
 }
 
@@ -92,24 +113,30 @@ impl System {
         Ok(Self { definition, direction: None, warnings: Vec::new() })
     }
 
-    pub(crate) fn from_constants(supports: Vec<Support>, constants: Vec<Constant>) -> Result<Self> {
+    /// Takes each coefficient exactly and as rounded.
+    pub(crate) fn from_constants(supports: Vec<Support>, constants: Vec<(Exact, Constant)>) -> Result<Self> {
         let variables = numbered_names("x", supports.iter().flatten().next().map_or(0, Vec::len));
-        let program = Program::constants(constants);
-        Self::from_definition(Definition { variables, parameters: Vec::new(), supports, program })
+        let mut graph = Builder::default();
+        let program = Program::constants(constants.iter().map(|constant| constant.1));
+        let coefficients: Vec<_> = constants.into_iter().map(|constant| graph.constant(constant.0)).collect();
+        let problem = Problem::from_terms(graph, &supports, coefficients);
+        Self::from_definition(Definition { variables, parameters: Vec::new(), problem, supports, program })
     }
 
     /// A system in the unknowns `x1`, `x2`, ... from the exponents of each term of each polynomial, and one real or
-    /// complex coefficient for each term in the same order.
+    /// complex coefficient for each term in the same order. The coefficients are exactly the doubles given.
     pub fn new<T: Copy + Into<Complex64>>(supports: &[Vec<Vec<i32>>], coefficients: &[T]) -> Result<Self> {
         let values: Vec<Complex64> = coefficients.iter().map(|&value| value.into()).collect();
         ensure_finite(&values, "coefficient")?;
-        Self::from_constants(supports.to_vec(), values.into_iter().map(Constant::from).collect())
+        Self::from_constants(
+            supports.to_vec(),
+            values.into_iter().map(|value| (Exact::from_complex(value), value.into())).collect(),
+        )
     }
 
     /// The family of all systems on these supports. Its parameters `c1`, `c2`, ... are the coefficients.
     pub fn from_supports(supports: &[Vec<Vec<i32>>]) -> Result<Self> {
-        let ones = vec![Constant::from(Complex64::ONE); term_count(supports)];
-        Self::from_definition(Self::from_constants(supports.to_vec(), ones)?.definition.family())
+        Self::from_definition(Self::new(supports, &vec![1.0; term_count(supports)])?.definition.family())
     }
 
     /// The names of the unknowns.

@@ -108,6 +108,18 @@ impl Tape {
         Self { inputs: program.inputs, constants, sums, outputs }
     }
 
+    pub fn coefficients(&self) -> usize {
+        self.outputs.len()
+    }
+
+    pub fn slots(&self) -> usize {
+        self.sums.slots()
+    }
+
+    pub fn products(&self) -> usize {
+        self.sums.products()
+    }
+
     /// Computes the coefficients into `out`. A real type needs a real program.
     pub fn evaluate<T: Number>(&self, inputs: &[T], slots: &mut Vec<T>, out: &mut Vec<T>) {
         slots.resize(self.sums.slots(), T::one());
@@ -123,6 +135,15 @@ impl Tape {
                 *value = slots[slot as usize];
             }
         })
+    }
+}
+
+impl Program {
+    /// The coefficients, for a single use; a [`Tape`] serves many.
+    pub fn values(&self, inputs: &[Complex64]) -> Vec<Complex64> {
+        let mut out = Vec::new();
+        Tape::new(self).evaluate(inputs, &mut Vec::new(), &mut out);
+        out
     }
 }
 

@@ -28,9 +28,8 @@ use std::sync::Mutex;
 const LIFT_RANGE: usize = 1 << 30;
 /// A term that is damped by `exp(-FADED)` is below rounding.
 const FADED: f64 = 37.0;
-/// The end game looks at a path once in each decade of t, down to this many, and turns round zero at `TURNING_DECADE`.
+/// A path is looked at once in each decade of t, down to this many.
 const DECADES: usize = 16;
-const TURNING_DECADE: usize = 6;
 /// A path has reached a regular root when it moves by less than this share for each unit of s.
 const AT_REST: f64 = 1e-8;
 /// A path diverges when it grows like a power of `1/t` above this; beyond `HUGE` it is given up.
@@ -42,8 +41,7 @@ const PATHS_PER_REPORT: usize = 128;
 /// Where a path ended.
 pub struct End {
     pub last: Vec<Complex64>,
-    /// The limit by the end game, of a path that stays finite but does not come to rest.
-    pub singular: Option<Vec<Complex64>>,
+    pub diverges: bool,
 }
 
 enum Start<'a> {
@@ -102,16 +100,15 @@ impl<'a> Continuation<'a> {
         if let Start::Cell(_, heights) = start {
             self.leave_cell(&mut tracker, heights)?;
         }
-        let at = |t: Complex64, speed: Complex64, values: &mut [Complex64], derivatives: &mut [Complex64]| {
+        let inwards = |s: f64, values: &mut [Complex64], derivatives: &mut [Complex64]| {
+            let t = (-s).exp();
             for (k, (target, generic)) in self.target.iter().zip(&self.generic).enumerate() {
-                (values[k], derivatives[k]) = (target + (generic - target) * t, (generic - target) * t * speed);
+                values[k] = target + (generic - target) * t;
+                derivatives[k] = (target - generic) * t;
             }
         };
-        let inwards = |s: f64, values: &mut [Complex64], derivatives: &mut [Complex64]| {
-            at((-s).exp().into(), -Complex64::ONE, values, derivatives)
-        };
         let position = |decade: usize| decade as f64 * std::f64::consts::LN_10;
-        let (mut turning, mut is_growing) = (None, false);
+        let mut is_growing = false;
         tracker.step = 0.01;
         for decade in 1..=DECADES {
             let before = largest(&tracker.x);
@@ -120,21 +117,10 @@ impl<'a> Continuation<'a> {
             }
             is_growing = (largest(&tracker.x) / before).log10() > DIVERGING_POWER;
             if tracker.relative(&tracker.velocity, &tracker.x) <= AT_REST || largest(&tracker.x) > HUGE {
-                return Some(End { last: tracker.x, singular: None });
-            }
-            if decade <= TURNING_DECADE {
-                turning = Some((decade, tracker.x.clone()));
+                break;
             }
         }
-        let last = tracker.x.clone();
-        let singular = turning.filter(|_| !is_growing).and_then(|(decade, x)| {
-            let radius = (-position(decade)).exp();
-            (tracker.x, tracker.step) = (x, 0.1);
-            tracker.mean_over_turns(&|angle, values, derivatives| {
-                at(Complex64::from_polar(radius, angle), Complex64::I, values, derivatives)
-            })
-        });
-        Some(End { last, singular })
+        Some(End { last: tracker.x, diverges: is_growing })
     }
 
     /// The end of each path, in order; `None` for one that was lost before the generic system.
@@ -150,13 +136,15 @@ impl<'a> Continuation<'a> {
         Ok(ends)
     }
 
-    /// Starts from the roots that a plan's matrix gives for the generic system, if they are `count` many.
+    /// Starts from the roots that a plan's matrix gives for the generic system, if they are `count` many. The plan must have
+    /// the same supports.
     pub fn by_matrix(&self, plan: &Prepared, count: usize) -> Result<Option<Vec<Option<End>>>> {
-        let Some(matrix) = plan.matrix.as_ref().filter(|_| plan.model.shape == self.model.shape) else {
+        let Some(matrix) = &plan.matrix else {
             return Ok(None);
         };
         let (n, mut collector) = (self.model.shape.unknowns(), Collector::default());
-        let problem = ScaledSystem { model: &self.model, coefficients: &self.generic, factors: &vec![1.0; n] };
+        let factors = vec![1.0; n];
+        let problem = ScaledSystem::new(&self.model, &self.generic, &factors);
         collector.reset(n, Some(count));
         let solved = SquareRoute::default().run(matrix, problem, &plan.angles, &SolveOptions::new(), &mut collector);
         let starts: Vec<_> = collector.solution.found().map(|root| Start::Root(root.x.to_vec())).collect();

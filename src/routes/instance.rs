@@ -1,98 +1,214 @@
-//! One system with its own supports, as the slower routes see it.
+//! One instance as the slower routes see it: its own supports, and coefficients that are each rounded once.
+//!
+//! The problem as written is multiplied out three times. Random primes tell which terms are there, balls give their
+//! values, and the fixed prime gives the residues with which matrices are planned.
 
-use crate::base::number::{Field, largest};
+use crate::base::control::{Work, within_limits};
+use crate::base::error::{Result, error};
+use crate::base::number::Number;
 use crate::base::random::Random;
 use crate::base::residue::Residue;
 use crate::linalg::lapack::Scalar;
+use crate::numbers::arithmetic::Arithmetic;
+use crate::numbers::ball::{Ball, Precision};
+use crate::numbers::big_ball::Bits;
+use crate::numbers::exact::Exact;
+use crate::numbers::prime_field::PrimeField;
+use crate::numbers::small_ball::Doubles;
 use crate::poly::model::Model;
-use crate::poly::monomial::highest_degree;
-use crate::poly::scaling::{Scales, Unknowns};
+use crate::poly::monomial::{degree, grevlex};
+use crate::poly::scaling::{Scaler, Scales, Unknowns};
 use crate::poly::shape::Shape;
-use crate::poly::sparse::{Polynomial, flatten, polynomials};
+use crate::problem::expand::Expansion;
+use crate::problem::monomial_table::{MonomialId, MonomialTable};
+use crate::problem::written::Written;
 use crate::verify::collector::ScaledSystem;
-
-/// A coefficient that is zero modulo the prime is zero if it is also this small beside its polynomial's largest.
-const CANCELLED: f64 = 1e-12;
+use num_complex::Complex64;
+use rustc_hash::FxHashMap;
 
 /// Other scalings differ from the fitted one by this power of two.
-const SHIFT: f64 = 3.0;
+const OTHER_SCALE: f64 = 3.0;
+/// The precisions that are tried when cancellation leaves a coefficient in doubles with too few bits.
+const HIGHER_BITS: [Bits; 3] = [Bits(256), Bits(1024), Bits(4096)];
+const GOOD_BITS: i64 = 52;
+/// A polynomial is divided by a power of two if that brings its largest coefficient nearer to this exponent.
+const LARGEST_EXPONENT: i64 = 900;
 
 pub struct Instance<T> {
     pub model: Model,
-    values: Vec<T>,
+    /// For each polynomial, its index among the equations as written. Those that are identically zero are left out.
+    pub equations: Vec<usize>,
+    /// For each polynomial, the power of two by which its equation was divided.
+    exponents: Vec<i64>,
+    /// The caller's unknowns are these plus the instance's. Empty if they are the same.
+    pub centre: Vec<Complex64>,
+    pub values: Vec<T>,
     pub residues: Vec<Residue>,
-    /// False where the prime divides a coefficient, so that counts modulo it say nothing.
-    pub is_faithful: bool,
-    /// Coefficients and factors: with the unknowns scaled by least squares first, then in other ways.
+    /// Coefficients and factors: in several scalings of the unknowns, the most promising first.
     scalings: Vec<(Vec<T>, Vec<f64>)>,
 }
 
-impl<T: Scalar> Instance<T> {
-    /// Drops the terms that are zero, and the polynomials that are left without any.
-    pub fn new(shape: &Shape, values: &[T], residues: &[Residue]) -> Self {
-        let (mut supports, mut kept) = (Vec::new(), Vec::new());
-        for (support, range) in shape.supports.iter().zip(shape.ranges()) {
-            let floor = CANCELLED * largest(&values[range.clone()]);
-            let terms = support.iter().zip(range).filter(|&(_, t)| !residues[t].is_zero() || values[t].abs1() > floor);
-            let (support, indices): (Vec<_>, Vec<_>) = terms.map(|(monomial, t)| (monomial.clone(), t)).unzip();
-            supports.extend((!support.is_empty()).then_some(support));
-            kept.extend(indices);
-        }
-        let model = Model::new(Shape::with_nonzero(supports, shape.nonzero.clone()));
-        let (values, residues): (Vec<_>, Vec<_>) = kept.iter().map(|&t| (values[t], residues[t])).unzip();
-        let (mut scalings, mut scales) = (Vec::new(), Scales::default());
-        for choice in [Unknowns::Fitted(0.0), Unknowns::Fitted(SHIFT), Unknowns::Kept, Unknowns::Fitted(-SHIFT)] {
-            let mut coefficients = values.clone();
-            model.scaler.apply(&mut coefficients, choice, &mut scales);
-            if scalings.iter().all(|(_, factors)| *factors != scales.factors) {
-                scalings.push((coefficients, scales.factors.clone()));
+/// Multiplies one problem out in several arithmetics, with the same numbers for its monomials.
+struct Expander<'a, 'm> {
+    written: &'a Written<'a>,
+    centre: Vec<Exact>,
+    table: MonomialTable,
+    work: &'a mut Work<'m>,
+}
+
+/// The coefficients of one polynomial, divided by two to the exponent.
+struct Rounded {
+    values: Vec<Complex64>,
+    exponent: i64,
+}
+
+impl Expander<'_, '_> {
+    fn expand<A: Arithmetic>(&mut self, arithmetic: &A) -> Result<Vec<FxHashMap<MonomialId, A::Value>>> {
+        let centre: Vec<_> = self.centre.iter().filter_map(|value| arithmetic.constant(value)).collect();
+        let equations = Expansion::new(arithmetic, &mut self.table, self.work).equations(self.written, &centre)?;
+        Ok(equations.into_iter().map(FxHashMap::from_iter).collect())
+    }
+
+    /// The monomials of each equation, highest first. A coefficient is zero if it is so modulo two random primes.
+    fn supports(&mut self, random: &mut Random) -> Result<Vec<Vec<MonomialId>>> {
+        let first = self.expand(&PrimeField::random(random))?;
+        let second = self.expand(&PrimeField::random(random))?;
+        let union = |(first, second): (&FxHashMap<MonomialId, _>, &FxHashMap<MonomialId, _>)| {
+            let mut support: Vec<MonomialId> = first.keys().chain(second.keys()).copied().collect();
+            support.sort_unstable_by(|&a, &b| grevlex(self.table.exponents(b), self.table.exponents(a)));
+            support.dedup();
+            support
+        };
+        Ok(first.iter().zip(&second).map(union).collect())
+    }
+
+    /// `None` if this precision leaves a coefficient with too few bits.
+    fn rounded<P: Precision>(&mut self, precision: P, supports: &[Vec<MonomialId>]) -> Result<Option<Vec<Rounded>>> {
+        let Some(equations) = within_limits(self.expand(&precision))? else { return Ok(None) };
+        let round = |(support, terms): (&Vec<MonomialId>, &FxHashMap<MonomialId, P::Value>)| {
+            let good = |id| terms.get(id).filter(|ball| ball.radius().scaled(GOOD_BITS) < ball.lower());
+            let balls: Vec<_> = support.iter().map(good).collect::<Option<_>>()?;
+            let exponents = || balls.iter().map(|ball| ball.upper().exponent());
+            let (least, most) = (exponents().min().unwrap_or(0), exponents().max().unwrap_or(0));
+            let exponent = least.midpoint(most).max(most - LARGEST_EXPONENT);
+            Some(Rounded { values: balls.iter().map(|ball| ball.scaled(-exponent).rounded()).collect(), exponent })
+        };
+        Ok(supports.iter().zip(&equations).map(round).collect())
+    }
+
+    fn values(&mut self, supports: &[Vec<MonomialId>]) -> Result<Vec<Rounded>> {
+        let mut rounded = self.rounded(Doubles::Compensated, supports)?;
+        for bits in HIGHER_BITS {
+            if rounded.is_none() {
+                rounded = self.rounded(bits, supports)?;
             }
         }
-        Self { is_faithful: !residues.contains(&Residue::zero()), model, values, residues, scalings }
+        rounded
+            .ok_or_else(|| error!(Limit, "the coefficients cannot be computed within the work that the effort allows"))
     }
 
-    /// The problem in each scaling. Every one favours roots of its own size, and a tiny coefficient can mislead the fit.
-    pub fn problems(&self) -> impl Iterator<Item = ScaledSystem<'_, T>> {
-        self.scalings.iter().map(|(coefficients, factors)| ScaledSystem { model: &self.model, coefficients, factors })
-    }
-
-    pub fn problem(&self) -> ScaledSystem<'_, T> {
-        ScaledSystem { model: &self.model, coefficients: &self.scalings[0].0, factors: &self.scalings[0].1 }
-    }
-
-    /// As many random combinations of the equations as there are unknowns. Their isolated roots include the system's.
-    pub fn squared_up(&self, random: &mut Random) -> Self {
-        let (shape, n) = (&self.model.shape, self.model.shape.unknowns());
-        let mut order: Vec<usize> = (0..shape.equations()).collect();
-        order.sort_by_key(|&i| -highest_degree(&shape.supports[i]));
-        // The weights act on the equations as scaled, so that none drowns the others.
-        let scale = |range: std::ops::Range<usize>| {
-            let monomials = shape.supports.iter().flatten().zip(&self.values).skip(range.start).take(range.len());
-            let size = |(m, value): (&Vec<i32>, &T)| {
-                m.iter()
-                    .zip(&self.scalings[0].1)
-                    .fold(value.abs1().log2(), |sum, (&e, f)| sum + f64::from(e) * f.log2())
-            };
-            (-monomials.map(size).fold(f64::MIN, f64::max)).round().clamp(-900.0, 900.0).exp2()
+    /// If the fixed prime divides a denominator, those of the rounded values serve as well: matrices only propose roots.
+    fn residues(&mut self, supports: &[Vec<MonomialId>], values: &[Complex64]) -> Result<Vec<Residue>> {
+        let field = PrimeField::of_residues();
+        let Some(equations) = within_limits(self.expand(&field))? else {
+            return Ok(values.iter().map(|&value| Residue::from_complex(value)).collect());
         };
-        let scales: Vec<f64> = shape.ranges().into_iter().map(scale).collect();
-        let mut row =
-            |i: usize| [order[i]].iter().chain(&order[n..]).map(|&k| (k, scales[k] * random.weight())).collect();
-        let weights: Vec<Vec<(usize, f64)>> = (0..n).map(&mut row).collect();
-        let (squared, values) = combine(shape, &self.values, &weights, T::from_real);
-        Self::new(&squared, &values, &combine(shape, &self.residues, &weights, Residue::from_double).1)
+        let mut residues = Vec::new();
+        for (support, terms) in supports.iter().zip(&equations) {
+            residues.extend(
+                support.iter().map(|id| Residue::new(terms.get(id).map_or(0, |&own| field.representative(own)))),
+            );
+        }
+        Ok(residues)
     }
 }
 
-fn combine<F: Field>(
-    shape: &Shape,
-    coefficients: &[F],
-    weights: &[Vec<(usize, f64)>],
-    convert: fn(f64) -> F,
-) -> (Shape, Vec<F>) {
-    let (system, one) = (polynomials(shape, coefficients), vec![0; shape.unknowns()]);
-    let combination = |row: &Vec<(usize, f64)>| {
-        row.iter().flat_map(|&(k, weight)| system[k].times_term(&one, convert(weight))).collect()
+/// The scales at which each polynomial's terms of the highest degree balance those of the lowest. For one unknown that is
+/// the geometric mean of the roots. Unlike the fit to all terms, it is not misled by middle ones that are negligible.
+fn balancing_factors<T: Scalar>(shape: &Shape, values: &[T]) -> Vec<T> {
+    let (mut supports, mut outer_values) = (Vec::new(), Vec::new());
+    for (support, range) in shape.supports.iter().zip(shape.ranges()) {
+        let terms = || support.iter().zip(&values[range.clone()]).filter(|term| term.1.abs1() > 0.0);
+        let degrees = || terms().map(|term| degree(term.0));
+        let ends = [degrees().min(), degrees().max()];
+        let outer = terms().filter(|term| ends.contains(&Some(degree(term.0))));
+        let (monomials, own): (Vec<_>, Vec<T>) = outer.map(|(monomial, &value)| (monomial.clone(), value)).unzip();
+        supports.push(monomials);
+        outer_values.extend(own);
+    }
+    let mut scales = Scales::default();
+    let scaler = Scaler::new(&Shape { supports, nonzero: shape.nonzero.clone() });
+    scaler.apply(&mut outer_values, Unknowns::Fitted(0.0), &mut scales);
+    scales.factors.into_iter().map(T::from_real).collect()
+}
+
+/// The coefficients and factors of each distinct scaling. A shift leaves many negligible terms, so balancing then comes first.
+fn scalings<T: Scalar>(model: &Model, values: &[T], is_shifted: bool) -> Vec<(Vec<T>, Vec<f64>)> {
+    let scaled = |choice: Option<Unknowns>| {
+        let (mut coefficients, mut scales) = (values.to_vec(), Scales::default());
+        match choice {
+            Some(choice) => model.scaler.apply(&mut coefficients, choice, &mut scales),
+            None => model.scaler.apply_near(&mut coefficients, &balancing_factors(&model.shape, values), &mut scales),
+        }
+        (coefficients, scales.factors)
     };
-    flatten(&weights.iter().map(combination).collect::<Vec<Polynomial<F>>>(), shape.nonzero.clone())
+    let fitted = [Unknowns::Fitted(0.0), Unknowns::Fitted(OTHER_SCALE), Unknowns::Kept, Unknowns::Fitted(-OTHER_SCALE)];
+    let mut distinct: Vec<(Vec<T>, Vec<f64>)> = Vec::new();
+    for scaling in is_shifted.then_some(None).into_iter().chain(fitted.map(Some)).map(scaled) {
+        if distinct.iter().all(|known| known.1 != scaling.1) {
+            distinct.push(scaling);
+        }
+    }
+    distinct
+}
+
+impl<T: Scalar> Instance<T> {
+    /// The instance in the unknowns less `centre`, which may be empty. A real type needs a real problem and centre.
+    pub fn new(written: &Written, centre: Vec<Complex64>, random: &mut Random, work: &mut Work) -> Result<Self> {
+        let exact_centre = centre.iter().map(|&value| Exact::from_complex(value)).collect();
+        let mut expander =
+            Expander { written, centre: exact_centre, table: MonomialTable::new(written.unknowns()), work };
+        let supports = expander.supports(random)?;
+        let rounded = expander.values(&supports)?;
+        let values: Vec<Complex64> = rounded.iter().flat_map(|own| own.values.iter().copied()).collect();
+        let residues = expander.residues(&supports, &values)?;
+
+        let equations: Vec<usize> = (0..supports.len()).filter(|&i| !supports[i].is_empty()).collect();
+        let monomials = |&i: &usize| supports[i].iter().map(|&id| expander.table.exponents(id).to_vec()).collect();
+        let is_shifted = |j: usize| centre.get(j).is_some_and(|&value| value != Complex64::ZERO);
+        let nonzero = (0..written.unknowns()).map(|j| written.nonzero[j] && !is_shifted(j)).collect();
+        let shape = Shape::with_nonzero(equations.iter().map(monomials).collect(), nonzero);
+        let is_polynomial = shape.supports.iter().flatten().flatten().all(|&power| power >= 0);
+        if !is_polynomial {
+            return Err(error!(DamagedPlan, "the equations divide by an unknown that may be zero"));
+        }
+        let model = Model::new(shape);
+        let values: Vec<T> = values.iter().map(|value| value.cast()).collect();
+
+        let scalings = scalings(&model, &values, !centre.is_empty());
+        let exponents = equations.iter().map(|&i| rounded[i].exponent).collect();
+        Ok(Self { model, equations, exponents, centre, values, residues, scalings })
+    }
+
+    /// The system in each scaling. Every one favours roots of its own size, and a tiny coefficient can mislead the fit.
+    pub fn systems(&self) -> impl Iterator<Item = ScaledSystem<'_, T>> {
+        self.scalings.iter().map(|(coefficients, factors)| ScaledSystem::new(&self.model, coefficients, factors))
+    }
+
+    /// The binary logarithm of the largest term of a polynomial's equation, where the unknowns have the given sizes.
+    pub fn largest_term(&self, polynomial: usize, sizes: &[f64]) -> f64 {
+        let shape = &self.model.shape;
+        let terms = shape.supports[polynomial].iter().zip(&self.values[shape.ranges()[polynomial].clone()]);
+        let logarithm = |(monomial, value): (&Vec<i32>, &T)| {
+            monomial
+                .iter()
+                .zip(sizes)
+                .fold(value.abs1().log2(), |sum, (&power, size)| sum + f64::from(power) * size.log2())
+        };
+        self.exponents[polynomial] as f64 + terms.map(logarithm).fold(f64::MIN, f64::max)
+    }
+
+    pub fn system(&self) -> ScaledSystem<'_, T> {
+        ScaledSystem::new(&self.model, &self.scalings[0].0, &self.scalings[0].1)
+    }
 }

@@ -5,5 +5,6 @@ pub mod instance;
 pub mod lanes;
 pub mod multiplication;
 pub mod schur;
+pub mod shift;
 pub mod square;
 mod tracker;

@@ -195,8 +195,9 @@ impl<T: Scalar> SquareRoute<T> {
             &mut collector.solution.report,
         )?;
         let mut request = Request { angles, companion_limit: options.companion_limit, wanted: None };
-        let may_skip = options.real_only && !T::COMPLEX && !options.candidates && matrix.layout.verified;
-        let entry_error = f64::EPSILON * collector.solution.report.block_condition.max(1.0);
+        let may_skip = options.skips_complex() && !T::COMPLEX && !options.candidates && matrix.layout.verified;
+        let rounding = f64::EPSILON * problem.cancellation.map_or(1.0, |cancellation| cancellation.excess);
+        let entry_error = rounding * collector.solution.report.block_condition.max(1.0);
         if may_skip && entry_error * self.complement.growth() <= TRUSTED_ERROR {
             request.wanted = Some(is_nearly_real);
             let are_roots = self.try_candidates(matrix, problem, request, options, collector)?;

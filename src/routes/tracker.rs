@@ -1,6 +1,6 @@
 //! Follows one root while the coefficients move along a path: Runge-Kutta steps, corrected by Newton's method.
 
-use crate::base::number::{Number, distance, largest};
+use crate::base::number::{Number, largest};
 use crate::linalg::matrix::add_multiple;
 use crate::poly::evaluate::{Evaluation, Evaluator};
 use crate::verify::newton::{Newton, rounding_error};
@@ -14,11 +14,6 @@ const MOST_STEPS: usize = 2000;
 const SHORTEST_STEP: f64 = 1e-9;
 /// Newton's method must converge in this many iterations, or the prediction was too far off to be sure of its path.
 const CORRECTIONS: usize = 3;
-/// Points on one turn of the end game, and the most turns.
-const SAMPLES: usize = 8;
-const MOST_TURNS: usize = 16;
-/// A path has closed when it is back within this share of the farthest that it went.
-const CLOSED: f64 = 1e-3;
 
 pub struct Tracker<'a> {
     evaluator: &'a Evaluator,
@@ -110,23 +105,6 @@ impl<'a> Tracker<'a> {
             }
             position += step;
             self.step = (step * (0.2 * self.tolerance / error).powf(0.2).clamp(0.5, 2.0)).min(1.0);
-        }
-        None
-    }
-
-    /// Cauchy's end game. A path into a singular root is a series in a root of t, so its mean over as many turns round
-    /// t = 0 as it takes to close is its limit. `circle` takes the angle.
-    pub fn mean_over_turns(&mut self, circle: Path) -> Option<Vec<Complex64>> {
-        let (start, arc) = (self.x.clone(), std::f64::consts::TAU / SAMPLES as f64);
-        let (mut sum, mut farthest) = (vec![Complex64::ZERO; start.len()], 0.0f64);
-        for sample in 1..=SAMPLES * MOST_TURNS {
-            self.track(circle, arc * (sample - 1) as f64, arc * sample as f64)?;
-            add_multiple(&mut sum, Complex64::ONE, &self.x);
-            let gap = distance(&self.x, &start);
-            farthest = farthest.max(gap);
-            if sample % SAMPLES == 0 && gap <= CLOSED * farthest {
-                return Some(sum.iter().map(|value| value / sample as f64).collect());
-            }
         }
         None
     }

@@ -1,13 +1,16 @@
 //! The quotient ring of a system with finitely many roots: a basis of monomials, and multiplication matrices.
 
-use crate::base::control::Budget;
+use crate::base::control::{Budget, Work};
 use crate::base::error::{Result, ensure, ensure_finite, ensure_length, error};
 use crate::base::limits;
+use crate::base::residue::Residue;
+use crate::exact::solver::ExactSolver;
 use crate::linalg::lapack::Lapack;
 use crate::linalg::matrix::Matrix;
 use crate::plan::options::PlanOptions;
 use crate::poly::shape::Shape;
 use crate::poly::system::{System, ensure_points};
+use crate::problem::written::Written;
 use crate::quotient::ranks::RankProfile;
 use crate::routes::instance::Instance;
 use num_complex::Complex64;
@@ -29,14 +32,30 @@ impl QuotientRing {
         let shape = Shape::determined(&system.definition, options.torus)?;
         system.ensure_no_parameters()?;
         options.validate(shape.unknowns(), shape.equations())?;
-        let (program, budget) = (&system.definition.program, Budget::new(WORK * options.effort));
-        let instance = Instance::new(&shape, &program.values(&[]), &program.residues(&[]));
-        let (problem, shape) = (instance.problem(), &instance.model.shape);
+        let (written, budget) =
+            (Written::new(&system.definition.problem, &[], &shape.nonzero), Budget::new(WORK * options.effort));
+        let mut work = Work::new("the quotient ring", budget.left(), &options.monitor);
+        let mut exact = ExactSolver::new(&written, options.seed);
+        ensure!(
+            !exact.has_curve(&mut work)?,
+            NoMatrix,
+            "the system has a curve of solutions, so its quotient ring is not finite"
+        );
+        let dimension = exact.count(&mut work)?;
+        let instance = Instance::<Complex64>::new(&written, Vec::new(), &mut written.random(!options.seed), &mut work)?;
+        let (problem, shape) = (instance.system(), &instance.model.shape);
         let too_large = || error!(Limit, "the quotient ring needs more columns or effort than allowed");
-        let profile =
-            RankProfile::new(shape, &instance.residues, options.max_columns, &options.monitor, &mut { budget })?
-                .ok_or_else(too_large)?;
-        ensure!(profile.finite, NoMatrix, "the system has a curve of solutions, so its quotient ring is not finite");
+        // The ranks come from the fixed prime. Should that divide a minor, the rounded coefficients have other minors.
+        let rounded: Vec<_> =
+            instance.values.iter().map(|&value| Residue::from_complex(value * std::f64::consts::E)).collect();
+        let mut profile = None;
+        for residues in [&instance.residues, &rounded] {
+            if profile.is_none() {
+                let found = RankProfile::new(shape, residues, options.max_columns, &options.monitor, &mut { budget })?;
+                profile = Some(found.ok_or_else(too_large)?).filter(|found| found.finite && found.count == dimension);
+            }
+        }
+        let profile = profile.ok_or_else(|| error!(Numerical, "the ranks of the quotient ring could not be found"))?;
         let tables = profile
             .tables(shape, problem.coefficients, None, &mut Lapack::default(), &mut { budget })
             .ok_or_else(too_large)?;

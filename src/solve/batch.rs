@@ -1,6 +1,8 @@
 //! Many instances at once: in vector lanes, on threads, and through LAPACK where a lane fails its checks.
 
-use super::solver::{Setting, Solver, Worker};
+use super::setting::Setting;
+use super::solver::Solver;
+use super::worker::Worker;
 use crate::answer::options::SolveOptions;
 use crate::answer::solution::{Route, Solution};
 
@@ -43,9 +45,8 @@ impl Solver {
         for_each_state(&mut self.workers[..threads], |worker| {
             for (parameters, solutions) in std::iter::from_fn(|| lock(&jobs).next()) {
                 worker.solve_in_lanes(setting, parameters, false, solutions);
-                for (parameters, solution) in parameters.chunks(width).zip(solutions).filter(|job| !job.1.is_complete())
-                {
-                    if let Err(error) = worker.solve(setting, parameters, solution) {
+                for (parameters, solution) in parameters.chunks(width).zip(solutions) {
+                    if let Err(error) = worker.settle(setting, parameters, solution) {
                         solution.reset(unknowns, None, Route::Square);
                         solution.error = Some(error);
                     }

@@ -2,6 +2,12 @@
 
 pub mod algebra;
 mod batch;
+mod budgets;
 pub mod oneshot;
 mod policy;
+mod proposer;
+mod rounded_data;
+mod setting;
 pub mod solver;
+mod worker;
+mod workspace;

@@ -1,9 +1,10 @@
-//! Turns candidates into distinct, verified simple roots. Every route ends here.
+//! Turns the candidates of a floating-point route into distinct points that are simple roots as far as doubles can tell.
 
 use super::newton::{Newton, NewtonLimits, Polished};
 use crate::answer::solution::{Quality, Solution};
 use crate::base::number::{Number, distance, largest};
 use crate::linalg::lapack::Scalar;
+use crate::poly::cancellation::Cancellation;
 use crate::poly::model::Model;
 use num_complex::Complex64;
 
@@ -19,9 +20,26 @@ pub struct ScaledSystem<'a, T> {
     pub coefficients: &'a [T],
     /// The caller's unknowns are these times the scaled ones.
     pub factors: &'a [f64],
+    /// `None` where each coefficient was rounded only once.
+    pub cancellation: Option<&'a Cancellation<f64>>,
 }
 
-impl<T> ScaledSystem<'_, T> {
+/// What a route found, in the caller's unknowns.
+pub struct Proposals {
+    /// Of a conjugate pair of a real system, only one is here.
+    pub roots: Vec<Vec<Complex64>>,
+    pub suspects: Vec<Vec<Complex64>>,
+}
+
+impl<'a, T> ScaledSystem<'a, T> {
+    pub fn new(model: &'a Model, coefficients: &'a [T], factors: &'a [f64]) -> Self {
+        Self { model, coefficients, factors, cancellation: None }
+    }
+
+    pub fn with_cancellation(self, cancellation: &'a Cancellation<f64>) -> Self {
+        Self { cancellation: Some(cancellation), ..self }
+    }
+
     pub fn unscaled<'b>(&'b self, x: &'b [Complex64]) -> impl Iterator<Item = Complex64> + Clone + 'b {
         x.iter().zip(self.factors).map(|(value, factor)| value * factor)
     }
@@ -75,6 +93,18 @@ impl<T: Scalar> Collector<T> {
         self.radii.reserve(room * unknowns);
     }
 
+    /// Takes out all that was found, and adds to it the centre of the instance, which may be empty.
+    pub fn take_proposals(&mut self, centre: &[Complex64]) -> Proposals {
+        let moved = |x: &[Complex64]| (0..x.len()).map(|j| x[j] + centre.get(j).unwrap_or(&Complex64::ZERO)).collect();
+        let is_conjugate =
+            |x: &[Complex64]| !T::COMPLEX && x.iter().find(|own| own.im != 0.0).is_some_and(|own| own.im < 0.0);
+        let roots = self.solution.found().filter(|root| !is_conjugate(root.x)).map(|root| moved(root.x)).collect();
+        let suspects = self.suspects.drain(..).map(|x| moved(&x)).collect();
+        self.solution.clear_roots();
+        self.radii.clear();
+        Proposals { roots, suspects }
+    }
+
     /// The backward error at a point.
     pub fn residual(&mut self, problem: ScaledSystem<T>, x: &[Complex64]) -> f64 {
         problem.model.evaluator.values(problem.coefficients, x, &mut self.complex.at);
@@ -91,10 +121,10 @@ impl<T: Scalar> Collector<T> {
             run(&mut self.complex, problem, start, limits, point, radius)
         };
         match result {
-            Ok(evidence) => {
+            Ok(quality) => {
                 let moved = distance(start, &self.point) / (largest(&self.point) + f64::MIN_POSITIVE);
                 let (point, radius) = (std::mem::take(&mut self.point), std::mem::take(&mut self.radius));
-                let is_new = self.add(problem, &point, &radius, evidence);
+                let is_new = self.add(problem, &point, &radius, quality);
                 (self.point, self.radius) = (point, radius);
                 if is_new { Offered::New(moved) } else { Offered::Old }
             }
@@ -108,7 +138,7 @@ impl<T: Scalar> Collector<T> {
     }
 
     /// Adds a root that is uncertain within the given radii, unless it is known or has a forbidden zero.
-    pub fn add(&mut self, problem: ScaledSystem<T>, x: &[Complex64], radius: &[f64], evidence: Quality) -> bool {
+    fn add(&mut self, problem: ScaledSystem<T>, x: &[Complex64], radius: &[f64], quality: Quality) -> bool {
         let (n, floor) = (x.len(), INDISTINCT * largest(x));
         let radii = || radius.iter().zip(problem.factors).map(|(radius, factor)| (radius + floor) * factor);
         let is_same = |(known, known_radii): (&[Complex64], &[f64])| {
@@ -123,9 +153,9 @@ impl<T: Scalar> Collector<T> {
         if is_known || is_forbidden || !problem.unscaled(x).all(Complex64::is_finite) {
             return false;
         }
-        self.solution.push(problem.unscaled(x), evidence);
+        self.solution.push(problem.unscaled(x), quality);
         self.radii.extend(radii());
-        if !T::COMPLEX && !evidence.real {
+        if !T::COMPLEX && !quality.real {
             self.solution.push_conjugate();
             self.radii.extend(radii());
         }
@@ -154,5 +184,6 @@ fn run<T: Scalar, X: Scalar>(
     }
     radius.clear();
     radius.extend((0..start.len()).map(|j| newton.radius(j, residual)));
-    Ok(Quality { real, multiplicity: 1, residual, condition: newton.condition(problem.factors) })
+    let error = newton.relative_error(&problem.model.evaluator, problem.cancellation, residual, true);
+    Ok(Quality { real, multiplicity: 1, residual, condition: newton.condition(problem.factors), error })
 }

@@ -1,10 +1,12 @@
-//! Newton's method on the input polynomials, and the tests that make its limit a simple root.
+//! Newton's method in doubles on the expanded polynomials, and the tests by which its limit seems a simple root.
 //!
 //! One piece of code serves single points and vector lanes. With more equations than unknowns each step uses the
 //! best-conditioned ones, and the backward error judges all.
 
+use crate::answer::solution::SHARP_ERROR;
 use crate::base::number::{Field, Lanes, Mask, MaskOf, Number, compiled, largest, unrolled};
 use crate::linalg::lanes::lu;
+use crate::poly::cancellation::Cancellation;
 use crate::poly::evaluate::{Evaluation, Evaluator};
 
 /// After a step this small, relative to the point, Newton's method has nothing more to give.
@@ -23,6 +25,8 @@ const SHARP_IF_ISOLATED: f64 = 1e-7;
 const PROBE_DISTANCE: f64 = 8.0;
 /// A point with fewer than four correct digits is not called a root.
 const WORST_ERROR: f64 = 1e-4;
+/// A monomial below this power of two may underflow in a product with its coefficient.
+const UNDERFLOW_EXPONENT: f64 = -900.0;
 
 /// How long to go on from a poor start.
 #[derive(Clone, Copy, Debug)]
@@ -71,12 +75,14 @@ pub struct Newton<T: Number> {
     system: Vec<T>,
     saved: Vec<T>,
     probe: Vec<T>,
+    /// With the magnitudes of the coefficients in their place.
+    unsigned: Evaluation<T>,
 }
 
 impl<T: Number> Default for Newton<T> {
     fn default() -> Self {
-        let (x, at, step, sensitivity, system, saved, probe) = Default::default();
-        Self { x, at, step, sensitivity, system, saved, probe }
+        let (x, at, step, sensitivity, system, saved, probe, unsigned) = Default::default();
+        Self { x, at, step, sensitivity, system, saved, probe, unsigned }
     }
 }
 
@@ -323,6 +329,54 @@ impl<T: Number> Newton<T> {
             );
         }
         is_real
+    }
+
+    /// Fills in the sensitivities at `x` without moving it, and returns the backward error.
+    pub fn examine<C: Number>(&mut self, evaluator: &Evaluator, coefficients: &[C]) -> T::Real {
+        evaluator.values(coefficients, &self.x, &mut self.at);
+        evaluator.jacobian(coefficients, &mut self.at);
+        self.solve();
+        self.invert();
+        self.at.backward_error()
+    }
+
+    /// Whether the sensitivities are finite.
+    pub fn is_regular(&self) -> MaskOf<T> {
+        largest(&self.sensitivity).below(T::Real::splat(f64::MAX))
+    }
+
+    /// An estimate of a simple root's error, relative to its largest coordinate. It is infinite rather than NaN.
+    #[inline(always)]
+    pub fn relative_error<L: Lanes>(
+        &mut self,
+        evaluator: &Evaluator,
+        cancellation: Option<&Cancellation<L>>,
+        residual: T::Real,
+        lanes: MaskOf<T>,
+    ) -> T::Real {
+        // Extra equations may have a larger residual, but those that gave the steps are solved to rounding.
+        let noise = if evaluator.equations > evaluator.unknowns { T::Real::zero() } else { residual }
+            + T::Real::splat(f64::EPSILON);
+        let mut error = (largest(&self.sensitivity) / scale_of(&self.x) + T::Real::one()) * noise;
+        // Coefficients that have lost digits matter only as far as their terms count at this root.
+        if let Some(Cancellation { magnitudes, worst, .. }) = cancellation
+            && !magnitudes.is_empty()
+            && (lanes & !(error * worst.repeated()).at_most(T::Real::splat(SHARP_ERROR))).any()
+        {
+            evaluator.values(magnitudes, &self.x, &mut self.unsigned);
+            let mut growth = T::Real::one();
+            for (&unsigned, &size) in self.unsigned.sizes.iter().zip(&self.at.sizes) {
+                growth = growth.larger(unsigned / (size + T::Real::splat(f64::MIN_POSITIVE)));
+            }
+            error = error * growth;
+        }
+        // Terms that underflow make a point near a multiple root look like an exact and simple one.
+        let least = T::Real::splat((UNDERFLOW_EXPONENT / f64::from(evaluator.degree.max(1))).power_of_two());
+        let mut is_known = error.below(T::Real::one());
+        for x in &self.x {
+            is_known = is_known & !(T::Real::zero().below(x.abs1()) & x.abs1().below(least));
+        }
+        T::Real::blend(is_known, error, T::Real::splat(f64::INFINITY))
     }
 
     /// The root's condition number in the unknowns before scaling.

@@ -8,7 +8,7 @@ trap 'rm -rf "$work"' EXIT
 strict="-Wall -Wextra -Werror -pedantic -I../../include"
 
 # shellcheck disable=SC2086 # The flags are meant to split into words.
-for test in errors threads; do
+for test in errors certificates threads; do
     ${CC:-cc} -std=c99 -D_POSIX_C_SOURCE=200809L -O1 -g $strict -I../../c_examples "$test.c" -pthread \
         -L"$library" -Wl,-rpath,"$library" -lsparseres -lm -o "$work/$test"
 done
@@ -16,7 +16,9 @@ done
 ${CXX:-c++} -std=c++11 $strict -fsyntax-only -x c++ ../../include/sparseres.h
 
 # The library must print nothing, whatever it is given.
-valgrind --quiet --leak-check=full --error-exitcode=1 "$work/errors" >"$work/printed" 2>&1 || { cat "$work/printed"; exit 1; }
+for test in errors certificates; do
+    valgrind --quiet --leak-check=full --error-exitcode=1 "$work/$test" >>"$work/printed" 2>&1 || { cat "$work/printed"; exit 1; }
+done
 env -u OPENBLAS_NUM_THREADS "$work/threads" >>"$work/printed" 2>&1 || { cat "$work/printed"; exit 1; }
 test ! -s "$work/printed"
 

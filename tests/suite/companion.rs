@@ -82,8 +82,9 @@ fn roots_of_very_different_sizes_are_each_accurate() {
     }
     let roots = Companion::power(&[1e-140, 0.0, 1e140]).unwrap().roots().unwrap();
     assert!(roots.iter().all(|root| (root.im.abs() / 1e-140 - 1.0).abs() < 1e-14) && roots[0] == roots[1].conj());
-    // Where the terms underflow at the roots, that is an error and not a wrong answer.
-    assert_eq!(Companion::power(&[1e-200, 0.0, 1e200]).unwrap().roots().unwrap_err().kind(), ErrorKind::Numerical);
+    assert_eq!(Companion::power(&[1e-200, 0.0, 1e200]).unwrap().roots().unwrap()[1], Complex64::new(0.0, 1e-200));
+    // A root that no double can hold is an error and not a wrong answer.
+    assert_eq!(Companion::power(&[1e200, 1e-200]).unwrap().roots().unwrap_err().kind(), ErrorKind::Numerical);
     let multiple = Companion::power(&from_roots(Basis::Power, &[(0.0, 3), (1.0, 3)])).unwrap().roots().unwrap();
     assert!(
         multiple[..3] == [Complex64::ZERO; 3] && multiple[3..].iter().all(|root| (root - 1.0).norm() < 1e-4),
@@ -125,4 +126,33 @@ fn iteration_needs_no_monic_polynomial_and_reports_a_wrong_degree() {
     assert!(
         iterate_roots(|x| x + 1.0, &[0.0, 1.0], Interpolation::Newton, 5).unwrap_err().to_string().contains("degree")
     );
+}
+
+/// The integer coefficients of the polynomial whose roots are 1 to 20.
+fn wilkinson() -> String {
+    let mut coefficients = vec![1i128];
+    for root in 1..=20 {
+        let shifted = [0].into_iter().chain(coefficients.iter().copied());
+        coefficients = shifted.zip(coefficients.iter().chain([&0])).map(|(lower, own)| lower - root * own).collect();
+    }
+    coefficients.iter().map(|value| format!("{value} ")).collect()
+}
+
+#[test]
+fn exact_coefficients_give_every_digit() {
+    assert_roots(Companion::parse(&wilkinson()), &(1..=20).map(f64::from).collect::<Vec<_>>(), 0.0);
+    assert_roots(Companion::parse("-0.001 0.03 -0.3 1"), &[0.1; 3], 0.0);
+    assert_roots(Companion::parse("0 0 -1/3 1 0"), &[0.0, 0.0, 1.0 / 3.0], 0.0);
+    assert_roots(Companion::power(&[-1.0, 5.0, -10.0, 10.0, -5.0, 1.0]), &[1.0; 5], 0.0);
+    assert_eq!(Companion::parse("-0.25 -1i 1").unwrap().roots().unwrap(), [Complex64::new(0.0, 0.5); 2]);
+}
+
+#[test]
+fn a_split_multiple_root_is_pointed_out() {
+    let has_cluster = |text: &str| Companion::parse(text).unwrap().has_cluster().unwrap();
+    assert!(has_cluster("-0.037037 0.333333 -1 1") && has_cluster("1 -2 1"));
+    assert!(!has_cluster(&wilkinson()) && !has_cluster("0.02 -0.3 1"));
+    let rounded = from_roots(Basis::Power, &[(0.3, 4), (0.7, 1)]);
+    assert!(Companion::power(&rounded).unwrap().has_cluster().unwrap());
+    assert!(!Companion::power(&from_roots(Basis::Power, &simple(&[0.3, 0.31, 0.7]))).unwrap().has_cluster().unwrap());
 }

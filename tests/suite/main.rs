@@ -6,6 +6,7 @@ mod arm;
 mod companion;
 mod files;
 mod gcd;
+mod last_digit;
 mod plan_files;
 mod program;
 mod real;

@@ -63,9 +63,50 @@ fn plans_of_format_1_keep_their_constants_and_the_torus() {
     assert_roots(solver.solve(&[2.0, 9.0]).unwrap(), &[]);
 }
 
+fn certified(plan: &Plan, parameters: &[f64]) -> Solution {
+    Solver::new(plan, &SolveOptions::new().certify(true)).unwrap().solve(parameters).unwrap().clone()
+}
+
+#[test]
+fn the_exact_constants_of_format_1_are_recovered_where_they_can_be() {
+    // 0.1 x^2 + y^2/3 = r and x y/7 = c.
+    let answer = certified(&fixture("format-1-template"), &[157.0, 30.0]);
+    assert!(answer.is_certified() && answer.roots().any(|root| root.x == [10.0, 21.0].map(Complex64::from)));
+    // x^2 = 1.2345678901234567890123 a, whose constant no double tells.
+    let plan = fixture("format-1-long-constant");
+    for plan in [&plan, &Plan::from_bytes(&plan.to_bytes().unwrap()).unwrap()] {
+        let answer = certified(plan, &[1.0]);
+        assert_roots(&answer, &[(&[1.111_111_106_111_111], 1), (&[-1.111_111_106_111_111], 1)]);
+        assert!(!answer.is_certified() && answer.roots().all(|root| root.radius.is_none()));
+    }
+}
+
+#[test]
+fn plans_of_format_2_keep_the_problem_as_written() {
+    // (x - 0.1 a)^2 (x - 1) = 0 and y = b/x - 1/3.
+    let answer = certified(&fixture("format-2"), &[1.0, 2.0]);
+    assert!(answer.is_certified());
+    assert!(
+        answer
+            .roots()
+            .map(|root| (root.x[0].re, root.x[1].re, root.multiplicity))
+            .eq([(0.1, 59.0 / 3.0, 2), (1.0, 5.0 / 3.0, 1)])
+    );
+    // x (x - a) = 0 and x (y - i b) = 0. The plan itself knows of the curve.
+    assert!(certified(&fixture("format-2-curve"), &[1.0, 2.0]).is_certified());
+    for answer in answers(&fixture("format-2-curve"), &[1.0, 2.0]) {
+        assert!(answer.has_curve() && answer.roots().len() == 1);
+        assert!((answer.root(0).unwrap().x[1] - 2.0 * Complex64::I).norm() < 1e-15);
+    }
+}
+
 #[test]
 fn damage_to_a_plan_is_found_and_a_forged_checksum_causes_no_panic() {
-    let bytes = include_bytes!("../fixtures/format-1.plan");
+    check_damage(include_bytes!("../fixtures/format-1.plan"));
+    check_damage(include_bytes!("../fixtures/format-2.plan"));
+}
+
+fn check_damage(bytes: &[u8]) {
     for (at, flip) in (0..bytes.len()).flat_map(|at| [1, 6, 0x80].map(|flip| (at, flip))) {
         let mut damaged = bytes.to_vec();
         damaged[at] ^= flip;
@@ -78,14 +119,10 @@ fn damage_to_a_plan_is_found_and_a_forged_checksum_causes_no_panic() {
         damaged[bytes.len() - 4..].copy_from_slice(&checksum);
         if let Ok(plan) = Plan::from_bytes(&damaged) {
             let table = vec![0.7; 2 * plan.parameters().len()];
-            assert_eq!(
-                Solver::new(&plan, &SolveOptions::new().method(Method::Square))
-                    .unwrap()
-                    .solve_batch(&table)
-                    .unwrap()
-                    .len(),
-                2
-            );
+            for options in [SolveOptions::new().method(Method::Square), SolveOptions::new().certify(true).effort(0.01)]
+            {
+                assert_eq!(Solver::new(&plan, &options).unwrap().solve_batch(&table).unwrap().len(), 2);
+            }
         }
     }
 }

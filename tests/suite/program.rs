@@ -194,3 +194,31 @@ fn input_past_a_limit_is_refused_in_little_memory_and_stack() {
         );
     }
 }
+
+#[test]
+fn certificates_are_printed_by_solve_and_by_a_batch_on_request() {
+    let answer = json(&["solve"], b"x^2 - 2");
+    assert!(answer["certified"] == true && answer["evidence"] == "mixed-volume");
+    assert!(answer["roots"][1]["x"][0][0] == 2f64.sqrt() && answer["roots"][1]["radius"][0].as_f64().unwrap() < 4e-16);
+    let printed = String::from_utf8(run(&["solve", "-"], b"x^2 - 2").stdout).unwrap();
+    assert!(
+        printed.contains("complete, certified (mixed-volume)") && printed.contains("1.4142135623730951   3e-16"),
+        "{printed}"
+    );
+    let [plain, certified] =
+        [&[][..], &["--certify", "--effort", "2"]].map(|flags| json(&[&["batch"], flags, &[PLAN]].concat(), b"5 12"));
+    assert!(
+        plain["certified"] == false && plain["evidence"] == "family-count" && plain["roots"][0]["radius"].is_null()
+    );
+    assert!(certified["certified"] == true && certified["roots"][0]["radius"].as_array().unwrap().len() == 2);
+}
+
+#[test]
+fn roots_and_gcd_name_their_basis_and_a_split_root_gets_a_hint() {
+    assert!(json(&["roots"], b"-1 0 1")["basis"] == "power" && json(&["gcd"], b"1 -1\n2 -2")["basis"] == "bernstein");
+    // The constant term is one more than a double.
+    assert_eq!(json(&["roots"], b"9007199254740993, -9007199254740994, 1")["roots"][0][0], 1.0);
+    let [split, apart] = ["-0.037037 0.333333 -1 1", "2 -3 1"].map(|line| run(&["roots", "-"], line.as_bytes()));
+    assert!(String::from_utf8_lossy(&split.stderr).contains("--distinct") && apart.stderr.is_empty());
+    assert!(String::from_utf8_lossy(&apart.stdout).starts_with("2 roots in the power basis"));
+}

@@ -25,15 +25,22 @@ fn multiple_roots_come_once_with_their_multiplicity() {
     assert_roots(&solve("(x - 1)^2; (x - 1)*(y - 5); (y - 5)^2"), &[(&[1.0, 5.0], 3)]);
     let lines = solve("(x + y - 1.625)^3*(x + y - 3.125)^3; x - y - 1.5");
     assert_roots(&lines, &[(&[1.5625, 0.0625], 3), (&[2.3125, 0.8125], 3)]);
+}
+
+#[test]
+fn coefficients_from_an_array_are_the_doubles_given() {
     let rounded = System::new(&[vec![vec![0], vec![1], vec![2]]], &[0.1 * 0.1, -0.2, 1.0]).unwrap();
-    assert_roots(&sparseres::solve(&rounded, &PlanOptions::new(), &SolveOptions::new()).unwrap(), &[(&[0.1], 2)]);
+    let solution = sparseres::solve(&rounded, &PlanOptions::new(), &SolveOptions::new()).unwrap();
+    // The square of the double 0.1 is rounded up, by an amount that a fused product gives exactly.
+    let offset = (-0.1f64.mul_add(0.1, -(0.1 * 0.1))).sqrt();
+    assert!(solution.roots().map(|root| root.x[0]).eq([-offset, offset].map(|im| Complex64::new(0.1, im))));
 }
 
 #[test]
 fn close_simple_roots_stay_apart() {
     let solution = solve("(x - 1)*(x - 1.000001); y - 3*x");
     assert!(solution.is_complete() && solution.roots().len() == 2);
-    assert_eq!([[1.0, 3.0], [1.000001, 3.000003]].map(|point| multiplicity_at(&solution, &point, 1e-8)), [1, 1]);
+    assert_eq!([[1.0, 3.0], [1.000001, 3.000003]].map(|point| multiplicity_at(&solution, &point, 0.0)), [1, 1]);
     assert!(solve("(x - 2)^2 + 1e-12").roots().map(|root| root.real).eq([false, false]));
 }
 
@@ -64,10 +71,8 @@ fn a_curve_is_reported_and_the_roots_beside_it_are_found() {
             &PlanOptions::new(),
             &SolveOptions::new().method(method),
         );
-        assert_eq!([[3.0, 2.0], [-1.0, 2.0]].map(|point| multiplicity_at(&solution, &point, 1e-9)), [2, 1]);
-        assert!(
-            solution.roots().len() == 2 && !solution.is_complete() && solution.warning().unwrap().contains("curve")
-        );
+        assert_eq!([[3.0, 2.0], [-1.0, 2.0]].map(|point| multiplicity_at(&solution, &point, 0.0)), [2, 1]);
+        assert!(solution.roots().len() == 2 && solution.is_complete() && solution.warning().unwrap().contains("curve"));
     }
 }
 
@@ -200,7 +205,7 @@ proptest! {
         let solution = solve_with(&text, &PlanOptions::new().seed(seed), &SolveOptions::new());
         prop_assert!(solution.is_complete() && solution.roots().len() == 6, "{text} {solution:?}");
         for ((sum, a), (difference, b)) in first.into_iter().flat_map(|line| [(line, second[0]), (line, second[1])]) {
-            prop_assert_eq!(multiplicity_at(&solution, &[(sum + difference) / 2.0, (sum - difference) / 2.0], 1e-7), a * b, "{}", text);
+            prop_assert_eq!(multiplicity_at(&solution, &[(sum + difference) / 2.0, (sum - difference) / 2.0], 0.0), a * b, "{}", text);
         }
     }
 }

@@ -157,9 +157,9 @@ impl PlanFlags {
 
 #[derive(Clone, Copy, ValueEnum)]
 enum MethodFlag {
-    /// Matrices, then continuation
+    /// Matrices, exact algebra and continuation
     Auto,
-    /// Matrices only
+    /// All but continuation
     Resultant,
     /// The square matrix only
     Square,
@@ -174,7 +174,7 @@ pub struct SolveFlags {
     /// The routes allowed
     #[arg(long, value_enum, default_value_t = MethodFlag::Auto)]
     method: MethodFlag,
-    /// Only roots whose real parts lie in a box: "LOW HIGH" for all unknowns, or a pair for each
+    /// Only roots whose real parts lie in a box or on its edge: "LOW HIGH" for all unknowns, or a pair for each
     #[arg(long = "box", value_name = "NUMBERS", allow_hyphen_values = true)]
     within: Option<Numbers>,
     /// Solve without eliminating the constant block M11

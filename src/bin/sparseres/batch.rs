@@ -1,6 +1,6 @@
 //! `batch`: each thread reads a block of lines, solves it and prints it when its turn comes, so memory stays constant.
 
-use crate::arguments::SolveFlags;
+use crate::arguments::{SolveFlags, positive};
 use crate::output::{Failure, Output, about, warn, write};
 use crate::roots::{push_count, push_csv_cell, push_json_fields};
 use clap::Args;
@@ -22,6 +22,12 @@ pub struct Batch {
     plan: PathBuf,
     /// A table whose header names the parameters, or - for standard input
     table: PathBuf,
+    /// Refine every root to its last digit, and prove it as `solve` does
+    #[arg(long)]
+    certify: bool,
+    /// Multiply the work allowed for a row that the plan's matrix does not settle
+    #[arg(long, value_name = "FACTOR", default_value_t = 1.0, value_parser = positive)]
+    effort: f64,
     #[command(flatten)]
     solve: SolveFlags,
 }
@@ -64,9 +70,13 @@ impl Format {
                 .bytes(),
             ),
             (None, _) => {
-                let status = result
-                    .as_ref()
-                    .map_or("error,", |solution| if solution.is_complete() { "complete," } else { "incomplete," });
+                let status = result.as_ref().map_or("error,", |solution| {
+                    match (solution.is_certified(), solution.is_complete()) {
+                        (true, _) => "certified,",
+                        (_, true) => "complete,",
+                        _ => "incomplete,",
+                    }
+                });
                 out.extend_from_slice(status.as_bytes());
                 push_count(out, result.as_ref().map_or(0, |solution| solution.roots().len()));
                 let values = result.iter().flat_map(|solution| solution.roots()).flat_map(|root| root.x);
@@ -149,8 +159,8 @@ impl Batch {
         let plan = Plan::load(&self.plan)?;
         let columns = Columns { names: plan.parameters().to_vec(), aliases: &[], is_strict: true };
         let table = Table::new(open(&self.table)?, &columns).map_err(about(&self.table))?;
-        let (options, threads) =
-            (self.solve.options(plan.variables().len())?.threads(1), thread_count(self.solve.threads.into())?);
+        let options = self.solve.options(plan.variables().len())?.certify(self.certify).effort(self.effort).threads(1);
+        let threads = thread_count(self.solve.threads.into())?;
         let (block, reader) = (Block::default(), table.row_reader());
         let worker = |solver| Worker {
             reader: reader.clone(),

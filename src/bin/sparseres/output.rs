@@ -64,22 +64,31 @@ pub fn complex_json(values: &[Complex64]) -> Value {
     values.iter().map(|value| json!([value.re, value.im])).collect()
 }
 
+/// The fewest digits that give the double back.
+fn full_real_text(value: f64) -> String {
+    if value == 0.0 || (1e-4..1e12).contains(&value.abs()) { format!("{}", value + 0.0) } else { format!("{value:e}") }
+}
+
 /// A number to twelve significant digits, without trailing zeros.
 pub fn real_text(value: f64) -> String {
-    let rounded: f64 = format!("{value:.11e}").parse().unwrap_or(value);
-    if rounded == 0.0 || (1e-4..1e12).contains(&rounded.abs()) {
-        format!("{}", rounded + 0.0)
-    } else {
-        format!("{rounded:e}")
+    full_real_text(format!("{value:.11e}").parse().unwrap_or(value))
+}
+
+fn with_parts(value: Complex64, part_text: fn(f64) -> String) -> String {
+    match (value.re, value.im) {
+        (re, 0.0) => part_text(re),
+        (0.0, im) => format!("{}i", part_text(im)),
+        (re, im) => format!("{} {} {}i", part_text(re), if im < 0.0 { '-' } else { '+' }, part_text(im.abs())),
     }
 }
 
 pub fn complex_text(value: Complex64) -> String {
-    match (value.re, value.im) {
-        (re, 0.0) => real_text(re),
-        (0.0, im) => format!("{}i", real_text(im)),
-        (re, im) => format!("{} {} {}i", real_text(re), if im < 0.0 { '-' } else { '+' }, real_text(im.abs())),
-    }
+    with_parts(value, real_text)
+}
+
+/// For a number whose every digit is right.
+pub fn full_complex_text(value: Complex64) -> String {
+    with_parts(value, full_real_text)
 }
 
 pub fn joined<T: Display>(items: impl IntoIterator<Item = T>, separator: &str) -> String {

@@ -1,9 +1,9 @@
 //! A solution as JSON, as a line of CSV, and as a table for people. The first two are written straight into bytes, since
 //! printing is a large share of a batch's time.
 
-use crate::output::{complex_json, complex_text, counted, headed_table};
+use crate::output::{complex_json, complex_text, counted, full_complex_text, headed_table};
 use serde_json::json;
-use sparseres::{Complex64, Route, Solution};
+use sparseres::{Complex64, Root, Route, Solution};
 
 fn push(out: &mut Vec<u8>, text: &str) {
     out.extend_from_slice(text.as_bytes());
@@ -35,12 +35,15 @@ pub fn push_json_fields(out: &mut Vec<u8>, variables: &str, solution: &Solution)
     push(out, "\"variables\":");
     push(out, variables);
     push(out, if solution.is_complete() { ",\"complete\":true" } else { ",\"complete\":false" });
+    push(out, if solution.is_certified() { ",\"certified\":true" } else { ",\"certified\":false" });
+    push(out, ",\"evidence\":\"");
+    push(out, solution.evidence().name());
     push(
         out,
         if solution.route() == Route::Continuation {
-            ",\"method\":\"continuation\""
+            "\",\"method\":\"continuation\""
         } else {
-            ",\"method\":\"resultant\""
+            "\",\"method\":\"resultant\""
         },
     );
     push(out, ",\"route\":\"");
@@ -66,7 +69,17 @@ pub fn push_json_fields(out: &mut Vec<u8>, variables: &str, solution: &Solution)
         push_number(out, root.residual);
         push(out, ",\"condition\":");
         push_number(out, root.condition);
-        push(out, "},");
+        if let Some(radius) = root.radius {
+            push(out, ",\"radius\":[");
+            for &distance in radius {
+                push_number(out, distance);
+                out.push(b',');
+            }
+            close_list(out);
+            push(out, "},");
+        } else {
+            push(out, ",\"radius\":null},");
+        }
     }
     close_list(out);
 }
@@ -104,24 +117,53 @@ pub fn push_csv_cell(out: &mut Vec<u8>, value: Complex64) {
     }
 }
 
+/// The largest of a root's radii, rounded up to one digit.
+fn radius_text(root: &Root) -> String {
+    let Some(radii) = root.radius else { return "-".into() };
+    let largest = radii.iter().copied().fold(0.0, f64::max);
+    let shown = format!("{largest:.0e}");
+    match shown
+        .split_once('e')
+        .and_then(|(digit, exponent)| Some((digit.parse::<u32>().ok()?, exponent.parse::<i32>().ok()?)))
+    {
+        _ if shown.parse().is_ok_and(|value: f64| value >= largest) => shown,
+        Some((9, exponent)) => format!("1e{}", exponent + 1),
+        Some((digit, exponent)) => format!("{}e{exponent}", digit + 1),
+        None => shown,
+    }
+}
+
+fn verdict(solution: &Solution) -> String {
+    match (solution.is_complete(), solution.is_certified()) {
+        (false, _) => "INCOMPLETE".into(),
+        (true, false) => format!("complete, not certified ({})", solution.evidence().name()),
+        (true, true) => format!("complete, certified ({})", solution.evidence().name()),
+    }
+}
+
 pub fn text(variables: &[String], solution: &Solution) -> String {
     let (count, real) = (solution.roots().len(), solution.roots().filter(|root| root.real).count());
-    let verdict = if solution.is_complete() { "complete" } else { "INCOMPLETE" };
-    let mut text = format!("{}, {real} real; {verdict}\n", counted(count, "root"));
+    let mut text = format!("{}, {real} real; {}\n", counted(count, "root"), verdict(solution));
     let has_multiple = solution.roots().any(|root| root.singular);
-    let cells =
-        |x: &[Complex64], more: Vec<String>| x.iter().map(|&value| complex_text(value)).chain(more).collect::<Vec<_>>();
-    let names = || variables.iter().map(String::as_str).chain(["residual"]);
     let rows = solution.roots().map(|root| {
-        let evidence = [format!("{:.0e}", root.residual), format!("{:.1e}", root.condition)];
-        cells(root.x, evidence.into_iter().chain(has_multiple.then(|| root.multiplicity.to_string())).collect())
+        let mut cells: Vec<_> = root.x.iter().copied().map(full_complex_text).collect();
+        cells.extend([radius_text(&root), format!("{:.0e}", root.residual), format!("{:.1e}", root.condition)]);
+        cells.extend(has_multiple.then(|| root.multiplicity.to_string()));
+        cells
     });
-    text += &headed_table(names().chain(["condition"]).chain(has_multiple.then_some("multiplicity")), rows);
+    let names = || variables.iter().map(String::as_str);
+    text += &headed_table(
+        names().chain(["radius", "residual", "condition"]).chain(has_multiple.then_some("multiplicity")),
+        rows,
+    );
     if !solution.candidates().is_empty() {
         text += &format!("\n{} before Newton's method\n", counted(solution.candidates().len(), "candidate"));
         text += &headed_table(
-            names(),
-            solution.candidates().iter().map(|c| cells(&c.x, vec![format!("{:.0e}", c.residual)])),
+            names().chain(["residual"]),
+            solution
+                .candidates()
+                .iter()
+                .map(|c| c.x.iter().copied().map(complex_text).chain([format!("{:.0e}", c.residual)]).collect()),
         );
     }
     text

@@ -2,7 +2,8 @@
 
 use crate::arguments::positive;
 use crate::output::{
-    Failure, Output, about, complex_json, complex_text, counted, headed_table, joined, labelled, real_text, table, warn,
+    Failure, Output, about, complex_json, complex_text, counted, full_complex_text, headed_table, joined, labelled,
+    real_text, table, warn,
 };
 use clap::{Args, ValueEnum};
 use serde_json::json;
@@ -26,6 +27,11 @@ fn read_lines(path: &Path, count: usize, what: &str) -> Result<Vec<LooseRow>, Fa
         ))
     };
     if rows.len() == count { Ok(rows) } else { Err(wrong()) }
+}
+
+/// The name that `--basis` takes for a basis.
+fn basis_name(basis: impl ValueEnum) -> String {
+    basis.to_possible_value().map_or_else(String::new, |value| value.get_name().into())
 }
 
 #[derive(Args)]
@@ -85,7 +91,7 @@ impl Roots {
         let lines = read_lines(&self.file, count, what)?;
         let coefficients = &lines[0].values;
         let companion = match self.basis {
-            RootsBasis::Power => Companion::power(coefficients),
+            RootsBasis::Power => Companion::parse(&lines[0].words.join(" ")),
             RootsBasis::Bernstein => Companion::bernstein(coefficients),
             RootsBasis::Chebyshev => Companion::chebyshev(coefficients),
             RootsBasis::Legendre => Companion::legendre(coefficients),
@@ -119,8 +125,8 @@ impl Roots {
             .iter()
             .map(|root| vec![complex_text(root.value), root.multiplicity.to_string(), format!("{:.0e}", root.error)]);
         out.print(
-            || json!({"roots": complex_json(&values), "multiplicities": multiplicities, "errors": errors, "backward_error": found.backward_error}),
-            || format!("{}; backward error {:.1e}\n{}", counted(values.len(), "distinct root"), found.backward_error, headed_table(["root", "multiplicity", "error"], rows)),
+            || json!({"basis": basis_name(self.basis), "roots": complex_json(&values), "multiplicities": multiplicities, "errors": errors, "backward_error": found.backward_error}),
+            || format!("{} in the {} basis; backward error {:.1e}\n{}", counted(values.len(), "distinct root"), basis_name(self.basis), found.backward_error, headed_table(["root", "multiplicity", "error"], rows)),
         )
     }
 
@@ -131,9 +137,19 @@ impl Roots {
         let companion = self.companion()?;
         let (roots, matrix) =
             (companion.roots().map_err(about(&self.file))?, if self.matrix { companion.matrix()? } else { Vec::new() });
+        if let Some(warning) = companion.warning()? {
+            warn("warning", warning);
+        }
+        if companion.has_cluster()? {
+            warn(
+                "hint",
+                "some roots are repeated, or may be one multiple root that rounding has split; try --distinct",
+            );
+        }
+        let root_text = if self.basis == RootsBasis::Power { full_complex_text } else { complex_text };
         let rows = || matrix.chunks(companion.degree().max(1));
         let as_json = || {
-            let mut value = json!({"roots": complex_json(&roots)});
+            let mut value = json!({"basis": basis_name(self.basis), "roots": complex_json(&roots)});
             if self.matrix {
                 value["matrix"] = rows().map(complex_json).collect();
             }
@@ -141,10 +157,11 @@ impl Roots {
         };
         let as_text = || {
             let shown = table(rows().map(|row| row.iter().map(|&value| complex_text(value)).collect()));
-            let list = table(roots.iter().map(|&root| vec![complex_text(root)]));
+            let list = table(roots.iter().map(|&root| vec![root_text(root)]));
             format!(
-                "{}\n{list}{}{shown}",
+                "{} in the {} basis\n{list}{}{shown}",
                 counted(roots.len(), "root"),
+                basis_name(self.basis),
                 if self.matrix { "\ncompanion matrix\n" } else { "" }
             )
         };
@@ -225,6 +242,7 @@ impl Gcd {
         }
         let as_json = || {
             let mut value = json!({
+                "basis": basis_name(self.basis),
                 "status": if gcd.fits { "ok" } else { "does-not-fit" },
                 "degree": gcd.fits.then_some(gcd.degree),
                 "gcd": gcd.fits.then_some(&gcd.divisor),
@@ -245,8 +263,10 @@ impl Gcd {
             value
         };
         let list = |values: &[f64]| joined(values.iter().map(|&value| real_text(value)), " ");
-        let mut lines =
-            vec![("degree", if gcd.fits { gcd.degree.to_string() } else { format!("{} does not fit", gcd.degree) })];
+        let mut lines = vec![
+            ("basis", basis_name(self.basis)),
+            ("degree", if gcd.fits { gcd.degree.to_string() } else { format!("{} does not fit", gcd.degree) }),
+        ];
         let polynomials = [("gcd", &gcd.divisor), ("cofactor 1", &gcd.cofactors[0]), ("cofactor 2", &gcd.cofactors[1])];
         lines.extend(polynomials.into_iter().filter(|_| gcd.fits).map(|(name, values)| (name, list(values))));
         lines.push(("backward error", format!("{:.1e}", gcd.backward_error)));

@@ -35,7 +35,37 @@ pub unsafe extern "C" fn sparseres_options_set_real_only(
     })
 }
 
-/// Solves: keeps only the roots whose real parts lie within these bounds, one of each for each unknown.
+/// Solvers: refines every root to its last digit, and gives the certificates that sparseres_solve always gives. That
+/// takes about a millisecond for a small instance.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn sparseres_options_set_certify(
+    options: *mut sparseres_options,
+    certify: bool,
+) -> sparseres_status {
+    // SAFETY: the caller keeps the header's contract.
+    guard(|| unsafe {
+        let options = exclusive(options, "options")?;
+        options.solve = take(&mut options.solve).certify(certify);
+        Ok(())
+    })
+}
+
+/// Solves: multiplies the work allowed to the slower routes, on an instance that the plan's matrix does not settle.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn sparseres_options_set_solve_effort(
+    options: *mut sparseres_options,
+    effort: f64,
+) -> sparseres_status {
+    // SAFETY: the caller keeps the header's contract.
+    guard(|| unsafe {
+        let options = exclusive(options, "options")?;
+        options.solve = take(&mut options.solve).effort(effort);
+        Ok(())
+    })
+}
+
+/// Solves: keeps only the roots whose real parts lie within these bounds, one of each for each unknown. A
+/// root on a bound is within it.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn sparseres_options_set_box(
     options: *mut sparseres_options,

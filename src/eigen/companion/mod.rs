@@ -2,8 +2,10 @@
 //! "Companion matrices and joint eigenvectors"). Nothing is converted to powers, which would lose digits.
 
 mod aberth;
+mod cluster;
 mod form;
 mod iterated;
+mod power;
 
 pub use form::leja_order;
 pub use iterated::{Interpolation, iterate_roots};
@@ -14,9 +16,11 @@ use crate::base::number::{Number, compare_points, largest};
 use crate::linalg::lanes::hessenberg::balance;
 use crate::linalg::lapack::{Lapack, Scalar, Spectrum};
 use crate::linalg::matrix::Matrix;
+use crate::numbers::exact::Exact;
 use crate::poly::bernstein::lowered;
 use form::{Form, Recurrence};
 use num_complex::Complex64;
+use std::sync::OnceLock;
 
 /// A leading coefficient that is a sum is zero when it is this small beside its terms, for each of them.
 const CANCELLED: f64 = 8.0 * f64::EPSILON;
@@ -33,7 +37,19 @@ const BALANCE_SWEEPS: usize = 40;
 /// # Ok::<(), sparseres::Error>(())
 /// ```
 #[derive(Clone, Debug)]
-pub struct Companion(Form);
+pub struct Companion {
+    form: Form,
+    /// The coefficients in the power basis, if they came in that.
+    exact: Option<Vec<Exact>>,
+    found: OnceLock<Result<Found>>,
+}
+
+#[derive(Clone, Debug)]
+struct Found {
+    roots: Vec<Complex64>,
+    /// Whether exact coefficients took too much work, so that the roots are those of their doubles.
+    is_short_of_digits: bool,
+}
 
 fn checked<T: Copy + Into<Complex64>>(values: &[T], what: &str) -> Result<Vec<Complex64>> {
     let (values, limit): (Vec<Complex64>, _) =
@@ -76,16 +92,34 @@ fn sorted(mut roots: Vec<Complex64>) -> Vec<Complex64> {
 }
 
 impl Companion {
+    fn new(form: Form) -> Self {
+        Self { form, exact: None, found: OnceLock::new() }
+    }
+
     fn graded<T: Copy + Into<Complex64>>(coefficients: &[T], step: impl Fn(usize) -> Recurrence) -> Result<Self> {
         let mut coefficients = checked_polynomial(coefficients, "coefficient")?;
         coefficients
             .truncate(coefficients.iter().rposition(|&value| value != Complex64::ZERO).map_or(0, |last| last + 1));
-        Ok(Self(Form::Graded { steps: (0..coefficients.len() - 1).map(step).collect(), coefficients }))
+        Ok(Self::new(Form::Graded { steps: (0..coefficients.len() - 1).map(step).collect(), coefficients }))
     }
 
-    /// In powers of x, with the Frobenius matrix.
-    pub fn power<T: Copy + Into<Complex64>>(coefficients: &[T]) -> Result<Self> {
+    /// In powers of x, for coefficients whose last digits mean nothing.
+    pub(crate) fn inexact_power<T: Copy + Into<Complex64>>(coefficients: &[T]) -> Result<Self> {
         Self::graded(coefficients, |_| [1.0, 0.0, 0.0].map(Complex64::from))
+    }
+
+    /// Takes the coefficients as doubles, and exactly.
+    pub(crate) fn exact_power(values: &[Complex64], mut exact: Vec<Exact>) -> Result<Self> {
+        let companion = Self::inexact_power(values)?;
+        exact.truncate(companion.degree() + 1);
+        Ok(Self { exact: Some(exact), ..companion })
+    }
+
+    /// In powers of x, with the Frobenius matrix. The coefficients are exactly the doubles given; [`Companion::parse`] takes
+    /// longer ones.
+    pub fn power<T: Copy + Into<Complex64>>(coefficients: &[T]) -> Result<Self> {
+        let values = checked(coefficients, "coefficient")?;
+        Self::exact_power(&values, values.iter().map(|&value| Exact::from_complex(value)).collect())
     }
 
     /// In Chebyshev polynomials of the first kind.
@@ -138,7 +172,7 @@ impl Companion {
                 || weights.iter().sum::<Complex64>().abs1() > CANCELLED * size * (nodes.len() as f64).sqrt()
             {
                 ensure!(size.is_finite(), Numerical, "the nodes are too close together for their number");
-                return Ok(Self(Form::Lagrange { nodes, weights }));
+                return Ok(Self::new(Form::Lagrange { nodes, weights }));
             }
             nodes.pop();
             values.pop();
@@ -149,28 +183,58 @@ impl Companion {
     pub fn bernstein<T: Copy + Into<Complex64>>(coefficients: &[T]) -> Result<Self> {
         let given = checked_polynomial(coefficients, "coefficient")?;
         let tolerance = CANCELLED * given.len() as f64;
-        Ok(Self(Form::bernstein(
+        Ok(Self::new(Form::bernstein(
             std::iter::successors(Some(given), |higher| lowered(higher, tolerance)).last().unwrap_or_default(),
         )))
     }
 
     /// The degree, which is the order of the matrix.
     pub fn degree(&self) -> usize {
-        self.0.degree()
+        self.form.degree()
     }
 
     /// The companion matrix, row by row.
     pub fn matrix(&self) -> Result<Vec<Complex64>> {
-        let matrix = self.0.matrix()?;
+        let matrix = self.form.matrix()?;
         ensure!(matrix.is_finite(), Numerical, "the companion matrix overflows the range of doubles");
         Ok(matrix.to_row_major())
     }
 
-    /// Every root, a multiple one repeated, in order of their real parts. The eigenvalues are refined on the polynomial
-    /// in its own basis, so that small roots are accurate beside large ones.
-    pub fn roots(&self) -> Result<Vec<Complex64>> {
+    fn find_roots(&self) -> Result<Found> {
         let circle = || (0..self.degree()).map(|k| Complex64::cis(k as f64 + 0.5)).collect();
-        let starts = self.0.matrix().and_then(|matrix| eigenvalues(&matrix)).unwrap_or_else(|_| circle());
-        aberth::refine(&self.0, starts).map(sorted)
+        let starts = self.form.matrix().and_then(|matrix| eigenvalues(&matrix)).unwrap_or_else(|_| circle());
+        let in_doubles = aberth::refine(&self.form, starts);
+        let approximations = in_doubles.as_deref().unwrap_or_default();
+        let exact = self.exact.as_ref().map(|exact| power::exact_roots(exact, approximations)).transpose()?;
+        let is_short_of_digits = matches!(exact, Some(None));
+        Ok(Found { roots: sorted(exact.flatten().map_or(in_doubles, Ok)?), is_short_of_digits })
+    }
+
+    fn found(&self) -> Result<&Found> {
+        self.found.get_or_init(|| self.find_roots()).as_ref().map_err(Clone::clone)
+    }
+
+    /// Every root, a multiple one repeated, in order of their real parts. The eigenvalues are refined on the polynomial
+    /// in its own basis, so that small roots are accurate beside large ones. In the power basis each root is right to its
+    /// last digit, unless [`Companion::warning`] says otherwise.
+    pub fn roots(&self) -> Result<Vec<Complex64>> {
+        Ok(self.found()?.roots.clone())
+    }
+
+    /// Whether roots in the power or the Bernstein basis are repeated, or so close that they may be one multiple root which
+    /// the rounding of the coefficients has split. [`distinct_roots`](crate::distinct_roots) then tells.
+    pub fn has_cluster(&self) -> Result<bool> {
+        let coefficients = match &self.form {
+            Form::Graded { coefficients, .. } if self.exact.is_some() => coefficients,
+            Form::Bernstein { coefficients, .. } => coefficients,
+            _ => return Ok(false),
+        };
+        Ok(cluster::has_cluster(&self.form, coefficients, &self.found()?.roots))
+    }
+
+    /// Says so if the last digits of roots in the power basis were past the limit on work.
+    pub fn warning(&self) -> Result<Option<&'static str>> {
+        let warning = "refining the roots exactly takes too much work, so they are only as accurate as doubles allow";
+        Ok(self.found()?.is_short_of_digits.then_some(warning))
     }
 }

@@ -1,26 +1,42 @@
 //! Plan files: a signature, the format version, the payload's length, the payload, and a CRC-32 of all before it.
 //! The numbers are little-endian and the payload is in postcard's encoding. Each version has a module of its own.
 
+mod recover;
 mod v1;
+mod v2;
 
 use super::file::{ensure_size, read_with, write_atomically};
 use crate::base::error::{Result, ensure, error};
-use crate::plan::prepared::Plan;
+use crate::plan::prepared::{CompiledPlan, Plan};
+use serde::de::DeserializeOwned;
 use std::path::Path;
 
 /// As in PNG, the high bit and the line ends show a transfer that treated the file as text.
 const SIGNATURE: &[u8; 12] = b"\x89SPRSPLAN\r\n\x1a";
-const VERSION: u32 = 1;
+const VERSION: u32 = 2;
 const HEADER: usize = SIGNATURE.len() + 8;
 
 fn number_at(bytes: &[u8], at: usize) -> Option<u32> {
     Some(u32::from_le_bytes(*bytes.get(at..)?.first_chunk()?))
 }
 
+fn payload<T: DeserializeOwned>(bytes: &[u8]) -> Result<T> {
+    let (payload, rest) = postcard::take_from_bytes(bytes).map_err(|cause| error!(DamagedPlan, "{cause}"))?;
+    ensure!(rest.is_empty(), DamagedPlan, "{} bytes follow the plan", rest.len());
+    Ok(payload)
+}
+
+fn decode(version: u32, bytes: &[u8]) -> Result<CompiledPlan> {
+    match version {
+        1 => payload::<v1::Plan>(bytes)?.decode(recover::problem_of),
+        _ => payload::<v2::Plan>(bytes)?.decode(),
+    }
+}
+
 impl Plan {
     /// The plan as the bytes of a file, which every later version can load.
     pub fn to_bytes(&self) -> Result<Vec<u8>> {
-        let payload = postcard::to_stdvec(&v1::Plan::encode(&self.0.compiled))
+        let payload = postcard::to_stdvec(&v2::Plan::encode(&self.0.compiled))
             .map_err(|cause| error!(Io, "cannot encode the plan: {cause}"))?;
         ensure_size(HEADER + payload.len() + 4).map_err(|error| error.within("the plan"))?;
         let mut bytes =
@@ -37,9 +53,9 @@ impl Plan {
         let (version, length) =
             header.ok_or_else(|| error!(DamagedPlan, "the plan file is cut short within its header"))?;
         ensure!(
-            version == VERSION,
+            (1..=VERSION).contains(&version),
             DamagedPlan,
-            "the plan file has format version {version}, but this library reads only {VERSION}"
+            "the plan file has format version {version}, but this library reads only 1 to {VERSION}"
         );
         let (end, found) = (HEADER + length as usize, bytes.len());
         ensure!(
@@ -53,11 +69,8 @@ impl Plan {
             DamagedPlan,
             "the plan file is damaged: its checksum is wrong"
         );
-        let damaged = |cause: &dyn std::fmt::Display| error!(DamagedPlan, "the plan file is damaged: {cause}");
-        let (payload, rest) =
-            postcard::take_from_bytes::<v1::Plan>(&bytes[HEADER..end]).map_err(|cause| damaged(&cause))?;
-        ensure!(rest.is_empty(), DamagedPlan, "the plan file is damaged: {} bytes follow the plan", rest.len());
-        Self::from_compiled(payload.decode()).map_err(|cause| damaged(&cause))
+        let plan = decode(version, &bytes[HEADER..end]).and_then(Self::from_compiled);
+        plan.map_err(|cause| error!(DamagedPlan, "the plan file is damaged: {cause}"))
     }
 
     /// Saves the plan. If that fails, the file is as it was.

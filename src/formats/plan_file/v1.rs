@@ -3,10 +3,13 @@
 //! These types are frozen. Postcard stores fields and variants by position, so none may be added, removed or moved.
 //! They repeat types of the library on purpose: those are then free to change.
 
+use crate::base::error::Result;
 use crate::base::residue::Residue;
 use crate::plan::matrix::{layout, reduction};
 use crate::plan::{options, prepared};
+use crate::poly::monomial::Support;
 use crate::poly::{program, system};
+use crate::problem::graph::Problem;
 use num_complex::Complex64;
 use serde::{Deserialize, Serialize};
 
@@ -83,16 +86,22 @@ impl Plan {
         }
     }
 
-    pub fn decode(self) -> prepared::CompiledPlan {
-        prepared::CompiledPlan {
-            family: self.family.decode(),
+    /// This version did not keep the problem as written, so `problem` supplies it, given the supports and the program.
+    pub fn decode(
+        self,
+        problem: impl FnOnce(&[Support], &program::Program) -> Result<Problem>,
+    ) -> Result<prepared::CompiledPlan> {
+        Ok(prepared::CompiledPlan {
+            family: self.family.decode(problem)?,
+            is_bound_a_volume: false,
+            has_curve: false,
             torus: self.torus,
             seed: self.seed,
             max_columns: self.max_columns,
             root_bound: self.root_bound,
             matrix: self.matrix.map(Layout::decode),
             template: self.template.map(Layout::decode),
-        }
+        })
     }
 }
 
@@ -108,10 +117,20 @@ impl Family {
         }
     }
 
-    fn decode(self) -> system::Definition {
+    fn decode(
+        self,
+        problem: impl FnOnce(&[Support], &program::Program) -> Result<Problem>,
+    ) -> Result<system::Definition> {
         let nodes = self.nodes.iter().map(|node| node.iter().map(Product::decode).collect()).collect();
         let program = program::Program { inputs: self.inputs, nodes, outputs: self.outputs };
-        system::Definition { variables: self.variables, parameters: self.parameters, supports: self.supports, program }
+        let problem = problem(&self.supports, &program)?;
+        Ok(system::Definition {
+            variables: self.variables,
+            parameters: self.parameters,
+            problem,
+            supports: self.supports,
+            program,
+        })
     }
 }
 

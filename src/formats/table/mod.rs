@@ -8,6 +8,7 @@ pub use header::Columns;
 pub use lines::Block;
 
 use super::file::{name_of, open};
+use super::number::finite_value;
 use crate::base::error::{Result, ensure, error};
 use header::{Layout, is_data};
 use lines::Lines;
@@ -119,6 +120,8 @@ pub struct LooseRow {
     pub line: usize,
     /// Its numbers, without a label before them.
     pub values: Vec<Complex64>,
+    /// The same as they were written, without spaces.
+    pub words: Vec<String>,
     /// Whether there was such a label.
     pub has_label: bool,
     /// Whether an empty row or a title stands between it and the row before.
@@ -160,7 +163,16 @@ pub fn read_loose_rows(path: &Path) -> Result<Vec<LooseRow>> {
                 let values: Vec<_> = (usize::from(has_label)..fields.len()).map(value).collect::<Result<_>>()?;
                 total += values.len() + 8;
                 ensure!(total <= MOST_NUMBERS, Limit, "line {number}: more than the limit of {MOST_NUMBERS} numbers");
-                rows.push(LooseRow { line: number, values, has_label, follows_gap: std::mem::take(&mut follows_gap) });
+                let words = (usize::from(has_label)..fields.len())
+                    .map(|k| fields.text(line, k).split_whitespace().collect())
+                    .collect();
+                rows.push(LooseRow {
+                    line: number,
+                    values,
+                    words,
+                    has_label,
+                    follows_gap: std::mem::take(&mut follows_gap),
+                });
             }
         }
         Ok(rows)
@@ -177,7 +189,7 @@ pub fn numbers_in(text: &str) -> Result<Vec<f64>> {
         letter.is_whitespace() || ";[]".contains(letter) || (letter == ',' && !has_decimal_commas)
     });
     let real = |word: &str| {
-        let value = row::finite_value(word)?;
+        let value = finite_value(word)?;
         if value.im == 0.0 { Ok(value.re) } else { Err(error!(Parse, "{value} is not real")) }
     };
     words.filter(|word| !word.is_empty()).map(real).collect()

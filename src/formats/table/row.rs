@@ -1,9 +1,9 @@
 //! The fields of one line. Each line shows its own separator: semicolons before tabs before commas before spaces. A comma
 //! that does not separate is a decimal comma.
 
-use crate::base::error::{Result, ensure, error};
+use crate::base::error::Result;
 use crate::formats::file::decode;
-use crate::formats::number::{cell_value, quoted};
+use crate::formats::number::{cell_value, finite_value};
 use memchr::{memchr, memchr_iter};
 use num_complex::Complex64;
 use std::ops::Range;
@@ -15,13 +15,6 @@ pub struct Fields {
     rewritten: Vec<String>,
     /// Whether white space separates, so that a missing field would shift the others unseen.
     pub is_spaced: bool,
-}
-
-pub fn finite_value(text: &str) -> Result<Complex64> {
-    ensure!(!text.trim().is_empty(), Parse, "the value is missing");
-    let value = cell_value(text).ok_or_else(|| error!(Parse, "{} is not a number", quoted(text.trim())))?;
-    ensure!(value.is_finite(), NotFinite, "{} is not a finite number", quoted(text.trim()));
-    Ok(value)
 }
 
 /// Such a cell is a bad value, not the start of a comment.

@@ -42,6 +42,10 @@ impl Sums {
         self.slots
     }
 
+    pub fn products(&self) -> usize {
+        self.products.len()
+    }
+
     /// Appends sums of equal length, each of which adds its first `added` products and subtracts the others.
     pub fn push(&mut self, sums: &[Vec<Factors>], added: usize) {
         let length = sums[0].len();

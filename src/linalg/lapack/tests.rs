@@ -10,7 +10,7 @@ fn random_matrix<T: Scalar>(rows: usize, columns: usize, random: &mut Random) ->
 
 fn assert_eigenpairs<T: Scalar>(a: &Matrix<T>, b: &Matrix<T>, spectrum: &Spectrum<T>) {
     let mut lapack = Lapack::default();
-    let [left, right] = [a, b].map(|matrix| lapack.product(&matrix.to_complex(), &spectrum.vectors));
+    let [left, right] = [a, b].map(|matrix| lapack.product(&matrix.map(Number::cast), &spectrum.vectors));
     for (column, &k) in spectrum.chosen.iter().enumerate() {
         let (value, size) = (spectrum.values[k], norm(spectrum.vectors.column(column)));
         let scaled: Vec<_> = right.column(column).iter().map(|entry| entry * value).collect();

@@ -48,6 +48,19 @@ pub struct SquareMatrix {
     pub recovery: Option<Recovery>,
 }
 
+impl Layout {
+    /// Whether an instance on which `M11` is regular has finitely many solutions. A template shows that, unless it has
+    /// divided by an unknown that may be zero, or all the monomials that it expresses vanish with one.
+    pub fn shows_finite(&self, shape: &Shape) -> bool {
+        let all_that_may_be_zero = |monomial: &Monomial, holds: fn(i32) -> bool| {
+            monomial.iter().zip(&shape.nonzero).all(|(&power, &nonzero)| nonzero || holds(power))
+        };
+        self.construction == Construction::Template
+            && self.rows.iter().all(|row| all_that_may_be_zero(&row.shift, |power| power >= 0))
+            && self.columns[self.excess..].iter().any(|column| all_that_may_be_zero(column, |power| power == 0))
+    }
+}
+
 impl SquareMatrix {
     /// Checks a layout against a shape, since it may come from a file.
     pub fn new(shape: &Shape, layout: Layout) -> Result<Self> {
@@ -88,7 +101,7 @@ impl SquareMatrix {
         let has_constant_rows = entries.iter().all(|entry| entry.row >= constant || entry.power == 0);
         let is_constant = has_constant_rows || column_degrees[..constant].iter().all(|&degree| degree == 0);
         ensure!(is_constant, DamagedPlan, "the leading block is not constant");
-        let recovery = Recovery::new(&layout, &columns);
+        let recovery = Recovery::new(&layout.eigenvalue, &columns, layout.excess, constant);
         let matrix = Self { layout, entries, column_degrees, has_constant_rows, recovery };
         let (dense, order) = (size * size * (matrix.degree() + 1), matrix.order());
         ensure!(

@@ -1,6 +1,6 @@
 //! How the unknowns follow from a vector that is proportional to the column monomials at a root.
 
-use super::layout::Layout;
+use super::reduction::Eigenvalue;
 use crate::base::number::{Field, Lanes, Number};
 use crate::poly::binomials::Binomials;
 use crate::poly::monomial::{MonomialSet, degree, difference, stepped};
@@ -24,11 +24,10 @@ pub enum Recovery {
 }
 
 impl Recovery {
-    pub fn new(layout: &Layout, columns: &MonomialSet) -> Option<Self> {
+    /// The columns from `constant` on are those of the eigenvector, and those before `excess` stand for no monomial.
+    pub fn new(eigenvalue: &Eigenvalue, columns: &MonomialSet, excess: usize, constant: usize) -> Option<Self> {
         let dimension = columns[0].len();
-        let is_known = |j: usize| {
-            layout.eigenvalue.unknown() == Some(j) && layout.eigenvalue.join(&columns[0], 0).len() == dimension
-        };
+        let is_known = |j: usize| eigenvalue.unknown() == Some(j) && eigenvalue.join(&columns[0], 0).len() == dimension;
         let pairs_from = |first: usize, j: usize| {
             let pair =
                 |low: usize| Some([low, columns.find(&stepped(&columns[low], j, 1)).filter(|&high| high >= first)?]);
@@ -37,19 +36,17 @@ impl Recovery {
         };
         // The trailing columns are the eigenvector itself; the others must first be computed from it.
         let cheapest = |mut pairs: Vec<ColumnPair>| {
-            pairs
-                .sort_by_key(|pair| (pair.iter().filter(|&&k| k < layout.constant).count(), degree(&columns[pair[0]])));
+            pairs.sort_by_key(|pair| (pair.iter().filter(|&&k| k < constant).count(), degree(&columns[pair[0]])));
             pairs.truncate(MOST_COMPUTED_PAIRS);
             pairs
         };
-        let best_pairs =
-            |j: usize| pairs_from(layout.constant, j).or_else(|| pairs_from(layout.excess, j).map(cheapest));
+        let best_pairs = |j: usize| pairs_from(constant, j).or_else(|| pairs_from(excess, j).map(cheapest));
         if let Some(pairs) = (0..dimension).map(best_pairs).collect::<Option<Vec<_>>>() {
             let mut is_read = vec![false; columns.len()];
             pairs.iter().flatten().flatten().for_each(|&k| is_read[k] = true);
             return Some(Self::Ratios { pairs, is_read });
         }
-        let mut sorted: Vec<usize> = (layout.excess..columns.len()).collect();
+        let mut sorted: Vec<usize> = (excess..columns.len()).collect();
         sorted.sort_by_key(|&k| &columns[k]);
         let step = |&[low, high]: &ColumnPair| difference(&columns[high], &columns[low]);
         let mut pairs: Vec<ColumnPair> = sorted.windows(2).map(|pair| [pair[0], pair[1]]).collect();

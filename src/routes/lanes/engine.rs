@@ -5,10 +5,11 @@ use super::{FullPass, Pass, RealPass, Roots, Spectra};
 use crate::answer::evidence::Evidence;
 use crate::answer::options::SolveOptions;
 use crate::answer::solution::{Quality, Route, Solution};
-use crate::base::number::{Lanes, MaskOf, Number, Pair, compiled};
+use crate::base::number::{Field, Lanes, MaskOf, Number, Pair, compiled};
 use crate::linalg::lanes::{InstructionSet, LaneTask};
 use crate::plan::prepared::Prepared;
 use crate::plan::template::kernel::Kernel;
+use crate::poly::cancellation::Screen;
 use crate::poly::scaling::Unknowns;
 use num_complex::Complex64;
 
@@ -44,6 +45,7 @@ pub trait Engine: Send {
 struct Stage<T: Number, V: Lanes> {
     inputs: Vec<T>,
     slots: Vec<T>,
+    screen: Screen,
     spectra: Spectra<T>,
     real: RealPass<T::Real, V>,
     full: FullPass<T>,
@@ -52,8 +54,8 @@ struct Stage<T: Number, V: Lanes> {
 
 impl<T: Number, V: Lanes> Stage<T, V> {
     fn new() -> Self {
-        let (inputs, slots, spectra, open) = Default::default();
-        Self { inputs, slots, spectra, real: RealPass::new(true), full: FullPass::new(), open }
+        let (inputs, slots, screen, spectra, open) = Default::default();
+        Self { inputs, slots, screen, spectra, real: RealPass::new(true), full: FullPass::new(), open }
     }
 
     /// Computes and scales the coefficients of the given instances, one in each lane.
@@ -70,14 +72,40 @@ impl<T: Number, V: Lanes> Stage<T, V> {
             }
         });
         tape.evaluate(&self.inputs, &mut self.slots, &mut spectra.coefficients);
+        let is_screened = job.plan.magnitude_tape.is_some() && self.screen.passes(&spectra.coefficients);
         job.plan.model.scaler.apply(&mut spectra.coefficients, Unknowns::Fitted(0.0), &mut spectra.scales);
+        match &job.plan.magnitude_tape {
+            Some(tape) if is_screened => spectra.cancellation.clear(tape),
+            Some(tape) => spectra.cancellation.measure(tape, &self.inputs, &spectra.scales),
+            None => {}
+        }
+    }
+
+    /// The lanes that have a curve just if their family has. It takes a vanishing coefficient to differ in that.
+    fn are_like_family(&self, job: Job) -> MaskOf<T> {
+        compiled!(T::Real, {
+            let mut are_alike = T::Real::everywhere(true);
+            if !job.plan.lanes_show_finite {
+                for coefficient in &self.spectra.coefficients {
+                    are_alike = are_alike & T::Real::zero().below(coefficient.abs1());
+                }
+            }
+            are_alike
+        })
     }
 
     /// Writes the solutions of the lanes that passed.
-    fn store<R: Lanes>(job: Job, roots: &Roots<R>, passed: MaskOf<T>, instances: &[usize], out: &mut [Solution]) {
-        let (n, real_only) = (job.kernel.weights.len(), job.options.real_only);
+    fn store<R: Lanes>(
+        &self,
+        job: Job,
+        roots: &Roots<R>,
+        passed: MaskOf<T>,
+        instances: &[usize],
+        out: &mut [Solution],
+    ) {
+        let (n, real_only) = (job.kernel.weights.len(), job.options.skips_complex());
         compiled!(R, {
-            let passed = T::Real::count(passed);
+            let passed = T::Real::count(passed & self.are_like_family(job));
             for (own, &instance) in instances.iter().enumerate().filter(|job| passed.lane(job.0) > 0.0) {
                 let solution = &mut out[instance];
                 solution.reset(n, Some(job.bound()), Route::Lanes);
@@ -88,7 +116,8 @@ impl<T: Number, V: Lanes> Stage<T, V> {
                         let real = real.lane(lane) > 0.0;
                         if found.lane(lane) > 0.0 && (real || !real_only) {
                             let (residual, condition) = (slot.residual.lane(lane), slot.condition.lane(lane));
-                            let evidence = Quality { real, multiplicity: 1, residual, condition };
+                            let evidence =
+                                Quality { real, multiplicity: 1, residual, condition, error: slot.error.lane(lane) };
                             solution.push(x.iter().map(|value| value.complex_lane(lane)), evidence);
                             if !real && !T::COMPLEX {
                                 solution.push_conjugate();
@@ -96,7 +125,12 @@ impl<T: Number, V: Lanes> Stage<T, V> {
                         }
                     }
                 }
-                solution.evidence = if real_only { Evidence::RealEigenvalues } else { Evidence::FamilyCount };
+                solution.evidence = if real_only {
+                    Evidence::RealEigenvalues
+                } else {
+                    Evidence::of_family(job.plan.compiled.is_bound_a_volume)
+                };
+                solution.curve = job.plan.compiled.has_curve;
                 solution.report.eliminated = job.kernel.schedule.rows;
                 solution.report.eigenproblem = job.kernel.order;
                 solution.finish(job.options);
@@ -110,16 +144,19 @@ impl<T: Number, V: Lanes> Engine for Stage<T, V> {
         let (mut open, plan) = (std::mem::take(&mut self.open), (&job.plan.model, job.kernel));
         open.clear();
         open.extend((0..out.len()).filter(|&instance| job.is_finite(instance)));
-        let starts_real = job.options.real_only && suits_real_pass(job.kernel, job.bound());
+        if let Some(tape) = &job.plan.magnitude_tape {
+            self.screen.prepare(tape, job.parameters);
+        }
+        let starts_real = job.options.skips_complex() && suits_real_pass(job.kernel, job.bound());
         for pass in (starts_real && !T::COMPLEX).then_some(Pass::Real).into_iter().chain([Pass::Full]) {
             for instances in open.chunks(T::Real::WIDTH) {
                 self.load(job, instances);
                 if const { !T::COMPLEX } && pass == Pass::Real {
                     let passed = self.real.run(plan, &mut self.spectra);
-                    Self::store(job, &self.real.roots, passed, instances, out);
+                    self.store(job, &self.real.roots, passed, instances, out);
                 } else {
-                    let passed = self.full.run(plan, &mut self.spectra, job.bound(), job.options.real_only);
-                    Self::store(job, &self.full.roots, passed, instances, out);
+                    let passed = self.full.run(plan, &mut self.spectra, job.bound(), job.options.skips_complex());
+                    self.store(job, &self.full.roots, passed, instances, out);
                 }
             }
             open.retain(|&instance| !out[instance].is_complete());

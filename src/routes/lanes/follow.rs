@@ -18,6 +18,7 @@ pub struct Slot<L: Lanes> {
     pub real: L::Mask,
     pub residual: L,
     pub condition: L,
+    pub error: L,
 }
 
 /// Room to follow eigenvalues in real or in complex arithmetic.
@@ -115,7 +116,14 @@ impl<V: Number> Follower<V> {
                 let real = newton.tidy(residual);
                 let count = if V::COMPLEX && !T::COMPLEX { 2.0 } else { 1.0 };
                 roots.total = roots.total.plus_product(V::Real::count(found), V::Real::splat(count));
-                roots.slots.push(Slot { found, real, residual, condition: newton.condition(&spectra.scales.factors) });
+                let error = newton.relative_error(&model.evaluator, Some(&spectra.cancellation), residual, found);
+                roots.slots.push(Slot {
+                    found,
+                    real,
+                    residual,
+                    condition: newton.condition(&spectra.scales.factors),
+                    error,
+                });
                 for (x, factor) in newton.x.iter().zip(&spectra.scales.factors) {
                     let factor = factor.repeated();
                     roots.points.push(x.scaled(factor).cast());

@@ -3,6 +3,7 @@
 use crate::base::number::{Field, Lanes, MaskOf, Number, Pair, compiled, largest};
 use crate::linalg::lanes::hessenberg::Hessenberg;
 use crate::plan::template::kernel::Kernel;
+use crate::poly::cancellation::Cancellation;
 use crate::poly::scaling::Scales;
 
 /// An elimination whose pivots differ by more than this factor may have changed the rank.
@@ -16,6 +17,7 @@ pub struct Spectra<T: Number> {
     /// The coefficients, which the caller fills in, scaled or not.
     pub coefficients: Vec<T>,
     pub scales: Scales<T::Real>,
+    pub cancellation: Cancellation<T::Real>,
     work: [Vec<T>; 2],
     /// The wanted columns in terms of the basis, row by row.
     pub(super) solved: Vec<T>,
@@ -27,8 +29,8 @@ pub struct Spectra<T: Number> {
 
 impl<T: Number> Default for Spectra<T> {
     fn default() -> Self {
-        let (coefficients, scales, work, solved, form, values) = Default::default();
-        Self { coefficients, scales, work, solved, form, pivots: T::Real::zero(), values }
+        let (coefficients, scales, cancellation, work, solved, form, values) = Default::default();
+        Self { coefficients, scales, cancellation, work, solved, form, pivots: T::Real::zero(), values }
     }
 }
 
@@ -43,7 +45,7 @@ impl<T: Number> Spectra<T> {
     /// eigenvalues suffer all of their error.
     #[inline(always)]
     pub(super) fn error(&self, observed: T::Real) -> T::Real {
-        let growth = largest(&self.solved) + T::Real::one();
+        let growth = (largest(&self.solved) + T::Real::one()) * self.cancellation.excess;
         observed.larger(growth * T::Real::splat(ELIMINATION_ERROR) / self.pivots)
     }
 

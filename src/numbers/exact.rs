@@ -1,25 +1,81 @@
 //! Exact complex rationals. Text is expanded in these, so that terms cancel exactly and each coefficient is rounded once.
 
-use super::program::Constant;
+use super::magnitude::times_power_of_two;
 use crate::base::number::Field;
 use crate::base::residue::{PRIME, Residue};
 use num_bigint::BigInt;
 use num_complex::Complex64;
 use num_integer::Integer;
 use num_rational::BigRational;
-use num_traits::{One, ToPrimitive, Zero};
+use num_traits::{Float, One, ToPrimitive, Zero};
 
-/// `(re + i im) / denominator`, with a positive denominator that need not be the least.
-#[derive(Clone, Debug)]
+/// `(re + i im) / denominator`, with a positive denominator that need not be the least. Equal numbers may thus
+/// compare as different.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub struct Exact {
     re: BigInt,
     im: BigInt,
     denominator: BigInt,
 }
 
+/// The fewest digits that round to the size of a finite double, and the power of ten of the last.
+pub fn shortest_digits(value: f64) -> (String, i32) {
+    let text = format!("{:e}", value.abs());
+    let (mantissa, exponent) = text.split_once('e').unwrap_or((&text, "0"));
+    let digits = mantissa.replace('.', "");
+    let exponent = exponent.parse::<i32>().unwrap_or(0) + 1 - digits.len() as i32;
+    (digits, exponent)
+}
+
 impl Exact {
     pub fn gaussian(re: i64, im: i64) -> Self {
         Self { re: re.into(), im: im.into(), denominator: BigInt::one() }
+    }
+
+    /// For a positive denominator.
+    pub fn fraction(re: BigInt, im: BigInt, denominator: BigInt) -> Self {
+        Self { re, im, denominator }
+    }
+
+    /// The rational number that a finite double is.
+    fn from_double(value: f64) -> Self {
+        let (digits, exponent, sign) = value.integer_decode();
+        if digits == 0 {
+            return Self::gaussian(0, 0);
+        }
+        let exponent = i32::from(exponent) + digits.trailing_zeros() as i32;
+        let odd = BigInt::from(digits >> digits.trailing_zeros()) * sign;
+        Self { re: odd << exponent.max(0), im: BigInt::zero(), denominator: BigInt::one() << (-exponent).max(0) }
+    }
+
+    pub fn power_of_two(exponent: i64) -> Self {
+        let (above, below) = (BigInt::one() << exponent.max(0), BigInt::one() << (-exponent).max(0));
+        Self { re: above, im: BigInt::zero(), denominator: below }
+    }
+
+    /// `re + i im`.
+    pub fn from_parts(re: Self, im: &Self) -> Self {
+        if im.is_zero() { re } else { re.plus(&im.times(&Self::gaussian(0, 1))) }
+    }
+
+    pub fn from_complex(value: Complex64) -> Self {
+        Self::from_parts(Self::from_double(value.re), &Self::from_double(value.im))
+    }
+
+    /// The decimal of the fewest digits that rounds to a finite double.
+    pub fn shortest_decimal(value: f64) -> Self {
+        let (digits, exponent) = shortest_digits(value);
+        let size = Self::decimal(digits.as_bytes(), exponent);
+        if value < 0.0 { size.negated() } else { size }
+    }
+
+    /// The real and imaginary numerators, and the denominator.
+    pub fn parts(&self) -> (&BigInt, &BigInt, &BigInt) {
+        (&self.re, &self.im, &self.denominator)
+    }
+
+    pub fn is_real(&self) -> bool {
+        self.im.is_zero()
     }
 
     /// The integer with the given ASCII digits, times a power of ten.
@@ -73,6 +129,12 @@ impl Exact {
         self.im = -std::mem::take(&mut self.im);
     }
 
+    pub fn negated(&self) -> Self {
+        let mut negated = self.clone();
+        negated.negate();
+        negated
+    }
+
     /// The reciprocal of a number that is not zero.
     pub fn reciprocal(&self) -> Self {
         if self.im.is_zero() {
@@ -86,15 +148,30 @@ impl Exact {
         }
     }
 
-    /// The nearest double, with the exact residue. `None` past the range of normal doubles.
-    pub fn rounded(&self) -> Option<Constant> {
+    /// The number as a double, if it is plainly one: short numerators over a power of two.
+    pub fn as_double(&self) -> Option<Complex64> {
+        let twos = self.denominator.bits() - 1;
+        let is_short = self.re.bits().max(self.im.bits()) <= f64::MANTISSA_DIGITS.into();
+        if !is_short || twos > -f64::MIN_EXP as u64 || self.denominator.trailing_zeros() != Some(twos) {
+            return None;
+        }
+        let part = |numerator: &BigInt| Some(times_power_of_two(numerator.to_f64()?, -(twos as i64)));
+        Some(Complex64::new(part(&self.re)?, part(&self.im)?))
+    }
+
+    /// The nearest double. `None` past the range of normal doubles.
+    pub fn rounded(&self) -> Option<Complex64> {
         let round = |part: &BigInt| BigRational::new_raw(part.clone(), self.denominator.clone()).to_f64();
-        let reduce = |part: &BigInt| Residue::from_signed((part % PRIME).to_i64().unwrap_or(0));
         let value = Complex64::new(round(&self.re)?, round(&self.im)?);
+        (self.is_zero() || value.l1_norm().is_normal()).then_some(value)
+    }
+
+    /// The image modulo the prime with which matrices are planned.
+    pub fn residue(&self) -> Residue {
+        let reduce = |part: &BigInt| Residue::from_signed((part % PRIME).to_i64().unwrap_or(0));
         let below = reduce(&self.denominator);
         let above = reduce(&self.re) + Residue::I * reduce(&self.im);
-        let residue = if below == Residue::one() { above } else { above * below.inverse() };
-        (self.is_zero() || value.l1_norm().is_normal()).then_some(Constant { value, residue })
+        if below == Residue::one() { above } else { above * below.inverse() }
     }
 }
 
@@ -105,7 +182,7 @@ mod tests {
     #[test]
     fn decimals_cancel_exactly() {
         let mut sum = Exact::decimal(b"1", -1).plus(&Exact::decimal(b"20", -2));
-        assert_eq!(sum.rounded().unwrap().value.re, 0.3);
+        assert_eq!(sum.rounded().unwrap().re, 0.3);
         sum.negate();
         assert!(sum.plus(&Exact::decimal(b"3", -1)).is_zero());
     }
@@ -113,8 +190,8 @@ mod tests {
     #[test]
     fn a_number_times_its_reciprocal_is_one() {
         for number in [Exact::gaussian(3, -4), Exact::gaussian(-7, 0)] {
-            let one = number.times(&number.reciprocal()).rounded().unwrap();
-            assert_eq!((one.value, one.residue), (Complex64::ONE, Residue::one()));
+            let one = number.times(&number.reciprocal());
+            assert_eq!((one.rounded(), one.residue()), (Some(Complex64::ONE), Residue::one()));
         }
         assert!(Exact::decimal(b"1", 400).rounded().is_none() && Exact::decimal(b"1", -400).rounded().is_none());
     }

@@ -1,0 +1,46 @@
+//! The roots of a polynomial in powers whose coefficients are known exactly, each to its last digit.
+
+use crate::answer::evidence::Evidence;
+use crate::base::control::{Monitor, Work, within_limits};
+use crate::base::error::{Result, ensure};
+use crate::exact::solver::ExactSolver;
+use crate::numbers::exact::Exact;
+use crate::problem::graph::{Builder, Node, Problem, Summand};
+use crate::problem::written::Written;
+use crate::verify::collector::Proposals;
+use crate::verify::ledger::Ledger;
+use num_complex::Complex64;
+
+/// Work allowed for the exact route: some seconds.
+const EXACT_WORK: f64 = 1e10;
+
+/// The polynomial in Horner's form.
+fn horner_form(coefficients: &[Exact]) -> Problem {
+    let mut graph = Builder::default();
+    let unknown = graph.node(Node::Unknown(0));
+    let mut sum = None;
+    for coefficient in coefficients.iter().rev() {
+        let higher = sum.map(|higher| graph.product(higher, unknown));
+        let terms = higher.into_iter().chain([graph.constant(coefficient.clone())]);
+        sum = Some(graph.sum(terms.map(Summand::plus).collect()));
+    }
+    graph.finish(sum.into_iter().collect())
+}
+
+/// Every root, a multiple one repeated; `None` if that takes too much work. The last
+/// coefficient must not be zero. Those of the approximations that can be proved save the exact route.
+pub fn exact_roots(coefficients: &[Exact], approximations: &[Complex64]) -> Result<Option<Vec<Complex64>>> {
+    let (problem, monitor) = (horner_form(coefficients), Monitor::default());
+    let written = Written::new(&problem, &[], &[false]);
+    let mut ledger = Ledger::new(&written);
+    ledger.tighten(coefficients.len() - 1, Evidence::MixedVolume);
+    let roots = approximations.iter().map(|&value| vec![value]).collect();
+    ledger.admit(Proposals { roots, suspects: Vec::new() }, 1.0, &monitor)?;
+    if !ledger.is_complete() {
+        let mut work = Work::new("solving exactly", EXACT_WORK, &monitor);
+        within_limits(ExactSolver::new(&written, 0).complete(&mut ledger, usize::MAX, false, &mut work))?;
+    }
+    ensure!(!ledger.has_root_out_of_range(), Numerical, "a root is past the range of doubles");
+    let repeated = ledger.roots().iter().flat_map(|root| std::iter::repeat_n(root.x[0], root.multiplicity));
+    Ok(ledger.is_complete().then(|| repeated.collect()))
+}

@@ -1,0 +1,182 @@
+//! Encloses the roots that an exact parametrisation stands for.
+//!
+//! Aberth's iteration moves approximations to all d roots of the eliminant f at once. Within `d |f / f'|` of any point
+//! lies a root, so once these d discs are disjoint each holds exactly one. The unknowns are then evaluated on the discs.
+//! Whatever is not yet sharp enough is done again with twice the bits.
+
+use super::parametrisation::Parametrisation;
+use crate::base::control::Work;
+use crate::base::error::{Result, error};
+use crate::base::number::Field;
+use crate::numbers::ball::{Ball, Precision};
+use crate::numbers::big_ball::{BigBall, Bits};
+use crate::numbers::exact::Exact;
+use crate::numbers::magnitude::Magnitude;
+use crate::numbers::small_ball::Doubles;
+use crate::verify::refined::{RefinedRoot, Symmetry};
+use num_complex::Complex64;
+
+/// The first precision after doubles.
+const FIRST_BITS: i64 = 256;
+/// A cluster is approached by a fixed factor in each sweep, so the sweeps allowed grow with the bits.
+const SWEEPS_PER_BIT: i64 = 3;
+/// The starting points are turned by this angle, so that none is real or the conjugate of another.
+const STARTING_ANGLE: f64 = 0.7;
+
+struct Approximation {
+    disc: BigBall,
+    root: Option<RefinedRoot>,
+}
+
+/// Points on circles of the sizes that the roots have: the slopes of the upper hull of the coefficients' logarithms (Bini).
+fn starting_points(coefficients: &[Exact]) -> Vec<BigBall> {
+    let mut hull: Vec<(f64, f64)> = Vec::new();
+    for (k, value) in coefficients.iter().enumerate().filter(|entry| !entry.1.is_zero()) {
+        let next = (k as f64, Bits(64).enclose(value).upper().log2());
+        while matches!(hull[..], [.., a, b] if (b.1 - a.1) * (next.0 - a.0) <= (next.1 - a.1) * (b.0 - a.0)) {
+            hull.pop();
+        }
+        hull.push(next);
+    }
+    let mut points = vec![BigBall::point(Complex64::ZERO); hull[0].0 as usize];
+    for edge in hull.windows(2) {
+        let count = edge[1].0 - edge[0].0;
+        let size = (edge[0].1 - edge[1].1) / count;
+        for k in 0..count as usize {
+            let angle = std::f64::consts::TAU * k as f64 / count + STARTING_ANGLE + edge[0].0;
+            points.push(BigBall::point(Complex64::from_polar(size.fract().exp2(), angle)).scaled(size.trunc() as i64));
+        }
+    }
+    points
+}
+
+/// The eliminant and the approximations to its roots, at one precision.
+struct Iteration<P: Precision> {
+    precision: P,
+    eliminant: Vec<P::Value>,
+    derivative: Vec<P::Value>,
+    discs: Vec<P::Value>,
+}
+
+impl<P: Precision<Value: From<BigBall> + Into<BigBall>>> Iteration<P> {
+    fn balls(precision: P, numbers: &[Exact]) -> Result<Vec<P::Value>> {
+        let balls: Option<_> = numbers.iter().map(|value| precision.constant(value)).collect();
+        balls.ok_or_else(|| error!(Numerical, "a coefficient has no ball"))
+    }
+
+    fn new(precision: P, eliminant: &[Exact], approximations: &[Approximation]) -> Result<Self> {
+        let eliminant = Self::balls(precision, eliminant)?;
+        let slope = |(value, k)| precision.multiply(value, &precision.integer(k));
+        let derivative = eliminant.iter().zip(0..).skip(1).map(slope).collect();
+        let discs = approximations.iter().map(|known| known.disc.clone().into()).collect();
+        Ok(Self { precision, eliminant, derivative, discs })
+    }
+
+    fn horner(&self, coefficients: &[P::Value], at: &P::Value) -> P::Value {
+        let step = |sum: P::Value, value| self.precision.add(&self.precision.multiply(&sum, at), value);
+        coefficients.iter().rev().fold(self.precision.integer(0), step)
+    }
+
+    /// The next approximation to root k, or `None` if this precision cannot improve on the present one.
+    fn improved(&self, k: usize) -> Option<P::Value> {
+        let (precision, point) = (&self.precision, self.discs[k].centre());
+        let value = self.horner(&self.eliminant, &point);
+        if value.holds_zero() {
+            return None;
+        }
+        let slope = self.horner(&self.derivative, &point).centre();
+        let newton = precision.multiply(&value, &precision.invert(&slope)?).centre();
+        if newton.upper() <= point.upper().scaled(-precision.bits()) {
+            return None;
+        }
+        // The other roots repel this one. That needs only doubles, in units of Newton's step.
+        let unit = -newton.upper().exponent();
+        let step = newton.scaled(unit).rounded();
+        let gaps = self.discs.iter().map(|other| precision.subtract(&point, other).scaled(unit));
+        let finite_gaps = gaps.filter(|gap| gap.radius().is_finite()).map(|gap| step * gap.rounded().inverse());
+        let repulsion: Complex64 = finite_gaps.filter(|term| term.is_finite()).sum();
+        let extra = Some(repulsion * (1.0 - repulsion).inverse()).filter(|extra| extra.is_finite()).unwrap_or_default();
+        let step = precision.add(&newton, &precision.multiply(&newton, &P::Value::point(extra)));
+        Some(precision.subtract(&point, &step)).filter(|next| next.radius().is_finite()).map(|next| next.centre())
+    }
+
+    /// Moves the open approximations as far as this precision allows, and gives each a disc that holds a root.
+    fn converge(&mut self, approximations: &mut [Approximation], work: &mut Work) -> Result<()> {
+        let degree = self.discs.len();
+        let open: Vec<usize> = (0..degree).filter(|&k| approximations[k].root.is_none()).collect();
+        let mut moving = open.clone();
+        for _ in 0..SWEEPS_PER_BIT * self.precision.bits() {
+            work.spend(moving.len() * 3 * (degree + 3) * self.precision.cost())?;
+            moving.retain(|&k| {
+                let Some(next) = self.improved(k) else { return false };
+                approximations[k].disc = next.clone().into();
+                self.discs[k] = next;
+                true
+            });
+        }
+        for k in open {
+            let point = self.discs[k].centre();
+            let distance = self.horner(&self.eliminant, &point).upper() / self.horner(&self.derivative, &point).lower();
+            self.discs[k] = point.widened(distance * Magnitude::from(degree as f64));
+        }
+        Ok(())
+    }
+
+    /// Whether a disc meets none of those of the roots other than k.
+    fn is_apart(&self, disc: &P::Value, k: usize) -> bool {
+        self.discs.iter().enumerate().all(|(j, other)| j == k || !self.precision.subtract(disc, other).holds_zero())
+    }
+
+    /// Root k of the system, if its disc is small enough. A real eliminant has the conjugate root too, so a root is real
+    /// when the mirror image of its disc meets no other.
+    fn root(&self, k: usize, numerators: &[Vec<P::Value>], is_real: bool) -> Option<RefinedRoot> {
+        let (precision, disc) = (&self.precision, &self.discs[k]);
+        let symmetry = if !is_real {
+            Symmetry::None
+        } else if self.is_apart(&disc.real_part().widened(disc.imaginary_part().upper()), k) {
+            Symmetry::RealRoot
+        } else {
+            Symmetry::RealSystem
+        };
+        let scale = precision.invert(&self.horner(&self.derivative, disc))?;
+        let x: Vec<_> = numerators.iter().map(|own| precision.multiply(&self.horner(own, disc), &scale)).collect();
+        RefinedRoot::new(precision, &x, symmetry)
+    }
+}
+
+fn refine<P: Precision<Value: From<BigBall> + Into<BigBall>>>(
+    precision: P,
+    exact: &Parametrisation<Exact>,
+    is_real: bool,
+    approximations: &mut [Approximation],
+    work: &mut Work,
+) -> Result<()> {
+    let (degree, unknowns) = (exact.degree(), exact.numerators.len());
+    let open = approximations.iter().filter(|known| known.root.is_none()).count();
+    work.spend((degree + (open + 4) * (unknowns + 4)) * (degree + 1) * precision.cost())?;
+    let mut iteration = Iteration::new(precision, &exact.eliminant, approximations)?;
+    iteration.converge(approximations, work)?;
+    if !(0..degree).all(|k| iteration.is_apart(&iteration.discs[k], k)) {
+        return Ok(());
+    }
+    let numerators = exact.numerators.iter().map(|own| Iteration::balls(precision, own)).collect::<Result<Vec<_>>>()?;
+    for (k, known) in approximations.iter_mut().enumerate().filter(|entry| entry.1.root.is_none()) {
+        known.root = iteration.root(k, &numerators, is_real);
+        known.disc = iteration.discs[k].clone().into();
+    }
+    Ok(())
+}
+
+/// Every root, to the last digit. `is_real` says that the system is, and so every number of the parametrisation.
+pub fn enclose_roots(exact: &Parametrisation<Exact>, is_real: bool, work: &mut Work) -> Result<Vec<RefinedRoot>> {
+    let mut approximations: Vec<_> =
+        starting_points(&exact.eliminant).into_iter().map(|disc| Approximation { disc, root: None }).collect();
+    refine(Doubles::Compensated, exact, is_real, &mut approximations, work)?;
+    let mut bits = FIRST_BITS;
+    while approximations.iter().any(|known| known.root.is_none()) {
+        refine(Bits(bits), exact, is_real, &mut approximations, work)?;
+        bits *= 2;
+    }
+    let roots = approximations.into_iter().filter_map(|known| known.root);
+    Ok(roots.map(|root| RefinedRoot { multiplicity: exact.multiplicity, ..root }).collect())
+}

@@ -1,0 +1,17 @@
+//! Counts and roots by exact algebra, which needs no starting points and no tolerance.
+//!
+//! Modulo a random prime, a Gröbner basis ([`groebner`]) shows whether there is a curve, and counts the isolated roots
+//! ([`variety`]). Traces in their quotient ring ([`quotient`]) give each multiplicity a polynomial in one unknown, whose
+//! roots stand for the system's ([`parametrisation`]). Several primes give that polynomial over the rationals ([`lift`]),
+//! and Aberth's method encloses its roots ([`aberth`]). [`solver`] takes these steps as they are asked for.
+
+mod aberth;
+mod groebner;
+mod lift;
+mod parametrisation;
+mod quotient;
+mod reduction;
+mod ring;
+pub mod solver;
+mod univariate;
+mod variety;

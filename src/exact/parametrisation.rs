@@ -1,0 +1,111 @@
+//! The roots of a system as those of polynomials in one unknown (Rouillier's rational univariate representation).
+//!
+//! Let u be a linear form that differs from root to root. The traces of its powers give its characteristic polynomial,
+//! whose square-free factors hold the values of u at the roots of each multiplicity. With f the product of those factors,
+//! the polynomial part of `f(T) Σ_k trace(x u^k) / T^(k+1)` has the value `m x f'(u)` at a root of multiplicity m.
+
+use super::quotient::{PRODUCT_COST, Quotient, Vector};
+use super::univariate::{Dense, Univariate};
+use crate::base::control::Work;
+use crate::base::error::Result;
+use crate::base::random::Random;
+use crate::numbers::arithmetic::Arithmetic;
+use crate::numbers::prime_field::Element;
+
+/// Work for each square of the degree, of the divisions and common divisors together.
+const FACTORING_COST: usize = 40;
+
+/// The roots of one multiplicity: at each root t of the eliminant f, unknown j is `numerators[j](t) / f'(t)`.
+/// Coefficients start with the constant one. The eliminant is monic, and each numerator has one coefficient fewer.
+#[derive(Clone, Debug)]
+pub struct Parametrisation<T> {
+    pub multiplicity: usize,
+    pub eliminant: Vec<T>,
+    pub numerators: Vec<Vec<T>>,
+}
+
+impl<T> Parametrisation<T> {
+    pub fn degree(&self) -> usize {
+        self.eliminant.len() - 1
+    }
+}
+
+/// The traces of the powers of a linear form, and the factors of its characteristic polynomial.
+pub struct FormValues {
+    /// For each unknown, the traces of its products with the powers.
+    weighted_sums: Vec<Vector>,
+    /// By multiplicity.
+    factors: Vec<(usize, Dense)>,
+}
+
+impl FormValues {
+    pub fn new(quotient: &Quotient, weights: &[i64], work: &mut Work) -> Result<Self> {
+        let (field, size) = (quotient.field, quotient.dimension());
+        let terms = weights.iter().enumerate().filter(|term| *term.1 != 0);
+        let form: Vec<_> = terms.map(|(j, &weight)| (j, field.reduce(&weight.into()))).collect();
+        work.spend((FACTORING_COST + PRODUCT_COST * weights.len()) * size * size)?;
+        let mut functional = quotient.trace.clone();
+        let mut power_sums = vec![functional[0]];
+        let mut weighted_sums = vec![Vec::new(); weights.len()];
+        for _ in 0..size {
+            for (unknown, sums) in weighted_sums.iter_mut().enumerate() {
+                sums.push(quotient.value_on_unknown(&functional, unknown));
+            }
+            functional = quotient.after_multiplying(&functional, &form, work)?;
+            power_sums.push(functional[0]);
+        }
+        let univariate = Univariate(field);
+        Ok(Self { weighted_sums, factors: univariate.square_free_factors(&univariate.with_power_sums(&power_sums)) })
+    }
+
+    /// The number of distinct values of the form.
+    pub fn distinct(&self) -> usize {
+        self.factors.iter().map(|factor| factor.1.len() - 1).sum()
+    }
+
+    /// One for each multiplicity. They are right only if the form tells all roots apart.
+    pub fn parametrisations(&self, quotient: &Quotient, work: &mut Work) -> Result<Vec<Parametrisation<Element>>> {
+        let (field, univariate) = (quotient.field, Univariate(quotient.field));
+        let degree = self.distinct();
+        work.spend(4 * PRODUCT_COST * self.factors.len() * self.weighted_sums.len() * degree * degree)?;
+        let all = self.factors.iter().fold(vec![field.integer(1)], |all, factor| univariate.product(&all, &factor.1));
+        let polynomial_part = |sums: &Vector| (0..degree).map(|k| field.dot(&all[k + 1..], sums)).collect();
+        let numerators: Vec<Dense> = self.weighted_sums.iter().map(polynomial_part).collect();
+        let of_multiplicity = |(multiplicity, eliminant): &(usize, Dense)| {
+            let cofactor =
+                univariate.scaled(&univariate.divide(&all, eliminant).0, field.element(*multiplicity as u64));
+            let inverse = univariate.gcd(&cofactor, eliminant).1;
+            let own_numerator = |numerator: &Dense| {
+                let mut own = univariate.divide(&univariate.product(numerator, &inverse), eliminant).1;
+                own.resize(eliminant.len() - 1, Element::ZERO);
+                own
+            };
+            let numerators = numerators.iter().map(own_numerator).collect();
+            Parametrisation { multiplicity: *multiplicity, eliminant: eliminant.clone(), numerators }
+        };
+        Ok(self.factors.iter().map(of_multiplicity).collect())
+    }
+}
+
+/// A form with huge random weights, which has as many values as there are distinct roots.
+pub fn random_form(unknowns: usize, random: &mut Random) -> Vec<i64> {
+    (0..unknowns).map(|_| random.word() as i64).collect()
+}
+
+/// The weights of a form that tells all roots apart. Small ones keep the numbers of the parametrisation short, so the last
+/// unknown alone is tried first, and then ever larger weights.
+pub fn separating_form(quotient: &Quotient, unknowns: usize, random: &mut Random, work: &mut Work) -> Result<Vec<i64>> {
+    let mut weights: Vec<i64> = (0..unknowns).map(|j| (j + 1 == unknowns).into()).collect();
+    let mut values = FormValues::new(quotient, &weights, work)?.distinct();
+    if values == quotient.dimension() {
+        return Ok(weights);
+    }
+    let roots = FormValues::new(quotient, &random_form(unknowns, random), work)?.distinct();
+    let mut range = 2 * unknowns;
+    while values < roots {
+        weights = (0..unknowns).map(|_| random.below(2 * range + 1) as i64 - range as i64).collect();
+        values = FormValues::new(quotient, &weights, work)?.distinct();
+        range = (2 * range).min(1 << 30);
+    }
+    Ok(weights)
+}

@@ -1,0 +1,176 @@
+//! Divides many polynomials by a basis at once, as the rows of one sparse matrix (Faugère's F4).
+//!
+//! Each monomial that a leading monomial divides gets a pivot row: a multiple of that basis polynomial, whose own
+//! monomials are then treated alike. Division is elimination with those rows.
+
+use super::ring::{Polynomial, Ring};
+use crate::base::control::Work;
+use crate::base::error::{Result, ensure};
+use crate::numbers::arithmetic::Arithmetic;
+use crate::numbers::prime_field::{Element, LazySum, PrimeField};
+use crate::problem::expand::Terms;
+use crate::problem::monomial_table::{MonomialId, MonomialTable};
+use std::borrow::Cow;
+
+/// These keep one matrix, and the table of monomials, within some hundreds of megabytes.
+const MOST_ENTRIES: usize = 30_000_000;
+const MOST_MONOMIALS: usize = 2_000_000;
+/// Work for each entry: to find its column, and to add a multiple of it.
+const PLACING_COST: usize = 30;
+const ADDING_COST: usize = 3;
+/// Most rows reduce to zero. Random combinations of this many are reduced instead, until one gives zero.
+const ROWS_COMBINED: usize = 24;
+
+/// A monomial times a polynomial.
+pub type Multiple<'a> = (MonomialId, &'a Polynomial);
+
+struct Row<'a> {
+    /// Monomials while the matrix is built, and then rising columns.
+    columns: Vec<u32>,
+    coefficients: Cow<'a, [Element]>,
+}
+
+pub struct Reduction<'a> {
+    field: PrimeField,
+    /// The monomial of each column, the highest first.
+    monomials: Vec<MonomialId>,
+    /// By column: the row that starts there.
+    pivots: Vec<Option<Row<'a>>>,
+    rows: Vec<Row<'a>>,
+    sums: Vec<LazySum>,
+}
+
+fn multiplied<'a>(table: &mut MonomialTable, (shift, polynomial): Multiple<'a>) -> Row<'a> {
+    let columns = polynomial.monomials.iter().map(|&monomial| table.product(shift, monomial)).collect();
+    Row { columns, coefficients: Cow::Borrowed(&polynomial.coefficients) }
+}
+
+impl<'a> Reduction<'a> {
+    pub fn new(ring: &mut Ring, basis: &[&'a Polynomial], rows: &[Multiple<'a>], work: &mut Work) -> Result<Self> {
+        let table = &mut ring.table;
+        work.spend(PLACING_COST * rows.iter().map(|row| row.1.monomials.len()).sum::<usize>())?;
+        let given = rows.len();
+        let mut all: Vec<Row> = rows.iter().map(|&row| multiplied(table, row)).collect();
+        let mut column_of: Vec<Option<u32>> = Vec::new();
+        let mut monomials = Vec::new();
+        let (mut next, mut entries) = (0, 0);
+        while next < all.len() {
+            column_of.resize(table.len(), None);
+            let known = monomials.len();
+            for &monomial in &all[next].columns {
+                if column_of[monomial as usize].replace(0).is_none() {
+                    monomials.push(monomial);
+                }
+            }
+            for &monomial in &monomials[known..] {
+                work.spend(6 * PLACING_COST + 4 * basis.len())?;
+                if let Some(&divisor) = basis.iter().find(|divisor| table.divides(divisor.leading(), monomial)) {
+                    work.spend(PLACING_COST * divisor.monomials.len())?;
+                    let shift = table.quotient(monomial, divisor.leading());
+                    all.push(multiplied(table, (shift, divisor)));
+                    entries += divisor.monomials.len();
+                }
+            }
+            ensure!(entries <= MOST_ENTRIES && table.len() <= MOST_MONOMIALS, Limit, "the exact matrix is too large");
+            next += 1;
+        }
+
+        monomials.sort_unstable_by(|&a, &b| ring.compare(b, a));
+        for (column, &monomial) in monomials.iter().enumerate() {
+            column_of[monomial as usize] = Some(column as u32);
+        }
+        for entry in all.iter_mut().flat_map(|row| &mut row.columns) {
+            *entry = column_of[*entry as usize].unwrap_or_default();
+        }
+        let mut pivots: Vec<Option<Row>> = monomials.iter().map(|_| None).collect();
+        for row in all.drain(given..) {
+            let column = row.columns[0] as usize;
+            pivots[column] = Some(row);
+        }
+        Ok(Self { field: ring.field, sums: vec![LazySum::default(); monomials.len()], monomials, pivots, rows: all })
+    }
+
+    /// Adds a multiple of a row, from its entry `first` on, to the sums. Returns the work.
+    fn add(field: &PrimeField, sums: &mut [LazySum], factor: Element, row: &Row, first: usize) -> usize {
+        for (&column, &coefficient) in row.columns[first..].iter().zip(&row.coefficients[first..]) {
+            field.accumulate(&mut sums[column as usize], factor, coefficient);
+        }
+        ADDING_COST * (row.columns.len() + 8)
+    }
+
+    /// Clears every pivot column of the sums from `first` on, and takes what is left out of them.
+    fn remainder(&mut self, first: usize, work: &mut Work) -> Result<Row<'a>> {
+        let (mut columns, mut coefficients) = (Vec::new(), Vec::new());
+        let mut cost = 2 * (self.sums.len() - first);
+        for column in first..self.sums.len() {
+            if self.sums[column].is_empty() {
+                continue;
+            }
+            let value = self.field.total(std::mem::take(&mut self.sums[column]));
+            match &self.pivots[column] {
+                _ if value.is_zero() => {}
+                Some(pivot) => cost += Self::add(&self.field, &mut self.sums, self.field.negate(&value), pivot, 1),
+                None => {
+                    columns.push(column as u32);
+                    coefficients.push(value);
+                }
+            }
+        }
+        work.spend(cost)?;
+        Ok(Row { columns, coefficients: coefficients.into() })
+    }
+
+    fn terms(&self, row: &Row) -> Terms<Element> {
+        row.columns
+            .iter()
+            .map(|&column| self.monomials[column as usize])
+            .zip(row.coefficients.iter().copied())
+            .collect()
+    }
+
+    /// The remainder of each row.
+    pub fn remainders(mut self, work: &mut Work) -> Result<Vec<Terms<Element>>> {
+        let mut remainders = Vec::new();
+        for row in std::mem::take(&mut self.rows) {
+            Self::add(&self.field, &mut self.sums, self.field.integer(1), &row, 0);
+            let remainder = self.remainder(row.columns[0] as usize, work)?;
+            remainders.push(self.terms(&remainder));
+        }
+        Ok(remainders)
+    }
+
+    /// A basis of the span of the remainders, in reduced echelon form, with the highest leading monomial first.
+    pub fn echelon(mut self, ring: &mut Ring, work: &mut Work) -> Result<Vec<Polynomial>> {
+        let field = self.field;
+        let mut new_pivots = Vec::new();
+        for rows in std::mem::take(&mut self.rows).chunks(ROWS_COMBINED) {
+            let first = rows.iter().map(|row| row.columns[0] as usize).min().unwrap_or(0);
+            for _ in rows {
+                for row in rows {
+                    work.spend(Self::add(&field, &mut self.sums, field.random_element(&mut ring.random), row, 0))?;
+                }
+                let mut row = self.remainder(first, work)?;
+                let Some(scale) = row.coefficients.first().and_then(|leading| field.invert(leading)) else { break };
+                for coefficient in row.coefficients.to_mut() {
+                    *coefficient = field.multiply(coefficient, &scale);
+                }
+                let column = row.columns[0] as usize;
+                new_pivots.push(column);
+                self.pivots[column] = Some(row);
+            }
+        }
+
+        new_pivots.sort_unstable();
+        let mut polynomials = Vec::new();
+        for &column in new_pivots.iter().rev() {
+            let Some(row) = self.pivots[column].take() else { continue };
+            Self::add(&field, &mut self.sums, field.integer(1), &row, 0);
+            let row = self.remainder(column, work)?;
+            let (monomials, coefficients) = self.terms(&row).into_iter().unzip();
+            polynomials.push(Polynomial { monomials, coefficients });
+            self.pivots[column] = Some(row);
+        }
+        polynomials.reverse();
+        Ok(polynomials)
+    }
+}

@@ -1,0 +1,67 @@
+//! Polynomials modulo a prime, in the unknowns of a problem and one spare unknown, which comes last.
+
+use crate::base::random::Random;
+use crate::numbers::arithmetic::Arithmetic;
+use crate::numbers::prime_field::{Element, PrimeField};
+use crate::problem::expand::Terms;
+use crate::problem::monomial_table::{MonomialId, MonomialTable};
+use std::cmp::Ordering;
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Order {
+    /// Graded reverse lexicographic.
+    Graded,
+    /// By the power of the spare unknown first, so that a Gröbner basis holds one of the polynomials without it.
+    EliminateSpare,
+}
+
+pub struct Ring {
+    pub field: PrimeField,
+    pub table: MonomialTable,
+    pub order: Order,
+    pub random: Random,
+}
+
+/// Terms in falling order. The first coefficient is one.
+#[derive(Clone, Debug)]
+pub struct Polynomial {
+    pub monomials: Vec<MonomialId>,
+    pub coefficients: Vec<Element>,
+}
+
+impl Polynomial {
+    pub fn leading(&self) -> MonomialId {
+        self.monomials[0]
+    }
+
+    pub fn terms(&self) -> Terms<Element> {
+        self.monomials.iter().copied().zip(self.coefficients.iter().copied()).collect()
+    }
+}
+
+impl Ring {
+    pub fn new(field: PrimeField, unknowns: usize, random: Random) -> Self {
+        Self { field, table: MonomialTable::new(unknowns + 1), order: Order::Graded, random }
+    }
+
+    /// The index of the spare unknown, which is the number of the others.
+    pub fn spare(&self) -> usize {
+        self.table.unknowns() - 1
+    }
+
+    pub fn compare(&self, a: MonomialId, b: MonomialId) -> Ordering {
+        let (first, second) = (self.table.exponents(a), self.table.exponents(b));
+        let by_spare = if self.order == Order::Graded { Ordering::Equal } else { first.last().cmp(&second.last()) };
+        by_spare
+            .then_with(|| self.table.degree(a).cmp(&self.table.degree(b)))
+            .then_with(|| second.iter().rev().cmp(first.iter().rev()))
+    }
+
+    /// The multiple whose leading coefficient is one; `None` for zero.
+    pub fn monic(&self, mut terms: Terms<Element>) -> Option<Polynomial> {
+        terms.sort_unstable_by(|a, b| self.compare(b.0, a.0));
+        let scale = self.field.invert(&terms.first()?.1)?;
+        let (monomials, coefficients) = terms.iter().map(|term| (term.0, self.field.multiply(&term.1, &scale))).unzip();
+        Some(Polynomial { monomials, coefficients })
+    }
+}

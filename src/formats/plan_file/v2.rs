@@ -1,0 +1,88 @@
+//! The payload of format version 2: that of version 1, then the problem as written and what the root bound rests on.
+//!
+//! These types are frozen, as those of version 1 are.
+
+use super::v1;
+use crate::base::error::{Result, ensure};
+use crate::numbers::exact::Exact;
+use crate::plan::prepared::CompiledPlan;
+use crate::problem::graph::{self, Problem, Summand};
+use num_bigint::BigInt;
+use num_traits::Signed;
+use serde::{Deserialize, Serialize};
+
+#[derive(Serialize, Deserialize)]
+pub struct Plan {
+    matrices: v1::Plan,
+    nodes: Vec<Node>,
+    equations: Vec<u32>,
+    is_exact: bool,
+    is_bound_a_volume: bool,
+    has_curve: bool,
+}
+
+#[derive(Serialize, Deserialize)]
+enum Node {
+    Unknown(usize),
+    Parameter(usize),
+    /// The real and imaginary numerators and the denominator, each in two's complement with the lowest byte first.
+    Constant([Vec<u8>; 3]),
+    /// Each node, and whether it is subtracted.
+    Sum(Vec<(u32, bool)>),
+    Product(u32, u32),
+    Power(u32, i32),
+}
+
+impl Plan {
+    pub fn encode(plan: &CompiledPlan) -> Self {
+        let problem = &plan.family.problem;
+        Self {
+            matrices: v1::Plan::encode(plan),
+            nodes: problem.nodes.iter().map(Node::encode).collect(),
+            equations: problem.equations.clone(),
+            is_exact: problem.is_exact,
+            is_bound_a_volume: plan.is_bound_a_volume,
+            has_curve: plan.has_curve,
+        }
+    }
+
+    pub fn decode(self) -> Result<CompiledPlan> {
+        let nodes = self.nodes.into_iter().map(Node::decode).collect::<Result<_>>()?;
+        let problem = Problem { nodes, equations: self.equations, is_exact: self.is_exact };
+        let plan = self.matrices.decode(|_, _| Ok(problem))?;
+        Ok(CompiledPlan { is_bound_a_volume: self.is_bound_a_volume, has_curve: self.has_curve, ..plan })
+    }
+}
+
+impl Node {
+    fn encode(node: &graph::Node) -> Self {
+        match node {
+            graph::Node::Unknown(index) => Self::Unknown(*index),
+            graph::Node::Parameter(index) => Self::Parameter(*index),
+            graph::Node::Constant(value) => {
+                let (re, im, denominator) = value.parts();
+                Self::Constant([re, im, denominator].map(BigInt::to_signed_bytes_le))
+            }
+            graph::Node::Sum(summands) => Self::Sum(summands.iter().map(|own| (own.node, own.is_negative)).collect()),
+            graph::Node::Product(left, right) => Self::Product(*left, *right),
+            graph::Node::Power(base, exponent) => Self::Power(*base, *exponent),
+        }
+    }
+
+    fn decode(self) -> Result<graph::Node> {
+        Ok(match self {
+            Self::Unknown(index) => graph::Node::Unknown(index),
+            Self::Parameter(index) => graph::Node::Parameter(index),
+            Self::Constant(parts) => {
+                let [re, im, denominator] = parts.map(|bytes| BigInt::from_signed_bytes_le(&bytes));
+                ensure!(denominator.is_positive(), DamagedPlan, "a denominator is not positive");
+                graph::Node::Constant(Box::new(Exact::fraction(re, im, denominator)))
+            }
+            Self::Sum(summands) => graph::Node::Sum(
+                summands.into_iter().map(|(node, is_negative)| Summand { node, is_negative }).collect(),
+            ),
+            Self::Product(left, right) => graph::Node::Product(left, right),
+            Self::Power(base, exponent) => graph::Node::Power(base, exponent),
+        })
+    }
+}

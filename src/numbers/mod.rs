@@ -1,0 +1,13 @@
+//! Numbers that lose nothing, or know what they lose: exact rationals, residues of any prime, and balls.
+//!
+//! Code that is generic over [`arithmetic::Arithmetic`] runs in each of them.
+
+pub mod arithmetic;
+pub mod ball;
+pub mod big_ball;
+pub mod exact;
+pub mod magnitude;
+pub mod prime_field;
+pub mod small_ball;
+#[cfg(test)]
+mod tests;

@@ -1,0 +1,171 @@
+//! The integers modulo a prime that is chosen at run time.
+//!
+//! A computation over the rationals gives the same ranks and degrees modulo all primes but the few that divide some number
+//! met on its way. A number of b bits has at most b/61 prime factors among the 10^16 from which we draw.
+
+use super::arithmetic::Arithmetic;
+use super::exact::Exact;
+use crate::base::random::Random;
+use crate::base::residue::{PRIME, Residue};
+use num_bigint::{BigInt, Sign};
+use num_modular::{Montgomery, Reducer};
+
+/// Random primes have this many bits, which leaves room to add a product to a reduced sum within 128.
+pub const PRIME_BITS: u32 = 62;
+
+/// A residue in Montgomery's form. Only its field can read it, but zero is the same in all.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Element(u64);
+
+impl Element {
+    pub const ZERO: Self = Self(0);
+
+    pub fn is_zero(self) -> bool {
+        self.0 == 0
+    }
+}
+
+/// A sum of products that is reduced only when it is read.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct LazySum(u128);
+
+impl LazySum {
+    pub fn is_empty(self) -> bool {
+        self.0 == 0
+    }
+}
+
+#[derive(Clone, Copy, Debug)]
+pub struct PrimeField {
+    prime: u64,
+    reducer: Montgomery<u64>,
+    /// The image of the imaginary unit. The prime is 1 modulo 4, so there is one.
+    i: Element,
+}
+
+impl PrimeField {
+    fn without_unit(prime: u64) -> Self {
+        Self { prime, reducer: Montgomery::<u64>::new(prime), i: Element::ZERO }
+    }
+
+    pub fn random(random: &mut Random) -> Self {
+        let mut field = loop {
+            let candidate = (random.word() >> (64 - PRIME_BITS) | 1 << (PRIME_BITS - 1)) & !3 | 1;
+            if primal_check::miller_rabin(candidate) {
+                break Self::without_unit(candidate);
+            }
+        };
+        // For half of all elements, the power (p - 1)/4 is a square root of -1.
+        while field.multiply(&field.i, &field.i) != field.integer(-1) {
+            field.i = Element(field.reducer.pow(field.random_element(random).0, &(field.prime / 4)));
+        }
+        field
+    }
+
+    /// The field of [`Residue`], in which matrices are planned.
+    pub fn of_residues() -> Self {
+        let field = Self::without_unit(PRIME.into());
+        Self { i: field.element(Residue::I.value().into()), ..field }
+    }
+
+    /// The same field with the other square root of -1, in which every constant has the image of its conjugate.
+    pub fn conjugate(&self) -> Self {
+        Self { i: self.negate(&self.i), ..*self }
+    }
+
+    pub fn prime(&self) -> u64 {
+        self.prime
+    }
+
+    /// The images of a number's real and imaginary part, from those of the number and of its conjugate.
+    pub fn parts(&self, value: Element, conjugate: Element) -> [Element; 2] {
+        let half = self.element(self.prime.div_ceil(2));
+        let twice = [self.add(&value, &conjugate), self.multiply(&self.subtract(&conjugate, &value), &self.i)];
+        twice.map(|part| self.multiply(&part, &half))
+    }
+
+    pub fn element(&self, value: u64) -> Element {
+        Element(self.reducer.transform(value % self.prime))
+    }
+
+    /// The representative below the prime.
+    pub fn representative(&self, element: Element) -> u64 {
+        self.reducer.residue(element.0)
+    }
+
+    /// An element that is not zero.
+    pub fn random_element(&self, random: &mut Random) -> Element {
+        Element(1 + random.word() % (self.prime - 1))
+    }
+
+    pub fn reduce(&self, value: &BigInt) -> Element {
+        let step = |rest: u128, word: u64| (rest << 64 | u128::from(word)) % u128::from(self.prime);
+        let size = self.element(value.iter_u64_digits().rev().fold(0, step) as u64);
+        if value.sign() == Sign::Minus { self.negate(&size) } else { size }
+    }
+
+    #[inline(always)]
+    pub fn accumulate(&self, sum: &mut LazySum, a: Element, b: Element) {
+        let total = sum.0 + u128::from(a.0) * u128::from(b.0);
+        let high = (total >> 64) as u64;
+        sum.0 = u128::from(high.min(high.wrapping_sub(self.prime))) << 64 | u128::from(total as u64);
+    }
+
+    /// The products carry the factor 2^64 once too often, so the high word is already in Montgomery's form.
+    #[inline]
+    pub fn total(&self, sum: LazySum) -> Element {
+        Element(self.reducer.add(&((sum.0 >> 64) as u64), &self.reducer.residue(sum.0 as u64)))
+    }
+
+    pub fn dot<'a>(&self, a: impl IntoIterator<Item = &'a Element>, b: &[Element]) -> Element {
+        let mut sum = LazySum::default();
+        for (&a, &b) in a.into_iter().zip(b) {
+            self.accumulate(&mut sum, a, b);
+        }
+        self.total(sum)
+    }
+}
+
+impl Arithmetic for PrimeField {
+    type Value = Element;
+
+    fn integer(&self, value: i32) -> Element {
+        self.element(i64::from(value).rem_euclid(self.prime as i64) as u64)
+    }
+
+    fn constant(&self, value: &Exact) -> Option<Element> {
+        let (re, im, denominator) = value.parts();
+        let above = self.add(&self.reduce(re), &self.multiply(&self.i, &self.reduce(im)));
+        if denominator.bits() == 1 {
+            return Some(above);
+        }
+        Some(self.multiply(&above, &self.invert(&self.reduce(denominator))?))
+    }
+
+    #[inline]
+    fn add(&self, a: &Element, b: &Element) -> Element {
+        Element(self.reducer.add(&a.0, &b.0))
+    }
+
+    #[inline]
+    fn negate(&self, a: &Element) -> Element {
+        Element(self.reducer.neg(a.0))
+    }
+
+    #[inline]
+    fn multiply(&self, a: &Element, b: &Element) -> Element {
+        Element(self.reducer.mul(&a.0, &b.0))
+    }
+
+    fn invert(&self, a: &Element) -> Option<Element> {
+        if a.is_zero() { None } else { Some(Element(self.reducer.pow(a.0, &(self.prime - 2)))) }
+    }
+
+    fn may_be_zero(&self, a: &Element) -> bool {
+        a.is_zero()
+    }
+
+    fn cost(&self) -> usize {
+        8
+    }
+}

@@ -1,0 +1,137 @@
+//! Multiplies a problem out in any arithmetic, which gives its polynomials modulo a prime or with rounded coefficients.
+
+use super::graph::Node;
+use super::monomial_table::{MonomialId, MonomialTable};
+use super::written::Written;
+use crate::base::control::Work;
+use crate::base::error::{Error, Result, ensure, error};
+use crate::base::limits;
+use crate::numbers::arithmetic::Arithmetic;
+
+/// The work of finding the monomial of a product, besides that on its coefficient.
+const MONOMIAL_COST: usize = 50;
+
+/// Distinct monomials with their coefficients, in no order.
+pub type Terms<V> = Vec<(MonomialId, V)>;
+
+fn no_image() -> Error {
+    error!(Limit, "a divisor cannot be told from zero in this arithmetic")
+}
+
+/// Sums and products of polynomials. Terms that may be zero are dropped.
+pub struct Expansion<'a, 'm, A: Arithmetic> {
+    arithmetic: &'a A,
+    table: &'a mut MonomialTable,
+    work: &'a mut Work<'m>,
+    /// By monomial: its place among the terms that are being collected.
+    places: Vec<Option<u32>>,
+}
+
+impl<'a, 'm, A: Arithmetic> Expansion<'a, 'm, A> {
+    pub fn new(arithmetic: &'a A, table: &'a mut MonomialTable, work: &'a mut Work<'m>) -> Self {
+        Self { arithmetic, table, work, places: Vec::new() }
+    }
+
+    fn collect(&mut self, total: &mut Terms<A::Value>, monomial: MonomialId, value: A::Value) {
+        self.places.resize(self.table.len(), None);
+        match self.places[monomial as usize] {
+            Some(place) => total[place as usize].1 = self.arithmetic.add(&total[place as usize].1, &value),
+            None => {
+                self.places[monomial as usize] = Some(total.len() as u32);
+                total.push((monomial, value));
+            }
+        }
+    }
+
+    /// Ends the collecting. Degrees are limited, since those of a problem from a damaged file could overflow.
+    fn collected(&mut self, mut total: Terms<A::Value>) -> Result<Terms<A::Value>> {
+        for &(monomial, _) in &total {
+            self.places[monomial as usize] = None;
+        }
+        total.retain(|term| !self.arithmetic.may_be_zero(&term.1));
+        let fits = |monomial| self.table.exponents(monomial).iter().all(|power| power.abs() <= 4 * limits::DEGREE);
+        ensure!(total.iter().all(|term| fits(term.0)), Limit, "a degree is past the limit");
+        Ok(total)
+    }
+
+    /// The sum of terms that may share monomials.
+    pub fn sum(&mut self, terms: impl IntoIterator<Item = (MonomialId, A::Value)>) -> Result<Terms<A::Value>> {
+        let mut total = Vec::new();
+        for (monomial, value) in terms {
+            self.work.spend(self.arithmetic.cost())?;
+            self.collect(&mut total, monomial, value);
+        }
+        self.collected(total)
+    }
+
+    pub fn product(&mut self, a: &Terms<A::Value>, b: &Terms<A::Value>) -> Result<Terms<A::Value>> {
+        self.work.spend(a.len() * b.len() * (MONOMIAL_COST + self.arithmetic.cost()))?;
+        let mut total = Vec::new();
+        for (first, first_value) in a {
+            for (second, second_value) in b {
+                let monomial = self.table.product(*first, *second);
+                self.collect(&mut total, monomial, self.arithmetic.multiply(first_value, second_value));
+            }
+            ensure!(total.len() <= 4 * limits::TERMS, Limit, "the number of terms is past the limit");
+        }
+        self.collected(total)
+    }
+
+    fn power(&mut self, base: &Terms<A::Value>, exponent: i32) -> Result<Terms<A::Value>> {
+        if let [(monomial, value)] = &base[..] {
+            let exponents = self.table.exponents(*monomial).to_vec();
+            let raised = self.table.insert(|j| exponents[j] * exponent);
+            return self.sum([(raised, self.arithmetic.power(value, exponent).ok_or_else(no_image)?)]);
+        }
+        let mut result = vec![(MonomialTable::ONE, self.arithmetic.integer(1))];
+        let count = u32::try_from(exponent).map_err(|_| no_image())?;
+        for bit in (0..u32::BITS - count.leading_zeros()).rev() {
+            result = self.product(&result, &result)?;
+            if count >> bit & 1 == 1 {
+                result = self.product(&result, base)?;
+            }
+        }
+        Ok(result)
+    }
+
+    /// The polynomial of each equation, in the unknowns less `centre`. Unknowns past the end of that are not shifted.
+    pub fn equations(&mut self, written: &Written, centre: &[A::Value]) -> Result<Vec<Terms<A::Value>>> {
+        let (arithmetic, problem) = (self.arithmetic, written.problem);
+        let mut uses = vec![0u32; problem.nodes.len()];
+        for id in problem.nodes.iter().flat_map(Node::operands).chain(problem.equations.iter().copied()) {
+            uses[id as usize] += 1;
+        }
+        let mut expanded: Vec<Terms<A::Value>> = Vec::with_capacity(problem.nodes.len());
+        for node in &problem.nodes {
+            let terms = match node {
+                Node::Unknown(index) => {
+                    let own = (self.table.unknown(*index), arithmetic.integer(1));
+                    let shift = centre.get(*index).map(|value| (MonomialTable::ONE, value.clone()));
+                    self.sum([own].into_iter().chain(shift))
+                }
+                Node::Parameter(index) => self.sum([(
+                    MonomialTable::ONE,
+                    arithmetic.constant(&written.parameters[*index]).ok_or_else(no_image)?,
+                )]),
+                Node::Constant(value) => {
+                    self.sum([(MonomialTable::ONE, arithmetic.constant(value).ok_or_else(no_image)?)])
+                }
+                Node::Sum(summands) => self.sum(summands.iter().flat_map(|summand| {
+                    expanded[summand.node as usize].iter().map(|(monomial, value)| {
+                        (*monomial, if summand.is_negative { arithmetic.negate(value) } else { value.clone() })
+                    })
+                })),
+                Node::Product(left, right) => self.product(&expanded[*left as usize], &expanded[*right as usize]),
+                Node::Power(base, exponent) => self.power(&expanded[*base as usize], *exponent),
+            };
+            expanded.push(terms?);
+            for operand in node.operands() {
+                uses[operand as usize] -= 1;
+                if uses[operand as usize] == 0 {
+                    expanded[operand as usize] = Vec::new();
+                }
+            }
+        }
+        Ok(problem.equations.iter().map(|&id| expanded[id as usize].clone()).collect())
+    }
+}

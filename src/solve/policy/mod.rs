@@ -1,0 +1,281 @@
+//! The order in which routes are tried on one instance, from the cheapest to the dearest.
+//!
+//! After each, the ledger verifies what was proposed. The search ends when the verified roots reach a bound: the stable
+//! mixed volume, or the count modulo primes. This file holds the steps that suit any number of equations; [`square`] and
+//! [`overdetermined`] put them in order.
+
+mod overdetermined;
+mod square;
+
+use super::budgets;
+use super::proposer::{Proposer, rectangular_runs};
+use crate::answer::evidence::Evidence;
+use crate::answer::options::Method;
+use crate::answer::solution::Route;
+use crate::base::control::{Work, within_limits};
+use crate::base::error::Result;
+use crate::exact::solver::ExactSolver;
+use crate::linalg::lapack::Scalar;
+use crate::plan::bound::{BOUND, root_bound};
+use crate::plan::choice::too_large;
+use crate::problem::written::Written;
+use crate::quotient::ranks::RankProfile;
+use crate::routes::instance::Instance;
+use crate::routes::shift;
+use crate::verify::ledger::Ledger;
+use crate::verify::measure::Measure;
+use num_complex::Complex64;
+
+/// Where continuation is allowed, it is a better use of time than more rectangular runs that bring nothing.
+const MOST_IDLE_RUNS: usize = 2;
+
+/// The obstacle where the caller allowed only the square matrix.
+pub const ONLY_SQUARE: &str = "every route but the square matrix was forbidden";
+
+struct Policy<'a, 'p, T: Scalar> {
+    written: &'a Written<'a>,
+    instance: &'a Instance<T>,
+    proposer: &'a mut Proposer<'p, T>,
+    ledger: Ledger<'a>,
+    exact: ExactSolver<'a>,
+    /// The stable mixed volume of the instance's own supports.
+    volume: Option<usize>,
+}
+
+/// Adds to the ledger until it is complete or nothing more is allowed, and writes the answer into the collector.
+pub fn solve_fully<'a, T: Scalar + PartialEq>(
+    written: &'a Written<'a>,
+    mut ledger: Ledger<'a>,
+    exact: ExactSolver<'a>,
+    proposer: &mut Proposer<T>,
+) -> Result<()> {
+    let (plan_options, options) = (proposer.plan_options, proposer.options);
+    let mut work = Work::new("multiplying out", budgets::EXPANSION * plan_options.effort.max(1.0), &options.monitor);
+    let instance = Instance::new(written, Vec::new(), &mut written.random(!plan_options.seed), &mut work)?;
+    ledger.keep_equations(&instance.equations);
+    let mut policy = Policy { written, instance: &instance, proposer, ledger, exact, volume: None };
+    let shape = &instance.model.shape;
+    if shape.is_square() {
+        policy.square_system()?;
+    } else if options.method != Method::Square {
+        policy.count(budgets::COUNT)?;
+        // With too few equations no root is isolated, and the count has said so.
+        if shape.equations() > shape.unknowns() {
+            policy.overdetermined_system()?;
+        }
+    }
+    if options.method != Method::Square {
+        policy.settle_curve_and_reality()?;
+    }
+    let obstacle = policy.obstacle();
+    let solution = &mut policy.proposer.collector.solution;
+    solution.curve = policy.exact.known_curve().unwrap_or(solution.curve);
+    solution.obstacle = Some(obstacle);
+    if policy.exact.known_count() == Some(0) && policy.ledger.total() == 0 {
+        solution.route = Route::Exact;
+    }
+    policy.ledger.write(solution, &mut Measure::new(&instance.model, &instance.values), options.certify);
+    Ok(())
+}
+
+impl<'a, 'p, T: Scalar + PartialEq> Policy<'a, 'p, T> {
+    fn work(&self, stage: &'static str, units: f64) -> Work<'p> {
+        Work::new(stage, units * self.proposer.plan_options.effort, &self.proposer.options.monitor)
+    }
+
+    fn may_continue(&self) -> bool {
+        self.proposer.options.method == Method::Automatic
+    }
+
+    /// Whether a floating-point route could add anything. They find only simple roots.
+    fn lacks_simple_roots(&self) -> bool {
+        !self.ledger.is_exhausted() && self.exact.expects_simple_roots()
+    }
+
+    /// Runs a floating-point route if one can help, and verifies what it proposes. `centre` is that of its instance.
+    fn propose<R>(
+        &mut self,
+        centre: &[Complex64],
+        route: impl FnOnce(&mut Proposer<'p, T>) -> Result<R>,
+    ) -> Result<Option<R>> {
+        if !self.lacks_simple_roots() {
+            return Ok(None);
+        }
+        self.proposer.collector.solution.bound = self.ledger.bound();
+        let result = route(self.proposer)?;
+        let proposals = self.proposer.collector.take_proposals(centre);
+        self.ledger.admit(proposals, self.proposer.plan_options.effort, &self.proposer.options.monitor)?;
+        Ok(Some(result))
+    }
+
+    fn find_volume(&mut self, units: f64) -> Result<()> {
+        if self.volume.is_none() {
+            let monitor = &self.proposer.options.monitor;
+            self.volume = root_bound(&self.instance.model.shape, monitor, &mut self.proposer.budget(units))?;
+        }
+        if let Some(volume) = self.volume {
+            self.ledger.tighten(volume, Evidence::MixedVolume);
+        }
+        Ok(())
+    }
+
+    fn find_curve(&mut self, units: f64) -> Result<Option<bool>> {
+        let mut work = self.work("counting the roots", units);
+        within_limits(self.exact.has_curve(&mut work))
+    }
+
+    /// Counts the isolated roots modulo primes, unless those found have reached a bound.
+    fn count(&mut self, units: f64) -> Result<()> {
+        if self.ledger.is_complete() {
+            return Ok(());
+        }
+        let Some(has_curve) = self.find_curve(units)? else { return Ok(()) };
+        let units = if has_curve { units.min(budgets::COUNT_BESIDE_CURVE) } else { units };
+        let mut work = self.work("counting the roots", units);
+        if let Some(count) = within_limits(self.exact.count(&mut work))? {
+            self.ledger.tighten(count, Evidence::ModularCount);
+        }
+        Ok(())
+    }
+
+    fn examine_suspects(&mut self) -> Result<()> {
+        if self.lacks_simple_roots() {
+            let mut work = self.work("parting close roots", budgets::SUSPECTS);
+            within_limits(self.ledger.examine_suspects(&mut work))?;
+        }
+        Ok(())
+    }
+
+    /// Finds the multiple roots, and the simple ones unless they are all there.
+    fn exact_route(&mut self, units: f64) -> Result<()> {
+        let needs_proof = self.proposer.options.certify && !self.ledger.are_all_proved();
+        if self.exact.known_count().is_none() || (self.ledger.is_exhausted() && !needs_proof) {
+            return Ok(());
+        }
+        let mut work = self.work("solving exactly", units);
+        let (before, most_roots) = (self.ledger.exact_lists(), self.proposer.plan_options.max_columns);
+        within_limits(self.exact.complete(&mut self.ledger, most_roots, needs_proof, &mut work))?;
+        if self.ledger.exact_lists() > before {
+            self.proposer.collector.solution.route = Route::Exact;
+        }
+        Ok(())
+    }
+
+    /// The first run of the rectangular route on an instance. Returns its ranks, for later runs.
+    fn first_rectangular_run(
+        &mut self,
+        instance: &Instance<T>,
+        ranks: f64,
+        tables: f64,
+    ) -> Result<Option<RankProfile>> {
+        let profile = self.propose(&instance.centre, |proposer| {
+            let profile = proposer.rank_profile(instance, ranks)?;
+            if let Some((profile, run)) = profile.as_ref().zip(rectangular_runs(instance).next()) {
+                proposer.rectangular(profile, run, &mut proposer.budget(tables));
+            }
+            Ok(profile)
+        });
+        Ok(profile?.flatten())
+    }
+
+    fn later_rectangular_runs(&mut self, profile: &RankProfile) -> Result<()> {
+        let mut budget = self.proposer.budget(budgets::TABLES);
+        let mut idle_runs = usize::from(!profile.finite);
+        for run in rectangular_runs(self.instance).skip(1) {
+            let before = self.ledger.total();
+            if (idle_runs >= MOST_IDLE_RUNS && self.may_continue()) || (!profile.finite && before >= profile.count) {
+                break;
+            }
+            self.proposer.options.monitor.report("roots found", before as u64)?;
+            self.propose(&[], |proposer| {
+                proposer.rectangular(profile, run, &mut budget);
+                Ok(())
+            })?;
+            idle_runs += usize::from(self.ledger.total() == before);
+        }
+        Ok(())
+    }
+
+    /// The rectangular route with the origin moved among the roots, before any coefficient is rounded.
+    fn shifted_route(&mut self) -> Result<()> {
+        if !self.lacks_simple_roots() {
+            return Ok(());
+        }
+        let lapack = &mut self.proposer.square.lapack;
+        let Some(centre) = shift::centre(self.instance, self.written.problem, lapack) else { return Ok(()) };
+        let mut work = self.work("moving the origin", budgets::SHIFTED);
+        let shifted = within_limits(Instance::new(self.written, centre, &mut self.proposer.random, &mut work))?;
+        if let Some(shifted) = shifted.filter(|shifted| shift::is_worthwhile(self.instance, shifted)) {
+            self.first_rectangular_run(&shifted, budgets::SHIFTED, budgets::SHIFTED)?;
+        }
+        Ok(())
+    }
+
+    /// The routes that suit any number of equations: the rectangular one, more bits, and exact algebra.
+    fn algebraic_routes(&mut self, is_hopeless: bool) -> Result<()> {
+        let (count, ranks) =
+            if is_hopeless { (budgets::HOPELESS, budgets::HOPELESS) } else { (budgets::COUNT, budgets::RANKS) };
+        self.count(budgets::QUICK_COUNT)?;
+        let profile = self.first_rectangular_run(self.instance, ranks, budgets::TABLES)?;
+        self.count(count)?;
+        self.ensure_within_reach()?;
+        self.exact_route(budgets::TINY_EXACT)?;
+        self.examine_suspects()?;
+        self.shifted_route()?;
+        self.exact_route(budgets::QUICK_EXACT)?;
+        if let Some(profile) = profile {
+            self.later_rectangular_runs(&profile)?;
+        }
+        Ok(())
+    }
+
+    fn most_roots(&self) -> usize {
+        let paths = if self.may_continue() { self.proposer.budget(budgets::MOST_PATHS).left() as usize } else { 0 };
+        self.proposer.plan_options.max_columns.max(paths)
+    }
+
+    /// Fails if no root is known, and no route could take as many as there may be.
+    fn ensure_within_reach(&mut self) -> Result<()> {
+        if self.exact.known_count().is_none() && !self.ledger.is_complete() {
+            self.find_volume(BOUND)?;
+        }
+        match self.ledger.bound() {
+            Some(needed) if needed > self.most_roots() && self.ledger.total() == 0 => {
+                Err(too_large(needed, self.proposer.plan_options.max_columns))
+            }
+            _ => Ok(()),
+        }
+    }
+
+    /// Answers what the search for the roots has left open.
+    fn settle_curve_and_reality(&mut self) -> Result<()> {
+        let is_full = self.volume == Some(self.ledger.total()) && self.ledger.total() > 0;
+        if self.ledger.is_complete() && !(is_full && self.instance.model.shape.has_no_curve_when_full()) {
+            self.find_curve(budgets::CURVE)?;
+        }
+        if self.proposer.options.certify && self.ledger.is_complete() && self.ledger.presumes_a_real_root() {
+            let mut work = self.work("counting the real roots", budgets::COUNT);
+            if let Some(count) = within_limits(self.exact.count_with_conjugates(&mut work))?.flatten() {
+                self.ledger.prove_real(count);
+            }
+        }
+        Ok(())
+    }
+
+    /// Why the answer is incomplete, if it is.
+    fn obstacle(&self) -> &'static str {
+        if self.proposer.options.method == Method::Square {
+            ONLY_SQUARE
+        } else if self.ledger.has_root_out_of_range() {
+            "a root is too large for a double"
+        } else if self.exact.known_count() == Some(0) {
+            "a point satisfies all the equations to within rounding, but is no simple root of them"
+        } else if self.exact.known_count().is_none() {
+            "counting them exactly takes more work than the effort allows, and the others may lie at infinity"
+        } else if self.may_continue() {
+            "finding the others takes more work than the effort allows"
+        } else {
+            "finding the others takes more work than the effort allows, and continuation was forbidden"
+        }
+    }
+}

@@ -1,0 +1,74 @@
+//! The routes for more equations than unknowns, where only the instance's own count bounds the roots.
+
+use super::{Policy, solve_fully};
+use crate::answer::solution::Solution;
+use crate::base::error::Result;
+use crate::exact::solver::ExactSolver;
+use crate::linalg::lapack::Scalar;
+use crate::problem::written::Written;
+use crate::solve::budgets;
+use crate::solve::proposer::Proposer;
+use crate::solve::rounded_data::{is_rounded, random_combinations};
+use crate::verify::collector::{Collector, Offered, Proposals};
+use crate::verify::ledger::Ledger;
+use crate::verify::newton::{NewtonLimits, OVERDETERMINED_ERROR};
+
+/// Without an exact count, a point with a smaller backward error is too nearly a common root to be ruled out.
+const NEARLY_COMMON: f64 = 1e-7;
+
+impl<T: Scalar + PartialEq> Policy<'_, '_, T> {
+    /// Solves as many random combinations of the equations as there are unknowns. Their isolated roots include ours.
+    fn solve_combinations(&mut self) -> Result<Solution> {
+        let problem = random_combinations(self.written.problem, self.instance, &mut self.proposer.random);
+        let written = Written { problem: &problem, ..self.written.clone() };
+        let mut collector = Collector::default();
+        collector.reset(written.unknowns(), None);
+        let Proposer { plan_options, options, ref mut square, ref random, .. } = *self.proposer;
+        let mut proposer =
+            Proposer { plan: None, plan_options, options, square, collector: &mut collector, random: random.clone() };
+        solve_fully(&written, Ledger::new(&written), ExactSolver::new(&written, plan_options.seed), &mut proposer)?;
+        Ok(collector.solution)
+    }
+
+    /// Lists the points that satisfy all the equations to within rounding, if there are any or nothing better is known.
+    fn near_roots(&mut self) -> Result<()> {
+        let (combined, system) = (self.solve_combinations()?, self.instance.system());
+        let doubtful_below = if self.exact.known_count().is_some() { OVERDETERMINED_ERROR } else { NEARLY_COMMON };
+        let collector = &mut *self.proposer.collector;
+        let mut are_all = combined.is_complete() || self.exact.known_count().is_some();
+        for root in combined.found() {
+            let x = system.scaled(root.x);
+            let residual = collector.residual(system, &x);
+            if residual <= NEARLY_COMMON.max(f64::EPSILON * root.condition.min(1.0 / f64::EPSILON.sqrt())) {
+                let is_simple =
+                    matches!(collector.offer(system, &x, NewtonLimits::BRIEF), Offered::New(_) | Offered::Old);
+                are_all &= is_simple || residual > doubtful_below;
+            }
+        }
+        if collector.solution.total > 0 || !are_all || self.exact.known_count().is_none() {
+            collector.solution.route = combined.route();
+            self.ledger.replace_by_near_roots(&collector.solution, are_all && combined.is_complete());
+        }
+        Ok(())
+    }
+
+    pub(super) fn overdetermined_system(&mut self) -> Result<()> {
+        let mut work = self.work("counting the roots", budgets::COUNT);
+        match self.exact.known_count() {
+            None => return self.near_roots(),
+            Some(0) => {
+                self.ledger.drop_unproved();
+                let is_rounded = self.exact.known_curve() == Some(false) && is_rounded(self.written, &mut work)?;
+                return if is_rounded { self.near_roots() } else { Ok(()) };
+            }
+            Some(_) => self.algebraic_routes(false)?,
+        }
+        if self.lacks_simple_roots() && !self.ledger.is_complete() {
+            let combined = self.solve_combinations()?;
+            let proposals = combined.found().filter(|root| !root.singular).map(|root| root.x.to_vec()).collect();
+            let proposals = Proposals { roots: proposals, suspects: Vec::new() };
+            self.ledger.admit(proposals, self.proposer.plan_options.effort, &self.proposer.options.monitor)?;
+        }
+        self.exact_route(budgets::EXACT)
+    }
+}

@@ -1,0 +1,74 @@
+//! The routes for as many equations as unknowns, which alone have a mixed volume, square matrices and paths to track.
+
+use super::Policy;
+use crate::answer::options::Method;
+use crate::base::error::Result;
+use crate::linalg::lapack::Scalar;
+use crate::plan::bound::BOUND;
+use crate::plan::matrix::layout::eigenproblem_cost;
+use crate::solve::budgets;
+
+/// Continuation's errors allowed in a step, in each round.
+const TRACKING_TOLERANCES: [f64; 3] = [1e-3, 1e-4, 1e-5];
+
+impl<T: Scalar + PartialEq> Policy<'_, '_, T> {
+    /// A square matrix for a system without a plan. It gets little work, unless the caller wants nothing else.
+    fn first_matrix(&mut self) -> Result<()> {
+        let (options, most) = (self.proposer.options, self.proposer.plan_options.max_columns);
+        let Some(volume) = self.volume.filter(|&volume| volume <= most && self.proposer.plan.is_none()) else {
+            return Ok(());
+        };
+        let is_wanted = options.candidates || options.method == Method::Square;
+        let units =
+            if is_wanted { budgets::MATRICES } else { budgets::QUICK_MATRIX.max(eigenproblem_cost(volume) / 20.0) };
+        let (instance, budget) = (self.instance, self.proposer.budget(units));
+        self.propose(&[], |proposer| proposer.square_matrices(instance, budget)).map(drop)
+    }
+
+    /// Square matrices with more work, and the rectangular route on their columns.
+    fn further_matrices(&mut self) -> Result<()> {
+        if self.ledger.bound().is_some_and(|bound| bound > self.proposer.plan_options.max_columns) {
+            return Ok(());
+        }
+        let paths = self.volume.filter(|_| self.may_continue());
+        let units =
+            paths.map_or(budgets::MATRICES, |paths| budgets::MATRICES.min(budgets::MATRICES_PER_PATH * paths as f64));
+        let share = if self.exact.known_curve() == Some(true) { budgets::MATRICES_BESIDE_CURVE } else { 1.0 };
+        let (instance, budget) = (self.instance, self.proposer.budget(units * share));
+        let matrices = self.propose(&[], |proposer| proposer.square_matrices(instance, budget))?.unwrap_or_default();
+        self.propose(&[], |proposer| proposer.sparse_columns(instance, &matrices, budget)).map(drop)
+    }
+
+    fn continuation(&mut self) -> Result<()> {
+        let (instance, volume) = (self.instance, self.volume);
+        for (round, tolerance) in TRACKING_TOLERANCES.into_iter().enumerate() {
+            let (before, plan) = (self.ledger.total(), self.proposer.plan.filter(|_| round == 0));
+            let lost_paths = self.propose(&[], |proposer| proposer.continuation(instance, volume, tolerance, plan))?;
+            let Some(lost_paths) = lost_paths.flatten() else { break };
+            self.examine_suspects()?;
+            // A round that loses no path and finds nothing new confirms what came before it.
+            if lost_paths == 0 && self.ledger.total() == before {
+                break;
+            }
+        }
+        Ok(())
+    }
+
+    pub(super) fn square_system(&mut self) -> Result<()> {
+        self.find_volume(budgets::QUICK_VOLUME)?;
+        self.first_matrix()?;
+        if self.proposer.options.method == Method::Square {
+            return self.examine_suspects();
+        }
+        self.algebraic_routes(self.volume > Some(self.most_roots()))?;
+        if self.lacks_simple_roots() {
+            self.find_volume(BOUND)?;
+            self.further_matrices()?;
+            self.examine_suspects()?;
+        }
+        if self.may_continue() {
+            self.continuation()?;
+        }
+        self.exact_route(budgets::EXACT)
+    }
+}

@@ -1,0 +1,68 @@
+//! Systems with more equations than unknowns. Rounding their numbers leaves them no exact root, though the caller still
+//! wants the points that nearly are. These are among the roots of random combinations of the equations.
+
+use crate::base::control::{Work, within_limits};
+use crate::base::error::Result;
+use crate::base::random::Random;
+use crate::exact::solver::ExactSolver;
+use crate::linalg::lapack::Scalar;
+use crate::numbers::exact::{Exact, shortest_digits};
+use crate::poly::monomial::highest_degree;
+use crate::problem::graph::{Builder, Problem, Summand};
+use crate::problem::written::Written;
+use crate::routes::instance::Instance;
+
+/// A number of this many digits is as long as a printed double.
+const DOUBLE_DIGITS: usize = 15;
+/// A fraction with this many digits other than 0 and 9 was measured or computed. `2.000000000001` was typed on purpose.
+const MEASURED_DIGITS: usize = 7;
+/// The weights of the combinations are whole numbers up to this, times a power of two.
+const LARGEST_WEIGHT: usize = 1 << 10;
+
+fn looks_rounded(value: f64) -> bool {
+    let (digits, _) = shortest_digits(value);
+    let telling_digits = digits.bytes().filter(|digit| !matches!(digit, b'0' | b'9')).count();
+    digits.len() >= DOUBLE_DIGITS || (value.fract() != 0.0 && telling_digits >= MEASURED_DIGITS)
+}
+
+/// Whether a system without an exact root may have lost one to rounding. That is so if one of its numbers looks rounded,
+/// or if it has a root once its parameters are read as the short decimals that they probably were.
+pub fn is_rounded(written: &Written, work: &mut Work) -> Result<bool> {
+    let is_long =
+        |number: &Exact| number.rounded().is_some_and(|value| looks_rounded(value.re) || looks_rounded(value.im));
+    if written.numbers().any(is_long) {
+        return Ok(true);
+    }
+    let as_decimal = |number: &Exact| match number.rounded() {
+        Some(value) => Exact::from_parts(Exact::shortest_decimal(value.re), &Exact::shortest_decimal(value.im)),
+        None => number.clone(),
+    };
+    let decimals = Written { parameters: written.parameters.iter().map(as_decimal).collect(), ..written.clone() };
+    if decimals.parameters.iter().zip(&written.parameters).all(|(a, b)| a.plus(&b.negated()).is_zero()) {
+        return Ok(false);
+    }
+    Ok(within_limits(ExactSolver::new(&decimals, 0).count(work))?.is_none_or(|count| count > 0))
+}
+
+/// As many random combinations of the equations as there are unknowns. Each holds one of the highest equations, and all of
+/// the lowest. The weights act on the equations as scaled, so that none drowns the others.
+pub fn random_combinations<T: Scalar>(problem: &Problem, instance: &Instance<T>, random: &mut Random) -> Problem {
+    let (shape, factors) = (&instance.model.shape, instance.system().factors);
+    let mut order: Vec<usize> = (0..shape.equations()).collect();
+    order.sort_by_key(|&i| -highest_degree(&shape.supports[i]));
+    let (highest, lowest) = order.split_at(shape.unknowns());
+    let mut graph = Builder::after(problem);
+    let mut equations = Vec::new();
+    for own in highest {
+        let mut summands = Vec::new();
+        for &i in [own].into_iter().chain(lowest) {
+            let digits = Exact::gaussian((LARGEST_WEIGHT - random.below(LARGEST_WEIGHT * 2 / 3)) as i64, 0);
+            let weight =
+                graph.constant(digits.times(&Exact::power_of_two(-instance.largest_term(i, factors).round() as i64)));
+            let node = graph.product(weight, problem.equations[instance.equations[i]]);
+            summands.push(Summand { node, is_negative: random.below(2) == 0 });
+        }
+        equations.push(graph.sum(summands));
+    }
+    graph.finish(equations)
+}

@@ -1,0 +1,36 @@
+//! What the solve of a plan's instance takes besides its parameters.
+
+use crate::answer::options::SolveOptions;
+use crate::answer::solution::Solution;
+use crate::plan::prepared::Prepared;
+use crate::problem::written::Written;
+use num_complex::Complex64;
+
+/// A system without parameters, for which the plan was made and whose rounded coefficients are the plan's parameters.
+#[derive(Clone, Copy)]
+pub struct Origin<'a> {
+    pub written: &'a Written<'a>,
+    pub effort: f64,
+}
+
+#[derive(Clone, Copy)]
+pub struct Setting<'a> {
+    pub plan: &'a Prepared,
+    pub options: &'a SolveOptions,
+    pub origin: Option<Origin<'a>>,
+}
+
+impl<'a> Setting<'a> {
+    pub fn written(&self, parameters: &[Complex64]) -> Written<'a> {
+        match self.origin {
+            Some(origin) => origin.written.clone(),
+            None => Written::new(&self.plan.compiled.family.problem, parameters, &self.plan.model.shape.nonzero),
+        }
+    }
+
+    /// Whether an answer from doubles may stand, once its blunt roots are sharpened.
+    #[inline]
+    pub fn accepts(&self, solution: &Solution) -> bool {
+        solution.is_complete() && !self.options.certify && !solution.has_root_near_a_bound(self.options)
+    }
+}

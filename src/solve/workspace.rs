@@ -1,0 +1,193 @@
+//! One instance of a plan, through LAPACK and whatever else it needs.
+//!
+//! An answer in doubles, from the lanes or the plan's square matrix, stands if it is complete and its roots are sharp or can
+//! be sharpened. Otherwise its roots are only proposals for the ledger, and the slower routes follow.
+
+use super::budgets;
+use super::policy::{ONLY_SQUARE, solve_fully};
+use super::proposer::{Proposer, limits_of_routes};
+use super::setting::Setting;
+use crate::answer::evidence::Evidence;
+use crate::answer::options::{Method, SolveOptions};
+use crate::answer::solution::{Route, Solution};
+use crate::base::control::{Work, within_limits};
+use crate::base::error::{Result, ensure_finite};
+use crate::base::number::Number;
+use crate::base::random::Random;
+use crate::exact::solver::ExactSolver;
+use crate::linalg::lapack::{Scalar, Usage};
+use crate::plan::inspect::offset;
+use crate::plan::prepared::Prepared;
+use crate::poly::cancellation::Cancellation;
+use crate::poly::scaling::{Scales, Unknowns};
+use crate::problem::written::Written;
+use crate::routes::square::SquareRoute;
+use crate::verify::collector::{Collector, ScaledSystem};
+use crate::verify::ledger::Ledger;
+use crate::verify::measure::Measure;
+use crate::verify::sharpen::{Expanded, sharpen};
+use num_complex::Complex64;
+
+/// For real or for complex coefficients.
+#[derive(Default)]
+pub struct Workspace<T: Scalar> {
+    inputs: Vec<T>,
+    slots: Vec<T>,
+    values: Vec<T>,
+    scaled: Vec<T>,
+    scales: Scales<f64>,
+    cancellation: Cancellation<f64>,
+    square: SquareRoute<T>,
+    collector: Collector<T>,
+}
+
+impl<T: Scalar + PartialEq> Workspace<T> {
+    fn load(&mut self, plan: &Prepared, parameters: &[Complex64]) -> Result<()> {
+        self.inputs.clear();
+        self.inputs.extend(parameters.iter().map(|value| value.cast::<T>()));
+        plan.tape.evaluate(&self.inputs, &mut self.slots, &mut self.values);
+        ensure_finite(&self.values, "coefficient").map_err(|error| error.within("the parameters overflow"))?;
+        self.scaled.clone_from(&self.values);
+        plan.model.scaler.apply(&mut self.scaled, Unknowns::Fitted(0.0), &mut self.scales);
+        if let Some(tape) = &plan.magnitude_tape {
+            self.cancellation.measure(tape, &self.inputs, &self.scales);
+        }
+        Ok(())
+    }
+
+    /// Solves by the plan's matrix in doubles, into the collector.
+    fn square_route(&mut self, plan: &Prepared, options: &SolveOptions) {
+        let model = &plan.model;
+        self.collector.reset(model.shape.unknowns(), plan.compiled.root_bound);
+        self.collector.solution.curve = plan.compiled.has_curve;
+        let Some(matrix) = plan.matrix.as_ref().filter(|matrix| matrix.order() > 0) else { return };
+        let system = ScaledSystem::new(model, &self.scaled, &self.scales.factors).with_cancellation(&self.cancellation);
+        // If LAPACK fails on this matrix, the other routes remain.
+        let has_real_roots =
+            self.square.run(matrix, system, &plan.angles, options, &mut self.collector).unwrap_or(false);
+        let solution = &mut self.collector.solution;
+        // With extra equations, the generic count bounds only the instances on which the elimination goes through.
+        let is_bounded = model.shape.is_square() || solution.report.eliminated == matrix.layout.constant;
+        if has_real_roots {
+            solution.evidence = Evidence::RealEigenvalues;
+        } else if is_bounded && solution.reaches_bound() {
+            solution.evidence = Evidence::of_family(plan.compiled.is_bound_a_volume);
+        }
+    }
+
+    /// Whether this instance may differ from the rest of its family in having a curve, although it has all their roots.
+    /// That takes a coefficient that vanishes, and most templates rule it out if their elimination went through. The lanes
+    /// pass no such instance.
+    fn may_differ_in_curve(&self, plan: &Prepared) -> bool {
+        if self.collector.solution.route == Route::Lanes || !self.values.contains(&T::zero()) {
+            return false;
+        }
+        let is_finite = plan.matrix.as_ref().is_some_and(|matrix| {
+            matrix.layout.shows_finite(&plan.model.shape)
+                && self.collector.solution.report.eliminated == matrix.layout.constant
+        });
+        !is_finite
+    }
+
+    /// The ledger of the roots in the collector, under the family's bound where that holds for this instance.
+    fn first_ledger<'a>(&mut self, setting: Setting, written: &'a Written<'a>, effort: f64) -> Result<Ledger<'a>> {
+        let (compiled, options) = (&setting.plan.compiled, setting.options);
+        let has_no_other_count = options.method == Method::Square;
+        let is_bounded =
+            setting.plan.model.shape.is_square() || (self.collector.solution.is_complete() && has_no_other_count);
+        // A certificate should not rest on the family's count where the instance's own can be had.
+        let is_trusted = !options.certify || compiled.is_bound_a_volume || has_no_other_count;
+        let mut ledger = Ledger::new(written);
+        ledger.admit(self.collector.take_proposals(&[]), effort, &options.monitor)?;
+        if let Some(bound) = compiled.root_bound.filter(|_| is_bounded && is_trusted) {
+            ledger.tighten(bound, Evidence::of_family(compiled.is_bound_a_volume));
+            let mut work = Work::new("parting close roots", budgets::FIRST_SUSPECTS * effort, &options.monitor);
+            within_limits(ledger.examine_suspects(&mut work))?;
+        }
+        Ok(ledger)
+    }
+
+    fn write(&mut self, setting: Setting, ledger: Ledger) {
+        let mut measure = Measure::new(&setting.plan.model, &self.values);
+        ledger.write(&mut self.collector.solution, &mut measure, setting.options.certify);
+    }
+
+    /// Verifies the roots in the collector on the problem as written, and looks for the rest.
+    fn verify(&mut self, setting: Setting, written: &Written) -> Result<()> {
+        let Setting { plan, options, origin } = setting;
+        let (seed, effort) = (plan.compiled.seed, origin.map_or(1.0, |origin| origin.effort));
+        let plan_options = &limits_of_routes(options, seed, plan.compiled.max_columns, effort);
+        let mut ledger = self.first_ledger(setting, written, plan_options.effort)?;
+        let has_all_roots = |ledger: &Ledger| ledger.is_complete() && ledger.total() > 0;
+        if options.method == Method::Square {
+            self.collector.solution.obstacle = Some(ONLY_SQUARE);
+            self.write(setting, ledger);
+            return Ok(());
+        }
+        if has_all_roots(&ledger) && !options.certify && !self.may_differ_in_curve(plan) {
+            self.write(setting, ledger);
+            return Ok(());
+        }
+
+        // Most other instances just have fewer roots than their family, which a count shows before any route is set up.
+        let mut exact = ExactSolver::new(written, seed);
+        let mut work = Work::new("counting the roots", budgets::QUICK_COUNT * plan_options.effort, &options.monitor);
+        if let Some(count) = within_limits(exact.count(&mut work))? {
+            ledger.tighten(count, Evidence::ModularCount);
+            let has_proofs = ledger.are_all_proved() && !ledger.presumes_a_real_root();
+            if has_all_roots(&ledger) && (has_proofs || !options.certify) {
+                self.collector.solution.curve = exact.known_curve() == Some(true);
+                self.write(setting, ledger);
+                return Ok(());
+            }
+        }
+        let (square, collector, random) = (&mut self.square, &mut self.collector, Random::new(seed));
+        let mut proposer = Proposer { plan: Some(plan), plan_options, options, square, collector, random };
+        solve_fully(written, ledger, exact, &mut proposer)
+    }
+
+    /// Whether the answer from doubles in the collector stands, as it is or sharpened.
+    fn stands(&mut self, setting: Setting, parameters: &[Complex64]) -> bool {
+        let (plan, solution) = (setting.plan, &mut self.collector.solution);
+        if setting.accepts(solution) && solution.has_blunt_root {
+            let (given, shape) = (&plan.compiled.family.supports, &plan.model.shape);
+            let expanded = Expanded {
+                evaluator: &plan.model.evaluator,
+                coefficients: self.values.iter().map(|value| value.cast()).collect(),
+                offsets: (0..shape.equations()).map(|polynomial| offset(given, shape, polynomial)).collect(),
+            };
+            return sharpen(solution, &setting.written(parameters), &expanded) && setting.accepts(solution);
+        }
+        setting.accepts(solution)
+    }
+
+    /// Works in the collector's solution, which may hold a complete answer from the lanes.
+    fn solve(&mut self, setting: Setting, parameters: &[Complex64]) -> Result<()> {
+        let Setting { plan, options, .. } = setting;
+        self.square.lapack.usage = Usage::new(options.timed);
+        self.collector.suspects.clear();
+        self.load(plan, parameters)?;
+        if !self.collector.solution.is_complete() {
+            self.square_route(plan, options);
+        }
+        let is_in_doubt = options.method != Method::Square && self.may_differ_in_curve(plan);
+        if is_in_doubt || !self.stands(setting, parameters) {
+            if self.collector.solution.evidence == Evidence::RealEigenvalues {
+                self.square_route(plan, &options.clone().real_only(false));
+            }
+            self.verify(setting, &setting.written(parameters))?;
+        }
+        self.collector.solution.finish(options);
+        Ok(())
+    }
+
+    /// `out` holds a complete answer from the lanes, or is incomplete.
+    pub fn solve_into(&mut self, setting: Setting, parameters: &[Complex64], out: &mut Solution) -> Result<()> {
+        // The caller's solution lends its memory, so that there is only one to warm up.
+        std::mem::swap(&mut self.collector.solution, out);
+        let result = self.solve(setting, parameters);
+        std::mem::swap(&mut self.collector.solution, out);
+        out.report.usage = self.square.lapack.usage;
+        result
+    }
+}

@@ -1,0 +1,236 @@
+//! The roots of one instance that have been verified on the problem as written. This is the one place that decides
+//! whether a point is a new root, and whether an answer is complete and certified.
+
+use super::collector::Proposals;
+use super::measure::Measure;
+use super::prover::{Prover, Start};
+use super::refined::{Reality, RefinedRoot};
+use crate::answer::evidence::Evidence;
+use crate::answer::solution::Solution;
+use crate::base::control::{Monitor, Work, within_limits};
+use crate::base::error::Result;
+use crate::problem::written::Written;
+use num_complex::Complex64;
+
+/// Work allowed for one proposal. An ordinary one takes a thousandth of it, so a low effort does not lower it.
+const WORK_PER_ROOT: f64 = 4e8;
+const ROOTS_PER_REPORT: usize = 128;
+/// A proposal this near to a known root in every coordinate, relative to that, is not worth a proof of its own.
+const AS_GOOD_AS_KNOWN: f64 = 1e-12;
+/// A suspect is moved off the real axis by this share, since real steps never reach a complex root.
+const NUDGE: Complex64 = Complex64::new(1.0, 1e-9);
+/// Newton's method parts two close roots along a line between them. A start this many times as far beyond the first root as
+/// the suspect was before it, on one side or the other, leads to the second.
+const OVERSHOOTS: [f64; 2] = [30.0, -30.0];
+
+/// A number that the isolated roots, with multiplicity, cannot exceed.
+#[derive(Clone, Copy, Debug)]
+struct RootBound {
+    count: usize,
+    evidence: Evidence,
+}
+
+pub struct Ledger<'a> {
+    written: &'a Written<'a>,
+    prover: Prover<'a>,
+    roots: Vec<RefinedRoot>,
+    /// Points near which Newton's method in doubles found no simple root.
+    suspects: Vec<Vec<Complex64>>,
+    bound: Option<RootBound>,
+    /// The roots, with multiplicity, that were found but are too large for a double.
+    out_of_range: usize,
+    exact_lists: usize,
+}
+
+impl<'a> Ledger<'a> {
+    pub fn new(written: &'a Written<'a>) -> Self {
+        let prover = Prover::new(written, (0..written.problem.equations.len()).collect());
+        Self { written, prover, roots: Vec::new(), suspects: Vec::new(), bound: None, out_of_range: 0, exact_lists: 0 }
+    }
+
+    /// Leaves out all other equations, which must be identically zero.
+    pub fn keep_equations(&mut self, equations: &[usize]) {
+        if equations.len() < self.written.problem.equations.len() {
+            self.prover = Prover::new(self.written, equations.to_vec());
+        }
+    }
+
+    pub fn roots(&self) -> &[RefinedRoot] {
+        &self.roots
+    }
+
+    /// The roots so far, with multiplicity.
+    pub fn total(&self) -> usize {
+        self.roots.iter().map(|root| root.multiplicity).sum()
+    }
+
+    pub fn bound(&self) -> Option<usize> {
+        self.bound.map(|bound| bound.count)
+    }
+
+    /// Keeps the lower bound. Of two equal ones it keeps the mixed volume, which rests on no prime, or else the later.
+    pub fn tighten(&mut self, count: usize, evidence: Evidence) {
+        if self
+            .bound
+            .is_none_or(|old| count < old.count || (count == old.count && old.evidence != Evidence::MixedVolume))
+        {
+            self.bound = Some(RootBound { count, evidence });
+        }
+    }
+
+    pub fn is_complete(&self) -> bool {
+        self.bound() == Some(self.total())
+    }
+
+    pub fn has_root_out_of_range(&self) -> bool {
+        self.out_of_range > 0
+    }
+
+    /// Whether no further search could add a root.
+    pub fn is_exhausted(&self) -> bool {
+        self.bound() == Some(self.total() + self.out_of_range)
+    }
+
+    pub fn are_all_proved(&self) -> bool {
+        self.roots.iter().all(|root| root.is_proved)
+    }
+
+    /// Adds a simple root unless it may be a known one. A real system gets the conjugate too.
+    fn add(&mut self, root: RefinedRoot) {
+        let is_finite = root.x.iter().all(|value| value.is_finite());
+        if is_finite && !self.roots.iter().any(|known| known.multiplicity == 1 && known.may_equal(&root)) {
+            if self.prover.is_real() && !root.is_real() {
+                self.roots.push(root.conjugate());
+            }
+            self.roots.push(root);
+        }
+    }
+
+    fn is_as_good_as_known(&self, x: &[Complex64]) -> bool {
+        let is_near =
+            |(value, known): (&Complex64, &Complex64)| (value - known).l1_norm() <= AS_GOOD_AS_KNOWN * known.l1_norm();
+        self.roots.iter().any(|root| x.iter().zip(&root.x).all(is_near))
+    }
+
+    /// Proves and keeps the roots that were proposed. One that cannot be proved joins the suspects.
+    pub fn admit(&mut self, proposals: Proposals, effort: f64, monitor: &Monitor) -> Result<()> {
+        self.suspects.extend(proposals.suspects);
+        for (k, x) in proposals.roots.into_iter().enumerate() {
+            if (k + 1) % ROOTS_PER_REPORT == 0 {
+                monitor.report("roots proved", self.roots.len() as u64)?;
+            }
+            if self.is_as_good_as_known(&x) {
+                continue;
+            }
+            let mut work = Work::new("proving a root", WORK_PER_ROOT * effort.max(1.0), monitor);
+            match within_limits(self.prover.prove(&x, Start::Polished, &mut work))?.flatten() {
+                Some(root) => self.add(root),
+                None => self.suspects.push(x),
+            }
+        }
+        Ok(())
+    }
+
+    /// Looks for simple roots near the suspects, which are often two roots that doubles cannot part.
+    pub fn examine_suspects(&mut self, work: &mut Work) -> Result<()> {
+        while !self.is_complete()
+            && let Some(suspect) = self.suspects.pop()
+        {
+            let start: Vec<_> = suspect.iter().map(|value| value * NUDGE).collect();
+            let Some(first) = self.prover.prove(&start, Start::Rough, work)? else { continue };
+            let way: Vec<_> = first.x.iter().zip(&start).map(|(root, start)| root - start).collect();
+            self.add(first);
+            for overshoot in OVERSHOOTS {
+                let beyond: Vec<_> = start.iter().zip(&way).map(|(start, way)| start + way * overshoot).collect();
+                if !self.is_complete()
+                    && let Some(second) = self.prover.prove(&beyond, Start::Rough, work)?
+                {
+                    self.add(second);
+                }
+            }
+        }
+        Ok(())
+    }
+
+    /// Replaces the roots of one multiplicity by a list that is known to be whole and distinct.
+    pub fn replace(&mut self, multiplicity: usize, roots: Vec<RefinedRoot>) {
+        self.exact_lists += 1;
+        self.roots.retain(|root| root.multiplicity != multiplicity);
+        for root in roots {
+            if root.x.iter().all(|value| value.is_finite()) {
+                self.roots.push(root);
+            } else {
+                self.out_of_range += multiplicity;
+            }
+        }
+    }
+
+    /// How often [`Ledger::replace`] was called.
+    pub fn exact_lists(&self) -> usize {
+        self.exact_lists
+    }
+
+    pub fn drop_unproved(&mut self) {
+        self.roots.retain(|root| root.is_proved);
+    }
+
+    /// Replaces everything by points that satisfy too many equations to within the rounding of their data. `are_all` says
+    /// that there are no other such points.
+    pub fn replace_by_near_roots(&mut self, points: &Solution, are_all: bool) {
+        let near_root = |x: &[Complex64], real: bool| RefinedRoot {
+            x: x.to_vec(),
+            radius: vec![0.0; x.len()],
+            reality: if real { Reality::Real } else { Reality::NotReal },
+            multiplicity: 1,
+            is_proved: false,
+        };
+        self.roots = points.found().map(|root| near_root(root.x, root.real)).collect();
+        self.bound = are_all.then_some(RootBound { count: self.roots.len(), evidence: Evidence::RoundedData });
+    }
+
+    /// For each root, the number of roots that its conjugate may be.
+    fn conjugate_matches(&self) -> Vec<usize> {
+        let matches = |mirrored: RefinedRoot| self.roots.iter().filter(|other| other.may_equal(&mirrored)).count();
+        self.roots.iter().map(|root| matches(root.conjugate())).collect()
+    }
+
+    /// Takes the exact number of roots whose conjugate is a root. If no more than that may be such roots, all of them are,
+    /// and one whose conjugate can only be itself is real. The ledger must be complete.
+    pub fn prove_real(&mut self, roots_with_conjugates: usize) {
+        let matches = self.conjugate_matches();
+        if matches.iter().filter(|&&count| count > 0).count() == roots_with_conjugates {
+            for (root, count) in self.roots.iter_mut().zip(matches) {
+                if root.reality == Reality::PresumedReal && count == 1 {
+                    root.reality = Reality::Real;
+                }
+            }
+        }
+    }
+
+    pub fn presumes_a_real_root(&self) -> bool {
+        self.roots.iter().any(|root| root.reality == Reality::PresumedReal)
+    }
+
+    /// Puts the roots and the verdict in place of those of a solution.
+    pub fn write(mut self, solution: &mut Solution, measure: &mut Measure, certify: bool) {
+        // Only points that were not proved, or the bound of a forged plan, can make the roots too many.
+        if self.bound().is_some_and(|bound| bound < self.total()) {
+            self.drop_unproved();
+        }
+        let total = self.total();
+        self.bound = self.bound.filter(|bound| bound.count >= total);
+
+        let has_radii = certify && self.written.problem.is_exact;
+        solution.clear_roots();
+        for root in &self.roots {
+            let radius = (has_radii && root.is_proved).then_some(&root.radius[..]);
+            solution.push_with_radius(&root.x, radius, measure.quality(root));
+        }
+        solution.bound = self.bound();
+        solution.evidence = self.bound.filter(|_| self.is_complete()).map_or(Evidence::None, |bound| bound.evidence);
+        solution.certified = has_radii
+            && !matches!(solution.evidence, Evidence::None | Evidence::RoundedData)
+            && self.are_all_proved()
+            && !self.presumes_a_real_root();
+    }
+}

@@ -1,0 +1,43 @@
+//! The residual and the condition that are reported beside a refined root. They describe it, and decide nothing.
+
+use super::newton::Newton;
+use super::refined::RefinedRoot;
+use crate::answer::solution::Quality;
+use crate::base::number::Number;
+use crate::poly::model::Model;
+use crate::poly::scaling::Scales;
+use num_complex::Complex64;
+
+pub struct Measure<'a> {
+    model: &'a Model,
+    coefficients: Vec<Complex64>,
+    scaled: Vec<Complex64>,
+    scales: Scales<f64>,
+    newton: Newton<Complex64>,
+}
+
+impl<'a> Measure<'a> {
+    /// Takes the coefficients in the caller's unknowns.
+    pub fn new<T: Number<Real = f64>>(model: &'a Model, coefficients: &[T]) -> Self {
+        let (scaled, scales, newton) = Default::default();
+        Self { model, coefficients: coefficients.iter().map(|value| value.cast()).collect(), scaled, scales, newton }
+    }
+
+    /// Each root gets units of its own size, so that no term overflows.
+    pub fn quality(&mut self, root: &RefinedRoot) -> Quality {
+        self.scaled.clone_from(&self.coefficients);
+        self.model.scaler.apply_near(&mut self.scaled, &root.x, &mut self.scales);
+        self.newton.x.clear();
+        self.newton.x.extend(root.x.iter().zip(&self.scales.factors).map(|(value, factor)| value / factor));
+        let residual = self.newton.examine(&self.model.evaluator, &self.scaled);
+        // Doubles may see a singular Jacobian at a root that is simple, and only a multiple root has an infinite condition.
+        let condition = Some(self.newton.condition(&self.scales.factors)).filter(|_| self.newton.is_regular());
+        Quality {
+            real: root.is_real(),
+            multiplicity: root.multiplicity,
+            residual: if residual.is_nan() { 1.0 } else { residual },
+            condition: if root.multiplicity > 1 { f64::INFINITY } else { condition.unwrap_or(f64::MAX).min(f64::MAX) },
+            error: 0.0,
+        }
+    }
+}
