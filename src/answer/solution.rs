@@ -135,6 +135,8 @@ pub struct Solution {
     /// Whether a root from doubles has too few digits to stand as it is.
     pub(crate) has_blunt_root: bool,
     pub(crate) curve: bool,
+    /// Whether a complete answer ran out of work before it could tell.
+    pub(crate) is_curve_unknown: bool,
     /// What kept the search from going further.
     pub(crate) obstacle: Option<&'static str>,
     pub(crate) route: Route,
@@ -151,6 +153,7 @@ impl Solution {
         self.bound = bound;
         self.route = route;
         self.curve = false;
+        self.is_curve_unknown = false;
         self.obstacle = None;
         self.report = Report::default();
         self.error = None;
@@ -323,6 +326,9 @@ impl Solution {
 
     /// Why the answer is not complete, and whether there is a curve of solutions.
     pub fn warning(&self) -> Option<String> {
+        if self.is_complete() && !self.curve && !self.is_curve_unknown {
+            return None;
+        }
         let count = || match self.bound {
             Some(bound) => format!("roots may be missing: {} found with multiplicity, of at most {bound}", self.total),
             None => format!("roots may be missing: {} found with multiplicity, and no bound is known", self.total),
@@ -330,7 +336,10 @@ impl Solution {
         let missing = (!self.is_complete() && self.error.is_none()).then(count);
         let curve = self.curve.then(|| "there is a curve of solutions, whose points are not listed".to_string());
         let obstacle = self.obstacle.filter(|_| missing.is_some()).map(String::from);
-        let parts: Vec<String> = [missing, obstacle, curve].into_iter().flatten().collect();
+        let doubt = self
+            .is_curve_unknown
+            .then(|| "ruling out solutions that are not isolated takes more work than the effort allows".into());
+        let parts: Vec<String> = [missing, obstacle, curve, doubt].into_iter().flatten().collect();
         (!parts.is_empty()).then(|| parts.join("; "))
     }
 }

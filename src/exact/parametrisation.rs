@@ -92,20 +92,26 @@ pub fn random_form(unknowns: usize, random: &mut Random) -> Vec<i64> {
     (0..unknowns).map(|_| random.word() as i64).collect()
 }
 
-/// The weights of a form that tells all roots apart. Small ones keep the numbers of the parametrisation short, so the last
-/// unknown alone is tried first, and then ever larger weights.
+/// The weights of a form that tells all roots apart. Small ones keep the numbers of the parametrisation short, so each unknown
+/// alone is tried first, and then ever larger weights.
 pub fn separating_form(quotient: &Quotient, unknowns: usize, random: &mut Random, work: &mut Work) -> Result<Vec<i64>> {
-    let mut weights: Vec<i64> = (0..unknowns).map(|j| (j + 1 == unknowns).into()).collect();
-    let mut values = FormValues::new(quotient, &weights, work)?.distinct();
-    if values == quotient.dimension() {
-        return Ok(weights);
+    const WIDEST_RANGE: usize = 1 << 30;
+    let mut roots = None;
+    let mut single_unknowns = (0..unknowns).rev();
+    let mut range = unknowns;
+    loop {
+        let weights: Vec<i64> = if let Some(only) = single_unknowns.next() {
+            (0..unknowns).map(|j| (j == only).into()).collect()
+        } else {
+            range = (2 * range).min(WIDEST_RANGE);
+            (0..unknowns).map(|_| random.below(2 * range + 1) as i64 - range as i64).collect()
+        };
+        let values = FormValues::new(quotient, &weights, work)?.distinct();
+        if roots.is_none() && values < quotient.dimension() {
+            roots = Some(FormValues::new(quotient, &random_form(unknowns, random), work)?.distinct());
+        }
+        if roots.is_none_or(|roots| values >= roots) {
+            return Ok(weights);
+        }
     }
-    let roots = FormValues::new(quotient, &random_form(unknowns, random), work)?.distinct();
-    let mut range = 2 * unknowns;
-    while values < roots {
-        weights = (0..unknowns).map(|_| random.below(2 * range + 1) as i64 - range as i64).collect();
-        values = FormValues::new(quotient, &weights, work)?.distinct();
-        range = (2 * range).min(1 << 30);
-    }
-    Ok(weights)
 }

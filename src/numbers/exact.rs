@@ -74,6 +74,12 @@ impl Exact {
         (&self.re, &self.im, &self.denominator)
     }
 
+    /// Whether its decimal digits come to an end, as those of every double do.
+    pub fn is_decimal(&self) -> bool {
+        let scale = BigInt::from(10).modpow(&self.denominator.bits().into(), &self.denominator);
+        [&self.re, &self.im].iter().all(|part| (*part * &scale).is_multiple_of(&self.denominator))
+    }
+
     pub fn is_real(&self) -> bool {
         self.im.is_zero()
     }

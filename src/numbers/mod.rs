@@ -6,6 +6,7 @@ pub mod arithmetic;
 pub mod ball;
 pub mod big_ball;
 pub mod exact;
+pub mod known_zero;
 pub mod magnitude;
 pub mod prime_field;
 pub mod small_ball;

@@ -37,7 +37,10 @@ impl Shape {
         let supports: Vec<_> = system.supports.iter().filter(|support| !support.is_empty()).cloned().collect();
         let names = &system.variables;
         if supports.len() >= names.len() {
-            return Ok(Self::new(&supports, names.len(), torus));
+            // A division excludes zero even where it cancels, as in `x^2/x`.
+            let divisors = system.problem.divisors(names.len());
+            let Self { supports, nonzero } = Self::new(&supports, names.len(), torus);
+            return Ok(Self::with_nonzero(supports, nonzero.iter().zip(divisors).map(|(a, b)| a | b).collect()));
         }
         let zero = system.supports.iter().position(Vec::is_empty);
         let zero = zero.map(|i| format!("; polynomial {} is zero", i + 1)).unwrap_or_default();

@@ -18,7 +18,7 @@ fn no_image() -> Error {
     error!(Limit, "a divisor cannot be told from zero in this arithmetic")
 }
 
-/// Sums and products of polynomials. Terms that may be zero are dropped.
+/// Sums and products of polynomials. Terms that may be zero are dropped, so the arithmetic must be able to tell.
 pub struct Expansion<'a, 'm, A: Arithmetic> {
     arithmetic: &'a A,
     table: &'a mut MonomialTable,

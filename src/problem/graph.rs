@@ -87,10 +87,17 @@ impl Problem {
         self.nodes.iter().filter_map(|node| if let Node::Constant(value) = node { Some(&**value) } else { None })
     }
 
-    /// Whether some node divides by an unknown.
-    pub fn divides_by(&self, unknown: usize) -> bool {
-        let is_division = |node: &Node| matches!(*node, Node::Power(base, ..0) if self.nodes[base as usize] == Node::Unknown(unknown));
-        self.nodes.iter().any(is_division)
+    /// For each unknown, whether some node divides by it.
+    pub fn divisors(&self, unknowns: usize) -> Vec<bool> {
+        let mut is_divisor = vec![false; unknowns];
+        for node in &self.nodes {
+            if let Node::Power(base, ..0) = *node
+                && let Node::Unknown(index) = self.nodes[base as usize]
+            {
+                is_divisor[index] = true;
+            }
+        }
+        is_divisor
     }
 
     /// Sums of terms, given the monomials of each and a node for each coefficient.

@@ -13,10 +13,11 @@ use crate::numbers::arithmetic::Arithmetic;
 use crate::numbers::ball::{Ball, Precision};
 use crate::numbers::big_ball::Bits;
 use crate::numbers::exact::Exact;
-use crate::numbers::prime_field::PrimeField;
+use crate::numbers::known_zero::KnownZero;
+use crate::numbers::prime_field::{Element, PrimeField};
 use crate::numbers::small_ball::Doubles;
 use crate::poly::model::Model;
-use crate::poly::monomial::{degree, grevlex};
+use crate::poly::monomial::{Monomial, Support, degree, difference, grevlex};
 use crate::poly::scaling::{Scaler, Scales, Unknowns};
 use crate::poly::shape::Shape;
 use crate::problem::expand::Expansion;
@@ -40,6 +41,8 @@ pub struct Instance<T> {
     pub equations: Vec<usize>,
     /// For each polynomial, the power of two by which its equation was divided.
     exponents: Vec<i64>,
+    /// For each polynomial, the monomial by which its equation was divided.
+    pub divisors: Vec<Monomial>,
     /// The caller's unknowns are these plus the instance's. Empty if they are the same.
     pub centre: Vec<Complex64>,
     pub values: Vec<T>,
@@ -52,6 +55,7 @@ pub struct Instance<T> {
 struct Expander<'a, 'm> {
     written: &'a Written<'a>,
     centre: Vec<Exact>,
+    fields: [PrimeField; 2],
     table: MonomialTable,
     work: &'a mut Work<'m>,
 }
@@ -70,9 +74,9 @@ impl Expander<'_, '_> {
     }
 
     /// The monomials of each equation, highest first. A coefficient is zero if it is so modulo two random primes.
-    fn supports(&mut self, random: &mut Random) -> Result<Vec<Vec<MonomialId>>> {
-        let first = self.expand(&PrimeField::random(random))?;
-        let second = self.expand(&PrimeField::random(random))?;
+    fn supports(&mut self) -> Result<Vec<Vec<MonomialId>>> {
+        let [first, second] = self.fields.map(|field| self.expand(&field));
+        let (first, second) = (first?, second?);
         let union = |(first, second): (&FxHashMap<MonomialId, _>, &FxHashMap<MonomialId, _>)| {
             let mut support: Vec<MonomialId> = first.keys().chain(second.keys()).copied().collect();
             support.sort_unstable_by(|&a, &b| grevlex(self.table.exponents(b), self.table.exponents(a)));
@@ -84,9 +88,12 @@ impl Expander<'_, '_> {
 
     /// `None` if this precision leaves a coefficient with too few bits.
     fn rounded<P: Precision>(&mut self, precision: P, supports: &[Vec<MonomialId>]) -> Result<Option<Vec<Rounded>>> {
-        let Some(equations) = within_limits(self.expand(&precision))? else { return Ok(None) };
-        let round = |(support, terms): (&Vec<MonomialId>, &FxHashMap<MonomialId, P::Value>)| {
-            let good = |id| terms.get(id).filter(|ball| ball.radius().scaled(GOOD_BITS) < ball.lower());
+        let Some(equations) = within_limits(self.expand(&KnownZero(precision, self.fields[0])))? else {
+            return Ok(None);
+        };
+        let round = |(support, terms): (&Vec<MonomialId>, &FxHashMap<MonomialId, (P::Value, Element)>)| {
+            let good =
+                |id| terms.get(id).map(|term| &term.0).filter(|ball| ball.radius().scaled(GOOD_BITS) < ball.lower());
             let balls: Vec<_> = support.iter().map(good).collect::<Option<_>>()?;
             let exponents = || balls.iter().map(|ball| ball.upper().exponent());
             let (least, most) = (exponents().min().unwrap_or(0), exponents().max().unwrap_or(0));
@@ -166,9 +173,14 @@ impl<T: Scalar> Instance<T> {
     /// The instance in the unknowns less `centre`, which may be empty. A real type needs a real problem and centre.
     pub fn new(written: &Written, centre: Vec<Complex64>, random: &mut Random, work: &mut Work) -> Result<Self> {
         let exact_centre = centre.iter().map(|&value| Exact::from_complex(value)).collect();
-        let mut expander =
-            Expander { written, centre: exact_centre, table: MonomialTable::new(written.unknowns()), work };
-        let supports = expander.supports(random)?;
+        let mut expander = Expander {
+            written,
+            centre: exact_centre,
+            fields: [(); 2].map(|()| PrimeField::random(random)),
+            table: MonomialTable::new(written.unknowns()),
+            work,
+        };
+        let supports = expander.supports()?;
         let rounded = expander.values(&supports)?;
         let values: Vec<Complex64> = rounded.iter().flat_map(|own| own.values.iter().copied()).collect();
         let residues = expander.residues(&supports, &values)?;
@@ -177,7 +189,9 @@ impl<T: Scalar> Instance<T> {
         let monomials = |&i: &usize| supports[i].iter().map(|&id| expander.table.exponents(id).to_vec()).collect();
         let is_shifted = |j: usize| centre.get(j).is_some_and(|&value| value != Complex64::ZERO);
         let nonzero = (0..written.unknowns()).map(|j| written.nonzero[j] && !is_shifted(j)).collect();
-        let shape = Shape::with_nonzero(equations.iter().map(monomials).collect(), nonzero);
+        let given: Vec<Support> = equations.iter().map(monomials).collect();
+        let shape = Shape::with_nonzero(given.clone(), nonzero);
+        let divisors = given.iter().zip(&shape.supports).map(|(given, own)| difference(&given[0], &own[0])).collect();
         let is_polynomial = shape.supports.iter().flatten().flatten().all(|&power| power >= 0);
         if !is_polynomial {
             return Err(error!(DamagedPlan, "the equations divide by an unknown that may be zero"));
@@ -187,7 +201,7 @@ impl<T: Scalar> Instance<T> {
 
         let scalings = scalings(&model, &values, !centre.is_empty());
         let exponents = equations.iter().map(|&i| rounded[i].exponent).collect();
-        Ok(Self { model, equations, exponents, centre, values, residues, scalings })
+        Ok(Self { model, equations, exponents, divisors, centre, values, residues, scalings })
     }
 
     /// The system in each scaling. Every one favours roots of its own size, and a tiny coefficient can mislead the fit.

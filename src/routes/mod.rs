@@ -4,6 +4,7 @@ pub mod continuation;
 pub mod instance;
 pub mod lanes;
 pub mod multiplication;
+pub mod one_unknown;
 pub mod schur;
 pub mod shift;
 pub mod square;

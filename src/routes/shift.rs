@@ -19,7 +19,7 @@ const LEAST_GAIN_BITS: f64 = 12.0;
 pub fn centre<T: Scalar>(instance: &Instance<T>, problem: &Problem, lapack: &mut Lapack<T>) -> Option<Vec<Complex64>> {
     let system = instance.system();
     let (shape, n) = (&system.model.shape, system.factors.len());
-    let is_movable: Vec<bool> = (0..n).map(|j| !problem.divides_by(j)).collect();
+    let is_movable: Vec<bool> = problem.divisors(n).into_iter().map(|is_divisor| !is_divisor).collect();
     // One row for each monomial of degree d - 1 of each polynomial: its gradient, then its own coefficient.
     let mut rows: Vec<Vec<T>> = Vec::new();
     for (support, range) in shape.supports.iter().zip(shape.ranges()) {
@@ -30,7 +30,11 @@ pub fn centre<T: Scalar>(instance: &Instance<T>, problem: &Problem, lapack: &mut
             rows.resize(first + monomials.len(), vec![T::zero(); n + 1]);
             rows[row][column] = value;
         };
-        for (monomial, &value) in support.iter().zip(&system.coefficients[range]) {
+        // Each polynomial is weighed by its highest terms, which may be far smaller than its middle ones.
+        let terms = || support.iter().zip(&system.coefficients[range.clone()]);
+        let size =
+            terms().filter(|term| degree(term.0) == top).map(|term| term.1.abs1()).fold(f64::MIN_POSITIVE, f64::max);
+        for (monomial, value) in terms().map(|(monomial, value)| (monomial, value.scaled(size.recip()))) {
             if degree(monomial) == top - 1 {
                 enter(monomial, n, -value);
             } else if degree(monomial) == top {

@@ -18,12 +18,14 @@ pub const HOPELESS: f64 = 5e8;
 /// For the ranks of the rectangular route, and for all its floating-point runs.
 pub const RANKS: f64 = 1e10;
 pub const TABLES: f64 = 3e10;
-/// For the same after a shift, which fills in the supports and may gain nothing.
+/// For multiplying out after a shift, and for the ranks then. A shift may fill in the supports.
 pub const SHIFTED: f64 = 1e9;
 /// For Newton's method in balls from points that doubles could not settle, each time that there are such.
 pub const SUSPECTS: f64 = 2e8;
 /// For the same straight after a plan's matrix, where a multiple root would use up any budget.
 pub const FIRST_SUSPECTS: f64 = 1e7;
+/// For Aberth's iteration on one equation as written.
+pub const ONE_UNKNOWN: f64 = 2e9;
 /// For the exact route: on a small system, before the dearer floating-point routes, and after them.
 pub const TINY_EXACT: f64 = 2e7;
 pub const QUICK_EXACT: f64 = 6e8;

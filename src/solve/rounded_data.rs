@@ -25,12 +25,17 @@ fn looks_rounded(value: f64) -> bool {
     digits.len() >= DOUBLE_DIGITS || (value.fract() != 0.0 && telling_digits >= MEASURED_DIGITS)
 }
 
+/// A fraction such as 1/3 is exact however long its double is, but it may be the reciprocal of a long decimal.
+fn is_long_decimal(number: &Exact) -> bool {
+    let decimal =
+        if number.is_decimal() { Some(number.clone()) } else { Some(number.reciprocal()).filter(Exact::is_decimal) };
+    decimal.and_then(|own| own.rounded()).is_some_and(|value| looks_rounded(value.re) || looks_rounded(value.im))
+}
+
 /// Whether a system without an exact root may have lost one to rounding. That is so if one of its numbers looks rounded,
 /// or if it has a root once its parameters are read as the short decimals that they probably were.
 pub fn is_rounded(written: &Written, work: &mut Work) -> Result<bool> {
-    let is_long =
-        |number: &Exact| number.rounded().is_some_and(|value| looks_rounded(value.re) || looks_rounded(value.im));
-    if written.numbers().any(is_long) {
+    if written.numbers().any(is_long_decimal) {
         return Ok(true);
     }
     let as_decimal = |number: &Exact| match number.rounded() {

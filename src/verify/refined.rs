@@ -79,7 +79,7 @@ impl RefinedRoot {
                 Magnitude::INFINITE
             };
             x.push(value);
-            radius.push((distance.to_double() + value.l1_norm() * (f64::EPSILON / 2.0)) * UP);
+            radius.push((distance.to_double() + (value * (f64::EPSILON / 2.0)).l1_norm()) * UP);
         }
         Some(Self { x, radius, reality, multiplicity: 1, is_proved: true })
     }

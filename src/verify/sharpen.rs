@@ -1,7 +1,7 @@
 //! Mends the few blunt roots of an answer that is otherwise good in doubles, at far less cost than verifying all of it.
 //!
 //! This is iterative refinement. The values of the equations come from the problem as written, in twice the bits of a double,
-//! and the Jacobian from doubles. Each step multiplies the error by about the relative error that doubles alone leave.
+//! and the Jacobian from doubles. Each step multiplies the error by about the same small factor.
 
 use super::newton::Newton;
 use crate::answer::solution::{SHARP_ERROR, Solution};
@@ -17,7 +17,7 @@ use num_complex::Complex64;
 /// Past this estimate of a root's error, the other verdicts on its instance are in doubt as well.
 const WORST_ERROR: f64 = 1e-6;
 /// From that error, this many steps reach the last digit.
-const MOST_STEPS: usize = 3;
+const MOST_STEPS: usize = 6;
 /// A refined root is still the same root if every other is this many times as far away as it has moved.
 const SEPARATION: f64 = 4.0;
 
@@ -29,17 +29,13 @@ pub struct Expanded<'a> {
     pub offsets: Vec<Monomial>,
 }
 
-/// The root that a point with the given estimate of its error leads to, if the steps shrink as they should.
-fn refined(
-    function: &mut Function<Doubles>,
-    expanded: &Expanded,
-    start: &[Complex64],
-    error: f64,
-) -> Option<Vec<Complex64>> {
+/// The root that a point leads to, if the steps shrink as they should.
+fn refined(function: &mut Function<Doubles>, expanded: &Expanded, start: &[Complex64]) -> Option<Vec<Complex64>> {
     let mut newton = Newton::<Complex64>::default();
     newton.x.extend_from_slice(start);
     expanded.evaluator.values(&expanded.coefficients, &newton.x, &mut newton.at);
     expanded.evaluator.jacobian(&expanded.coefficients, &mut newton.at);
+    let mut last_length = 0.0;
     for _ in 0..MOST_STEPS {
         let point: Vec<_> = newton.x.iter().map(|&value| SmallBall::point(value)).collect();
         for (i, ball) in function.values(&point, &Doubles::Compensated)?.iter().enumerate() {
@@ -54,9 +50,11 @@ fn refined(
             *value -= step;
         }
         let length = largest(&newton.step) / largest(&newton.x);
-        if length * error.max(length) <= f64::EPSILON / 16.0 {
+        // The error that is left is to this step as this step is to the last.
+        if length <= f64::EPSILON || length * length <= last_length * f64::EPSILON / 16.0 {
             return Some(newton.x);
         }
+        last_length = length;
     }
     None
 }
@@ -69,9 +67,9 @@ pub fn sharpen(solution: &mut Solution, written: &Written, expanded: &Expanded) 
     }
     let equations: Vec<usize> = (0..expanded.offsets.len()).collect();
     let Some(mut function) = Function::new(written, &equations, &Doubles::Compensated) else { return false };
-    for (index, error) in errors.into_iter().enumerate().filter(|entry| entry.1 > SHARP_ERROR) {
+    for (index, _) in errors.into_iter().enumerate().filter(|entry| entry.1 > SHARP_ERROR) {
         let old = solution.stored(index);
-        let Some(new) = refined(&mut function, expanded, old.x, error) else { return false };
+        let Some(new) = refined(&mut function, expanded, old.x) else { return false };
         let reach = SEPARATION * distance(old.x, &new);
         let neighbours = solution.found().filter(|other| distance(old.x, other.x) <= reach).count();
         if neighbours > 1 || new.iter().all(|value| value.im == 0.0) != old.real {

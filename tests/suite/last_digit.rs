@@ -57,6 +57,8 @@ fn roots_that_round_to_one_double_are_still_told_apart() {
 fn high_degrees_and_far_roots_keep_their_digits() {
     assert_exact(&solve("x^115 - 365^115"), 115, &[(&[365.0], 1)]);
     assert_exact(&solve("(1 + r)^150 - 1.01^150"), 150, &[(&[0.01], 1), (&[-2.01], 1)]);
+    assert_exact(&solve("(1 + r/12)^240 - 1.5^240"), 240, &[(&[6.0], 1), (&[-30.0], 1)]);
+    assert_exact(&solve("x^-40*(x^120 - (x + 1)^120)"), 119, &[(&[-0.5], 1)]);
     let circles = |east: &str| solve(&format!("(x-500100)^2+(y-5412300)^2-1; (x-{east})^2+(y-5412300)^2-1"));
     assert_exact(&circles("500102.1"), 2, &[]);
     assert_exact(&circles("500102"), 1, &[(&[500_101.0, 5_412_300.0], 2)]);
@@ -69,6 +71,15 @@ fn a_far_system_is_solved_by_moving_the_origin() {
     let text = "(x - 1e7)^7 + (y + 3e6)^2*(x - 1e7) - 5; (y + 3e6)^7 - 2*(x - 1e7)^3 + 1";
     let solution = solve_with(text, &PlanOptions::new().effort(0.05), &SolveOptions::new().method(Method::Resultant));
     assert!(solution.is_certified() && solution.roots().len() == 49 && solution.route() == Route::Rectangular);
+    let growth = solve("(1 + r)^100 - y; y^2 + r - 3");
+    assert!(growth.is_certified() && growth.roots().len() == 200);
+}
+
+#[test]
+fn a_point_where_the_equations_divide_by_zero_is_no_root() {
+    assert_exact(&solve("(x^3 - x^2)/x"), 1, &[(&[1.0], 1)]);
+    let mut solver = Solver::new(&plan("parameters a\n x*y/x - a; x^2 - x"), &SolveOptions::new()).unwrap();
+    assert_eq!(real_roots(solver.solve(&[2.0]).unwrap()), [(vec![1.0, 2.0], 1)]);
 }
 
 #[test]
@@ -115,12 +126,21 @@ fn a_real_root_of_a_complex_system_is_proved_real() {
     assert_exact(&solve("(3*x - 1)*(x - i); y - x^2"), 2, &[(&[1.0 / 3.0, 1.0 / 9.0], 1)]);
     assert_exact(&solve("(x - 2)^2*(x - 1 - i)"), 2, &[(&[2.0], 2)]);
     assert_exact(&solve("x - 1 - 1e-100*i"), 1, &[]);
+    // The imaginary part of x is 1e-400. The real point of the curve must not vouch for it.
+    assert!(!solve("(x+i*y)*(x-1-i*z^2); (x+i*y)*(y-2); z-1e-200").is_certified());
+    assert!(solve("x - y - i*y; y - 1.5e308").roots().all(|root| root.radius.is_some()));
 }
 
 #[test]
 fn extra_equations_are_certified_and_rounded_data_is_marked() {
     assert_exact(&solve("x^2 + y^2 - 5; x*y - 2; x - y - 1"), 2, &[(&[2.0, 1.0], 1), (&[-1.0, -2.0], 1)]);
     assert_exact(&solve("x^2 - 4; x - 2.000000000001"), 0, &[]);
+    assert_exact(&solve("x^2/3 - 4/3; x - 2.000000000001"), 0, &[]);
+    let hurried = solve_with("x^2 - 4; x - 2.000000000001", &PlanOptions::new().effort(1e-5), &SolveOptions::new());
+    assert_eq!(hurried.roots().len(), 0);
+    for text in ["x^2 - 2; x/1.41421356237 - 1", "(1e40*x + x - 1e40*x)*0.1 + x - 1.1*1.41421356237; x^2 - 2"] {
+        assert_eq!(solve(text).roots().len(), 1, "{text}");
+    }
     let rounded = solve("x^2 - 2; x - 1.41421356237");
     assert!(rounded.evidence() == Evidence::RoundedData && !rounded.is_certified());
     assert!(rounded.roots().map(|root| root.radius).eq([None]));
@@ -181,6 +201,19 @@ fn hard_rows_of_a_batch_get_every_digit() {
 }
 
 #[test]
+fn close_roots_of_a_batch_are_refined_to_their_last_digits() {
+    let mut solver = Solver::new(&plan("parameters a, b\n x^2 - a*x + b"), &SolveOptions::new()).unwrap();
+    let mut random = Random::new(3);
+    for _ in 0..300 {
+        // The sum and the product of these roots are doubles.
+        let [low, gap] =
+            [random.whole(1 << 25, 1 << 26), random.whole(2, 60)].map(|whole| whole as f64 / f64::from(1 << 25));
+        let row = &solver.solve_batch(&[2.0 * low + gap, low * (low + gap)]).unwrap()[0];
+        assert_eq!(real_roots(row), [(vec![low], 1), (vec![low + gap], 1)]);
+    }
+}
+
+#[test]
 fn a_coefficient_that_cancels_misleads_no_batch() {
     // The constant term is 1 - 4 = -3, but 1e16 + 1 - 1e16 - 4 is -4 in doubles.
     let family = plan("parameters a, b, c\n x^2 + (a^2 + b^2 - c^2 - 4)");
@@ -218,6 +251,8 @@ fn past_its_limits_an_answer_is_incomplete_and_says_why() {
 
     let mut solver = Solver::new(&plan("parameters a\n (x - a)*(x - 1)"), &SolveOptions::new().effort(1e-6)).unwrap();
     assert!(solver.solve(&[1.0]).unwrap().warning().unwrap().contains("effort"));
+    let unchecked = solve_with("x^2*(y-1); x*(x-2)", &PlanOptions::new().effort(1e-5), &SolveOptions::new());
+    assert!(unchecked.is_complete() && unchecked.warning().unwrap().contains("not isolated"));
     let huge = solve("1e-200*x - 1e200");
     assert!(!huge.is_complete() && huge.roots().len() == 0 && huge.warning().unwrap().contains("too large"));
 }

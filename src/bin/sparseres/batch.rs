@@ -86,7 +86,6 @@ impl Format {
         }
         out.extend_from_slice(if self.variables.is_some() { b"}\n" } else { b"\n" });
         match result {
-            Ok(solution) if solution.is_complete() && !solution.has_curve() => {}
             Ok(solution) => printed.messages.extend(
                 solution.warning().map(|warning| ("warning", format!("{}: line {line}: {warning}", self.file))),
             ),

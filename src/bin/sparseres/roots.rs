@@ -49,8 +49,8 @@ pub fn push_json_fields(out: &mut Vec<u8>, variables: &str, solution: &Solution)
     push(out, ",\"route\":\"");
     push(out, solution.route().name());
     push(out, if solution.has_curve() { "\",\"curve\":true" } else { "\",\"curve\":false" });
-    if !solution.is_complete() || solution.has_curve() {
-        push(out, &format!(",\"warning\":{}", json!(solution.warning())));
+    if let Some(warning) = solution.warning() {
+        push(out, &format!(",\"warning\":{}", json!(warning)));
     }
     push(out, ",\"roots\":[");
     for root in solution.roots() {

@@ -21,7 +21,9 @@ use crate::plan::choice::too_large;
 use crate::problem::written::Written;
 use crate::quotient::ranks::RankProfile;
 use crate::routes::instance::Instance;
+use crate::routes::one_unknown::missing_roots;
 use crate::routes::shift;
+use crate::verify::collector::Proposals;
 use crate::verify::ledger::Ledger;
 use crate::verify::measure::Measure;
 use num_complex::Complex64;
@@ -40,6 +42,8 @@ struct Policy<'a, 'p, T: Scalar> {
     exact: ExactSolver<'a>,
     /// The stable mixed volume of the instance's own supports.
     volume: Option<usize>,
+    /// The instance with its origin among the roots, if that gains digits.
+    shifted: Option<Instance<T>>,
 }
 
 /// Adds to the ledger until it is complete or nothing more is allowed, and writes the answer into the collector.
@@ -53,7 +57,7 @@ pub fn solve_fully<'a, T: Scalar + PartialEq>(
     let mut work = Work::new("multiplying out", budgets::EXPANSION * plan_options.effort.max(1.0), &options.monitor);
     let instance = Instance::new(written, Vec::new(), &mut written.random(!plan_options.seed), &mut work)?;
     ledger.keep_equations(&instance.equations);
-    let mut policy = Policy { written, instance: &instance, proposer, ledger, exact, volume: None };
+    let mut policy = Policy { written, instance: &instance, proposer, ledger, exact, volume: None, shifted: None };
     let shape = &instance.model.shape;
     if shape.is_square() {
         policy.square_system()?;
@@ -92,6 +96,10 @@ impl<'a, 'p, T: Scalar + PartialEq> Policy<'a, 'p, T> {
         !self.ledger.is_exhausted() && self.exact.expects_simple_roots()
     }
 
+    fn admit(&mut self, proposals: Proposals) -> Result<()> {
+        self.ledger.admit(proposals, self.proposer.plan_options.effort, &self.proposer.options.monitor)
+    }
+
     /// Runs a floating-point route if one can help, and verifies what it proposes. `centre` is that of its instance.
     fn propose<R>(
         &mut self,
@@ -104,7 +112,7 @@ impl<'a, 'p, T: Scalar + PartialEq> Policy<'a, 'p, T> {
         self.proposer.collector.solution.bound = self.ledger.bound();
         let result = route(self.proposer)?;
         let proposals = self.proposer.collector.take_proposals(centre);
-        self.ledger.admit(proposals, self.proposer.plan_options.effort, &self.proposer.options.monitor)?;
+        self.admit(proposals)?;
         Ok(Some(result))
     }
 
@@ -196,6 +204,20 @@ impl<'a, 'p, T: Scalar + PartialEq> Policy<'a, 'p, T> {
         Ok(())
     }
 
+    fn one_unknown_route(&mut self) -> Result<()> {
+        let (instance, ledger) = (self.instance, &self.ledger);
+        let is_wanted = instance.equations.len() == 1 && self.lacks_simple_roots();
+        let Some(count) = ledger.bound().and_then(|bound| bound.checked_sub(ledger.total())).filter(|_| is_wanted)
+        else {
+            return Ok(());
+        };
+        let mut work = self.work("iterating on the equation", budgets::ONE_UNKNOWN);
+        let (equation, lowest_power) = (instance.equations[0], instance.divisors[0][0]);
+        let points =
+            within_limits(missing_roots(self.written, equation, lowest_power, ledger.roots(), count, &mut work))?;
+        self.admit(Proposals { roots: points.into_iter().flatten().map(|x| vec![x]).collect(), suspects: Vec::new() })
+    }
+
     /// The rectangular route with the origin moved among the roots, before any coefficient is rounded.
     fn shifted_route(&mut self) -> Result<()> {
         if !self.lacks_simple_roots() {
@@ -206,7 +228,8 @@ impl<'a, 'p, T: Scalar + PartialEq> Policy<'a, 'p, T> {
         let mut work = self.work("moving the origin", budgets::SHIFTED);
         let shifted = within_limits(Instance::new(self.written, centre, &mut self.proposer.random, &mut work))?;
         if let Some(shifted) = shifted.filter(|shifted| shift::is_worthwhile(self.instance, shifted)) {
-            self.first_rectangular_run(&shifted, budgets::SHIFTED, budgets::SHIFTED)?;
+            self.first_rectangular_run(&shifted, budgets::SHIFTED, budgets::TABLES)?;
+            self.shifted = Some(shifted);
         }
         Ok(())
     }
@@ -221,6 +244,7 @@ impl<'a, 'p, T: Scalar + PartialEq> Policy<'a, 'p, T> {
         self.ensure_within_reach()?;
         self.exact_route(budgets::TINY_EXACT)?;
         self.examine_suspects()?;
+        self.one_unknown_route()?;
         self.shifted_route()?;
         self.exact_route(budgets::QUICK_EXACT)?;
         if let Some(profile) = profile {
@@ -251,9 +275,12 @@ impl<'a, 'p, T: Scalar + PartialEq> Policy<'a, 'p, T> {
     fn settle_curve_and_reality(&mut self) -> Result<()> {
         let is_full = self.volume == Some(self.ledger.total()) && self.ledger.total() > 0;
         if self.ledger.is_complete() && !(is_full && self.instance.model.shape.has_no_curve_when_full()) {
-            self.find_curve(budgets::CURVE)?;
+            self.proposer.collector.solution.is_curve_unknown = self.find_curve(budgets::CURVE)?.is_none();
         }
-        if self.proposer.options.certify && self.ledger.is_complete() && self.ledger.presumes_a_real_root() {
+        // Beside a curve, the count of the roots with a conjugate would take in points of the curve.
+        let is_finite = self.exact.known_curve() != Some(true) && !self.proposer.collector.solution.is_curve_unknown;
+        if self.proposer.options.certify && is_finite && self.ledger.is_complete() && self.ledger.presumes_a_real_root()
+        {
             let mut work = self.work("counting the real roots", budgets::COUNT);
             if let Some(count) = within_limits(self.exact.count_with_conjugates(&mut work))?.flatten() {
                 self.ledger.prove_real(count);

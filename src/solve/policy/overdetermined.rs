@@ -54,20 +54,21 @@ impl<T: Scalar + PartialEq> Policy<'_, '_, T> {
 
     pub(super) fn overdetermined_system(&mut self) -> Result<()> {
         let mut work = self.work("counting the roots", budgets::COUNT);
-        match self.exact.known_count() {
-            None => return self.near_roots(),
-            Some(0) => {
-                self.ledger.drop_unproved();
-                let is_rounded = self.exact.known_curve() == Some(false) && is_rounded(self.written, &mut work)?;
-                return if is_rounded { self.near_roots() } else { Ok(()) };
-            }
-            Some(_) => self.algebraic_routes(false)?,
+        let count = self.exact.known_count();
+        let may_lack_exact_roots = count.is_none_or(|count| count == 0) && self.exact.known_curve() != Some(true);
+        if may_lack_exact_roots && is_rounded(self.written, &mut work)? {
+            self.ledger.drop_unproved();
+            return self.near_roots();
         }
+        if count == Some(0) {
+            self.ledger.drop_unproved();
+            return Ok(());
+        }
+        self.algebraic_routes(false)?;
         if self.lacks_simple_roots() && !self.ledger.is_complete() {
             let combined = self.solve_combinations()?;
             let proposals = combined.found().filter(|root| !root.singular).map(|root| root.x.to_vec()).collect();
-            let proposals = Proposals { roots: proposals, suspects: Vec::new() };
-            self.ledger.admit(proposals, self.proposer.plan_options.effort, &self.proposer.options.monitor)?;
+            self.admit(Proposals { roots: proposals, suspects: Vec::new() })?;
         }
         self.exact_route(budgets::EXACT)
     }

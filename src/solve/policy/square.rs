@@ -40,6 +40,11 @@ impl<T: Scalar + PartialEq> Policy<'_, '_, T> {
     }
 
     fn continuation(&mut self) -> Result<()> {
+        if let Some(shifted) = self.shifted.take() {
+            self.propose(&shifted.centre, |proposer| {
+                proposer.continuation(&shifted, None, TRACKING_TOLERANCES[0], None)
+            })?;
+        }
         let (instance, volume) = (self.instance, self.volume);
         for (round, tolerance) in TRACKING_TOLERANCES.into_iter().enumerate() {
             let (before, plan) = (self.ledger.total(), self.proposer.plan.filter(|_| round == 0));

@@ -1,0 +1,91 @@
+//! Proposes the missing roots of one equation in one unknown, by Aberth's iteration on the equation as written.
+//!
+//! An equation such as `r^200 = (r + 1)^199` has well-conditioned roots that no expansion in doubles can give, wherever the
+//! origin is. The iteration needs only `f' / f`. Each approximation is repelled by the others and by the known roots, so that
+//! no two end at the same one.
+
+use crate::base::control::Work;
+use crate::base::error::Result;
+use crate::base::number::Field;
+use crate::numbers::ball::{Ball, Precision};
+use crate::numbers::big_ball::Bits;
+use crate::numbers::small_ball::Doubles;
+use crate::problem::function::Function;
+use crate::problem::written::Written;
+use crate::verify::refined::RefinedRoot;
+use num_complex::Complex64;
+
+/// The precision where doubles overflow or cancel.
+const HIGHER_BITS: Bits = Bits(512);
+/// The iteration needs this many correct bits of `f' / f`.
+const GOOD_BITS: i64 = 12;
+/// An approximation is at rest when its step is this small beside it. The prover does the rest.
+const AT_REST: f64 = 1e-13;
+/// The starts lie on a circle this much wider than the known roots, turned so that none is real or another's conjugate.
+const STARTING_WIDTH: f64 = 1.1;
+const STARTING_ANGLE: f64 = 0.7;
+/// From a circle, m approximations close in by about 1/m in each sweep.
+const SWEEPS_PER_ROOT: usize = 4;
+const LEAST_SWEEPS: usize = 100;
+const REPULSION_COST: usize = 12;
+
+/// `f' / f`, or `None` if this precision cannot give it.
+fn logarithmic_derivative<P: Precision>(
+    function: &mut Option<Function<P>>,
+    precision: P,
+    x: Complex64,
+    work: &mut Work,
+) -> Result<Option<Complex64>> {
+    let Some(function) = function else { return Ok(None) };
+    work.spend(3 * (function.operations() + 3) * precision.cost())?;
+    let mut ratio = || {
+        let value = function.values(&[P::Value::point(x)], &precision)?.pop()?;
+        Some(precision.multiply(&function.jacobian(1, &precision)?[0][0], &precision.invert(&value)?))
+    };
+    Ok(ratio().filter(|ratio| ratio.radius().scaled(GOOD_BITS) < ratio.lower()).map(|ratio| ratio.rounded()))
+}
+
+/// Points round the known roots, or on the unit circle.
+fn starts(known: &[RefinedRoot], count: usize) -> Vec<Complex64> {
+    let mean = known.iter().map(|root| root.x[0]).sum::<Complex64>() / known.len().max(1) as f64;
+    let spread = known.iter().map(|root| (root.x[0] - mean).norm()).sum::<f64>() / known.len().max(1) as f64;
+    let radius = STARTING_WIDTH * if spread > 0.0 { spread } else { 1.0 + mean.norm() };
+    let angle = |k: usize| std::f64::consts::TAU * k as f64 / count as f64 + STARTING_ANGLE;
+    (0..count).map(|k| mean + Complex64::from_polar(radius, angle(k))).collect()
+}
+
+/// Approximations to `count` more roots of the equation at an index. `lowest_power` is that of the unknown in it, if zero is
+/// no root; dividing by that leaves a polynomial.
+pub fn missing_roots(
+    written: &Written,
+    equation: usize,
+    lowest_power: i32,
+    known: &[RefinedRoot],
+    count: usize,
+    work: &mut Work,
+) -> Result<Vec<Complex64>> {
+    let mut in_doubles = Function::new(written, &[equation], &Doubles::Compensated);
+    let mut in_more_bits = Function::new(written, &[equation], &HIGHER_BITS);
+    let mut points = starts(known, count);
+    let mut moving: Vec<usize> = (0..count).collect();
+    for _ in 0..LEAST_SWEEPS + SWEEPS_PER_ROOT * count {
+        for k in std::mem::take(&mut moving) {
+            let x = points[k];
+            work.spend(REPULSION_COST * (count + known.len()))?;
+            let mut ratio = logarithmic_derivative(&mut in_doubles, Doubles::Compensated, x, work)?;
+            if ratio.is_none() {
+                ratio = logarithmic_derivative(&mut in_more_bits, HIGHER_BITS, x, work)?;
+            }
+            let Some(ratio) = ratio else { continue };
+            let others = points.iter().map(|&other| (other, 1.0));
+            let fixed = known.iter().map(|root| (root.x[0], root.multiplicity as f64));
+            let poles = others.chain(fixed).chain([(Complex64::ZERO, lowest_power.into())]).filter(|pole| pole.0 != x);
+            let step = (ratio - poles.map(|(pole, order)| (x - pole).inverse() * order).sum::<Complex64>()).inverse();
+            if step.is_finite() {
+                points[k] = x - step;
+                moving.extend((step.norm() > AT_REST * x.norm()).then_some(k));
+            }
+        }
+    }
+    Ok(points)
+}
