@@ -208,8 +208,7 @@ impl Solution {
 
     /// Whether a root from doubles is too near a bound of the box to tell on which side it is. A coordinate that Newton's
     /// method made exactly zero is on a bound of zero.
-    pub(crate) fn has_root_near_a_bound(&self, options: &SolveOptions) -> bool {
-        let Some(bounds) = &options.bounds else { return false };
+    pub(crate) fn has_root_near(&self, bounds: &[Vec<f64>; 2]) -> bool {
         self.found().any(|root| {
             let reach = (NEAR_BOUND + NEAR_BOUND_ROUNDINGS * f64::EPSILON * root.condition) * largest(root.x).max(1.0);
             let is_near = |(value, &bound): (&Complex64, &f64)| {

@@ -108,11 +108,17 @@ impl Scaler {
         for coefficient in coefficients {
             has_zero = has_zero | coefficient.abs1().at_most(zero);
         }
-        for round in 0..if has_zero.any() { ROUNDS_WITH_ZEROS } else { 1 } {
-            if round > 0 {
-                self.term_sizes(scales);
+        // The weights of each polynomial add up to zero, so with all terms present its mean size need not be taken out.
+        for (j, logarithm) in scales.logarithms.iter_mut().enumerate() {
+            let mut sums = [zero; 2];
+            for (t, &exponent) in scales.exponents.iter().enumerate() {
+                sums =
+                    [sums[1], sums[0].minus_product(T::Real::splat(self.influence[t * self.unknowns + j]), exponent)];
             }
-            let active = has_zero | T::Real::everywhere(round == 0);
+            *logarithm = T::Real::blend(has_zero, zero, sums[0] + sums[1]);
+        }
+        for _ in 0..if has_zero.any() { ROUNDS_WITH_ZEROS } else { 0 } {
+            self.term_sizes(scales);
             for range in &self.ranges {
                 let (mut sum, mut count) = (zero, T::Real::splat(f64::MIN_POSITIVE));
                 for t in range.clone() {
@@ -122,7 +128,7 @@ impl Scaler {
                 let mean = sum / count;
                 for t in range.clone() {
                     let excess =
-                        T::Real::blend(active & zero.below(coefficients[t].abs1()), scales.sizes[t] - mean, zero);
+                        T::Real::blend(has_zero & zero.below(coefficients[t].abs1()), scales.sizes[t] - mean, zero);
                     for (&weight, logarithm) in self.influence[t * self.unknowns..].iter().zip(&mut scales.logarithms) {
                         *logarithm = logarithm.minus_product(T::Real::splat(weight), excess);
                     }
@@ -173,7 +179,6 @@ impl Scaler {
         compiled!(T::Real, {
             for (t, coefficient) in coefficients.iter().enumerate() {
                 scales.exponents[t] = coefficient.abs1().exponent();
-                scales.sizes[t] = scales.exponents[t];
             }
         })
     }

@@ -31,6 +31,8 @@ impl<'a> Setting<'a> {
     /// Whether an answer from doubles may stand, once its blunt roots are sharpened.
     #[inline]
     pub fn accepts(&self, solution: &Solution) -> bool {
-        solution.is_complete() && !self.options.certify && !solution.has_root_near_a_bound(self.options)
+        solution.is_complete()
+            && !self.options.certify
+            && self.options.bounds.as_ref().is_none_or(|bounds| !solution.has_root_near(bounds))
     }
 }

@@ -36,7 +36,7 @@ pub struct NewtonLimits {
     pub step: f64,
     /// Whether the start is known to be far from all other candidates, so that the limit can hardly be a multiple root.
     pub is_isolated: bool,
-    /// Whether the residual will be reported. If not, it is extrapolated across a settled step, which is as good a test.
+    /// Whether the residual and the condition will be reported. If not, the residual is extrapolated across a settled step, which is as good a test.
     pub measures: bool,
 }
 

@@ -116,14 +116,12 @@ impl<V: Number> Follower<V> {
                 let real = newton.tidy(residual);
                 let count = if V::COMPLEX && !T::COMPLEX { 2.0 } else { 1.0 };
                 roots.total = roots.total.plus_product(V::Real::count(found), V::Real::splat(count));
-                let error = newton.relative_error(&model.evaluator, Some(&spectra.cancellation), residual, found);
-                roots.slots.push(Slot {
-                    found,
-                    real,
-                    residual,
-                    condition: newton.condition(&spectra.scales.factors),
-                    error,
-                });
+                let (mut condition, mut error) = (zero, zero);
+                if limits.measures {
+                    condition = newton.condition(&spectra.scales.factors);
+                    error = newton.relative_error(&model.evaluator, Some(&spectra.cancellation), residual, found);
+                }
+                roots.slots.push(Slot { found, real, residual, condition, error });
                 for (x, factor) in newton.x.iter().zip(&spectra.scales.factors) {
                     let factor = factor.repeated();
                     roots.points.push(x.scaled(factor).cast());
