@@ -785,7 +785,7 @@ sparseres_status sparseres_options_set_real_only(struct sparseres_options *optio
 
 /**
  * Solvers: refines every root to its last digit, and gives the certificates that sparseres_solve always gives. That
- * takes about a millisecond for a small instance.
+ * takes a millisecond or so for a small instance, and some tens where the equations outnumber the unknowns.
  */
 sparseres_status sparseres_options_set_certify(struct sparseres_options *options, bool certify);
 

@@ -24,5 +24,6 @@ libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
             let _ = solver.solve(&parameters);
             let _ = solver.solve_batch(&parameters);
         }
+        let _ = Solver::new(&plan, &SolveOptions::new().certify(true).effort(0.01)).unwrap().solve(&parameters);
     }
 });

@@ -78,7 +78,8 @@ impl SolveOptions {
     }
 
     /// Has a [`Solver`](crate::Solver) refine every root to its last digit, and give the certificates that
-    /// [`solve`](crate::solve) always gives. That takes about a millisecond for a small instance.
+    /// [`solve`](crate::solve) always gives. That takes a millisecond or so for a small instance, and some tens where
+    /// the equations outnumber the unknowns.
     pub fn certify(self, certify: bool) -> Self {
         Self { certify, ..self }
     }

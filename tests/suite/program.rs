@@ -138,6 +138,7 @@ fn resultants_volumes_and_pictures_are_printed() {
     assert!(
         shared["common_root"] == true && apart["common_root"] == false && apart["columns"] == 5 && apart["degree"] == 5
     );
+    assert_eq!(json(&["resultant"], b"(x - 1/3)^2; (x - 1/3)^3")["common_root"], true);
     let volume = json(&["mixed-volume", "--cells"], b"x^2 + y + 1; x*y + 1");
     assert!(volume["mixed_volume"] == 3 && volume["cells"][0]["edges"].as_array().unwrap().len() == 2);
     let printed = |arguments: &[&str]| String::from_utf8(run(arguments, b"x^2 + y^2 - 25; x*y - 12").stdout).unwrap();

@@ -171,7 +171,7 @@ impl Resultant {
         let options = self.plan.options(&system, &progress)?;
         let plan = Plan::new(&system, &options.clone().reduction(Reduction::Resultant)).map_err(about(&self.file))?;
         let volumes = partial_mixed_volumes(plan.supports(), &VolumeOptions::new().progress(progress.callback()))?;
-        let solve = || sparseres::Solver::new(&plan, &SolveOptions::new())?.solve(&system.coefficients(&[])?).cloned();
+        let solve = || sparseres::solve(&system, &options, &SolveOptions::new());
         let solution = system.parameters().is_empty().then(solve).transpose()?;
         drop(progress);
         if self.matrix.write_files(&plan, Some(&system))? {

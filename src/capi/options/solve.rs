@@ -36,7 +36,7 @@ pub unsafe extern "C" fn sparseres_options_set_real_only(
 }
 
 /// Solvers: refines every root to its last digit, and gives the certificates that sparseres_solve always gives. That
-/// takes about a millisecond for a small instance.
+/// takes a millisecond or so for a small instance, and some tens where the equations outnumber the unknowns.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn sparseres_options_set_certify(
     options: *mut sparseres_options,
