@@ -60,6 +60,9 @@ struct Expander<'a, 'm> {
     work: &'a mut Work<'m>,
 }
 
+/// The coefficient of each monomial of a polynomial.
+type Coefficients<V> = FxHashMap<MonomialId, V>;
+
 /// The coefficients of one polynomial, divided by two to the exponent.
 struct Rounded {
     values: Vec<Complex64>,
@@ -67,7 +70,7 @@ struct Rounded {
 }
 
 impl Expander<'_, '_> {
-    fn expand<A: Arithmetic>(&mut self, arithmetic: &A) -> Result<Vec<FxHashMap<MonomialId, A::Value>>> {
+    fn expand<A: Arithmetic>(&mut self, arithmetic: &A) -> Result<Vec<Coefficients<A::Value>>> {
         let centre: Vec<_> = self.centre.iter().filter_map(|value| arithmetic.constant(value)).collect();
         let equations = Expansion::new(arithmetic, &mut self.table, self.work).equations(self.written, &centre)?;
         Ok(equations.into_iter().map(FxHashMap::from_iter).collect())
@@ -77,7 +80,7 @@ impl Expander<'_, '_> {
     fn supports(&mut self) -> Result<Vec<Vec<MonomialId>>> {
         let [first, second] = self.fields.map(|field| self.expand(&field));
         let (first, second) = (first?, second?);
-        let union = |(first, second): (&FxHashMap<MonomialId, _>, &FxHashMap<MonomialId, _>)| {
+        let union = |(first, second): (&Coefficients<_>, &Coefficients<_>)| {
             let mut support: Vec<MonomialId> = first.keys().chain(second.keys()).copied().collect();
             support.sort_unstable_by(|&a, &b| grevlex(self.table.exponents(b), self.table.exponents(a)));
             support.dedup();
@@ -91,7 +94,7 @@ impl Expander<'_, '_> {
         let Some(equations) = within_limits(self.expand(&KnownZero(precision, self.fields[0])))? else {
             return Ok(None);
         };
-        let round = |(support, terms): (&Vec<MonomialId>, &FxHashMap<MonomialId, (P::Value, Element)>)| {
+        let round = |(support, terms): (&Vec<MonomialId>, &Coefficients<(P::Value, Element)>)| {
             let good =
                 |id| terms.get(id).map(|term| &term.0).filter(|ball| ball.radius().scaled(GOOD_BITS) < ball.lower());
             let balls: Vec<_> = support.iter().map(good).collect::<Option<_>>()?;
