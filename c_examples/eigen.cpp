@@ -6,6 +6,7 @@
 
 int main() try {
     const auto family = sparseres::System::parse("parameters r, c\n x^2 + y^2 = r^2; x*y = c;");
+    std::cerr << family.warnings();
     sparseres::Solver solver{sparseres::Plan{family}};
 
     Eigen::Matrix<double, 2, Eigen::Dynamic> instances(2, 3);

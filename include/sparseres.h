@@ -234,6 +234,11 @@
 #define SPARSERES_EVIDENCE_ROUNDED_DATA 5
 
 /**
+ * They reach a count that depends on relations among irrational numbers, which were seen to hold to hundreds of digits.
+ */
+#define SPARSERES_EVIDENCE_HIGH_PRECISION 6
+
+/**
  * Powers of the unknown.
  */
 #define SPARSERES_BASIS_POWER 0
@@ -1041,6 +1046,15 @@ sparseres_status sparseres_plan_matrix_market(const struct sparseres_plan *plan,
                                               size_t *length);
 
 /**
+ * The names of the unknowns of the matrix, one line for each: those of sparseres_system_polynomial_variables, and perhaps
+ * the reciprocal of what is excluded.
+ */
+sparseres_status sparseres_plan_polynomial_variables(const struct sparseres_plan *plan,
+                                                     char *buffer,
+                                                     size_t capacity,
+                                                     size_t *length);
+
+/**
  * Frees a solution from sparseres_solve. Those of a solver are only borrowed.
  */
 void sparseres_solution_free(struct sparseres_solution *solution);
@@ -1301,7 +1315,8 @@ const char *sparseres_last_error(void);
 const char *sparseres_version(void);
 
 /**
- * Reads a system from text, in the plain, PHCpack or msolve form.
+ * Reads a system from text, as it stands in a paper, or in the form of PHCpack, msolve or Bertini. See
+ * sparseres_system_warnings for what may have been meant otherwise.
  */
 sparseres_status sparseres_system_parse(const char *text, struct sparseres_system **out);
 
@@ -1378,6 +1393,15 @@ sparseres_status sparseres_system_warnings(const struct sparseres_system *system
                                            char *buffer,
                                            size_t capacity,
                                            size_t *length);
+
+/**
+ * The names of the unknowns of the polynomials, one line for each. They differ from the variables only where there are
+ * angles: the cosine then stands in the place of each, and the sines follow.
+ */
+sparseres_status sparseres_system_polynomial_variables(const struct sparseres_system *system,
+                                                       char *buffer,
+                                                       size_t capacity,
+                                                       size_t *length);
 
 /**
  * Takes the coefficients in one of SPARSERES_BASIS_*, lowest index first. `basis_data` holds the nodes of a Newton

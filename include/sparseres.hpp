@@ -108,6 +108,15 @@ class System : public Handle<sparseres_system, sparseres_system_free> {
     std::vector<std::string> variables() const {
         return detail::names(get(), sparseres_system_variable_count, sparseres_system_variable_name);
     }
+    /// What the reader could use but found doubtful, one line for each; empty if nothing.
+    std::string warnings() const {
+        std::size_t length = 0;
+        check(sparseres_system_warnings(get(), nullptr, 0, &length));
+        std::string text(length, '\0');
+        check(sparseres_system_warnings(get(), text.data(), length, nullptr));
+        text.pop_back();
+        return text;
+    }
 };
 
 /// A plan never changes, so threads may share it.

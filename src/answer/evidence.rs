@@ -17,6 +17,9 @@ pub enum Evidence {
     RealEigenvalues,
     /// There are more equations than unknowns, and the roots are all the points that satisfy them to within rounding.
     RoundedData,
+    /// They reach a count that depends on relations among irrational numbers, such as `sqrt(2)^2 = 2`. Those were seen to
+    /// hold to hundreds of digits.
+    HighPrecision,
 }
 
 impl Evidence {
@@ -34,6 +37,7 @@ impl Evidence {
             Self::FamilyCount => "family-count",
             Self::RealEigenvalues => "real-eigenvalues",
             Self::RoundedData => "rounded-data",
+            Self::HighPrecision => "high-precision",
         }
     }
 }

@@ -4,6 +4,7 @@ use crate::base::control::Monitor;
 use crate::base::error::{Result, ensure, ensure_length};
 use crate::linalg::lanes::InstructionSet;
 use crate::linalg::threads::thread_count;
+use crate::poly::system::Definition;
 
 /// The routes that a solve may take when the first leaves roots unaccounted for.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -152,8 +153,9 @@ impl SolveOptions {
         self.real_only && !self.certify
     }
 
-    /// Checks the options, and settles the number of threads.
-    pub(crate) fn validated(&self, unknowns: usize) -> Result<Self> {
+    /// Checks the options for a system, and settles the number of threads. Inequalities ask for real roots.
+    pub(crate) fn validated(&self, system: &Definition) -> Result<Self> {
+        let unknowns = system.variables.len();
         for (value, name) in [
             (self.condition_limit, "condition limit"),
             (self.refine_threshold, "refinement threshold"),
@@ -176,6 +178,7 @@ impl SolveOptions {
             }
         }
         self.instruction_set.ensure_available()?;
-        Ok(Self { threads: thread_count(self.threads)?, ..self.clone() })
+        let real_only = self.real_only || !system.problem.conditions.is_empty();
+        Ok(Self { threads: thread_count(self.threads)?, real_only, ..self.clone() })
     }
 }

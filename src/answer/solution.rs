@@ -1,10 +1,14 @@
 //! The roots of one instance, with the evidence for each and for their completeness.
 
+use super::angles::{angle_of, radius_of};
 use super::evidence::Evidence;
 use super::options::SolveOptions;
 use crate::base::error::Error;
 use crate::base::number::{Number, compare_points, largest};
 use crate::linalg::lapack::Usage;
+use crate::numbers::ball::Ball;
+use crate::numbers::small_ball::SmallBall;
+use crate::problem::statement::Problem;
 use num_complex::Complex64;
 
 /// A root from doubles stands as it is while the estimate of its relative error is below this.
@@ -47,7 +51,7 @@ impl Route {
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct Root<'a> {
-    /// The value of each unknown.
+    /// The value of each unknown. An angle is in radians, with its real part above -π and up to π.
     pub x: &'a [Complex64],
     /// For each unknown, a distance from `x` within which a true root of the equations as written lies. `None` where that was
     /// not shown, or not asked for.
@@ -115,6 +119,8 @@ pub struct Quality {
     pub condition: f64,
     /// An estimate of the error, relative to the largest scaled coordinate.
     pub error: f64,
+    /// Whether it meets the problem's inequalities.
+    pub is_selected: bool,
 }
 
 /// The answer for one instance.
@@ -134,6 +140,8 @@ pub struct Solution {
     pub(crate) certified: bool,
     /// Whether a root from doubles has too few digits to stand as it is.
     pub(crate) has_blunt_root: bool,
+    /// Whether the problem has inequalities.
+    has_conditions: bool,
     pub(crate) curve: bool,
     /// Whether a complete answer ran out of work before it could tell.
     pub(crate) is_curve_unknown: bool,
@@ -218,6 +226,60 @@ impl Solution {
         })
     }
 
+    /// For a root from doubles, a generous bound on the error of a coordinate of the given value.
+    pub(crate) fn reach(&self, index: usize) -> impl Fn(Complex64) -> f64 + use<> {
+        let (Quality { condition, error, .. }, size) = (self.qualities[index], largest(self.stored(index).x));
+        let common =
+            NEAR_BOUND_ROUNDINGS * (f64::EPSILON * condition * size.max(1.0)).max(error.min(NEAR_BOUND) * size);
+        move |value| common + NEAR_BOUND * value.abs1()
+    }
+
+    pub(crate) fn select(&mut self, index: usize, is_selected: bool) {
+        self.qualities[index].is_selected = is_selected;
+    }
+
+    /// Goes from the problem's unknowns to the caller's: it makes angles of cosines and sines, and drops hidden unknowns.
+    fn present(&mut self, problem: &Problem) {
+        let (all, kept) = (self.unknowns, self.unknowns - problem.extra_unknowns());
+        for (k, quality) in self.qualities.iter().enumerate() {
+            for (cos, sin) in problem.cosines_and_sines(all).map(|(cos, sin)| (k * all + cos, k * all + sin)) {
+                // A sine that is lost in its error must not decide at which end of its range half a turn falls.
+                if self.points[cos].re < 0.0 && self.points[sin].re.abs() <= quality.error {
+                    self.points[sin].re = 0.0;
+                }
+                let angle = angle_of(self.points[cos], self.points[sin]);
+                if self.radii.get(cos).is_some_and(|radius| radius.is_finite()) {
+                    let [cos_ball, sin_ball] =
+                        [cos, sin].map(|j| SmallBall::point(self.points[j]).widened(self.radii[j].into()));
+                    self.radii[cos] = radius_of(angle, cos_ball, sin_ball).min(f64::MAX);
+                }
+                self.points[cos] = angle;
+            }
+            self.points.copy_within(k * all..k * all + kept, k * kept);
+            if !self.radii.is_empty() {
+                self.radii.copy_within(k * all..k * all + kept, k * kept);
+            }
+        }
+        self.points.truncate(self.qualities.len() * kept);
+        self.radii.truncate(self.points.len());
+        self.unknowns = kept;
+        for Candidate { x, .. } in &mut self.candidates {
+            for (cos, sin) in problem.cosines_and_sines(all) {
+                x[cos] = angle_of(x[cos], x[sin]);
+            }
+            x.truncate(kept);
+        }
+    }
+
+    /// The last step of a solve, after which the roots are in the caller's unknowns.
+    pub(crate) fn finish(&mut self, problem: &Problem, options: &SolveOptions) {
+        if problem.extra_unknowns() > 0 {
+            self.present(problem);
+        }
+        self.has_conditions = !problem.conditions.is_empty();
+        self.filter(options);
+    }
+
     pub(crate) fn push_conjugate(&mut self) {
         let (start, quality) = (self.points.len() - self.unknowns, self.qualities[self.qualities.len() - 1]);
         self.points.extend_from_within(start..);
@@ -244,14 +306,15 @@ impl Solution {
     }
 
     /// Applies the caller's filters, and sorts the roots with the real ones first.
-    pub(crate) fn finish(&mut self, options: &SolveOptions) {
+    fn filter(&mut self, options: &SolveOptions) {
         let is_inside = |x: &[Complex64], [lower, upper]: &[Vec<f64>; 2]| {
             (0..x.len()).all(|j| (lower[j]..=upper[j]).contains(&x[j].re()))
         };
         let point = |k: usize| &self.points[k * self.unknowns..][..self.unknowns];
         let is_real = |k: usize| self.qualities[k].real;
         let is_shown = |&k: &usize| {
-            (is_real(k) || !options.real_only)
+            self.qualities[k].is_selected
+                && (is_real(k) || !options.real_only)
                 && options.bounds.as_ref().is_none_or(|bounds| is_inside(point(k), bounds))
         };
         self.shown.clear();
@@ -291,8 +354,12 @@ impl Solution {
         self.curve
     }
 
-    /// Whether the equations have any common solution, before the caller's filters; `None` if that is in doubt.
+    /// Whether the system has any solution, before the filters of the options; `None` if that is in doubt.
     pub fn has_root(&self) -> Option<bool> {
+        if self.has_conditions {
+            let is_found = self.qualities.iter().any(|quality| quality.is_selected);
+            return (is_found || (self.is_complete() && !self.curve)).then_some(is_found);
+        }
         // A complete answer has as many roots as its bound, though the complex ones may have been skipped.
         let is_found = self.total > 0 || self.curve || (self.is_complete() && self.bound > Some(0));
         (is_found || self.is_complete()).then_some(is_found)

@@ -67,6 +67,7 @@ pub struct Work<'a> {
     monitor: &'a Monitor,
     stage: &'static str,
     spent: u64,
+    weight: usize,
 }
 
 impl<'a> Work<'a> {
@@ -74,14 +75,32 @@ impl<'a> Work<'a> {
     const PER_REPORT: u64 = 20_000_000;
 
     pub fn new(stage: &'static str, units: f64, monitor: &'a Monitor) -> Self {
-        Self { budget: Budget::new(units), monitor, stage, spent: 0 }
+        Self { budget: Budget::new(units), monitor, stage, spent: 0, weight: 1 }
+    }
+
+    /// Runs a task each of whose units counts `weight` times, as when its numbers are that much dearer.
+    pub fn weighted<T>(&mut self, weight: usize, task: impl FnOnce(&mut Self) -> T) -> T {
+        let before = std::mem::replace(&mut self.weight, weight);
+        let result = task(self);
+        self.weight = before;
+        result
+    }
+
+    /// Runs a task on at most the given share of what is left, and keeps what it does not use.
+    pub fn share<T>(&mut self, share: f64, task: impl FnOnce(&mut Self) -> T) -> T {
+        let withheld = self.budget.0 - Budget::new(self.budget.left() * share).0.min(self.budget.0);
+        self.budget.0 -= withheld;
+        let result = task(self);
+        self.budget.0 += withheld;
+        result
     }
 
     /// Fails with [`ErrorKind::Limit`] once the budget is used up, and when the caller cancels.
     pub fn spend(&mut self, units: usize) -> Result<()> {
+        let units = units.saturating_mul(self.weight);
         ensure!(self.budget.spend(units).is_some(), Limit, "{} takes more work than the effort allows", self.stage);
         let reports = self.spent / Self::PER_REPORT;
-        self.spent += units as u64;
+        self.spent = self.spent.saturating_add(units as u64);
         if self.spent / Self::PER_REPORT > reports { self.monitor.report(self.stage, reports + 1) } else { Ok(()) }
     }
 }

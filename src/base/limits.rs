@@ -12,12 +12,25 @@ pub const COORDINATE: i32 = 1_000_000;
 pub const UNKNOWNS: usize = 64;
 /// Equations in a system.
 pub const EQUATIONS: usize = 1_000;
+/// Equations, inequalities, exclusions and assumptions together, each entry of an array counted.
+pub const RELATIONS: usize = 10_000;
+/// Statements and declared names in a text.
+pub const STATEMENTS: usize = 200_000;
 /// Named parameters of a family.
 pub const PARAMETERS: usize = 10_000;
 /// Terms of a system after expansion.
 pub const TERMS: usize = 100_000;
-/// Operations on terms that the expansion of products and powers may take, beyond the few that each word of the text needs.
-pub const EXPANSION: u64 = 1_000_000;
+/// Steps that reading a system may take, beyond the few that each byte of its text needs. A step is about one operation on
+/// one entry of an array.
+pub const STEPS: u64 = 2_000_000;
+/// Entries of one array.
+pub const ENTRIES: usize = 100_000;
+/// Brackets and calls of functions that are open at once while an expression is evaluated.
+pub const CALL_DEPTH: usize = 2_000;
+/// Products of terms that finding the monomials may take, beyond one for each operation in the text.
+pub const EXPANSION: u64 = 4_000_000;
+/// Operations on exact numbers that the planner may take to write the coefficients in the parameters.
+pub const COEFFICIENT_OPERATIONS: u64 = 10_000_000;
 /// Columns of a matrix, unless the caller raises the limit. A dense eigenproblem of this order takes about a minute.
 pub const DEFAULT_COLUMNS: usize = 3_000;
 /// The most columns that a caller may allow. LAPACK's 32-bit indices still reach every entry.

@@ -82,6 +82,8 @@ pub const SPARSERES_EVIDENCE_FAMILY_COUNT: i32 = 3;
 pub const SPARSERES_EVIDENCE_REAL_EIGENVALUES: i32 = 4;
 /// The equations outnumber the unknowns, and the roots are all points that satisfy them to within rounding.
 pub const SPARSERES_EVIDENCE_ROUNDED_DATA: i32 = 5;
+/// They reach a count that depends on relations among irrational numbers, which were seen to hold to hundreds of digits.
+pub const SPARSERES_EVIDENCE_HIGH_PRECISION: i32 = 6;
 
 /// Powers of the unknown.
 pub const SPARSERES_BASIS_POWER: i32 = 0;
@@ -140,13 +142,14 @@ pub(super) const ROUTES: [(i32, Route); 5] = [
     (SPARSERES_ROUTE_CONTINUATION, Route::Continuation),
     (SPARSERES_ROUTE_EXACT, Route::Exact),
 ];
-pub(super) const EVIDENCE: [(i32, Evidence); 6] = [
+pub(super) const EVIDENCE: [(i32, Evidence); 7] = [
     (SPARSERES_EVIDENCE_NONE, Evidence::None),
     (SPARSERES_EVIDENCE_MIXED_VOLUME, Evidence::MixedVolume),
     (SPARSERES_EVIDENCE_MODULAR_COUNT, Evidence::ModularCount),
     (SPARSERES_EVIDENCE_FAMILY_COUNT, Evidence::FamilyCount),
     (SPARSERES_EVIDENCE_REAL_EIGENVALUES, Evidence::RealEigenvalues),
     (SPARSERES_EVIDENCE_ROUNDED_DATA, Evidence::RoundedData),
+    (SPARSERES_EVIDENCE_HIGH_PRECISION, Evidence::HighPrecision),
 ];
 pub(super) const BASES: [(i32, Basis); 3] = [
     (SPARSERES_BASIS_POWER, Basis::Power),

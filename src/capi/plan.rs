@@ -276,3 +276,18 @@ pub unsafe extern "C" fn sparseres_plan_matrix_market(
         )
     })
 }
+
+/// The names of the unknowns of the matrix, one line for each: those of sparseres_system_polynomial_variables, and perhaps
+/// the reciprocal of what is excluded.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn sparseres_plan_polynomial_variables(
+    plan: *const sparseres_plan,
+    buffer: *mut c_char,
+    capacity: usize,
+    length: *mut usize,
+) -> sparseres_status {
+    // SAFETY: the caller keeps the header's contract.
+    guard(|| unsafe {
+        fill_text(buffer, capacity, length, &shared(plan, "plan")?.inner.polynomial_variables().join("\n"))
+    })
+}

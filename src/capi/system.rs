@@ -42,7 +42,8 @@ pub(super) unsafe fn supports_from(
     Ok(counts.iter().map(|&count| points.by_ref().take(count).collect()).collect())
 }
 
-/// Reads a system from text, in the plain, PHCpack or msolve form.
+/// Reads a system from text, as it stands in a paper, or in the form of PHCpack, msolve or Bertini. See
+/// sparseres_system_warnings for what may have been meant otherwise.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn sparseres_system_parse(
     text: *const c_char,
@@ -183,4 +184,19 @@ pub unsafe extern "C" fn sparseres_system_warnings(
 ) -> sparseres_status {
     // SAFETY: the caller keeps the header's contract.
     guard(|| unsafe { fill_text(buffer, capacity, length, &shared(system, "system")?.inner.warnings().join("\n")) })
+}
+
+/// The names of the unknowns of the polynomials, one line for each. They differ from the variables only where there are
+/// angles: the cosine then stands in the place of each, and the sines follow.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn sparseres_system_polynomial_variables(
+    system: *const sparseres_system,
+    buffer: *mut c_char,
+    capacity: usize,
+    length: *mut usize,
+) -> sparseres_status {
+    // SAFETY: the caller keeps the header's contract.
+    guard(|| unsafe {
+        fill_text(buffer, capacity, length, &shared(system, "system")?.inner.polynomial_variables().join("\n"))
+    })
 }

@@ -13,7 +13,9 @@ use crate::numbers::big_ball::{BigBall, Bits};
 use crate::numbers::exact::Exact;
 use crate::numbers::magnitude::Magnitude;
 use crate::numbers::small_ball::Doubles;
+use crate::problem::written::Written;
 use crate::verify::refined::{RefinedRoot, Symmetry};
+use crate::verify::selection::Selection;
 use num_complex::Complex64;
 
 /// The first precision after doubles.
@@ -23,16 +25,34 @@ const SWEEPS_PER_BIT: i64 = 3;
 /// The starting points are turned by this angle, so that none is real or the conjugate of another.
 const STARTING_ANGLE: f64 = 0.7;
 
+/// A coefficient of a parametrisation.
+pub trait Coefficient {
+    fn ball<P: Precision<Value: From<BigBall>>>(&self, precision: P) -> Option<P::Value>;
+}
+
+impl Coefficient for Exact {
+    fn ball<P: Precision<Value: From<BigBall>>>(&self, precision: P) -> Option<P::Value> {
+        precision.constant(self)
+    }
+}
+
+impl Coefficient for BigBall {
+    fn ball<P: Precision<Value: From<BigBall>>>(&self, _: P) -> Option<P::Value> {
+        Some(self.clone().into())
+    }
+}
+
 struct Approximation {
     disc: BigBall,
     root: Option<RefinedRoot>,
 }
 
 /// Points on circles of the sizes that the roots have: the slopes of the upper hull of the coefficients' logarithms (Bini).
-fn starting_points(coefficients: &[Exact]) -> Vec<BigBall> {
+fn starting_points(coefficients: &[impl Coefficient]) -> Vec<BigBall> {
     let mut hull: Vec<(f64, f64)> = Vec::new();
-    for (k, value) in coefficients.iter().enumerate().filter(|entry| !entry.1.is_zero()) {
-        let next = (k as f64, Bits(64).enclose(value).upper().log2());
+    let sizes = coefficients.iter().map(|value| value.ball(Bits(64)).map_or(Magnitude::ZERO, |ball| ball.upper()));
+    for (k, size) in sizes.enumerate().filter(|entry| !entry.1.is_zero()) {
+        let next = (k as f64, size.log2());
         while matches!(hull[..], [.., a, b] if (b.1 - a.1) * (next.0 - a.0) <= (next.1 - a.1) * (b.0 - a.0)) {
             hull.pop();
         }
@@ -59,12 +79,12 @@ struct Iteration<P: Precision> {
 }
 
 impl<P: Precision<Value: From<BigBall> + Into<BigBall>>> Iteration<P> {
-    fn balls(precision: P, numbers: &[Exact]) -> Result<Vec<P::Value>> {
-        let balls: Option<_> = numbers.iter().map(|value| precision.constant(value)).collect();
+    fn balls(precision: P, numbers: &[impl Coefficient]) -> Result<Vec<P::Value>> {
+        let balls: Option<_> = numbers.iter().map(|value| value.ball(precision)).collect();
         balls.ok_or_else(|| error!(Numerical, "a coefficient has no ball"))
     }
 
-    fn new(precision: P, eliminant: &[Exact], approximations: &[Approximation]) -> Result<Self> {
+    fn new(precision: P, eliminant: &[impl Coefficient], approximations: &[Approximation]) -> Result<Self> {
         let eliminant = Self::balls(precision, eliminant)?;
         let slope = |(value, k)| precision.multiply(value, &precision.integer(k));
         let derivative = eliminant.iter().zip(0..).skip(1).map(slope).collect();
@@ -129,9 +149,9 @@ impl<P: Precision<Value: From<BigBall> + Into<BigBall>>> Iteration<P> {
 
     /// Root k of the system, if its disc is small enough. A real eliminant has the conjugate root too, so a root is real
     /// when the mirror image of its disc meets no other.
-    fn root(&self, k: usize, numerators: &[Vec<P::Value>], is_real: bool) -> Option<RefinedRoot> {
+    fn root(&self, k: usize, numerators: &[Vec<P::Value>], written: &Written) -> Option<RefinedRoot> {
         let (precision, disc) = (&self.precision, &self.discs[k]);
-        let symmetry = if !is_real {
+        let symmetry = if !written.is_real() {
             Symmetry::None
         } else if self.is_apart(&disc.real_part().widened(disc.imaginary_part().upper()), k) {
             Symmetry::RealRoot
@@ -140,14 +160,16 @@ impl<P: Precision<Value: From<BigBall> + Into<BigBall>>> Iteration<P> {
         };
         let scale = precision.invert(&self.horner(&self.derivative, disc))?;
         let x: Vec<_> = numerators.iter().map(|own| precision.multiply(&self.horner(own, disc), &scale)).collect();
-        RefinedRoot::new(precision, &x, symmetry)
+        let root = RefinedRoot::new(precision, &x, symmetry)?;
+        let is_selected = Selection::new(written, *precision, &x).meets_conditions(root.is_real())?;
+        Some(RefinedRoot { is_selected, ..root })
     }
 }
 
 fn refine<P: Precision<Value: From<BigBall> + Into<BigBall>>>(
     precision: P,
-    exact: &Parametrisation<Exact>,
-    is_real: bool,
+    exact: &Parametrisation<impl Coefficient>,
+    written: &Written,
     approximations: &mut [Approximation],
     work: &mut Work,
 ) -> Result<()> {
@@ -161,20 +183,24 @@ fn refine<P: Precision<Value: From<BigBall> + Into<BigBall>>>(
     }
     let numerators = exact.numerators.iter().map(|own| Iteration::balls(precision, own)).collect::<Result<Vec<_>>>()?;
     for (k, known) in approximations.iter_mut().enumerate().filter(|entry| entry.1.root.is_none()) {
-        known.root = iteration.root(k, &numerators, is_real);
+        known.root = iteration.root(k, &numerators, written);
         known.disc = iteration.discs[k].clone().into();
     }
     Ok(())
 }
 
-/// Every root, to the last digit. `is_real` says that the system is, and so every number of the parametrisation.
-pub fn enclose_roots(exact: &Parametrisation<Exact>, is_real: bool, work: &mut Work) -> Result<Vec<RefinedRoot>> {
+/// Every root, to the last digit. Where the system is real, so must be every number of the parametrisation.
+pub fn enclose_roots(
+    exact: &Parametrisation<impl Coefficient>,
+    written: &Written,
+    work: &mut Work,
+) -> Result<Vec<RefinedRoot>> {
     let mut approximations: Vec<_> =
         starting_points(&exact.eliminant).into_iter().map(|disc| Approximation { disc, root: None }).collect();
-    refine(Doubles::Compensated, exact, is_real, &mut approximations, work)?;
+    refine(Doubles::Compensated, exact, written, &mut approximations, work)?;
     let mut bits = FIRST_BITS;
     while approximations.iter().any(|known| known.root.is_none()) {
-        refine(Bits(bits), exact, is_real, &mut approximations, work)?;
+        refine(Bits(bits), exact, written, &mut approximations, work)?;
         bits *= 2;
     }
     let roots = approximations.into_iter().filter_map(|known| known.root);

@@ -1,4 +1,4 @@
-//! Gröbner bases modulo a prime.
+//! Gröbner bases.
 //!
 //! A basis is complete when, for each pair of its polynomials, the two multiples with the least common leading monomial
 //! leave no remainder. Pairs are taken one degree at a time, and those that Gebauer and Möller's criteria show to be
@@ -8,7 +8,7 @@ use super::reduction::{Multiple, Reduction};
 use super::ring::{Polynomial, Ring};
 use crate::base::control::Work;
 use crate::base::error::Result;
-use crate::numbers::prime_field::Element;
+use crate::numbers::arithmetic::ExactField;
 use crate::problem::expand::Terms;
 use crate::problem::monomial_table::{MonomialId, MonomialTable};
 
@@ -18,17 +18,16 @@ struct CriticalPair {
     multiple: MonomialId,
 }
 
-#[derive(Default)]
-struct Basis {
-    polynomials: Vec<Polynomial>,
+struct Basis<V> {
+    polynomials: Vec<Polynomial<V>>,
     /// Those whose leading monomial no other divides.
     minimal: Vec<usize>,
     pairs: Vec<CriticalPair>,
 }
 
-impl Basis {
+impl<V: Clone> Basis<V> {
     /// Adds a polynomial whose leading monomial none of the others divides.
-    fn insert(&mut self, polynomial: Polynomial, table: &mut MonomialTable, work: &mut Work) -> Result<()> {
+    fn insert(&mut self, polynomial: Polynomial<V>, table: &mut MonomialTable, work: &mut Work) -> Result<()> {
         work.spend(60 * self.polynomials.len() + 10 * self.pairs.len() + 2 * self.minimal.len().pow(2))?;
         let (new, leading) = (self.polynomials.len(), polynomial.leading());
         let multiples: Vec<_> =
@@ -72,15 +71,19 @@ impl Basis {
 }
 
 /// A minimal Gröbner basis in the ring's order. It is the polynomial 1 alone if the generators have no common root.
-pub fn groebner_basis(ring: &mut Ring, generators: Vec<Terms<Element>>, work: &mut Work) -> Result<Vec<Polynomial>> {
-    let mut waiting: Vec<Polynomial> = generators.into_iter().filter_map(|terms| ring.monic(terms)).collect();
-    let mut basis = Basis::default();
+pub fn groebner_basis<F: ExactField>(
+    ring: &mut Ring<F>,
+    generators: Vec<Terms<F::Value>>,
+    work: &mut Work,
+) -> Result<Vec<Polynomial<F::Value>>> {
+    let mut waiting: Vec<_> = generators.into_iter().filter_map(|terms| ring.monic(terms)).collect();
+    let mut basis = Basis { polynomials: Vec::new(), minimal: Vec::new(), pairs: Vec::new() };
     loop {
         let monomials = basis.pairs.iter().map(|pair| pair.multiple).chain(waiting.iter().map(Polynomial::leading));
         let Some(degree) = monomials.map(|monomial| ring.table.degree(monomial)).min() else { break };
         let due: Vec<_> = waiting.extract_if(.., |own| ring.table.degree(own.leading()) == degree).collect();
         let halves = basis.take_pairs(degree, &mut ring.table);
-        let mut rows: Vec<Multiple> = halves.iter().map(|&(shift, k)| (shift, &basis.polynomials[k])).collect();
+        let mut rows: Vec<Multiple<_>> = halves.iter().map(|&(shift, k)| (shift, &basis.polynomials[k])).collect();
         rows.extend(due.iter().map(|generator| (MonomialTable::ONE, generator)));
         let divisors: Vec<_> = basis.minimal.iter().map(|&k| &basis.polynomials[k]).collect();
         for polynomial in Reduction::new(ring, &divisors, &rows, work)?.echelon(ring, work)? {

@@ -4,11 +4,15 @@
 //! ([`variety`]). Traces in their quotient ring ([`quotient`]) give each multiplicity a polynomial in one unknown, whose
 //! roots stand for the system's ([`parametrisation`]). Several primes give that polynomial over the rationals ([`lift`]),
 //! and Aberth's method encloses its roots ([`aberth`]). [`solver`] takes these steps as they are asked for.
+//!
+//! [`precise`] takes the same steps for irrational numbers, and [`member`] draws random members of a family.
 
 mod aberth;
 mod groebner;
 mod lift;
+pub mod member;
 mod parametrisation;
+pub mod precise;
 mod quotient;
 mod reduction;
 mod ring;

@@ -9,8 +9,8 @@ use super::univariate::{Dense, Univariate};
 use crate::base::control::Work;
 use crate::base::error::Result;
 use crate::base::random::Random;
-use crate::numbers::arithmetic::Arithmetic;
-use crate::numbers::prime_field::Element;
+use crate::numbers::arithmetic::ExactField;
+use crate::numbers::exact::Exact;
 
 /// Work for each square of the degree, of the divisions and common divisors together.
 const FACTORING_COST: usize = 40;
@@ -31,28 +31,29 @@ impl<T> Parametrisation<T> {
 }
 
 /// The traces of the powers of a linear form, and the factors of its characteristic polynomial.
-pub struct FormValues {
+pub struct FormValues<F: ExactField> {
     /// For each unknown, the traces of its products with the powers.
-    weighted_sums: Vec<Vector>,
+    weighted_sums: Vec<Vector<F>>,
     /// By multiplicity.
-    factors: Vec<(usize, Dense)>,
+    factors: Vec<(usize, Dense<F>)>,
 }
 
-impl FormValues {
-    pub fn new(quotient: &Quotient, weights: &[i64], work: &mut Work) -> Result<Self> {
-        let (field, size) = (quotient.field, quotient.dimension());
+impl<F: ExactField> FormValues<F> {
+    pub fn new(quotient: &Quotient<F>, weights: &[i64], work: &mut Work) -> Result<Self> {
+        let (field, size) = (&quotient.field, quotient.dimension());
         let terms = weights.iter().enumerate().filter(|term| *term.1 != 0);
-        let form: Vec<_> = terms.map(|(j, &weight)| (j, field.reduce(&weight.into()))).collect();
+        let form: Vec<_> =
+            terms.filter_map(|(j, &weight)| Some((j, field.constant(&Exact::gaussian(weight, 0))?))).collect();
         work.spend((FACTORING_COST + PRODUCT_COST * weights.len()) * size * size)?;
         let mut functional = quotient.trace.clone();
-        let mut power_sums = vec![functional[0]];
+        let mut power_sums = vec![functional[0].clone()];
         let mut weighted_sums = vec![Vec::new(); weights.len()];
         for _ in 0..size {
             for (unknown, sums) in weighted_sums.iter_mut().enumerate() {
                 sums.push(quotient.value_on_unknown(&functional, unknown));
             }
             functional = quotient.after_multiplying(&functional, &form, work)?;
-            power_sums.push(functional[0]);
+            power_sums.push(functional[0].clone());
         }
         let univariate = Univariate(field);
         Ok(Self { weighted_sums, factors: univariate.square_free_factors(&univariate.with_power_sums(&power_sums)) })
@@ -64,20 +65,20 @@ impl FormValues {
     }
 
     /// One for each multiplicity. They are right only if the form tells all roots apart.
-    pub fn parametrisations(&self, quotient: &Quotient, work: &mut Work) -> Result<Vec<Parametrisation<Element>>> {
-        let (field, univariate) = (quotient.field, Univariate(quotient.field));
+    pub fn parametrisations(&self, quotient: &Quotient<F>, work: &mut Work) -> Result<Vec<Parametrisation<F::Value>>> {
+        let (field, univariate) = (&quotient.field, Univariate(&quotient.field));
         let degree = self.distinct();
         work.spend(4 * PRODUCT_COST * self.factors.len() * self.weighted_sums.len() * degree * degree)?;
         let all = self.factors.iter().fold(vec![field.integer(1)], |all, factor| univariate.product(&all, &factor.1));
-        let polynomial_part = |sums: &Vector| (0..degree).map(|k| field.dot(&all[k + 1..], sums)).collect();
-        let numerators: Vec<Dense> = self.weighted_sums.iter().map(polynomial_part).collect();
-        let of_multiplicity = |(multiplicity, eliminant): &(usize, Dense)| {
+        let polynomial_part = |sums: &Vector<F>| (0..degree).map(|k| field.dot(&all[k + 1..], sums)).collect();
+        let numerators: Vec<Dense<F>> = self.weighted_sums.iter().map(polynomial_part).collect();
+        let of_multiplicity = |(multiplicity, eliminant): &(usize, Dense<F>)| {
             let cofactor =
-                univariate.scaled(&univariate.divide(&all, eliminant).0, field.element(*multiplicity as u64));
+                univariate.scaled(&univariate.divide(&all, eliminant).0, &field.integer(*multiplicity as i32));
             let inverse = univariate.gcd(&cofactor, eliminant).1;
-            let own_numerator = |numerator: &Dense| {
+            let own_numerator = |numerator: &Dense<F>| {
                 let mut own = univariate.divide(&univariate.product(numerator, &inverse), eliminant).1;
-                own.resize(eliminant.len() - 1, Element::ZERO);
+                own.resize(eliminant.len() - 1, field.zero());
                 own
             };
             let numerators = numerators.iter().map(own_numerator).collect();
@@ -94,7 +95,12 @@ pub fn random_form(unknowns: usize, random: &mut Random) -> Vec<i64> {
 
 /// The weights of a form that tells all roots apart. Small ones keep the numbers of the parametrisation short, so each unknown
 /// alone is tried first, and then ever larger weights.
-pub fn separating_form(quotient: &Quotient, unknowns: usize, random: &mut Random, work: &mut Work) -> Result<Vec<i64>> {
+pub fn separating_form<F: ExactField>(
+    quotient: &Quotient<F>,
+    unknowns: usize,
+    random: &mut Random,
+    work: &mut Work,
+) -> Result<Vec<i64>> {
     const WIDEST_RANGE: usize = 1 << 30;
     let mut roots = None;
     let mut single_unknowns = (0..unknowns).rev();

@@ -1,4 +1,4 @@
-//! The quotient ring of finitely many roots modulo a prime, and traces in it.
+//! The quotient ring of finitely many roots, and traces in it.
 //!
 //! The standard monomials are a basis. Their products with an unknown are standard again, or lie on the *border*, and
 //! the border's remainders are all that the multiplication matrices hold. The trace of the multiplication by a polynomial
@@ -8,8 +8,7 @@ use super::reduction::{Multiple, Reduction};
 use super::variety::Variety;
 use crate::base::control::Work;
 use crate::base::error::{Result, ensure, error};
-use crate::numbers::arithmetic::Arithmetic;
-use crate::numbers::prime_field::{Element, LazySum, PrimeField};
+use crate::numbers::arithmetic::{Arithmetic, ExactField};
 use crate::problem::monomial_table::{MonomialId, MonomialTable};
 use rustc_hash::FxHashMap;
 
@@ -19,20 +18,20 @@ const MOST_ENTRIES: usize = 25_000_000;
 pub const PRODUCT_COST: usize = 3;
 
 /// The coefficients of a polynomial in the basis, or the values of a linear functional on it.
-pub type Vector = Vec<Element>;
+pub type Vector<F> = Vec<<F as Arithmetic>::Value>;
 
-pub struct Quotient {
-    pub field: PrimeField,
+pub struct Quotient<F: ExactField> {
+    pub field: F,
     /// For each unknown and basis monomial, the place of their product: in the basis, or after that in the border.
     products: Vec<Vec<usize>>,
-    border: Vec<Vector>,
+    border: Vec<Vector<F>>,
     /// The trace of each basis monomial.
-    pub trace: Vector,
+    pub trace: Vector<F>,
 }
 
-impl Quotient {
+impl<F: ExactField> Quotient<F> {
     /// For a finite variety with at least one root.
-    pub fn new(variety: &mut Variety, work: &mut Work) -> Result<Self> {
+    pub fn new(variety: &mut Variety<F>, work: &mut Work) -> Result<Self> {
         let basis = variety.standard_monomials(work)?;
         let ring = &mut variety.ring;
         let unknowns: Vec<_> = (0..ring.table.unknowns()).map(|j| ring.table.unknown(j)).collect();
@@ -45,19 +44,19 @@ impl Quotient {
         ensure!(border.len() * basis.len() <= MOST_ENTRIES, Limit, "the exact quotient ring is too large");
         places.extend(border.iter().copied().zip(basis.len()..));
         let products = products.iter().map(|own| own.iter().map(|id| places[id]).collect()).collect();
-        let mut quotient = Self { field: ring.field, products, border: Vec::new(), trace: Vec::new() };
+        let mut quotient = Self { field: ring.field.clone(), products, border: Vec::new(), trace: Vec::new() };
 
         // The remainder of a leading monomial comes from division. Any other border monomial is an unknown times a lower one.
         let one = ring.monic(vec![(MonomialTable::ONE, ring.field.integer(1))]);
         let divisors: Vec<_> = variety.basis.iter().collect();
-        let rows: Vec<Multiple> = divisors.iter().filter_map(|own| Some((own.leading(), one.as_ref()?))).collect();
+        let rows: Vec<Multiple<_>> = divisors.iter().filter_map(|own| Some((own.leading(), one.as_ref()?))).collect();
         let remainders = Reduction::new(ring, &divisors, &rows, work)?.remainders(work)?;
         let remainders: FxHashMap<_, _> = divisors.iter().map(|own| own.leading()).zip(remainders).collect();
         for &monomial in &border {
-            let mut vector = vec![Element::ZERO; basis.len()];
+            let mut vector = vec![quotient.field.zero(); basis.len()];
             if let Some(terms) = remainders.get(&monomial) {
                 for (standard, value) in terms {
-                    vector[places[standard]] = *value;
+                    vector[places[standard]] = value.clone();
                 }
             } else {
                 let mut lower = unknowns.iter().enumerate().rev().filter_map(|(j, &unknown)| {
@@ -78,16 +77,18 @@ impl Quotient {
     }
 
     /// The product of a polynomial with an unknown.
-    fn times_unknown(&self, polynomial: &Vector, unknown: usize, work: &mut Work) -> Result<Vector> {
+    fn times_unknown(&self, polynomial: &Vector<F>, unknown: usize, work: &mut Work) -> Result<Vector<F>> {
         let (field, size) = (&self.field, self.dimension());
-        let mut sums = vec![LazySum::default(); size];
-        for (&value, &place) in polynomial.iter().zip(&self.products[unknown]).filter(|entry| !entry.0.is_zero()) {
+        let mut sums = vec![F::Sum::default(); size];
+        for (value, &place) in
+            polynomial.iter().zip(&self.products[unknown]).filter(|entry| !field.may_be_zero(entry.0))
+        {
             if place < size {
-                field.accumulate(&mut sums[place], value, field.integer(1));
+                field.accumulate(&mut sums[place], value, &field.integer(1));
                 continue;
             }
             work.spend(PRODUCT_COST * size)?;
-            for (sum, &entry) in sums.iter_mut().zip(&self.border[place - size]) {
+            for (sum, entry) in sums.iter_mut().zip(&self.border[place - size]) {
                 field.accumulate(sum, value, entry);
             }
         }
@@ -95,25 +96,30 @@ impl Quotient {
     }
 
     /// The value of a functional on the monomial at a place.
-    fn value_at(&self, functional: &Vector, place: usize) -> Element {
+    fn value_at(&self, functional: &Vector<F>, place: usize) -> F::Value {
         functional
             .get(place)
-            .copied()
+            .cloned()
             .unwrap_or_else(|| self.field.dot(functional, &self.border[place - functional.len()]))
     }
 
-    pub fn value_on_unknown(&self, functional: &Vector, unknown: usize) -> Element {
+    pub fn value_on_unknown(&self, functional: &Vector<F>, unknown: usize) -> F::Value {
         self.value_at(functional, self.products[unknown][0])
     }
 
     /// The functional that multiplies by a linear form, given as unknowns with their weights, and then applies this one.
-    pub fn after_multiplying(&self, functional: &Vector, form: &[(usize, Element)], work: &mut Work) -> Result<Vector> {
+    pub fn after_multiplying(
+        &self,
+        functional: &Vector<F>,
+        form: &[(usize, F::Value)],
+        work: &mut Work,
+    ) -> Result<Vector<F>> {
         let size = self.dimension();
         let mut values = vec![None; size + self.border.len()];
-        let mut sums = vec![LazySum::default(); size];
-        for &(unknown, weight) in form {
-            for (sum, &place) in sums.iter_mut().zip(&self.products[unknown]) {
-                let value = *values[place].get_or_insert_with(|| self.value_at(functional, place));
+        let mut sums = vec![F::Sum::default(); size];
+        for (unknown, weight) in form {
+            for (sum, &place) in sums.iter_mut().zip(&self.products[*unknown]) {
+                let value = values[place].get_or_insert_with(|| self.value_at(functional, place));
                 self.field.accumulate(sum, weight, value);
             }
         }
@@ -123,7 +129,7 @@ impl Quotient {
 
     /// The trace of v is the sum, over the basis monomials b, of the coefficient of b in `b v`. Each b but 1 is an unknown
     /// times an earlier one, so the sum is nested as in Horner's scheme.
-    fn traces(&self, work: &mut Work) -> Result<Vector> {
+    fn traces(&self, work: &mut Work) -> Result<Vector<F>> {
         let (field, size) = (&self.field, self.dimension());
         let one = field.integer(1);
         let mut factors = vec![(0, 0); size];
@@ -132,14 +138,15 @@ impl Quotient {
                 factors[place] = (parent, unknown);
             }
         }
-        let mut sums: Vec<Vector> = vec![Vec::new(); size];
+        let mut sums: Vec<Vector<F>> = vec![Vec::new(); size];
         for place in (0..size).rev() {
-            sums[place].resize(size, Element::ZERO);
+            sums[place].resize(size, field.zero());
             sums[place][place] = field.add(&sums[place][place], &one);
             if place > 0 {
                 let (parent, unknown) = factors[place];
-                let share = self.after_multiplying(&std::mem::take(&mut sums[place]), &[(unknown, one)], work)?;
-                sums[parent].resize(size, Element::ZERO);
+                let share =
+                    self.after_multiplying(&std::mem::take(&mut sums[place]), &[(unknown, one.clone())], work)?;
+                sums[parent].resize(size, field.zero());
                 for (sum, value) in sums[parent].iter_mut().zip(&share) {
                     *sum = field.add(sum, value);
                 }

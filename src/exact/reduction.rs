@@ -6,8 +6,7 @@
 use super::ring::{Polynomial, Ring};
 use crate::base::control::Work;
 use crate::base::error::{Result, ensure};
-use crate::numbers::arithmetic::Arithmetic;
-use crate::numbers::prime_field::{Element, LazySum, PrimeField};
+use crate::numbers::arithmetic::ExactField;
 use crate::problem::expand::Terms;
 use crate::problem::monomial_table::{MonomialId, MonomialTable};
 use std::borrow::Cow;
@@ -22,35 +21,40 @@ const ADDING_COST: usize = 3;
 const ROWS_COMBINED: usize = 24;
 
 /// A monomial times a polynomial.
-pub type Multiple<'a> = (MonomialId, &'a Polynomial);
+pub type Multiple<'a, V> = (MonomialId, &'a Polynomial<V>);
 
-struct Row<'a> {
+struct Row<'a, V: Clone> {
     /// Monomials while the matrix is built, and then rising columns.
     columns: Vec<u32>,
-    coefficients: Cow<'a, [Element]>,
+    coefficients: Cow<'a, [V]>,
 }
 
-pub struct Reduction<'a> {
-    field: PrimeField,
+pub struct Reduction<'a, F: ExactField> {
+    field: F,
     /// The monomial of each column, the highest first.
     monomials: Vec<MonomialId>,
     /// By column: the row that starts there.
-    pivots: Vec<Option<Row<'a>>>,
-    rows: Vec<Row<'a>>,
-    sums: Vec<LazySum>,
+    pivots: Vec<Option<Row<'a, F::Value>>>,
+    rows: Vec<Row<'a, F::Value>>,
+    sums: Vec<F::Sum>,
 }
 
-fn multiplied<'a>(table: &mut MonomialTable, (shift, polynomial): Multiple<'a>) -> Row<'a> {
+fn multiplied<'a, V: Clone>(table: &mut MonomialTable, (shift, polynomial): Multiple<'a, V>) -> Row<'a, V> {
     let columns = polynomial.monomials.iter().map(|&monomial| table.product(shift, monomial)).collect();
     Row { columns, coefficients: Cow::Borrowed(&polynomial.coefficients) }
 }
 
-impl<'a> Reduction<'a> {
-    pub fn new(ring: &mut Ring, basis: &[&'a Polynomial], rows: &[Multiple<'a>], work: &mut Work) -> Result<Self> {
+impl<'a, F: ExactField> Reduction<'a, F> {
+    pub fn new(
+        ring: &mut Ring<F>,
+        basis: &[&'a Polynomial<F::Value>],
+        rows: &[Multiple<'a, F::Value>],
+        work: &mut Work,
+    ) -> Result<Self> {
         let table = &mut ring.table;
         work.spend(PLACING_COST * rows.iter().map(|row| row.1.monomials.len()).sum::<usize>())?;
         let given = rows.len();
-        let mut all: Vec<Row> = rows.iter().map(|&row| multiplied(table, row)).collect();
+        let mut all: Vec<_> = rows.iter().map(|&row| multiplied(table, row)).collect();
         let mut column_of: Vec<Option<u32>> = Vec::new();
         let mut monomials = Vec::new();
         let (mut next, mut entries) = (0, 0);
@@ -82,33 +86,39 @@ impl<'a> Reduction<'a> {
         for entry in all.iter_mut().flat_map(|row| &mut row.columns) {
             *entry = column_of[*entry as usize].unwrap_or_default();
         }
-        let mut pivots: Vec<Option<Row>> = monomials.iter().map(|_| None).collect();
+        let mut pivots: Vec<Option<_>> = monomials.iter().map(|_| None).collect();
         for row in all.drain(given..) {
             let column = row.columns[0] as usize;
             pivots[column] = Some(row);
         }
-        Ok(Self { field: ring.field, sums: vec![LazySum::default(); monomials.len()], monomials, pivots, rows: all })
+        Ok(Self {
+            field: ring.field.clone(),
+            sums: vec![F::Sum::default(); monomials.len()],
+            monomials,
+            pivots,
+            rows: all,
+        })
     }
 
     /// Adds a multiple of a row, from its entry `first` on, to the sums. Returns the work.
-    fn add(field: &PrimeField, sums: &mut [LazySum], factor: Element, row: &Row, first: usize) -> usize {
-        for (&column, &coefficient) in row.columns[first..].iter().zip(&row.coefficients[first..]) {
-            field.accumulate(&mut sums[column as usize], factor, coefficient);
+    fn add(field: &F, sums: &mut [F::Sum], factor: F::Value, row: &Row<F::Value>, first: usize) -> usize {
+        for (&column, coefficient) in row.columns[first..].iter().zip(&row.coefficients[first..]) {
+            field.accumulate(&mut sums[column as usize], &factor, coefficient);
         }
         ADDING_COST * (row.columns.len() + 8)
     }
 
     /// Clears every pivot column of the sums from `first` on, and takes what is left out of them.
-    fn remainder(&mut self, first: usize, work: &mut Work) -> Result<Row<'a>> {
+    fn remainder(&mut self, first: usize, work: &mut Work) -> Result<Row<'a, F::Value>> {
         let (mut columns, mut coefficients) = (Vec::new(), Vec::new());
         let mut cost = 2 * (self.sums.len() - first);
         for column in first..self.sums.len() {
-            if self.sums[column].is_empty() {
+            if F::is_empty(&self.sums[column]) {
                 continue;
             }
             let value = self.field.total(std::mem::take(&mut self.sums[column]));
             match &self.pivots[column] {
-                _ if value.is_zero() => {}
+                _ if self.field.may_be_zero(&value) => {}
                 Some(pivot) => cost += Self::add(&self.field, &mut self.sums, self.field.negate(&value), pivot, 1),
                 None => {
                     columns.push(column as u32);
@@ -120,16 +130,16 @@ impl<'a> Reduction<'a> {
         Ok(Row { columns, coefficients: coefficients.into() })
     }
 
-    fn terms(&self, row: &Row) -> Terms<Element> {
+    fn terms(&self, row: &Row<F::Value>) -> Terms<F::Value> {
         row.columns
             .iter()
             .map(|&column| self.monomials[column as usize])
-            .zip(row.coefficients.iter().copied())
+            .zip(row.coefficients.iter().cloned())
             .collect()
     }
 
     /// The remainder of each row.
-    pub fn remainders(mut self, work: &mut Work) -> Result<Vec<Terms<Element>>> {
+    pub fn remainders(mut self, work: &mut Work) -> Result<Vec<Terms<F::Value>>> {
         let mut remainders = Vec::new();
         for row in std::mem::take(&mut self.rows) {
             Self::add(&self.field, &mut self.sums, self.field.integer(1), &row, 0);
@@ -140,8 +150,8 @@ impl<'a> Reduction<'a> {
     }
 
     /// A basis of the span of the remainders, in reduced echelon form, with the highest leading monomial first.
-    pub fn echelon(mut self, ring: &mut Ring, work: &mut Work) -> Result<Vec<Polynomial>> {
-        let field = self.field;
+    pub fn echelon(mut self, ring: &mut Ring<F>, work: &mut Work) -> Result<Vec<Polynomial<F::Value>>> {
+        let field = self.field.clone();
         let mut new_pivots = Vec::new();
         for rows in std::mem::take(&mut self.rows).chunks(ROWS_COMBINED) {
             let first = rows.iter().map(|row| row.columns[0] as usize).min().unwrap_or(0);

@@ -1,8 +1,7 @@
-//! Polynomials modulo a prime, in the unknowns of a problem and one spare unknown, which comes last.
+//! Polynomials over a field, in the unknowns of a problem and one spare unknown, which comes last.
 
 use crate::base::random::Random;
-use crate::numbers::arithmetic::Arithmetic;
-use crate::numbers::prime_field::{Element, PrimeField};
+use crate::numbers::arithmetic::ExactField;
 use crate::problem::expand::Terms;
 use crate::problem::monomial_table::{MonomialId, MonomialTable};
 use std::cmp::Ordering;
@@ -15,8 +14,8 @@ pub enum Order {
     EliminateSpare,
 }
 
-pub struct Ring {
-    pub field: PrimeField,
+pub struct Ring<F> {
+    pub field: F,
     pub table: MonomialTable,
     pub order: Order,
     pub random: Random,
@@ -24,23 +23,23 @@ pub struct Ring {
 
 /// Terms in falling order. The first coefficient is one.
 #[derive(Clone, Debug)]
-pub struct Polynomial {
+pub struct Polynomial<V> {
     pub monomials: Vec<MonomialId>,
-    pub coefficients: Vec<Element>,
+    pub coefficients: Vec<V>,
 }
 
-impl Polynomial {
+impl<V: Clone> Polynomial<V> {
     pub fn leading(&self) -> MonomialId {
         self.monomials[0]
     }
 
-    pub fn terms(&self) -> Terms<Element> {
-        self.monomials.iter().copied().zip(self.coefficients.iter().copied()).collect()
+    pub fn terms(&self) -> Terms<V> {
+        self.monomials.iter().copied().zip(self.coefficients.iter().cloned()).collect()
     }
 }
 
-impl Ring {
-    pub fn new(field: PrimeField, unknowns: usize, random: Random) -> Self {
+impl<F: ExactField> Ring<F> {
+    pub fn new(field: F, unknowns: usize, random: Random) -> Self {
         Self { field, table: MonomialTable::new(unknowns + 1), order: Order::Graded, random }
     }
 
@@ -58,7 +57,7 @@ impl Ring {
     }
 
     /// The multiple whose leading coefficient is one; `None` for zero.
-    pub fn monic(&self, mut terms: Terms<Element>) -> Option<Polynomial> {
+    pub fn monic(&self, mut terms: Terms<F::Value>) -> Option<Polynomial<F::Value>> {
         terms.sort_unstable_by(|a, b| self.compare(b.0, a.0));
         let scale = self.field.invert(&terms.first()?.1)?;
         let (monomials, coefficients) = terms.iter().map(|term| (term.0, self.field.multiply(&term.1, &scale))).unzip();

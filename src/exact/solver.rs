@@ -43,7 +43,7 @@ pub struct ExactSolver<'a> {
     written: &'a Written<'a>,
     random: Random,
     /// The solutions modulo the first primes, until they become images.
-    varieties: Vec<Variety>,
+    varieties: Vec<Variety<PrimeField>>,
     has_curve: Option<bool>,
     count: Option<usize>,
     /// The weights of the linear form that tells the roots apart.
@@ -65,7 +65,7 @@ impl<'a> ExactSolver<'a> {
         Self { written, random: written.random(seed), varieties, has_curve, count, form, images, open_classes }
     }
 
-    fn variety(&mut self, fields: &[PrimeField], work: &mut Work) -> Result<Variety> {
+    fn variety(&mut self, fields: &[PrimeField], work: &mut Work) -> Result<Variety<PrimeField>> {
         work.spend(PRIME_COST)?;
         Variety::new(self.written, fields, Random::new(self.random.word()), work)
     }
@@ -109,7 +109,11 @@ impl<'a> ExactSolver<'a> {
     }
 
     /// The parametrisations of the isolated solutions, which must be as many as were counted.
-    fn parametrise(&mut self, mut variety: Variety, work: &mut Work) -> Result<Vec<Parametrisation<Element>>> {
+    fn parametrise(
+        &mut self,
+        mut variety: Variety<PrimeField>,
+        work: &mut Work,
+    ) -> Result<Vec<Parametrisation<Element>>> {
         variety.isolate(work)?;
         let is_counted = Some(variety.standard_monomials(work)?.len()) == self.count;
         ensure!(is_counted, Limit, "two primes disagree");
@@ -211,7 +215,7 @@ impl<'a> ExactSolver<'a> {
         while let Some(&(index, class)) =
             self.open_classes.iter().flatten().last().filter(|own| own.1.roots <= most_roots)
         {
-            let roots = enclose_roots(&self.lifted(index, work)?, self.written.is_real(), work)?;
+            let roots = enclose_roots(&self.lifted(index, work)?, self.written, work)?;
             ledger.replace(class.multiplicity, roots);
             self.open_classes.get_or_insert_default().pop();
         }

@@ -1,34 +1,35 @@
-//! Dense polynomials in one unknown modulo a prime.
+//! Dense<F> polynomials in one unknown.
 
-use crate::numbers::arithmetic::Arithmetic;
+use crate::base::random::Random;
+use crate::numbers::arithmetic::{Arithmetic, ExactField};
 use crate::numbers::prime_field::{Element, PrimeField};
 
 /// Coefficients from the constant one up, without zeros at the end.
-pub type Dense = Vec<Element>;
+pub type Dense<F> = Vec<<F as Arithmetic>::Value>;
 
-fn trimmed(mut polynomial: Dense) -> Dense {
-    while polynomial.pop_if(|last| last.is_zero()).is_some() {}
-    polynomial
-}
+/// The arithmetic of such polynomials. Modulo a prime, their degrees are below it.
+pub struct Univariate<'a, F>(pub &'a F);
 
-/// The arithmetic of such polynomials. Their degrees are below the prime.
-pub struct Univariate(pub PrimeField);
-
-impl Univariate {
-    pub fn scaled(&self, a: &[Element], factor: Element) -> Dense {
-        trimmed(a.iter().map(|value| self.0.multiply(value, &factor)).collect())
+impl<F: ExactField> Univariate<'_, F> {
+    fn trimmed(&self, mut polynomial: Dense<F>) -> Dense<F> {
+        while polynomial.pop_if(|last| self.0.may_be_zero(last)).is_some() {}
+        polynomial
     }
 
-    fn leading_inverse(&self, a: &[Element]) -> Element {
-        a.last().and_then(|leading| self.0.invert(leading)).unwrap_or(Element::ZERO)
+    pub fn scaled(&self, a: &[F::Value], factor: &F::Value) -> Dense<F> {
+        self.trimmed(a.iter().map(|value| self.0.multiply(value, factor)).collect())
     }
 
-    fn difference(&self, a: &[Element], b: &[Element]) -> Dense {
-        let at = |own: &[Element], k: usize| own.get(k).copied().unwrap_or(Element::ZERO);
-        trimmed((0..a.len().max(b.len())).map(|k| self.0.subtract(&at(a, k), &at(b, k))).collect())
+    fn leading_inverse(&self, a: &[F::Value]) -> F::Value {
+        a.last().and_then(|leading| self.0.invert(leading)).unwrap_or_else(|| self.0.zero())
     }
 
-    pub fn product(&self, a: &[Element], b: &[Element]) -> Dense {
+    fn difference(&self, a: &[F::Value], b: &[F::Value]) -> Dense<F> {
+        let at = |own: &[F::Value], k: usize| own.get(k).cloned().unwrap_or_else(|| self.0.zero());
+        self.trimmed((0..a.len().max(b.len())).map(|k| self.0.subtract(&at(a, k), &at(b, k))).collect())
+    }
+
+    pub fn product(&self, a: &[F::Value], b: &[F::Value]) -> Dense<F> {
         let coefficient = |k: usize| {
             let first = (k + 1).saturating_sub(a.len());
             self.0.dot(a[..=k - first].iter().rev(), &b[first..])
@@ -36,30 +37,30 @@ impl Univariate {
         if a.is_empty() || b.is_empty() {
             Vec::new()
         } else {
-            trimmed((0..a.len() + b.len() - 1).map(coefficient).collect())
+            self.trimmed((0..a.len() + b.len() - 1).map(coefficient).collect())
         }
     }
 
-    fn derivative(&self, a: &[Element]) -> Dense {
-        a.iter().zip(0..).skip(1).map(|(value, k)| self.0.multiply(value, &self.0.element(k))).collect()
+    pub fn derivative(&self, a: &[F::Value]) -> Dense<F> {
+        a.iter().zip(0..).skip(1).map(|(value, k)| self.0.multiply(value, &self.0.integer(k))).collect()
     }
 
     /// The quotient and the remainder, for a divisor that is not zero.
-    pub fn divide(&self, a: &[Element], divisor: &[Element]) -> (Dense, Dense) {
-        let (field, scale) = (&self.0, self.leading_inverse(divisor));
+    pub fn divide(&self, a: &[F::Value], divisor: &[F::Value]) -> (Dense<F>, Dense<F>) {
+        let (field, scale) = (self.0, self.leading_inverse(divisor));
         let mut remainder = a.to_vec();
-        let mut quotient = vec![Element::ZERO; (a.len() + 1).saturating_sub(divisor.len())];
+        let mut quotient = vec![self.0.zero(); (a.len() + 1).saturating_sub(divisor.len())];
         for k in (0..quotient.len()).rev() {
             quotient[k] = field.multiply(&remainder[k + divisor.len() - 1], &scale);
             for (entry, value) in remainder[k..].iter_mut().zip(divisor) {
                 *entry = field.subtract(entry, &field.multiply(&quotient[k], value));
             }
         }
-        (trimmed(quotient), trimmed(remainder))
+        (self.trimmed(quotient), self.trimmed(remainder))
     }
 
     /// The monic greatest common divisor g, and the factor f for which `f a = g` modulo b.
-    pub fn gcd(&self, a: &[Element], b: &[Element]) -> (Dense, Dense) {
+    pub fn gcd(&self, a: &[F::Value], b: &[F::Value]) -> (Dense<F>, Dense<F>) {
         let mut current = (a.to_vec(), vec![self.0.integer(1)]);
         let mut next = (b.to_vec(), Vec::new());
         while !next.0.is_empty() {
@@ -68,11 +69,11 @@ impl Univariate {
             current = std::mem::replace(&mut next, (remainder, factor));
         }
         let scale = self.leading_inverse(&current.0);
-        (self.scaled(&current.0, scale), self.scaled(&current.1, scale))
+        (self.scaled(&current.0, &scale), self.scaled(&current.1, &scale))
     }
 
     /// For a monic polynomial, each multiplicity that occurs, with the monic polynomial of the roots that have it (Yun).
-    pub fn square_free_factors(&self, a: &[Element]) -> Vec<(usize, Dense)> {
+    pub fn square_free_factors(&self, a: &[F::Value]) -> Vec<(usize, Dense<F>)> {
         let (mut rest, mut slope) = (a.to_vec(), self.derivative(a));
         let mut factors = Vec::new();
         for multiplicity in 0.. {
@@ -90,14 +91,51 @@ impl Univariate {
     }
 
     /// The monic polynomial whose roots have the given sums of powers 0, 1, ..., up to its degree (Newton's identities).
-    pub fn with_power_sums(&self, sums: &[Element]) -> Dense {
-        let field = &self.0;
+    pub fn with_power_sums(&self, sums: &[F::Value]) -> Dense<F> {
+        let field = self.0;
         let mut falling = vec![field.integer(1)];
         for k in 1..sums.len() {
-            let scale = field.invert(&field.integer(-(k as i32))).unwrap_or(Element::ZERO);
+            let scale = field.invert(&field.integer(-(k as i32))).unwrap_or_else(|| self.0.zero());
             falling.push(field.multiply(&field.dot(falling.iter().rev(), &sums[1..]), &scale));
         }
         falling.reverse();
         falling
+    }
+}
+
+impl Univariate<'_, PrimeField> {
+    /// `(T + shift)^exponent` modulo a polynomial.
+    fn power_of_linear(&self, shift: Element, exponent: u64, modulus: &[Element]) -> Vec<Element> {
+        let one = self.0.integer(1);
+        let mut result = vec![one];
+        for bit in (0..u64::BITS - exponent.leading_zeros()).rev() {
+            result = self.product(&result, &result);
+            if exponent >> bit & 1 == 1 {
+                result = self.product(&result, &[shift, one]);
+            }
+            result = self.divide(&result, modulus).1;
+        }
+        result
+    }
+
+    /// A random one of the roots that lie in the field (Cantor and Zassenhaus). They are those shared with `T^p - T`, and
+    /// `(T + shift)^((p - 1)/2) - 1` has about half of them.
+    pub fn random_root(&self, a: &[Element], random: &mut Random) -> Option<Element> {
+        let (field, one) = (self.0, self.0.integer(1));
+        let every_element =
+            self.difference(&self.power_of_linear(Element::ZERO, field.prime(), a), &[Element::ZERO, one]);
+        let mut roots = self.gcd(a, &every_element).0;
+        while roots.len() > 2 {
+            let power = self.power_of_linear(field.random_element(random), field.prime() / 2, &roots);
+            let half = self.gcd(&roots, &self.difference(&power, &[one])).0;
+            if half.len() > 1 {
+                roots = half;
+            }
+        }
+        (roots.len() == 2).then(|| field.negate(&roots[0]))
+    }
+
+    pub fn value(&self, a: &[Element], at: Element) -> Element {
+        a.iter().rev().fold(Element::ZERO, |sum, value| self.0.add(&self.0.multiply(&sum, &at), value))
     }
 }

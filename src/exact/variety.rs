@@ -1,4 +1,4 @@
-//! The solutions of a problem modulo one prime: whether they are finitely many, and which are isolated.
+//! The solutions of a problem in one field: whether they are finitely many, and which are isolated.
 //!
 //! A root where a polynomial w is zero is left out by the equation `s w = 1` in the spare unknown s. Eliminating s gives
 //! the *saturation* by w: the polynomials that vanish on the components where w is not zero throughout.
@@ -16,8 +16,7 @@ use super::ring::{Order, Polynomial, Ring};
 use crate::base::control::Work;
 use crate::base::error::{Result, ensure};
 use crate::base::random::Random;
-use crate::numbers::arithmetic::Arithmetic;
-use crate::numbers::prime_field::{Element, PrimeField};
+use crate::numbers::arithmetic::ExactField;
 use crate::problem::expand::{Expansion, Terms};
 use crate::problem::monomial_table::{MonomialId, MonomialTable};
 use crate::problem::written::Written;
@@ -26,55 +25,65 @@ use rustc_hash::FxHashSet;
 /// Roots are listed one monomial each, so this many take some tens of megabytes.
 const MOST_ROOTS: usize = 200_000;
 
-pub struct Variety {
-    pub ring: Ring,
+pub struct Variety<F: ExactField> {
+    pub ring: Ring<F>,
     /// Without negative exponents, and without those that are zero.
-    equations: Vec<Terms<Element>>,
+    equations: Vec<Terms<F::Value>>,
     /// The product of the spare unknown with all that may not be zero.
-    excluded: MonomialId,
+    excluded: Terms<F::Value>,
     /// A Gröbner basis of all solutions, or after [`Variety::isolate`] of the isolated ones.
-    pub basis: Vec<Polynomial>,
+    pub basis: Vec<Polynomial<F::Value>>,
 }
 
-impl Variety {
+/// Divides a polynomial by its lowest power of each unknown that may not be zero.
+fn divide_by_nonzero<V>(terms: &mut Terms<V>, nonzero: &[bool], table: &mut MonomialTable) -> Result<()> {
+    let lowest = |j: usize| terms.iter().map(|term| table.exponents(term.0)[j]).min().unwrap_or(0);
+    let factor: Vec<i32> =
+        (0..table.unknowns()).map(|j| if nonzero.get(j) == Some(&true) { lowest(j) } else { 0 }).collect();
+    let factor = table.insert(|j| factor[j]);
+    for term in terms {
+        term.0 = table.quotient(term.0, factor);
+        let is_polynomial = table.exponents(term.0).iter().all(|&power| power >= 0);
+        ensure!(is_polynomial, DamagedPlan, "the equations divide by an unknown that may be zero");
+    }
+    Ok(())
+}
+
+impl<F: ExactField> Variety<F> {
     /// The common solutions of the problem's images in the fields, which share their prime. Those of a field and its
     /// conjugate are the solutions whose conjugates are solutions too.
-    pub fn new(written: &Written, fields: &[PrimeField], random: Random, work: &mut Work) -> Result<Self> {
-        let mut ring = Ring::new(fields[0], written.unknowns(), random);
-        let mut equations = Vec::new();
-        for field in fields {
-            equations.extend(Expansion::new(field, &mut ring.table, work).equations(written, &[])?);
-        }
-        equations.retain(|terms| !terms.is_empty());
-        let is_excluded = |j: usize| written.nonzero.get(j).is_none_or(|&nonzero| nonzero);
-        for terms in &mut equations {
-            let lowest = |j: usize| terms.iter().map(|term| ring.table.exponents(term.0)[j]).min().unwrap_or(0);
-            let factor: Vec<i32> = (0..=ring.spare()).map(|j| if is_excluded(j) { lowest(j) } else { 0 }).collect();
-            let factor = ring.table.insert(|j| factor[j]);
-            for term in terms {
-                term.0 = ring.table.quotient(term.0, factor);
-                let is_polynomial = ring.table.exponents(term.0).iter().all(|&power| power >= 0);
-                ensure!(is_polynomial, DamagedPlan, "the equations divide by an unknown that may be zero");
-            }
-        }
-        let excluded = ring.table.insert(|j| is_excluded(j).into());
-        let mut variety = Self { ring, equations, excluded, basis: Vec::new() };
+    pub fn new(written: &Written, fields: &[F], random: Random, work: &mut Work) -> Result<Self> {
+        let mut ring = Ring::new(fields[0].clone(), written.unknowns(), random);
         let one = vec![(MonomialTable::ONE, fields[0].integer(1))];
+        let unknowns = ring.table.insert(|j| written.nonzero.get(j).is_none_or(|&nonzero| nonzero).into());
+        let mut excluded = vec![(unknowns, fields[0].integer(1))];
+        let mut equations = Vec::new();
+        let outputs: Vec<_> = written.problem.equations.iter().copied().chain(written.problem.excluded()).collect();
+        for field in fields {
+            let mut own = Expansion::new(field, &mut ring.table, work).polynomials(written, &outputs, &[])?;
+            for terms in &mut own {
+                divide_by_nonzero(terms, written.nonzero, &mut ring.table)?;
+            }
+            for factor in own.drain(written.problem.equations.len()..) {
+                excluded = Expansion::new(field, &mut ring.table, work).product(&excluded, &factor)?;
+            }
+            equations.extend(own.into_iter().filter(|terms| !terms.is_empty()));
+        }
+        let mut variety = Self { ring, equations, excluded, basis: Vec::new() };
         variety.basis = variety.basis_where_nonzero(&one, variety.equations.clone(), Order::Graded, work)?;
         Ok(variety)
     }
 
-    /// A Gröbner basis of the generators and `s w f = 1`, where w is the product of the unknowns that may not be zero.
+    /// A Gröbner basis of the generators and `s w f = 1`, where w is the product of all that may not be zero.
     fn basis_where_nonzero(
         &mut self,
-        factor: &Terms<Element>,
-        mut generators: Vec<Terms<Element>>,
+        factor: &Terms<F::Value>,
+        mut generators: Vec<Terms<F::Value>>,
         order: Order,
         work: &mut Work,
-    ) -> Result<Vec<Polynomial>> {
+    ) -> Result<Vec<Polynomial<F::Value>>> {
         let ring = &mut self.ring;
-        let mut unit: Terms<Element> =
-            factor.iter().map(|&(monomial, value)| (ring.table.product(monomial, self.excluded), value)).collect();
+        let mut unit = Expansion::new(&ring.field, &mut ring.table, work).product(factor, &self.excluded)?;
         unit.push((MonomialTable::ONE, ring.field.integer(-1)));
         generators.push(unit);
         ring.order = order;
@@ -85,20 +94,23 @@ impl Variety {
 
     fn saturation(
         &mut self,
-        generators: Vec<Terms<Element>>,
-        factor: &Terms<Element>,
+        generators: Vec<Terms<F::Value>>,
+        factor: &Terms<F::Value>,
         work: &mut Work,
-    ) -> Result<Vec<Terms<Element>>> {
+    ) -> Result<Vec<Terms<F::Value>>> {
         let basis = self.basis_where_nonzero(factor, generators, Order::EliminateSpare, work)?;
-        let lacks_spare = |own: &&Polynomial| self.ring.table.exponents(own.leading())[self.ring.spare()] == 0;
+        let lacks_spare = |own: &&Polynomial<_>| self.ring.table.exponents(own.leading())[self.ring.spare()] == 0;
         Ok(basis.iter().filter(lacks_spare).map(Polynomial::terms).collect())
     }
 
     fn random_combination<'a>(
         &mut self,
-        polynomials: impl IntoIterator<Item = &'a Terms<Element>>,
+        polynomials: impl IntoIterator<Item = &'a Terms<F::Value>>,
         work: &mut Work,
-    ) -> Result<Terms<Element>> {
+    ) -> Result<Terms<F::Value>>
+    where
+        F::Value: 'a,
+    {
         let Ring { field, table, random, .. } = &mut self.ring;
         let mut terms = Vec::new();
         for polynomial in polynomials {
@@ -111,7 +123,8 @@ impl Variety {
     /// Whether the basis has finitely many solutions: then each unknown has a power that leads one of its polynomials.
     pub fn is_finite(&self) -> bool {
         let table = &self.ring.table;
-        let is_power_of = |j: usize, own: &Polynomial| table.exponents(own.leading())[j] == table.degree(own.leading());
+        let is_power_of =
+            |j: usize, own: &Polynomial<_>| table.exponents(own.leading())[j] == table.degree(own.leading());
         (0..table.unknowns()).all(|j| self.basis.iter().any(|own| is_power_of(j, own)))
     }
 

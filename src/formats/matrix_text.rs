@@ -10,7 +10,7 @@ use num_complex::Complex64;
 impl Plan {
     /// The names of the matrix's unknowns, and of its eigenvalue.
     pub(crate) fn matrix_names(&self) -> (Vec<String>, String) {
-        let mut names = self.variables().to_vec();
+        let mut names = self.polynomial_variables();
         let eigenvalue = if let Reduction::Hide(index) = self.reduction() { names.remove(index) } else { "u".into() };
         (names, eigenvalue)
     }

@@ -2,11 +2,9 @@
 
 mod coefficients;
 pub mod file;
-mod lexer;
 mod matrix_text;
 pub mod number;
 pub mod original;
-mod parser;
 mod plan_file;
 pub mod svg;
 pub mod table;

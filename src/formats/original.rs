@@ -7,7 +7,6 @@ use crate::base::limits;
 use crate::plan::options::{Construction, Reduction, Row};
 use crate::plan::prepared::Plan;
 use crate::poly::monomial::{MonomialSet, Support};
-use crate::poly::program::Constant;
 use crate::poly::system::{System, ensure_points, ensure_sizes, term_count};
 use std::path::{Path, PathBuf};
 
@@ -128,14 +127,12 @@ pub fn with_coefficients(points: &[Support], text: &str) -> Result<System> {
                 ensure_sizes(0, 0, constants.len() + sums.len())?;
             }
         }
-        let rounded = sums.into_iter().map(|sum| {
-            let rounded = Constant::nearest(&sum);
-            Ok((
-                sum,
-                rounded.ok_or_else(|| error!(Limit, "a coefficient of support {i} is past the range of a double"))?,
-            ))
-        });
-        constants.extend(rounded.collect::<Result<Vec<_>>>()?);
+        ensure!(
+            sums.iter().all(|sum| sum.rounded().is_some()),
+            Limit,
+            "a coefficient of support {i} is past the range of a double"
+        );
+        constants.extend(sums);
         supports.push(monomials.into_list());
     }
     let mut system = System::from_constants(supports, constants)?;

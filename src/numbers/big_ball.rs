@@ -1,7 +1,8 @@
 //! Balls of any precision, on big integers.
 
-use super::arithmetic::Arithmetic;
+use super::arithmetic::{Arithmetic, Elementary};
 use super::ball::{Ball, Precision};
+use super::elementary;
 use super::exact::Exact;
 use super::magnitude::{DOWN, Magnitude, UP, times_power_of_two};
 use num_bigint::BigInt;
@@ -76,6 +77,10 @@ impl BigBall {
         } else {
             self
         }
+    }
+
+    pub fn exact_centre(&self) -> Exact {
+        Exact::fraction(self.re.clone(), self.im.clone(), 1.into()).times(&Exact::power_of_two(self.exponent))
     }
 
     /// The centre's parts as integers, and their exponent.
@@ -203,6 +208,11 @@ impl Arithmetic for Bits {
         }
         let centre = self.quotient(&a.re, &-&a.im, &(&a.re * &a.re + &a.im * &a.im)).scaled(-a.exponent);
         Some(centre.widened(a.radius / a.modulus(DOWN) / a.lower()))
+    }
+
+    fn apply(&self, function: Elementary, a: &BigBall) -> Option<BigBall> {
+        let wider = Self(self.0 + elementary::guard_bits(self.0, a)?);
+        Some(elementary::apply(wider, function, a)?.shortened(self.0))
     }
 
     fn may_be_zero(&self, a: &BigBall) -> bool {

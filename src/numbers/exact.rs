@@ -100,6 +100,29 @@ impl Exact {
         self.re == self.denominator && self.im.is_zero()
     }
 
+    /// The number as a fraction in its lowest terms, if it is real.
+    pub fn as_rational(&self) -> Option<BigRational> {
+        self.is_real().then(|| BigRational::new(self.re.clone(), self.denominator.clone()))
+    }
+
+    /// The number if it is whole and fits.
+    pub fn as_integer(&self) -> Option<i64> {
+        let (quotient, remainder) = self.re.div_rem(&self.denominator);
+        quotient.to_i64().filter(|_| self.is_real() && remainder.is_zero())
+    }
+
+    pub fn power(&self, exponent: u32) -> Self {
+        let Some(top_bit) = exponent.checked_ilog2() else { return Self::gaussian(1, 0) };
+        let mut result = self.clone();
+        for bit in (0..top_bit).rev() {
+            result = result.times(&result);
+            if exponent >> bit & 1 == 1 {
+                result = result.times(self);
+            }
+        }
+        result
+    }
+
     /// The size in machine words, by which the cost of arithmetic is counted.
     pub fn words(&self) -> u64 {
         1 + (self.re.bits() + self.im.bits() + self.denominator.bits()) / 64

@@ -2,7 +2,7 @@
 //!
 //! A ball cannot tell a sum that cancels exactly from one that is merely small. The same sum modulo a random prime can.
 
-use super::arithmetic::Arithmetic;
+use super::arithmetic::{Arithmetic, Elementary};
 use super::exact::Exact;
 use super::prime_field::{Element, PrimeField};
 
@@ -34,6 +34,10 @@ impl<A: Arithmetic> Arithmetic for KnownZero<A> {
 
     fn invert(&self, a: &Self::Value) -> Option<Self::Value> {
         self.0.invert(&a.0).zip(self.1.invert(&a.1))
+    }
+
+    fn apply(&self, function: Elementary, a: &Self::Value) -> Option<Self::Value> {
+        self.0.apply(function, &a.0).zip(self.1.apply(function, &a.1))
     }
 
     fn may_be_zero(&self, a: &Self::Value) -> bool {

@@ -5,9 +5,12 @@
 pub mod arithmetic;
 pub mod ball;
 pub mod big_ball;
+mod elementary;
+pub mod estimate;
 pub mod exact;
 pub mod known_zero;
 pub mod magnitude;
+pub mod precise_field;
 pub mod prime_field;
 pub mod small_ball;
 #[cfg(test)]

@@ -3,12 +3,13 @@
 //! A computation over the rationals gives the same ranks and degrees modulo all primes but the few that divide some number
 //! met on its way. A number of b bits has at most b/61 prime factors among the 10^16 from which we draw.
 
-use super::arithmetic::Arithmetic;
+use super::arithmetic::{Arithmetic, Elementary, ExactField};
 use super::exact::Exact;
 use crate::base::random::Random;
 use crate::base::residue::{PRIME, Residue};
 use num_bigint::{BigInt, Sign};
 use num_modular::{Montgomery, Reducer};
+use std::hash::{DefaultHasher, Hash, Hasher};
 
 /// Random primes have this many bits, which leaves room to add a product to a reduced sum within 128.
 pub const PRIME_BITS: u32 = 62;
@@ -28,12 +29,6 @@ impl Element {
 /// A sum of products that is reduced only when it is read.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct LazySum(u128);
-
-impl LazySum {
-    pub fn is_empty(self) -> bool {
-        self.0 == 0
-    }
-}
 
 #[derive(Clone, Copy, Debug)]
 pub struct PrimeField {
@@ -93,9 +88,9 @@ impl PrimeField {
         self.reducer.residue(element.0)
     }
 
-    /// An element that is not zero.
-    pub fn random_element(&self, random: &mut Random) -> Element {
-        Element(1 + random.word() % (self.prime - 1))
+    /// The least number that has this image.
+    pub fn lifted(&self, element: Element) -> Exact {
+        Exact::gaussian(self.representative(element) as i64, 0)
     }
 
     pub fn reduce(&self, value: &BigInt) -> Element {
@@ -104,8 +99,24 @@ impl PrimeField {
         if value.sign() == Sign::Minus { self.negate(&size) } else { size }
     }
 
+    /// A random element that depends only on the prime, the function and its argument.
+    fn stand_in(&self, function: Elementary, argument: Element) -> Element {
+        let mut hasher = DefaultHasher::new();
+        (self.prime, function, argument.0).hash(&mut hasher);
+        self.random_element(&mut Random::new(hasher.finish()))
+    }
+}
+
+impl ExactField for PrimeField {
+    type Sum = LazySum;
+
     #[inline(always)]
-    pub fn accumulate(&self, sum: &mut LazySum, a: Element, b: Element) {
+    fn is_empty(sum: &LazySum) -> bool {
+        sum.0 == 0
+    }
+
+    #[inline(always)]
+    fn accumulate(&self, sum: &mut LazySum, a: &Element, b: &Element) {
         let total = sum.0 + u128::from(a.0) * u128::from(b.0);
         let high = (total >> 64) as u64;
         sum.0 = u128::from(high.min(high.wrapping_sub(self.prime))) << 64 | u128::from(total as u64);
@@ -113,16 +124,17 @@ impl PrimeField {
 
     /// The products carry the factor 2^64 once too often, so the high word is already in Montgomery's form.
     #[inline]
-    pub fn total(&self, sum: LazySum) -> Element {
+    fn total(&self, sum: LazySum) -> Element {
         Element(self.reducer.add(&((sum.0 >> 64) as u64), &self.reducer.residue(sum.0 as u64)))
     }
 
-    pub fn dot<'a>(&self, a: impl IntoIterator<Item = &'a Element>, b: &[Element]) -> Element {
-        let mut sum = LazySum::default();
-        for (&a, &b) in a.into_iter().zip(b) {
-            self.accumulate(&mut sum, a, b);
-        }
-        self.total(sum)
+    fn random_element(&self, random: &mut Random) -> Element {
+        Element(1 + random.word() % (self.prime - 1))
+    }
+
+    #[inline]
+    fn zero(&self) -> Element {
+        Element::ZERO
     }
 }
 
@@ -159,6 +171,25 @@ impl Arithmetic for PrimeField {
 
     fn invert(&self, a: &Element) -> Option<Element> {
         if a.is_zero() { None } else { Some(Element(self.reducer.pow(a.0, &(self.prime - 2)))) }
+    }
+
+    /// A function's value has no image, so a random element stands in for it. Only identities that surely hold are kept:
+    /// `cos² + sin² = 1`, and the values at 0 and 1. The result is thus a random member of a family that holds the true problem.
+    fn apply(&self, function: Elementary, a: &Element) -> Option<Element> {
+        let one = self.integer(1);
+        match function {
+            Elementary::Exp | Elementary::Cos if a.is_zero() => Some(one),
+            Elementary::Sin | Elementary::Root(_) if a.is_zero() => Some(*a),
+            Elementary::Log if a.is_zero() => None,
+            Elementary::Log if *a == one => Some(Element::ZERO),
+            Elementary::Root(_) if *a == one => Some(one),
+            Elementary::Cos | Elementary::Sin => {
+                let turn = self.stand_in(Elementary::Cos, *a);
+                let [cos, sin] = self.parts(turn, self.invert(&turn)?);
+                Some(if function == Elementary::Cos { cos } else { sin })
+            }
+            _ => Some(self.stand_in(function, *a)),
+        }
     }
 
     fn may_be_zero(&self, a: &Element) -> bool {

@@ -3,7 +3,7 @@
 //! A centre is a sum of two doubles, the second below the rounding error of the first. Sums and products of the high parts
 //! are split into their rounded value and its exact error, so that only terms of the second order are rounded.
 
-use super::arithmetic::Arithmetic;
+use super::arithmetic::{Arithmetic, Elementary};
 use super::ball::{Ball, Precision};
 use super::big_ball::{BigBall, Bits};
 use super::exact::Exact;
@@ -199,6 +199,10 @@ impl Arithmetic for Doubles {
         let guess = SmallBall::point(a.high.inverse());
         let error = self.subtract(&self.integer(1), &self.multiply(a, &guess));
         Some(self.add(&guess, &self.multiply(&guess, &error)).widened(error.upper() * error.upper() / a.lower()))
+    }
+
+    fn apply(&self, function: Elementary, a: &SmallBall) -> Option<SmallBall> {
+        Some(CENTRE_BITS.apply(function, &(*a).into())?.into())
     }
 
     fn may_be_zero(&self, a: &SmallBall) -> bool {

@@ -1,6 +1,6 @@
 //! Ball arithmetic and prime fields against exact rationals.
 
-use super::arithmetic::Arithmetic;
+use super::arithmetic::{Arithmetic, ExactField};
 use super::ball::{Ball, Precision};
 use super::big_ball::{BigBall, Bits};
 use super::exact::Exact;
@@ -119,7 +119,7 @@ fn prime_fields_respect_sums_products_and_conjugates() {
         assert_eq!(field.conjugate().constant(&Exact::gaussian(2, 3)), field.constant(&Exact::gaussian(2, -3)));
         let mut sum = LazySum::default();
         for _ in 0..1000 {
-            field.accumulate(&mut sum, image(&a), image(&b));
+            field.accumulate(&mut sum, &image(&a), &image(&b));
         }
         assert_eq!(field.total(sum), image(&a.times(&b).times(&Exact::gaussian(1000, 0))));
     }

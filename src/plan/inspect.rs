@@ -7,6 +7,7 @@ use super::prepared::Plan;
 use crate::base::error::{Result, ensure_finite, ensure_length};
 use crate::poly::monomial::{Monomial, Support, difference, sum};
 use crate::poly::shape::Shape;
+use crate::problem::inputs::Inputs;
 use num_complex::Complex64;
 
 /// One term of one entry of a plan's matrix.
@@ -47,12 +48,19 @@ impl Plan {
         &self.0.compiled.family.parameters
     }
 
-    /// The exponents of each term of each polynomial.
+    /// The names of the unknowns of the polynomials and the matrix: those of
+    /// [`System::polynomial_variables`](crate::System::polynomial_variables), and perhaps the reciprocal of what is excluded.
+    pub fn polynomial_variables(&self) -> Vec<String> {
+        self.0.compiled.family.unknown_names()
+    }
+
+    /// The exponents of each term of each polynomial, one for each of [`Plan::polynomial_variables`].
     pub fn supports(&self) -> &[Vec<Vec<i32>>] {
         &self.0.compiled.family.supports
     }
 
-    /// The number of isolated roots of a generic member of the family, with multiplicity, or an upper bound on it.
+    /// The number of isolated roots of a generic member of the family, with multiplicity, or an upper bound on it. It
+    /// leaves out what is excluded, and holds under what is assumed. Inequalities do not lower it.
     pub fn root_bound(&self) -> Option<usize> {
         self.0.compiled.root_bound
     }
@@ -130,7 +138,7 @@ impl Plan {
     pub fn matrix_coefficients(&self, parameters: &[Complex64]) -> Result<Vec<Complex64>> {
         ensure_length(parameters.len(), self.parameters().len(), "the list of parameters")?;
         ensure_finite(parameters, "parameter")?;
-        let mut values = self.0.compiled.family.program.values(parameters);
+        let mut values = self.0.compiled.program.values(&Inputs::of(&self.0.compiled.family.problem, parameters)?);
         values.extend(
             self.layout().iter().flat_map(|layout| layout.eigenvalue.extra_coefficients()).map(Complex64::from),
         );

@@ -7,8 +7,9 @@ use crate::base::limits;
 use crate::base::random::Random;
 use crate::numbers::exact::Exact;
 use crate::poly::model::Model;
+use crate::poly::program::Program;
 use crate::poly::shape::Shape;
-use crate::poly::system::Definition;
+use crate::poly::system::{Definition, term_count};
 use crate::poly::tape::Tape;
 use std::sync::Arc;
 
@@ -16,6 +17,8 @@ use std::sync::Arc;
 #[derive(Clone, Debug)]
 pub struct CompiledPlan {
     pub family: Definition,
+    /// The family's coefficients.
+    pub program: Program,
     pub torus: bool,
     pub seed: u64,
     pub max_columns: usize,
@@ -52,8 +55,12 @@ pub struct Prepared {
     /// Whether an instance that passes the lanes can have no curve.
     pub lanes_show_finite: bool,
     pub angles: Angles,
-    /// Whether real parameters give real coefficients.
+    /// Whether real inputs give real coefficients.
     pub is_real: bool,
+    /// Whether nothing is derived from the parameters, and nothing assumed of them.
+    pub takes_parameters_as_they_are: bool,
+    /// See [`Problem::shows_every_root`](crate::problem::statement::Problem::shows_every_root).
+    pub shows_every_root: bool,
 }
 
 /// All that depends only on the structure of a family of systems. A plan never changes; clones share it, and any
@@ -65,6 +72,14 @@ impl Plan {
     /// Validates a compiled plan, which may come from a file.
     pub(crate) fn from_compiled(compiled: CompiledPlan) -> Result<Self> {
         compiled.family.validate()?;
+        let (family, program) = (&compiled.family, &compiled.program);
+        let fits = program.inputs == family.parameters.len() + family.problem.derived().len()
+            && program.outputs.len() == term_count(&family.supports)
+            && program.is_valid();
+        ensure!(fits, DamagedPlan, "the coefficients do not fit the parameters");
+        let shows_every_root = family.problem.shows_every_root();
+        let takes_parameters_as_they_are =
+            program.inputs == family.parameters.len() && family.problem.assumptions.is_empty();
         let shape = Shape::determined(&compiled.family, compiled.torus)?;
         ensure!(shape.equations() == compiled.family.supports.len(), DamagedPlan, "a polynomial has no terms");
         ensure!(
@@ -86,9 +101,9 @@ impl Plan {
             "the template is too small for the roots"
         );
         let angles = angles(compiled.seed);
-        let is_real = compiled.family.program.is_real() && compiled.family.problem.constants().all(Exact::is_real);
-        let tape = Tape::new(&compiled.family.program);
-        let magnitude_tape = compiled.family.program.of_squared_magnitudes().as_ref().map(Tape::new);
+        let is_real = compiled.program.is_real() && compiled.family.problem.constants().all(Exact::is_real);
+        let tape = Tape::new(&compiled.program);
+        let magnitude_tape = compiled.program.of_squared_magnitudes().as_ref().map(Tape::new);
         Ok(Self(Arc::new(Prepared {
             compiled,
             model: Model::new(shape),
@@ -99,6 +114,8 @@ impl Plan {
             lanes_show_finite,
             angles,
             is_real,
+            takes_parameters_as_they_are,
+            shows_every_root,
         })))
     }
 }

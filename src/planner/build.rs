@@ -1,7 +1,8 @@
 //! From a system to its plan: the root bound first, then the matrices.
 
-use super::count::FamilyCount;
-use super::judge::judge;
+use super::family::{FamilyCount, Members, residue_inputs};
+use super::judge::{MOST_INSTANCES, judge};
+use super::trials::trial_inputs;
 use crate::base::control::Budget;
 use crate::base::error::Result;
 use crate::base::random::Random;
@@ -15,6 +16,7 @@ use crate::plan::prepared::{CompiledPlan, Plan};
 use crate::plan::task::Task;
 use crate::poly::model::Model;
 use crate::poly::monomial::difference;
+use crate::poly::program::Program;
 use crate::poly::shape::Shape;
 use crate::poly::system::System;
 use crate::poly::tape::Tape;
@@ -41,31 +43,43 @@ impl Plan {
     }
 
     pub(crate) fn build(system: &System, options: &PlanOptions, with_template: bool) -> Result<Self> {
-        let mut family = system.definition.family();
+        let is_free = system.parameters().is_empty();
+        let mut given = if is_free { system.definition.with_free_coefficients() } else { system.definition.clone() };
+        let given_shape = Shape::determined(&given, options.torus).map_err(|error| system.advised(error))?;
+        given.problem = given.nonzero_equations();
+        given.supports.retain(|support| !support.is_empty());
+        options.validate(given_shape.unknowns(), given_shape.equations())?;
+
+        let members = Members::new(&given, options)?;
+        // What the caller fixes about a matrix refers to the caller's polynomials.
+        let family =
+            if is_free { given.clone() } else { members.rewritten(&given, &given_shape, !options.fixes_matrix())? };
+        let program = if is_free { Program::identity(family.parameters.len()) } else { family.program()? };
         let model = Model::new(Shape::determined(&family, options.torus)?);
         let (shape, monitor) = (&model.shape, &options.monitor);
-        family.problem = family.nonzero_equations();
-        family.supports.retain(|support| !support.is_empty());
-        options.validate(shape.unknowns(), shape.equations())?;
         let options = &with_own_rows(options, &family.supports, shape);
 
-        let (mut random, program) = (Random::new(options.seed), &family.program);
-        let residues = program.residues(&(0..program.inputs).map(|_| random.residue()).collect::<Vec<_>>());
+        let mut random = Random::new(options.seed);
+        let residues = program.residues(&residue_inputs(&family, &mut random, options)?);
         let mut budget = Budget::new(BOUND * options.effort);
         let volume = root_bound(shape, monitor, &mut budget)?;
         let needs_origin = needs_origin(shape, volume, monitor, &mut budget)?;
-        let FamilyCount { root_bound, has_curve } = FamilyCount::new(&family, shape, volume, options)?;
+        let FamilyCount { root_bound, has_curve } = members.count(&given.problem, &given_shape, volume, is_free)?;
 
         let task =
             Task { shape, residues: &residues, options, root_bound, needs_origin, hint: system.direction.as_deref() };
-        let judge = if program.is_real() { judge::<f64> } else { judge::<Complex64> };
-        let tape = Tape::new(program);
-        let mut judge =
-            |matrix: &SquareMatrix, budget: &mut Budget| judge(&model, &tape, root_bound, options, matrix, budget);
+        let trials = trial_inputs(&family, MOST_INSTANCES, program.is_real(), options.seed);
+        let is_real = program.is_real() && trials.iter().flatten().all(|value| value.im == 0.0);
+        let judge = if is_real { judge::<f64> } else { judge::<Complex64> };
+        let tape = Tape::new(&program);
+        let mut judge = |matrix: &SquareMatrix, budget: &mut Budget| {
+            judge(&model, (&tape, &trials), root_bound, options, matrix, budget)
+        };
         let [matrix, template] = plan_matrices(&task, with_template, &mut random, &mut judge)?;
         let (torus, seed, max_columns) = (options.torus, options.seed, options.max_columns);
         Self::from_compiled(CompiledPlan {
             family,
+            program,
             torus,
             seed,
             max_columns,

@@ -2,7 +2,7 @@
 
 use crate::answer::options::SolveOptions;
 use crate::base::control::Budget;
-use crate::base::random::Random;
+use crate::base::number::Number;
 use crate::linalg::lapack::Scalar;
 use crate::plan::choice::Verdict;
 use crate::plan::matrix::layout::SquareMatrix;
@@ -13,27 +13,27 @@ use crate::poly::scaling::{Scales, Unknowns};
 use crate::poly::tape::Tape;
 use crate::routes::square::SquareRoute;
 use crate::verify::collector::{Collector, ScaledSystem};
+use num_complex::Complex64;
 
 /// Random instances that judge a matrix: as many as this much work buys, up to the most.
 const JUDGING_WORK: f64 = 2e7;
-const MOST_INSTANCES: usize = 24;
+pub const MOST_INSTANCES: usize = 24;
 
-/// Solves random instances of the family by one matrix.
+/// Solves instances of the family by one matrix. `trials` holds the inputs of each, and every matrix meets the same.
 pub fn judge<T: Scalar>(
     model: &Model,
-    tape: &Tape,
+    (tape, trials): (&Tape, &[Vec<Complex64>]),
     bound: Option<usize>,
     options: &PlanOptions,
     matrix: &SquareMatrix,
     budget: &mut Budget,
 ) -> Verdict {
     let (mut route, mut collector, mut scales) = (SquareRoute::<T>::default(), Collector::default(), Scales::default());
-    // Every matrix meets the same instances.
-    let (mut random, angles) = (Random::new(options.seed), angles(options.seed));
-    let instances = ((JUDGING_WORK * options.effort / matrix.cost()) as usize).clamp(1, MOST_INSTANCES);
+    let angles = angles(options.seed);
+    let instances = ((JUDGING_WORK * options.effort / matrix.cost()) as usize).max(1).min(trials.len());
     let mut verdict = Verdict { roots: 0, digits: 0.0 };
     for done in 0..instances {
-        let inputs: Vec<T> = (0..tape.inputs).map(|_| T::from_parts(random.uniform(), random.uniform())).collect();
+        let inputs: Vec<T> = trials[done].iter().map(|value| value.cast()).collect();
         let mut coefficients = Vec::new();
         tape.evaluate(&inputs, &mut Vec::new(), &mut coefficients);
         model.scaler.apply(&mut coefficients, Unknowns::Fitted(0.0), &mut scales);

@@ -1,5 +1,6 @@
 //! Makes a plan. The search for matrices needs the square route as its judge, so the two meet here.
 
 mod build;
-mod count;
+mod family;
 mod judge;
+mod trials;

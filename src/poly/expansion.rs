@@ -1,6 +1,6 @@
 //! Expands expressions in the unknowns, and leaves their coefficients unexpanded as a program in the parameters.
 
-use super::monomial::{Monomial, Support, grevlex};
+use super::monomial::{Monomial, Support};
 use super::program::{Constant, Product, Program};
 use crate::base::error::{Result, ensure, error};
 use crate::base::limits;
@@ -8,6 +8,8 @@ use crate::base::number::Field;
 use crate::base::random::Random;
 use crate::base::residue::Residue;
 use crate::numbers::exact::Exact;
+use crate::problem::graph::{Node, NodeId};
+use crate::problem::statement::Problem;
 use num_complex::Complex64;
 use rustc_hash::FxHashMap;
 use std::collections::BTreeMap;
@@ -20,34 +22,25 @@ const CANCELLED: f64 = 1e-9;
 /// A linear combination of products of two slots. The key `(0, 0)` is the constant term.
 type Coefficient = BTreeMap<(u32, u32), Exact>;
 
-/// A Laurent polynomial. Monomials have no trailing zeros, since unknowns may still be found while it is read.
+/// A Laurent polynomial. Monomials have no trailing zeros, which keeps most of them short.
 #[derive(Clone, Debug, Default)]
-pub struct Expanded(BTreeMap<Monomial, Coefficient>);
+struct Expanded(BTreeMap<Monomial, Coefficient>);
 
 impl Expanded {
-    pub fn term(monomial: Monomial, slot: u32, scale: Exact) -> Self {
+    fn term(monomial: Monomial, slot: u32, scale: Exact) -> Self {
         if scale.is_zero() { Self::default() } else { Self([(monomial, [((0, slot), scale)].into())].into()) }
     }
 
-    pub fn constant(value: Exact) -> Self {
+    fn constant(value: Exact) -> Self {
         Self::term(Vec::new(), 0, value)
     }
 
-    pub fn unknown(index: usize) -> Self {
-        Self::term(super::monomial::unit(index + 1, index), 0, Exact::gaussian(1, 0))
+    fn power_of_unknown(index: usize, exponent: i32) -> Self {
+        Self::term(super::monomial::stepped(&vec![0; index + 1], index, exponent), 0, Exact::gaussian(1, 0))
     }
 
-    pub fn parameter(index: usize) -> Self {
+    fn parameter(index: usize) -> Self {
         Self::term(Vec::new(), index as u32 + 1, Exact::gaussian(1, 0))
-    }
-
-    /// The coefficient and the monomial of the reciprocal, which only a single term has.
-    pub fn reciprocal(&self) -> Result<(Exact, Monomial)> {
-        let (monomial, coefficient) = self.0.first_key_value().ok_or_else(|| error!(Parse, "division by zero"))?;
-        ensure!(self.0.len() == 1, Parse, "division by a sum is not a polynomial; multiply the equation by it");
-        let scale = constant_of(coefficient)
-            .ok_or_else(|| error!(Parse, "division by a parameter is not a polynomial; multiply the equation by it"))?;
-        Ok((scale.reciprocal(), monomial.iter().map(|power| -power).collect()))
     }
 }
 
@@ -59,7 +52,7 @@ fn constant_of(coefficient: &Coefficient) -> Option<&Exact> {
 #[derive(Clone, Copy)]
 struct Probe(Residue, Complex64, f64);
 
-pub struct Expander {
+struct Expander {
     program: Program,
     probes: Vec<Probe>,
     /// Slots by their value at the random point, so that a subexpression is shared however it was written.
@@ -68,7 +61,7 @@ pub struct Expander {
 }
 
 impl Expander {
-    pub fn new(parameters: usize) -> Self {
+    fn new(parameters: usize, more_work: u64) -> Self {
         let mut random = Random::new(0);
         let mut probes = vec![Probe(Residue::one(), Complex64::ONE, 1.0)];
         probes.extend((0..parameters).map(|_| Probe(random.residue(), random.on_unit_circle(), 1.0)));
@@ -76,14 +69,8 @@ impl Expander {
             program: Program { inputs: parameters, nodes: Vec::new(), outputs: Vec::new() },
             slots: probes.iter().zip(0..).map(|(probe, slot)| (probe.0, slot)).collect(),
             probes,
-            work_left: limits::EXPANSION,
+            work_left: limits::COEFFICIENT_OPERATIONS + more_work,
         }
-    }
-
-    /// Gives back the work that reading a number or a name may fairly take. A long, flat text thus never runs out, but
-    /// no padding lets one product or power go on for longer.
-    pub fn allow(&mut self, text_bytes: usize) {
-        self.work_left = limits::EXPANSION.min(self.work_left + 8 + 2 * text_bytes as u64);
     }
 
     /// Counts operations on numbers of the given sizes in words.
@@ -91,12 +78,16 @@ impl Expander {
         const WORD_PRODUCTS_PER_OPERATION: u64 = 32;
         let units = 1 + words * other_words / WORD_PRODUCTS_PER_OPERATION;
         self.work_left = self.work_left.checked_sub(units).ok_or_else(|| {
-            error!(Limit, "expanding this takes more than the limit of {} operations", limits::EXPANSION)
+            error!(
+                Limit,
+                "computing the coefficients takes more than the limit of {} operations",
+                limits::COEFFICIENT_OPERATIONS
+            )
         })?;
         Ok(())
     }
 
-    pub fn negated(&mut self, mut polynomial: Expanded) -> Result<Expanded> {
+    fn negated(&mut self, mut polynomial: Expanded) -> Result<Expanded> {
         for scale in polynomial.0.values_mut().flat_map(BTreeMap::values_mut) {
             self.spend(1, 1)?;
             scale.negate();
@@ -127,7 +118,7 @@ impl Expander {
         Ok(())
     }
 
-    pub fn sum(&mut self, a: Expanded, b: Expanded) -> Result<Expanded> {
+    fn sum(&mut self, a: Expanded, b: Expanded) -> Result<Expanded> {
         let (mut total, addend) = if a.0.len() >= b.0.len() { (a, b) } else { (b, a) };
         for (monomial, coefficient) in addend.0 {
             self.add_coefficient(&mut total, monomial, coefficient)?;
@@ -157,11 +148,16 @@ impl Expander {
         if let (Some(&slot), None) = (known, constant_of(coefficient)) {
             return Ok(Some(slot));
         }
+        Ok(Some(self.push(node, probe)))
+    }
+
+    /// Adds a node to the program, and returns its slot.
+    fn push(&mut self, node: Vec<Product>, probe: Probe) -> u32 {
         let slot = self.probes.len() as u32;
         self.slots.insert(probe.0, slot);
         self.probes.push(probe);
         self.program.nodes.push(node);
-        Ok(Some(slot))
+        slot
     }
 
     /// Writes each coefficient as a number times one slot.
@@ -179,7 +175,7 @@ impl Expander {
         Ok(terms)
     }
 
-    pub fn product(&mut self, a: &Expanded, b: &Expanded) -> Result<Expanded> {
+    fn product(&mut self, a: &Expanded, b: &Expanded) -> Result<Expanded> {
         let (left, right) = (self.factored(a)?, self.factored(b)?);
         let mut total = Expanded::default();
         for (first, first_slot, first_scale) in &left {
@@ -193,7 +189,7 @@ impl Expander {
         Ok(total)
     }
 
-    pub fn power(&mut self, base: Expanded, count: u32) -> Result<Expanded> {
+    fn power(&mut self, base: Expanded, count: u32) -> Result<Expanded> {
         let Some(top_bit) = count.checked_ilog2() else { return Ok(Expanded::constant(Exact::gaussian(1, 0))) };
         if let Some((monomial, _)) =
             base.0.first_key_value().filter(|term| base.0.len() == 1 && constant_of(term.1).is_some_and(Exact::is_one))
@@ -211,28 +207,97 @@ impl Expander {
         Ok(result)
     }
 
-    /// Appends a polynomial's coefficients to the program's outputs, and returns its monomials, highest first.
-    pub fn emit(&mut self, polynomial: Expanded) -> Result<Support> {
-        let width = polynomial.0.keys().map(Vec::len).max().unwrap_or(0);
-        let mut terms: Vec<_> = polynomial.0.into_iter().collect();
-        terms.iter_mut().for_each(|term| term.0.resize(width, 0));
-        terms.sort_by(|a, b| grevlex(&b.0, &a.0));
-        let mut support = Support::new();
-        for (monomial, coefficient) in terms {
-            // The work of making these terms was counted already.
-            self.allow(coefficient.len());
-            if let Some(slot) = self.slot_of(&coefficient)? {
-                self.program.outputs.push(slot);
-                support.push(monomial);
-            }
+    /// Appends a polynomial's coefficient at each monomial of its support to the program's outputs.
+    fn emit(&mut self, polynomial: &Expanded, support: &Support) -> Result<()> {
+        for monomial in support {
+            let length = monomial.iter().rposition(|&power| power != 0).map_or(0, |last| last + 1);
+            let slot = polynomial
+                .0
+                .get(&monomial[..length])
+                .map(|coefficient| self.slot_of(coefficient))
+                .transpose()?
+                .flatten();
+            let slot = slot.unwrap_or_else(|| self.push(Vec::new(), Probe(Residue::zero(), Complex64::ZERO, 0.0)));
+            self.program.outputs.push(slot);
         }
-        ensure!(self.program.outputs.len() <= limits::TERMS, Limit, "more than the limit of {} terms", limits::TERMS);
-        Ok(support)
+        Ok(())
     }
 
-    pub fn finish(self) -> Program {
-        self.program.without_dead_nodes()
+    /// `operand` gives the expansion of an earlier node.
+    fn node(
+        &mut self,
+        node: &Node,
+        nodes: &[Node],
+        mut operand: impl FnMut(&mut Self, NodeId) -> Result<Expanded>,
+    ) -> Result<Expanded> {
+        match *node {
+            Node::Unknown(index) => Ok(Expanded::power_of_unknown(index, 1)),
+            Node::Parameter(index) => Ok(Expanded::parameter(index)),
+            Node::Constant(ref value) => Ok(Expanded::constant((**value).clone())),
+            Node::Sum(ref summands) => {
+                let mut total = Expanded::default();
+                for summand in summands {
+                    let term = operand(self, summand.node)?;
+                    let term = if summand.is_negative { self.negated(term)? } else { term };
+                    total = self.sum(total, term)?;
+                }
+                Ok(total)
+            }
+            Node::Product(left, right) => {
+                let (left, right) = (operand(self, left)?, operand(self, right)?);
+                self.product(&left, &right)
+            }
+            Node::Power(base, exponent) => match nodes[base as usize] {
+                Node::Unknown(index) if exponent != 0 => Ok(Expanded::power_of_unknown(index, exponent)),
+                _ => {
+                    let base = operand(self, base)?;
+                    self.power(base, exponent.unsigned_abs())
+                }
+            },
+            Node::Function(..) | Node::Angle(_) => Err(error!(InvalidArgument, "the equations are no polynomials")),
+        }
     }
+}
+
+/// The coefficients of a problem's equations at the given monomials. The program's inputs are the parameters, and then the
+/// [derived](Problem::derived) numbers.
+pub fn program_of(problem: &Problem, parameters: usize, supports: &[Support]) -> Result<Program> {
+    /// A text without products of sums takes fewer operations than this for each node.
+    const OPERATIONS_PER_NODE: u64 = 32;
+    let (nodes, derived) = (&problem.nodes, problem.derived());
+    let mut uses = vec![0u32; nodes.len()];
+    for &id in &problem.equations {
+        uses[id as usize] += 1;
+    }
+    for (id, node) in nodes.iter().enumerate().rev() {
+        if uses[id] > 0 && derived.binary_search(&(id as NodeId)).is_err() {
+            for operand in node.operands() {
+                uses[operand as usize] += 1;
+            }
+        }
+    }
+
+    let mut expander = Expander::new(parameters + derived.len(), OPERATIONS_PER_NODE * nodes.len() as u64);
+    let mut expanded = vec![Expanded::default(); nodes.len()];
+    for (id, node) in nodes.iter().enumerate() {
+        if let Ok(position) = derived.binary_search(&(id as NodeId)) {
+            expanded[id] = Expanded::parameter(parameters + position);
+        } else if uses[id] > 0 {
+            expanded[id] = expander.node(node, nodes, |expander, operand| {
+                let (uses, own) = (&mut uses[operand as usize], &mut expanded[operand as usize]);
+                *uses -= 1;
+                if *uses == 0 {
+                    return Ok(std::mem::take(own));
+                }
+                expander.spend(own.0.values().flat_map(BTreeMap::values).map(Exact::words).sum(), 8)?;
+                Ok(own.clone())
+            })?;
+        }
+    }
+    for (&id, support) in problem.equations.iter().zip(supports) {
+        expander.emit(&expanded[id as usize], support)?;
+    }
+    Ok(expander.program.without_dead_nodes())
 }
 
 fn monomial_product(a: &[i32], b: &[i32]) -> Result<Monomial> {

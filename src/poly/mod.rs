@@ -5,7 +5,6 @@ pub mod binomials;
 pub mod cancellation;
 pub mod evaluate;
 pub mod expansion;
-pub mod expression;
 pub mod model;
 pub mod monomial;
 pub mod program;

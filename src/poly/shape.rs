@@ -35,19 +35,24 @@ impl Shape {
     /// The shape of a system that has enough equations for isolated roots. Zero polynomials are left out.
     pub fn determined(system: &Definition, torus: bool) -> Result<Self> {
         let supports: Vec<_> = system.supports.iter().filter(|support| !support.is_empty()).cloned().collect();
-        let names = &system.variables;
-        if supports.len() >= names.len() {
+        let (names, unknowns) = (&system.variables, system.unknowns());
+        if supports.len() >= unknowns {
             // A division excludes zero even where it cancels, as in `x^2/x`.
-            let divisors = system.problem.divisors(names.len());
-            let Self { supports, nonzero } = Self::new(&supports, names.len(), torus);
-            return Ok(Self::with_nonzero(supports, nonzero.iter().zip(divisors).map(|(a, b)| a | b).collect()));
+            let divisors = system.problem.divisors(unknowns);
+            let Self { supports, nonzero } = Self::new(&supports, unknowns, false);
+            // An angle is no coordinate of the torus, and neither are its cosine and sine.
+            let is_on_torus = |j: usize| torus && j < names.len() && !system.problem.angles.contains(&j);
+            return Ok(Self::with_nonzero(
+                supports,
+                (0..unknowns).map(|j| nonzero[j] || divisors[j] || is_on_torus(j)).collect(),
+            ));
         }
         let zero = system.supports.iter().position(Vec::is_empty);
         let zero = zero.map(|i| format!("; polynomial {} is zero", i + 1)).unwrap_or_default();
         Err(error!(
             Underdetermined,
             "too few equations: {} for the {} unknowns {}{zero}{}",
-            supports.len(),
+            supports.len().saturating_sub(system.problem.extra_unknowns()),
             names.len(),
             abridged(names),
             missing_product(names).unwrap_or_default()

@@ -1,34 +1,41 @@
 //! A system of Laurent polynomials, as the caller gave it.
 
+use super::expansion::program_of;
 use super::monomial::{MonomialSet, Support};
-use super::program::{Constant, Program};
-use crate::base::error::{Result, ensure, ensure_finite, ensure_length};
+use super::program::Program;
+use crate::base::error::{Error, ErrorKind, Result, ensure, ensure_finite, ensure_length};
 use crate::base::limits;
 use crate::numbers::exact::Exact;
-use crate::problem::graph::{Builder, Node, Problem};
+use crate::problem::graph::{Builder, Node};
+use crate::problem::inputs::Inputs;
+use crate::problem::statement::Problem;
 use num_complex::Complex64;
+use std::sync::OnceLock;
 
-/// Laurent polynomials in named unknowns, whose coefficients are numbers or polynomials in named parameters.
+/// Equations in named unknowns and parameters, with any inequalities, exclusions and assumptions that go with them.
 ///
 /// Make one from text with [`System::parse`], from a file with [`System::read`], or from arrays with [`System::new`].
 #[derive(Clone, Debug)]
 pub struct System {
     pub(crate) definition: Definition,
+    /// The coefficients, which a single solve never needs.
+    pub(crate) program: OnceLock<Result<Program>>,
     /// A direction for the incremental construction that came with the file.
     pub(crate) direction: Option<Vec<f64>>,
     pub(crate) warnings: Vec<String>,
+    /// What the reader suspects, if the equations are too few.
+    pub(crate) advice: Option<String>,
 }
 
 /// The part of a system that a plan keeps.
 #[derive(Clone, Debug)]
 pub struct Definition {
+    /// The caller's unknowns.
     pub variables: Vec<String>,
     pub parameters: Vec<String>,
-    /// The equations as written. The supports and the program are what they give when multiplied out and rounded.
     pub problem: Problem,
+    /// The monomials of each equation, in all the unknowns of the problem.
     pub supports: Vec<Support>,
-    /// From the parameters to the coefficients, in the order of the supports.
-    pub program: Program,
 }
 
 pub fn numbered_names(prefix: &str, count: usize) -> Vec<String> {
@@ -66,38 +73,49 @@ pub fn ensure_points(supports: &[Support], dimension: usize, limit: i32) -> Resu
 }
 
 impl Definition {
+    /// The number of the problem's unknowns.
+    pub fn unknowns(&self) -> usize {
+        self.variables.len().saturating_add(self.problem.extra_unknowns())
+    }
+
+    /// Their names.
+    pub fn unknown_names(&self) -> Vec<String> {
+        let mut names = self.variables.clone();
+        for &angle in &self.problem.angles {
+            names[angle] = format!("cos({})", self.variables[angle]);
+            names.push(format!("sin({})", self.variables[angle]));
+        }
+        names.resize(self.unknowns(), "1/excluded".into());
+        names
+    }
+
     pub fn validate(&self) -> Result<()> {
         ensure!(!self.supports.is_empty(), InvalidArgument, "the system has no polynomials");
         ensure!(!self.variables.is_empty(), InvalidArgument, "the system has no unknowns");
-        ensure_points(&self.supports, self.variables.len(), limits::DEGREE)?;
+        ensure_points(&self.supports, self.unknowns(), limits::DEGREE)?;
         for (i, support) in self.supports.iter().enumerate() {
             let distinct = support.iter().collect::<MonomialSet>().len() == support.len();
             ensure!(distinct, InvalidArgument, "polynomial {} lists a monomial twice", i + 1);
         }
-        ensure_length(self.program.outputs.len(), term_count(&self.supports), "the list of coefficients")?;
-        let fits = self.program.inputs == self.parameters.len() && self.program.is_valid();
-        ensure!(fits, InvalidArgument, "the coefficients do not fit the parameters");
         let fits = self.problem.is_valid(self.variables.len(), self.parameters.len())
             && self.problem.equations.len() == self.supports.len();
         ensure!(fits, InvalidArgument, "the equations as written do not fit the unknowns and the parameters");
         Ok(())
     }
 
-    /// The family that a plan serves: without parameters, that of all coefficients on these supports.
-    pub fn family(&self) -> Self {
-        if !self.parameters.is_empty() {
-            return self.clone();
-        }
+    /// From the parameters and the [derived](Problem::derived) numbers to the coefficients, in the order of the supports.
+    pub fn program(&self) -> Result<Program> {
+        program_of(&self.problem, self.parameters.len(), &self.supports)
+    }
+
+    /// The family of all coefficients on these supports.
+    pub fn with_free_coefficients(&self) -> Self {
         let terms = term_count(&self.supports);
-        let mut graph = Builder::default();
+        let mut graph = Builder::after(&self.problem.nodes);
         let coefficients: Vec<_> = (0..terms).map(|index| graph.node(Node::Parameter(index))).collect();
-        Self {
-            variables: self.variables.clone(),
-            parameters: numbered_names("c", terms),
-            problem: Problem::from_terms(graph, &self.supports, coefficients),
-            supports: self.supports.clone(),
-            program: Program::identity(terms),
-        }
+        let equations = graph.polynomials(&self.supports, coefficients);
+        let problem = Problem { equations, assumptions: Vec::new(), ..self.problem.clone() }.with_graph(graph);
+        Self { parameters: numbered_names("c", terms), problem, ..self.clone() }
     }
 
     /// The problem without the equations that are identically zero.
@@ -110,17 +128,30 @@ impl Definition {
 impl System {
     pub(crate) fn from_definition(definition: Definition) -> Result<Self> {
         definition.validate()?;
-        Ok(Self { definition, direction: None, warnings: Vec::new() })
+        Ok(Self { definition, program: OnceLock::new(), direction: None, warnings: Vec::new(), advice: None })
     }
 
-    /// Takes each coefficient exactly and as rounded.
-    pub(crate) fn from_constants(supports: Vec<Support>, constants: Vec<(Exact, Constant)>) -> Result<Self> {
+    pub(crate) fn from_constants(supports: Vec<Support>, constants: Vec<Exact>) -> Result<Self> {
         let variables = numbered_names("x", supports.iter().flatten().next().map_or(0, Vec::len));
+        ensure_points(&supports, variables.len(), limits::DEGREE)?;
+        ensure_length(constants.len(), term_count(&supports), "the list of coefficients")?;
         let mut graph = Builder::default();
-        let program = Program::constants(constants.iter().map(|constant| constant.1));
-        let coefficients: Vec<_> = constants.into_iter().map(|constant| graph.constant(constant.0)).collect();
-        let problem = Problem::from_terms(graph, &supports, coefficients);
-        Self::from_definition(Definition { variables, parameters: Vec::new(), problem, supports, program })
+        let coefficients: Vec<_> = constants.into_iter().map(|constant| graph.constant(constant)).collect();
+        let equations = graph.polynomials(&supports, coefficients);
+        Self::from_definition(Definition {
+            variables,
+            parameters: Vec::new(),
+            problem: Problem::new(graph, equations),
+            supports,
+        })
+    }
+
+    /// Adds the reader's advice to the error of too few equations.
+    pub(crate) fn advised(&self, error: Error) -> Error {
+        match self.advice.as_ref().filter(|_| error.kind() == ErrorKind::Underdetermined) {
+            Some(advice) => Error::new(error.kind(), format!("{error}; {advice}")),
+            None => error,
+        }
     }
 
     /// A system in the unknowns `x1`, `x2`, ... from the exponents of each term of each polynomial, and one real or
@@ -128,15 +159,16 @@ impl System {
     pub fn new<T: Copy + Into<Complex64>>(supports: &[Vec<Vec<i32>>], coefficients: &[T]) -> Result<Self> {
         let values: Vec<Complex64> = coefficients.iter().map(|&value| value.into()).collect();
         ensure_finite(&values, "coefficient")?;
-        Self::from_constants(
-            supports.to_vec(),
-            values.into_iter().map(|value| (Exact::from_complex(value), value.into())).collect(),
-        )
+        let system =
+            Self::from_constants(supports.to_vec(), values.iter().map(|&value| Exact::from_complex(value)).collect())?;
+        Ok(Self { program: Ok(Program::constants(values.into_iter().map(Into::into))).into(), ..system })
     }
 
     /// The family of all systems on these supports. Its parameters `c1`, `c2`, ... are the coefficients.
     pub fn from_supports(supports: &[Vec<Vec<i32>>]) -> Result<Self> {
-        Self::from_definition(Self::new(supports, &vec![1.0; term_count(supports)])?.definition.family())
+        Self::from_definition(
+            Self::new(supports, &vec![1.0; term_count(supports)])?.definition.with_free_coefficients(),
+        )
     }
 
     /// The names of the unknowns.
@@ -149,7 +181,14 @@ impl System {
         &self.definition.parameters
     }
 
-    /// The exponents of each term of each polynomial.
+    /// The names of the unknowns of the polynomials. They differ from [`System::variables`] only where there are angles:
+    /// the cosine then stands in the place of each, and the sines follow.
+    pub fn polynomial_variables(&self) -> Vec<String> {
+        self.definition.unknown_names()
+    }
+
+    /// The exponents of each term of each polynomial, one for each of [`System::polynomial_variables`]. Fractions are
+    /// cleared, and each angle adds the polynomial `cos² + sin² - 1`.
     pub fn supports(&self) -> &[Vec<Vec<i32>>] {
         &self.definition.supports
     }
@@ -158,7 +197,8 @@ impl System {
     pub fn coefficients(&self, parameters: &[Complex64]) -> Result<Vec<Complex64>> {
         ensure_length(parameters.len(), self.parameters().len(), "the list of parameters")?;
         ensure_finite(parameters, "parameter")?;
-        Ok(self.definition.program.values(parameters))
+        let program = self.program.get_or_init(|| self.definition.program()).as_ref().map_err(Error::clone)?;
+        Ok(program.values(&Inputs::of(&self.definition.problem, parameters)?))
     }
 
     /// What the reader found odd, but could use.

@@ -1,6 +1,6 @@
 //! Multiplies a problem out in any arithmetic, which gives its polynomials modulo a prime or with rounded coefficients.
 
-use super::graph::Node;
+use super::graph::{Node, NodeId, needed_by};
 use super::monomial_table::{MonomialId, MonomialTable};
 use super::written::Written;
 use crate::base::control::Work;
@@ -9,7 +9,7 @@ use crate::base::limits;
 use crate::numbers::arithmetic::Arithmetic;
 
 /// The work of finding the monomial of a product, besides that on its coefficient.
-const MONOMIAL_COST: usize = 50;
+pub const WORK_PER_PRODUCT: usize = 50;
 
 /// Distinct monomials with their coefficients, in no order.
 pub type Terms<V> = Vec<(MonomialId, V)>;
@@ -25,11 +25,13 @@ pub struct Expansion<'a, 'm, A: Arithmetic> {
     work: &'a mut Work<'m>,
     /// By monomial: its place among the terms that are being collected.
     places: Vec<Option<u32>>,
+    /// The node that is being multiplied out, which after a failure is its cause.
+    pub node: NodeId,
 }
 
 impl<'a, 'm, A: Arithmetic> Expansion<'a, 'm, A> {
     pub fn new(arithmetic: &'a A, table: &'a mut MonomialTable, work: &'a mut Work<'m>) -> Self {
-        Self { arithmetic, table, work, places: Vec::new() }
+        Self { arithmetic, table, work, places: Vec::new(), node: 0 }
     }
 
     fn collect(&mut self, total: &mut Terms<A::Value>, monomial: MonomialId, value: A::Value) {
@@ -50,7 +52,7 @@ impl<'a, 'm, A: Arithmetic> Expansion<'a, 'm, A> {
         }
         total.retain(|term| !self.arithmetic.may_be_zero(&term.1));
         let fits = |monomial| self.table.exponents(monomial).iter().all(|power| power.abs() <= 4 * limits::DEGREE);
-        ensure!(total.iter().all(|term| fits(term.0)), Limit, "a degree is past the limit");
+        ensure!(total.iter().all(|term| fits(term.0)), Limit, "a degree is past the limit of {}", limits::DEGREE);
         Ok(total)
     }
 
@@ -65,14 +67,19 @@ impl<'a, 'm, A: Arithmetic> Expansion<'a, 'm, A> {
     }
 
     pub fn product(&mut self, a: &Terms<A::Value>, b: &Terms<A::Value>) -> Result<Terms<A::Value>> {
-        self.work.spend(a.len() * b.len() * (MONOMIAL_COST + self.arithmetic.cost()))?;
+        self.work.spend(a.len() * b.len() * (WORK_PER_PRODUCT + self.arithmetic.cost()))?;
         let mut total = Vec::new();
         for (first, first_value) in a {
             for (second, second_value) in b {
                 let monomial = self.table.product(*first, *second);
                 self.collect(&mut total, monomial, self.arithmetic.multiply(first_value, second_value));
             }
-            ensure!(total.len() <= 4 * limits::TERMS, Limit, "the number of terms is past the limit");
+            ensure!(
+                total.len() <= 4 * limits::TERMS,
+                Limit,
+                "there are more terms than the limit of {}",
+                limits::TERMS
+            );
         }
         self.collected(total)
     }
@@ -94,15 +101,23 @@ impl<'a, 'm, A: Arithmetic> Expansion<'a, 'm, A> {
         Ok(result)
     }
 
-    /// The polynomial of each equation, in the unknowns less `centre`. Unknowns past the end of that are not shifted.
-    pub fn equations(&mut self, written: &Written, centre: &[A::Value]) -> Result<Vec<Terms<A::Value>>> {
-        let (arithmetic, problem) = (self.arithmetic, written.problem);
-        let mut uses = vec![0u32; problem.nodes.len()];
-        for id in problem.nodes.iter().flat_map(Node::operands).chain(problem.equations.iter().copied()) {
+    /// The polynomial of each output, in the unknowns less `centre`. Unknowns past the end of that are not shifted.
+    pub fn polynomials(
+        &mut self,
+        written: &Written,
+        outputs: &[NodeId],
+        centre: &[A::Value],
+    ) -> Result<Vec<Terms<A::Value>>> {
+        let (arithmetic, nodes) = (self.arithmetic, &written.problem.nodes);
+        let is_needed = needed_by(nodes, outputs.iter().copied());
+        let needed = || nodes.iter().zip(0..).filter(|entry| is_needed[entry.1 as usize]);
+        let mut uses = vec![0u32; nodes.len()];
+        for id in needed().flat_map(|entry| entry.0.operands()).chain(outputs.iter().copied()) {
             uses[id as usize] += 1;
         }
-        let mut expanded: Vec<Terms<A::Value>> = Vec::with_capacity(problem.nodes.len());
-        for node in &problem.nodes {
+        let mut expanded: Vec<Terms<A::Value>> = vec![Vec::new(); nodes.len()];
+        for (node, id) in needed() {
+            self.node = id;
             let terms = match node {
                 Node::Unknown(index) => {
                     let own = (self.table.unknown(*index), arithmetic.integer(1));
@@ -123,8 +138,14 @@ impl<'a, 'm, A: Arithmetic> Expansion<'a, 'm, A> {
                 })),
                 Node::Product(left, right) => self.product(&expanded[*left as usize], &expanded[*right as usize]),
                 Node::Power(base, exponent) => self.power(&expanded[*base as usize], *exponent),
+                Node::Function(function, argument) => {
+                    let argument =
+                        expanded[*argument as usize].first().map_or(arithmetic.integer(0), |term| term.1.clone());
+                    self.sum([(MonomialTable::ONE, arithmetic.apply(*function, &argument).ok_or_else(no_image)?)])
+                }
+                Node::Angle(_) => Err(no_image()),
             };
-            expanded.push(terms?);
+            expanded[id as usize] = terms?;
             for operand in node.operands() {
                 uses[operand as usize] -= 1;
                 if uses[operand as usize] == 0 {
@@ -132,6 +153,6 @@ impl<'a, 'm, A: Arithmetic> Expansion<'a, 'm, A> {
                 }
             }
         }
-        Ok(problem.equations.iter().map(|&id| expanded[id as usize].clone()).collect())
+        Ok(outputs.iter().map(|&id| expanded[id as usize].clone()).collect())
     }
 }

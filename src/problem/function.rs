@@ -3,13 +3,14 @@
 //! Values come from one sweep up the graph. Each gradient comes from one sweep down, which carries to every node the
 //! derivative of the equation by that node.
 
-use super::graph::{Node, NodeId};
+use super::graph::{Node, NodeId, needed_by, varying};
 use super::written::Written;
-use crate::numbers::arithmetic::Arithmetic;
+use crate::numbers::arithmetic::{Arithmetic, Elementary};
 
 pub struct Function<'a, A: Arithmetic> {
     nodes: &'a [Node],
     equations: Vec<NodeId>,
+    unknowns: usize,
     /// The nodes that depend on an unknown, in order. The others are evaluated only once.
     varying: Vec<usize>,
     is_varying: Vec<bool>,
@@ -21,29 +22,29 @@ pub struct Function<'a, A: Arithmetic> {
 impl<'a, A: Arithmetic> Function<'a, A> {
     /// The equations of the given indices. `None` if a number has no image in this arithmetic.
     pub fn new(written: &Written<'a>, equations: &[usize], arithmetic: &A) -> Option<Self> {
+        Self::of_nodes(written, equations.iter().map(|&index| written.problem.equations[index]).collect(), arithmetic)
+    }
+
+    /// Any nodes in place of the equations.
+    pub fn of_nodes(written: &Written<'a>, equations: Vec<NodeId>, arithmetic: &A) -> Option<Self> {
         let nodes = &written.problem.nodes[..];
-        let equations = equations.iter().map(|&index| written.problem.equations[index]).collect();
-        let (varying, is_varying, values) = Default::default();
-        let mut function = Self { nodes, equations, varying, is_varying, values, operations: 0 };
+        let (is_needed, is_varying) = (needed_by(nodes, equations.iter().copied()), varying(nodes));
+        let (mut varying, mut values, mut operations) = (Vec::new(), Vec::with_capacity(nodes.len()), 0);
         for (id, node) in nodes.iter().enumerate() {
-            let is_varying = matches!(node, Node::Unknown(_))
-                || node.operands().any(|operand| function.is_varying[operand as usize]);
-            let value = match node {
-                _ if is_varying => arithmetic.integer(0),
+            values.push(match node {
+                _ if is_varying[id] || !is_needed[id] => arithmetic.integer(0),
                 Node::Parameter(index) => arithmetic.constant(&written.parameters[*index])?,
-                _ => function.value_of(node, &[], arithmetic)?,
-            };
-            if is_varying {
-                function.varying.push(id);
-                function.operations += match node {
+                _ => node.value(&values, arithmetic)?,
+            });
+            if is_varying[id] && is_needed[id] {
+                varying.push(id);
+                operations += match node {
                     Node::Power(_, exponent) => 2 * (exponent.unsigned_abs() + 1).ilog2() as usize,
                     _ => node.operands().count().div_ceil(2),
                 };
             }
-            function.is_varying.push(is_varying);
-            function.values.push(value);
         }
-        Some(function)
+        Some(Self { nodes, equations, unknowns: written.unknowns(), varying, is_varying, values, operations })
     }
 
     pub fn equations(&self) -> usize {
@@ -58,35 +59,14 @@ impl<'a, A: Arithmetic> Function<'a, A> {
         &self.values[id as usize]
     }
 
-    fn value_of(&self, node: &Node, x: &[A::Value], arithmetic: &A) -> Option<A::Value> {
-        match node {
-            Node::Unknown(index) => Some(x[*index].clone()),
-            Node::Parameter(_) => None,
-            Node::Constant(value) => arithmetic.constant(value),
-            Node::Sum(summands) => {
-                let (mut sum, others) = match &summands[..] {
-                    [first, others @ ..] if !first.is_negative => (self.value(first.node).clone(), others),
-                    all => (arithmetic.integer(0), all),
-                };
-                for summand in others {
-                    let value = self.value(summand.node);
-                    sum = if summand.is_negative {
-                        arithmetic.subtract(&sum, value)
-                    } else {
-                        arithmetic.add(&sum, value)
-                    };
-                }
-                Some(sum)
-            }
-            Node::Product(left, right) => Some(arithmetic.multiply(self.value(*left), self.value(*right))),
-            Node::Power(base, exponent) => arithmetic.power(self.value(*base), *exponent),
-        }
-    }
-
-    /// The value of each equation. `None` if that divides by what may be zero.
+    /// The value of each equation. `None` if that divides by what may be zero. Angles, if needed, follow the unknowns in `x`.
     pub fn values(&mut self, x: &[A::Value], arithmetic: &A) -> Option<Vec<A::Value>> {
         for &id in &self.varying {
-            self.values[id] = self.value_of(&self.nodes[id], x, arithmetic)?;
+            self.values[id] = match &self.nodes[id] {
+                Node::Unknown(index) => x[*index].clone(),
+                Node::Angle(index) => x[self.unknowns + index].clone(),
+                node => node.value(&self.values, arithmetic)?,
+            };
         }
         Some(self.equations.iter().map(|&id| self.value(id).clone()).collect())
     }
@@ -95,6 +75,26 @@ impl<'a, A: Arithmetic> Function<'a, A> {
     pub fn jacobian(&self, unknowns: usize, arithmetic: &A) -> Option<Vec<Vec<A::Value>>> {
         let mut slopes = vec![None; self.nodes.len()];
         self.equations.iter().map(|&equation| self.gradient(equation, unknowns, &mut slopes, arithmetic)).collect()
+    }
+
+    fn outer_derivative(
+        &self,
+        function: Elementary,
+        argument: &A::Value,
+        value: &A::Value,
+        arithmetic: &A,
+    ) -> Option<A::Value> {
+        match function {
+            Elementary::Pi => Some(arithmetic.integer(0)),
+            Elementary::Exp => Some(value.clone()),
+            Elementary::Log => arithmetic.invert(argument),
+            Elementary::Sin => arithmetic.apply(Elementary::Cos, argument),
+            Elementary::Cos => Some(arithmetic.negate(&arithmetic.apply(Elementary::Sin, argument)?)),
+            Elementary::Root(index) => {
+                let below = arithmetic.multiply(&arithmetic.integer(index as i32), argument);
+                Some(arithmetic.multiply(value, &arithmetic.invert(&below)?))
+            }
+        }
     }
 
     /// `slopes` is room for the derivative by each node, and is left empty.
@@ -132,7 +132,12 @@ impl<'a, A: Arithmetic> Function<'a, A> {
                     let derivative = arithmetic.multiply(&arithmetic.integer(exponent), &lower);
                     pass_down(base, &|| arithmetic.multiply(&slope, &derivative));
                 }
-                Node::Power(..) | Node::Parameter(_) | Node::Constant(_) => {}
+                Node::Function(function, argument) => {
+                    let derivative =
+                        self.outer_derivative(function, self.value(argument), &self.values[id], arithmetic)?;
+                    pass_down(argument, &|| arithmetic.multiply(&slope, &derivative));
+                }
+                Node::Power(..) | Node::Parameter(_) | Node::Constant(_) | Node::Angle(_) => {}
             }
         }
         Some(gradient)

@@ -1,6 +1,6 @@
-//! A problem as an expression graph. Nothing in it is expanded or rounded.
+//! Expression graphs. Nothing in them is expanded or rounded.
 
-use crate::base::limits;
+use crate::numbers::arithmetic::{Arithmetic, Elementary};
 use crate::numbers::exact::Exact;
 use rustc_hash::FxHashMap;
 
@@ -30,8 +30,10 @@ pub enum Node {
     Constant(Box<Exact>),
     Sum(Vec<Summand>),
     Product(NodeId, NodeId),
-    /// Only an unknown may have a negative power.
     Power(NodeId, i32),
+    Function(Elementary, NodeId),
+    /// The value in radians of the angle at this index among a problem's angles.
+    Angle(usize),
 }
 
 impl Node {
@@ -39,85 +41,84 @@ impl Node {
         let (summands, factors) = match self {
             Self::Sum(summands) => (&summands[..], [None, None]),
             Self::Product(left, right) => (&[][..], [Some(*left), Some(*right)]),
-            Self::Power(base, _) => (&[][..], [Some(*base), None]),
-            Self::Unknown(_) | Self::Parameter(_) | Self::Constant(_) => (&[][..], [None, None]),
+            Self::Power(base, _) | Self::Function(_, base) => (&[][..], [Some(*base), None]),
+            Self::Unknown(_) | Self::Parameter(_) | Self::Constant(_) | Self::Angle(_) => (&[][..], [None, None]),
         };
         summands.iter().map(|summand| summand.node).chain(factors.into_iter().flatten())
     }
 
-    fn renumber(&mut self, new_ids: &[NodeId]) {
+    /// The value, from those of the earlier nodes. `None` if it may be undefined, and for what only the caller knows: an
+    /// unknown, an angle or a parameter.
+    #[inline]
+    pub fn value<A: Arithmetic>(&self, values: &[A::Value], arithmetic: &A) -> Option<A::Value> {
+        let value = |id: NodeId| &values[id as usize];
+        match self {
+            Self::Unknown(_) | Self::Angle(_) | Self::Parameter(_) => None,
+            Self::Constant(number) => arithmetic.constant(number),
+            Self::Sum(summands) => {
+                let (mut sum, others) = match &summands[..] {
+                    [first, others @ ..] if !first.is_negative => (value(first.node).clone(), others),
+                    all => (arithmetic.integer(0), all),
+                };
+                for summand in others {
+                    let term = value(summand.node);
+                    sum =
+                        if summand.is_negative { arithmetic.subtract(&sum, term) } else { arithmetic.add(&sum, term) };
+                }
+                Some(sum)
+            }
+            Self::Product(left, right) => Some(arithmetic.multiply(value(*left), value(*right))),
+            Self::Power(base, exponent) => arithmetic.power(value(*base), *exponent),
+            Self::Function(function, argument) => arithmetic.apply(*function, value(*argument)),
+        }
+    }
+
+    /// Replaces each operand by its entry in the list.
+    pub fn renumber(&mut self, new_ids: &[NodeId]) {
         let renumber = |id: &mut NodeId| *id = new_ids[*id as usize];
         match self {
             Self::Sum(summands) => summands.iter_mut().for_each(|summand| renumber(&mut summand.node)),
             Self::Product(left, right) => [left, right].into_iter().for_each(renumber),
-            Self::Power(base, _) => renumber(base),
-            Self::Unknown(_) | Self::Parameter(_) | Self::Constant(_) => {}
+            Self::Power(base, _) | Self::Function(_, base) => renumber(base),
+            Self::Unknown(_) | Self::Parameter(_) | Self::Constant(_) | Self::Angle(_) => {}
         }
     }
 }
 
-#[derive(Clone, Debug, Hash)]
-pub struct Problem {
-    pub nodes: Vec<Node>,
-    /// The nodes that a root makes zero.
-    pub equations: Vec<NodeId>,
-    /// False if a constant is known only as a double near it, so that nothing can be proved about the true roots.
-    pub is_exact: bool,
-}
-
-impl Problem {
-    /// Whether every index fits, as it must in a problem from a file.
-    pub fn is_valid(&self, unknowns: usize, parameters: usize) -> bool {
-        let fits = |(id, node): (usize, &Node)| {
-            node.operands().all(|operand| (operand as usize) < id)
-                && match *node {
-                    Node::Unknown(index) => index < unknowns,
-                    Node::Parameter(index) => index < parameters,
-                    Node::Power(base, exponent) => {
-                        let is_unknown = matches!(self.nodes[base as usize], Node::Unknown(_));
-                        (-limits::DEGREE..=limits::DEGREE).contains(&exponent) && (exponent >= 0 || is_unknown)
-                    }
-                    Node::Constant(_) | Node::Sum(_) | Node::Product(..) => true,
-                }
-        };
-        self.nodes.iter().enumerate().all(fits) && self.equations.iter().all(|&id| (id as usize) < self.nodes.len())
+/// For each node, whether one of the outputs needs it.
+pub fn needed_by(nodes: &[Node], outputs: impl IntoIterator<Item = NodeId>) -> Vec<bool> {
+    let mut is_needed = vec![false; nodes.len()];
+    for id in outputs {
+        is_needed[id as usize] = true;
     }
-
-    pub fn constants(&self) -> impl Iterator<Item = &Exact> {
-        self.nodes.iter().filter_map(|node| if let Node::Constant(value) = node { Some(&**value) } else { None })
-    }
-
-    /// For each unknown, whether some node divides by it.
-    pub fn divisors(&self, unknowns: usize) -> Vec<bool> {
-        let mut is_divisor = vec![false; unknowns];
-        for node in &self.nodes {
-            if let Node::Power(base, ..0) = *node
-                && let Node::Unknown(index) = self.nodes[base as usize]
-            {
-                is_divisor[index] = true;
+    for (id, node) in nodes.iter().enumerate().rev() {
+        if is_needed[id] {
+            for operand in node.operands() {
+                is_needed[operand as usize] = true;
             }
         }
-        is_divisor
     }
-
-    /// Sums of terms, given the monomials of each and a node for each coefficient.
-    pub fn from_terms(
-        mut builder: Builder,
-        supports: &[Vec<Vec<i32>>],
-        coefficients: impl IntoIterator<Item = NodeId>,
-    ) -> Self {
-        let mut coefficients = coefficients.into_iter();
-        let mut equations = Vec::new();
-        for support in supports {
-            let terms = support.iter().zip(&mut coefficients);
-            let summands = terms.map(|(monomial, scale)| Summand::plus(builder.term(scale, monomial))).collect();
-            equations.push(builder.sum(summands));
-        }
-        builder.finish(equations)
-    }
+    is_needed
 }
 
-/// Adds nodes to a graph. Equal constants, powers and products are shared.
+/// For each node, whether it or one that it needs has the property.
+pub fn depending_on(nodes: &[Node], has_property: impl Fn(&Node) -> bool) -> Vec<bool> {
+    let mut depends: Vec<bool> = Vec::with_capacity(nodes.len());
+    for node in nodes {
+        depends.push(has_property(node) || node.operands().any(|operand| depends[operand as usize]));
+    }
+    depends
+}
+
+/// For each node, whether it depends on an unknown.
+pub fn varying(nodes: &[Node]) -> Vec<bool> {
+    depending_on(nodes, |node| matches!(node, Node::Unknown(_) | Node::Angle(_)))
+}
+
+/// A longer sum is seldom written twice, and is not worth a second copy in the table.
+const LONGEST_SHARED_SUM: usize = 64;
+
+/// Adds nodes to a graph. Equal ones are shared.
 #[derive(Default)]
 pub struct Builder {
     nodes: Vec<Node>,
@@ -125,12 +126,24 @@ pub struct Builder {
 }
 
 impl Builder {
-    /// Goes on from the nodes of a problem, which keep their positions.
-    pub fn after(problem: &Problem) -> Self {
-        Self { nodes: problem.nodes.clone(), known: FxHashMap::default() }
+    /// Goes on from these nodes, which keep their positions.
+    pub fn after(nodes: &[Node]) -> Self {
+        Self { nodes: nodes.to_vec(), known: FxHashMap::default() }
+    }
+
+    pub fn nodes(&self) -> &[Node] {
+        &self.nodes
+    }
+
+    pub fn into_nodes(self) -> Vec<Node> {
+        self.nodes
     }
 
     pub fn node(&mut self, node: Node) -> NodeId {
+        if matches!(&node, Node::Sum(summands) if summands.len() > LONGEST_SHARED_SUM) {
+            self.nodes.push(node);
+            return (self.nodes.len() - 1) as NodeId;
+        }
         *self.known.entry(node).or_insert_with_key(|node| {
             self.nodes.push(node.clone());
             (self.nodes.len() - 1) as NodeId
@@ -145,8 +158,7 @@ impl Builder {
         if let [Summand { node, is_negative: false }] = summands[..] {
             return node;
         }
-        self.nodes.push(Node::Sum(summands));
-        (self.nodes.len() - 1) as NodeId
+        self.node(Node::Sum(summands))
     }
 
     pub fn product(&mut self, left: NodeId, right: NodeId) -> NodeId {
@@ -168,28 +180,19 @@ impl Builder {
         product.map_or(coefficient, |product| self.product(coefficient, product))
     }
 
-    /// The problem with these equations, without the nodes that none of them needs.
-    pub fn finish(self, equations: Vec<NodeId>) -> Problem {
-        let mut is_needed = vec![false; self.nodes.len()];
-        for &id in &equations {
-            is_needed[id as usize] = true;
+    /// Sums of terms, given the monomials of each and a node for each coefficient.
+    pub fn polynomials(
+        &mut self,
+        supports: &[Vec<Vec<i32>>],
+        coefficients: impl IntoIterator<Item = NodeId>,
+    ) -> Vec<NodeId> {
+        let mut coefficients = coefficients.into_iter();
+        let mut polynomials = Vec::new();
+        for support in supports {
+            let terms = support.iter().zip(&mut coefficients);
+            let summands = terms.map(|(monomial, scale)| Summand::plus(self.term(scale, monomial))).collect();
+            polynomials.push(self.sum(summands));
         }
-        for (id, node) in self.nodes.iter().enumerate().rev() {
-            if is_needed[id] {
-                for operand in node.operands() {
-                    is_needed[operand as usize] = true;
-                }
-            }
-        }
-        let mut new_ids = Vec::with_capacity(self.nodes.len());
-        let mut nodes = Vec::new();
-        for (mut node, is_needed) in self.nodes.into_iter().zip(is_needed) {
-            new_ids.push(nodes.len() as NodeId);
-            if is_needed {
-                node.renumber(&new_ids);
-                nodes.push(node);
-            }
-        }
-        Problem { nodes, equations: equations.iter().map(|&id| new_ids[id as usize]).collect(), is_exact: true }
+        polynomials
     }
 }

@@ -1,7 +1,17 @@
-//! The equations as they were written, with exact numbers. They are the truth; every other form only proposes roots.
+//! The problem as it was written, with exact numbers. It is the truth; every other form only proposes roots.
+//!
+//! A reader builds [`expressions`], which may hold fractions and the sines of unknowns. [`algebraic`] turns them into a
+//! [`statement`] in polynomials, and [`written`] is one instance of that.
 
+pub mod algebraic;
+pub mod derivative;
+pub mod estimator;
 pub mod expand;
+pub mod expressions;
 pub mod function;
 pub mod graph;
+pub mod inputs;
 pub mod monomial_table;
+pub mod projection;
+pub mod statement;
 pub mod written;

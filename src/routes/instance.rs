@@ -32,6 +32,8 @@ const OTHER_SCALE: f64 = 3.0;
 /// The precisions that are tried when cancellation leaves a coefficient in doubles with too few bits.
 const HIGHER_BITS: [Bits; 3] = [Bits(256), Bits(1024), Bits(4096)];
 const GOOD_BITS: i64 = 52;
+/// From this precision on, a coefficient that holds irrational numbers and may be zero is made zero.
+const VANISHING_BITS: i64 = 1024;
 /// A polynomial is divided by a power of two if that brings its largest coefficient nearer to this exponent.
 const LARGEST_EXPONENT: i64 = 900;
 
@@ -72,7 +74,11 @@ struct Rounded {
 impl Expander<'_, '_> {
     fn expand<A: Arithmetic>(&mut self, arithmetic: &A) -> Result<Vec<Coefficients<A::Value>>> {
         let centre: Vec<_> = self.centre.iter().filter_map(|value| arithmetic.constant(value)).collect();
-        let equations = Expansion::new(arithmetic, &mut self.table, self.work).equations(self.written, &centre)?;
+        let equations = Expansion::new(arithmetic, &mut self.table, self.work).polynomials(
+            self.written,
+            &self.written.problem.equations,
+            &centre,
+        )?;
         Ok(equations.into_iter().map(FxHashMap::from_iter).collect())
     }
 
@@ -94,11 +100,15 @@ impl Expander<'_, '_> {
         let Some(equations) = within_limits(self.expand(&KnownZero(precision, self.fields[0])))? else {
             return Ok(None);
         };
+        // No prime knows the relations among irrational numbers. Routes only propose, so they may take such a sum for zero.
+        let may_vanish = !self.written.is_rational() && precision.bits() >= VANISHING_BITS;
         let round = |(support, terms): (&Vec<MonomialId>, &Coefficients<(P::Value, Element)>)| {
-            let good =
-                |id| terms.get(id).map(|term| &term.0).filter(|ball| ball.radius().scaled(GOOD_BITS) < ball.lower());
+            let good = |id| match terms.get(id).map(|term| &term.0) {
+                Some(ball) if ball.radius().scaled(GOOD_BITS) < ball.lower() => Some(ball.clone()),
+                ball => (may_vanish && ball.is_none_or(Ball::holds_zero)).then(|| precision.integer(0)),
+            };
             let balls: Vec<_> = support.iter().map(good).collect::<Option<_>>()?;
-            let exponents = || balls.iter().map(|ball| ball.upper().exponent());
+            let exponents = || balls.iter().filter(|ball| !ball.holds_zero()).map(|ball| ball.upper().exponent());
             let (least, most) = (exponents().min().unwrap_or(0), exponents().max().unwrap_or(0));
             let exponent = least.midpoint(most).max(most - LARGEST_EXPONENT);
             Some(Rounded { values: balls.iter().map(|ball| ball.scaled(-exponent).rounded()).collect(), exponent })

@@ -7,7 +7,7 @@ use super::instance::Instance;
 use crate::linalg::lapack::{Lapack, Scalar};
 use crate::linalg::matrix::Matrix;
 use crate::poly::monomial::{MonomialSet, degree, highest_degree, stepped};
-use crate::problem::graph::Problem;
+use crate::problem::statement::Problem;
 use num_complex::Complex64;
 
 /// Directions in which a shift changes the terms by less than this share of the most are left alone.

@@ -29,11 +29,17 @@ impl QuotientRing {
     /// Computes the ring of a system without parameters. Of the options, those for the torus, the limit on columns, the
     /// effort and progress apply. It is an error if the roots are infinitely many.
     pub fn new(system: &System, options: &PlanOptions) -> Result<Self> {
-        let shape = Shape::determined(&system.definition, options.torus)?;
+        let shape = Shape::determined(&system.definition, options.torus).map_err(|error| system.advised(error))?;
         system.ensure_no_parameters()?;
         options.validate(shape.unknowns(), shape.equations())?;
+        let problem = &system.definition.problem;
+        ensure!(
+            problem.excluded().next().is_none() && problem.conditions.is_empty(),
+            InvalidArgument,
+            "a quotient ring is that of equations alone: leave out the inequalities, and write `s*f = 1` for `f != 0` or `1/f`"
+        );
         let (written, budget) =
-            (Written::new(&system.definition.problem, &[], &shape.nonzero), Budget::new(WORK * options.effort));
+            (Written::new(problem, &[], &shape.nonzero).examined()?, Budget::new(WORK * options.effort));
         let mut work = Work::new("the quotient ring", budget.left(), &options.monitor);
         let mut exact = ExactSolver::new(&written, options.seed);
         ensure!(

@@ -34,7 +34,7 @@ impl Solver {
         };
         let threads = self.options.threads.min(count.div_ceil(share));
         if self.workers.len() < threads {
-            self.workers.resize_with(threads, Worker::default);
+            self.workers.resize_with(threads, || Worker::new(&self.plan.0));
         }
         // The fallbacks of a batch run on their worker's thread alone, which may not call back.
         let (monitor, all_threads) =

@@ -38,19 +38,19 @@ fn unplanned<T: Scalar + PartialEq>(
     solve_fully(written, Ledger::new(written), ExactSolver::new(written, given.seed), &mut proposer)?;
     let mut solution = collector.solution;
     solution.report.usage = square.lapack.usage;
-    solution.finish(options);
+    solution.finish(written.problem, options);
     Ok(solution)
 }
 
 /// Every isolated root of a system without parameters, to the last digit and with its certificates. To solve many systems
 /// of one family, make a [`Plan`].
 pub fn solve(system: &System, plan_options: &PlanOptions, options: &SolveOptions) -> Result<Solution> {
-    let shape = Shape::determined(&system.definition, plan_options.torus)?;
+    let shape = Shape::determined(&system.definition, plan_options.torus).map_err(|error| system.advised(error))?;
     system.ensure_no_parameters()?;
     plan_options.validate(shape.unknowns(), shape.equations())?;
-    let options = &options.validated(shape.unknowns())?.certify(true);
+    let options = &options.validated(&system.definition)?.certify(true);
     let problem = system.definition.nonzero_equations();
-    let written = &Written::new(&problem, &[], &shape.nonzero);
+    let written = &Written::new(&problem, &[], &shape.nonzero).examined()?;
     if plan_options.fixes_matrix() {
         match Plan::build(system, &plan_options.clone().effort(plan_options.effort * PLANNING_SHARE), false) {
             // The roots are still wanted where the kind of matrix asked for does not exist.
@@ -59,7 +59,7 @@ pub fn solve(system: &System, plan_options: &PlanOptions, options: &SolveOptions
                 let (plan, mut solution) = (plan?, Solution::default());
                 let setting =
                     Setting { plan: &plan.0, options, origin: Some(Origin { written, effort: plan_options.effort }) };
-                Worker::default().settle(setting, &system.definition.program.values(&[]), &mut solution)?;
+                Worker::new(&plan.0).settle(setting, &system.coefficients(&[])?, &mut solution)?;
                 return Ok(solution);
             }
         }

@@ -8,7 +8,8 @@ use crate::exact::solver::ExactSolver;
 use crate::linalg::lapack::Scalar;
 use crate::numbers::exact::{Exact, shortest_digits};
 use crate::poly::monomial::highest_degree;
-use crate::problem::graph::{Builder, Problem, Summand};
+use crate::problem::graph::{Builder, Summand};
+use crate::problem::statement::Problem;
 use crate::problem::written::Written;
 use crate::routes::instance::Instance;
 
@@ -42,7 +43,8 @@ pub fn is_rounded(written: &Written, work: &mut Work) -> Result<bool> {
         Some(value) => Exact::from_parts(Exact::shortest_decimal(value.re), &Exact::shortest_decimal(value.im)),
         None => number.clone(),
     };
-    let decimals = Written { parameters: written.parameters.iter().map(as_decimal).collect(), ..written.clone() };
+    let mut decimals = written.clone();
+    decimals.parameters = written.parameters.iter().map(as_decimal).collect();
     if decimals.parameters.iter().zip(&written.parameters).all(|(a, b)| a.plus(&b.negated()).is_zero()) {
         return Ok(false);
     }
@@ -56,7 +58,7 @@ pub fn random_combinations<T: Scalar>(problem: &Problem, instance: &Instance<T>,
     let mut order: Vec<usize> = (0..shape.equations()).collect();
     order.sort_by_key(|&i| -highest_degree(&shape.supports[i]));
     let (highest, lowest) = order.split_at(shape.unknowns());
-    let mut graph = Builder::after(problem);
+    let mut graph = Builder::after(&problem.nodes);
     let mut equations = Vec::new();
     for own in highest {
         let mut summands = Vec::new();
@@ -69,5 +71,5 @@ pub fn random_combinations<T: Scalar>(problem: &Problem, instance: &Instance<T>,
         }
         equations.push(graph.sum(summands));
     }
-    graph.finish(equations)
+    Problem { equations, conditions: Vec::new(), ..problem.clone() }.with_graph(graph)
 }

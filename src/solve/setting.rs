@@ -2,7 +2,9 @@
 
 use crate::answer::options::SolveOptions;
 use crate::answer::solution::Solution;
+use crate::base::error::Result;
 use crate::plan::prepared::Prepared;
+use crate::problem::statement::Problem;
 use crate::problem::written::Written;
 use num_complex::Complex64;
 
@@ -21,14 +23,19 @@ pub struct Setting<'a> {
 }
 
 impl<'a> Setting<'a> {
-    pub fn written(&self, parameters: &[Complex64]) -> Written<'a> {
+    /// The instance of exactly these doubles.
+    pub fn written(&self, parameters: &[Complex64]) -> Result<Written<'a>> {
         match self.origin {
-            Some(origin) => origin.written.clone(),
-            None => Written::new(&self.plan.compiled.family.problem, parameters, &self.plan.model.shape.nonzero),
+            Some(origin) => Ok(origin.written.clone()),
+            None => Written::new(self.problem(), parameters, &self.plan.model.shape.nonzero).examined(),
         }
     }
 
-    /// Whether an answer from doubles may stand, once its blunt roots are sharpened.
+    pub fn problem(&self) -> &'a Problem {
+        &self.plan.compiled.family.problem
+    }
+
+    /// Whether an answer from doubles may stand, once its blunt roots are sharpened and it has passed the screen.
     #[inline]
     pub fn accepts(&self, solution: &Solution) -> bool {
         solution.is_complete()

@@ -29,11 +29,11 @@ impl std::fmt::Debug for Solver {
 impl Solver {
     /// A solver that shares the plan.
     pub fn new(plan: &Plan, options: &SolveOptions) -> Result<Self> {
-        let options = options.validated(plan.variables().len())?;
+        let options = options.validated(&plan.0.compiled.family)?;
         Ok(Self {
             plan: plan.clone(),
             options,
-            workers: vec![Worker::default()],
+            workers: vec![Worker::new(&plan.0)],
             solutions: vec![Solution::default()],
             count: 0,
         })

@@ -17,16 +17,29 @@ use crate::base::random::Random;
 use crate::exact::solver::ExactSolver;
 use crate::linalg::lapack::{Scalar, Usage};
 use crate::plan::inspect::offset;
+use crate::plan::options::PlanOptions;
 use crate::plan::prepared::Prepared;
 use crate::poly::cancellation::Cancellation;
 use crate::poly::scaling::{Scales, Unknowns};
+use crate::problem::projection::projected;
 use crate::problem::written::Written;
 use crate::routes::square::SquareRoute;
 use crate::verify::collector::{Collector, ScaledSystem};
 use crate::verify::ledger::Ledger;
 use crate::verify::measure::Measure;
+use crate::verify::screen::Screen;
 use crate::verify::sharpen::{Expanded, sharpen};
 use num_complex::Complex64;
+
+/// One instance, in doubles.
+#[derive(Clone, Copy)]
+pub struct Row<'a> {
+    pub parameters: &'a [Complex64],
+    /// With the derived numbers after them.
+    pub inputs: &'a [Complex64],
+    /// If not, neither the plan's matrices nor its count hold for it.
+    pub meets_assumptions: bool,
+}
 
 /// For real or for complex coefficients.
 #[derive(Default)]
@@ -41,10 +54,15 @@ pub struct Workspace<T: Scalar> {
     collector: Collector<T>,
 }
 
+/// Whether a count modulo primes knows all that the family's count does. It knows no assumption, and no root of a number.
+fn is_own_count_sharp(written: &Written) -> bool {
+    written.is_rational() && written.problem.assumptions.is_empty()
+}
+
 impl<T: Scalar + PartialEq> Workspace<T> {
-    fn load(&mut self, plan: &Prepared, parameters: &[Complex64]) -> Result<()> {
+    fn load(&mut self, plan: &Prepared, inputs: &[Complex64]) -> Result<()> {
         self.inputs.clear();
-        self.inputs.extend(parameters.iter().map(|value| value.cast::<T>()));
+        self.inputs.extend(inputs.iter().map(|value| value.cast::<T>()));
         plan.tape.evaluate(&self.inputs, &mut self.slots, &mut self.values);
         ensure_finite(&self.values, "coefficient").map_err(|error| error.within("the parameters overflow"))?;
         self.scaled.clone_from(&self.values);
@@ -96,7 +114,8 @@ impl<T: Scalar + PartialEq> Workspace<T> {
         let is_bounded =
             setting.plan.model.shape.is_square() || (self.collector.solution.is_complete() && has_no_other_count);
         // A certificate should not rest on the family's count where the instance's own can be had.
-        let is_trusted = !options.certify || compiled.is_bound_a_volume || has_no_other_count;
+        let is_trusted =
+            !options.certify || compiled.is_bound_a_volume || has_no_other_count || !is_own_count_sharp(written);
         let mut ledger = Ledger::new(written);
         ledger.admit(self.collector.take_proposals(&[]), effort, &options.monitor)?;
         if let Some(bound) = compiled.root_bound.filter(|_| is_bounded && is_trusted) {
@@ -113,41 +132,80 @@ impl<T: Scalar + PartialEq> Workspace<T> {
     }
 
     /// Verifies the roots in the collector on the problem as written, and looks for the rest.
-    fn verify(&mut self, setting: Setting, written: &Written) -> Result<()> {
-        let Setting { plan, options, origin } = setting;
-        let (seed, effort) = (plan.compiled.seed, origin.map_or(1.0, |origin| origin.effort));
-        let plan_options = &limits_of_routes(options, seed, plan.compiled.max_columns, effort);
-        let mut ledger = self.first_ledger(setting, written, plan_options.effort)?;
+    fn verify(&mut self, setting: Setting, parameters: &[Complex64]) -> Result<()> {
+        let Setting { plan, options, .. } = setting;
+        let (written, plan_options) = (&setting.written(parameters)?, &Self::limits(setting));
+        let ledger = self.first_ledger(setting, written, plan_options.effort)?;
         let has_all_roots = |ledger: &Ledger| ledger.is_complete() && ledger.total() > 0;
         if options.method == Method::Square {
             self.collector.solution.obstacle = Some(ONLY_SQUARE);
             self.write(setting, ledger);
             return Ok(());
         }
-        if has_all_roots(&ledger) && !options.certify && !self.may_differ_in_curve(plan) {
+        let is_settled = !options.certify || (ledger.are_all_proved() && !is_own_count_sharp(written));
+        if has_all_roots(&ledger) && is_settled && !self.may_differ_in_curve(plan) {
             self.write(setting, ledger);
             return Ok(());
         }
 
+        // Rounding breaks the assumptions, and so adds roots that are nearly infinite. The search must not wait for those.
+        let has_assumptions = !written.problem.assumptions.is_empty();
+        let Some(tied) = has_assumptions.then(|| projected(written.problem, parameters, written.nonzero)).flatten()
+        else {
+            return self.search(setting, written, ledger);
+        };
+        let tied = tied.examined()?;
+        let ledger = ledger.moved_to(&tied, plan_options.effort, &options.monitor)?;
+        self.search(setting, &tied, ledger)
+    }
+
+    fn limits(setting: Setting) -> PlanOptions {
+        let (compiled, effort) = (&setting.plan.compiled, setting.origin.map_or(1.0, |origin| origin.effort));
+        limits_of_routes(setting.options, compiled.seed, compiled.max_columns, effort)
+    }
+
+    /// Looks for the roots that a ledger lacks.
+    fn search<'a>(&mut self, setting: Setting, written: &'a Written<'a>, mut ledger: Ledger<'a>) -> Result<()> {
+        let (options, plan_options) = (setting.options, &Self::limits(setting));
+
         // Most other instances just have fewer roots than their family, which a count shows before any route is set up.
-        let mut exact = ExactSolver::new(written, seed);
+        let mut exact = ExactSolver::new(written, plan_options.seed);
         let mut work = Work::new("counting the roots", budgets::QUICK_COUNT * plan_options.effort, &options.monitor);
-        if let Some(count) = within_limits(exact.count(&mut work))? {
+        let is_a_bound = written.is_rational() || setting.plan.model.shape.is_square();
+        if is_a_bound && let Some(count) = within_limits(exact.count(&mut work))? {
             ledger.tighten(count, Evidence::ModularCount);
             let has_proofs = ledger.are_all_proved() && !ledger.presumes_a_real_root();
-            if has_all_roots(&ledger) && (has_proofs || !options.certify) {
+            if ledger.is_complete() && ledger.total() > 0 && (has_proofs || !options.certify) {
                 self.collector.solution.curve = exact.known_curve() == Some(true);
                 self.write(setting, ledger);
                 return Ok(());
             }
         }
-        let (square, collector, random) = (&mut self.square, &mut self.collector, Random::new(seed));
-        let mut proposer = Proposer { plan: Some(plan), plan_options, options, square, collector, random };
-        solve_fully(written, ledger, exact, &mut proposer)
+        self.take_slower_routes(setting, Some(setting.plan), written, (ledger, exact))
+    }
+
+    fn take_slower_routes<'a>(
+        &mut self,
+        setting: Setting,
+        plan: Option<&Prepared>,
+        written: &'a Written<'a>,
+        (ledger, exact): (Ledger<'a>, ExactSolver<'a>),
+    ) -> Result<()> {
+        let (options, plan_options) = (setting.options, &Self::limits(setting));
+        let (square, collector, random) = (&mut self.square, &mut self.collector, Random::new(plan_options.seed));
+        solve_fully(written, ledger, exact, &mut Proposer { plan, plan_options, options, square, collector, random })
+    }
+
+    /// Solves an instance that fails the assumptions as a system of its own.
+    fn solve_without_plan(&mut self, setting: Setting, parameters: &[Complex64]) -> Result<()> {
+        let written = &setting.written(parameters)?;
+        self.collector.reset(written.unknowns(), None);
+        let exact = ExactSolver::new(written, setting.plan.compiled.seed);
+        self.take_slower_routes(setting, None, written, (Ledger::new(written), exact))
     }
 
     /// Whether the answer from doubles in the collector stands, as it is or sharpened.
-    fn stands(&mut self, setting: Setting, parameters: &[Complex64]) -> bool {
+    fn stands(&mut self, setting: Setting, parameters: &[Complex64], screen: &mut Screen) -> Result<bool> {
         let (plan, solution) = (setting.plan, &mut self.collector.solution);
         if setting.accepts(solution) && solution.has_blunt_root {
             let (given, shape) = (&plan.compiled.family.supports, &plan.model.shape);
@@ -156,36 +214,42 @@ impl<T: Scalar + PartialEq> Workspace<T> {
                 coefficients: self.values.iter().map(|value| value.cast()).collect(),
                 offsets: (0..shape.equations()).map(|polynomial| offset(given, shape, polynomial)).collect(),
             };
-            return sharpen(solution, &setting.written(parameters), &expanded) && setting.accepts(solution);
+            if !sharpen(solution, &setting.written(parameters)?, &expanded) {
+                return Ok(false);
+            }
         }
-        setting.accepts(solution)
+        let bounds = setting.options.bounds.as_ref();
+        Ok(setting.accepts(solution)
+            && (plan.shows_every_root || screen.decides(setting.problem(), parameters, bounds, solution)))
     }
 
     /// Works in the collector's solution, which may hold a complete answer from the lanes.
-    fn solve(&mut self, setting: Setting, parameters: &[Complex64]) -> Result<()> {
+    fn solve(&mut self, setting: Setting, row: Row, screen: &mut Screen) -> Result<()> {
         let Setting { plan, options, .. } = setting;
         self.square.lapack.usage = Usage::new(options.timed);
         self.collector.suspects.clear();
-        self.load(plan, parameters)?;
+        if !row.meets_assumptions {
+            return self.solve_without_plan(setting, row.parameters);
+        }
+        self.load(plan, row.inputs)?;
         if !self.collector.solution.is_complete() {
             self.square_route(plan, options);
         }
         let is_in_doubt = options.method != Method::Square && self.may_differ_in_curve(plan);
-        if is_in_doubt || !self.stands(setting, parameters) {
+        if is_in_doubt || !self.stands(setting, row.parameters, screen)? {
             if self.collector.solution.evidence == Evidence::RealEigenvalues {
                 self.square_route(plan, &options.clone().real_only(false));
             }
-            self.verify(setting, &setting.written(parameters))?;
+            self.verify(setting, row.parameters)?;
         }
-        self.collector.solution.finish(options);
         Ok(())
     }
 
     /// `out` holds a complete answer from the lanes, or is incomplete.
-    pub fn solve_into(&mut self, setting: Setting, parameters: &[Complex64], out: &mut Solution) -> Result<()> {
+    pub fn solve_into(&mut self, setting: Setting, row: Row, screen: &mut Screen, out: &mut Solution) -> Result<()> {
         // The caller's solution lends its memory, so that there is only one to warm up.
         std::mem::swap(&mut self.collector.solution, out);
-        let result = self.solve(setting, parameters);
+        let result = self.solve(setting, row, screen);
         std::mem::swap(&mut self.collector.solution, out);
         out.report.usage = self.square.lapack.usage;
         result

@@ -185,5 +185,12 @@ fn run<T: Scalar, X: Scalar>(
     radius.clear();
     radius.extend((0..start.len()).map(|j| newton.radius(j, residual)));
     let error = newton.relative_error(&problem.model.evaluator, problem.cancellation, residual, true);
-    Ok(Quality { real, multiplicity: 1, residual, condition: newton.condition(problem.factors), error })
+    Ok(Quality {
+        real,
+        multiplicity: 1,
+        residual,
+        condition: newton.condition(problem.factors),
+        error,
+        is_selected: true,
+    })
 }

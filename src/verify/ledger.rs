@@ -5,10 +5,15 @@ use super::collector::Proposals;
 use super::measure::Measure;
 use super::prover::{Prover, Start};
 use super::refined::{Reality, RefinedRoot};
+use super::selection::Selection;
 use crate::answer::evidence::Evidence;
 use crate::answer::solution::Solution;
 use crate::base::control::{Monitor, Work, within_limits};
 use crate::base::error::Result;
+use crate::base::number::largest;
+use crate::numbers::ball::Ball;
+use crate::numbers::magnitude::Magnitude;
+use crate::numbers::small_ball::{Doubles, SmallBall};
 use crate::problem::written::Written;
 use num_complex::Complex64;
 
@@ -22,6 +27,8 @@ const NUDGE: Complex64 = Complex64::new(1.0, 1e-9);
 /// Newton's method parts two close roots along a line between them. A start this many times as far beyond the first root as
 /// the suspect was before it, on one side or the other, leads to the second.
 const OVERSHOOTS: [f64; 2] = [30.0, -30.0];
+/// A point that satisfies rounded equations is on the boundary of an inequality within this share of its size.
+const NEAR_ROOT_BLUR: f64 = 1e-13;
 
 /// A number that the isolated roots, with multiplicity, cannot exceed.
 #[derive(Clone, Copy, Debug)]
@@ -46,6 +53,14 @@ impl<'a> Ledger<'a> {
     pub fn new(written: &'a Written<'a>) -> Self {
         let prover = Prover::new(written, (0..written.problem.equations.len()).collect());
         Self { written, prover, roots: Vec::new(), suspects: Vec::new(), bound: None, out_of_range: 0, exact_lists: 0 }
+    }
+
+    /// The ledger of a nearby instance of the same family: this one's bound, and those of its roots that are roots there.
+    pub fn moved_to<'b>(self, written: &'b Written<'b>, effort: f64, monitor: &Monitor) -> Result<Ledger<'b>> {
+        let mut moved = Ledger { bound: self.bound, ..Ledger::new(written) };
+        let roots = self.roots.into_iter().map(|root| root.x).collect();
+        moved.admit(Proposals { roots, suspects: self.suspects }, effort, monitor)?;
+        Ok(moved)
     }
 
     /// Leaves out all other equations, which must be identically zero.
@@ -75,6 +90,13 @@ impl<'a> Ledger<'a> {
             .is_none_or(|old| count < old.count || (count == old.count && old.evidence != Evidence::MixedVolume))
         {
             self.bound = Some(RootBound { count, evidence });
+        }
+    }
+
+    /// Takes a count that rests on no proof. One that a proved bound confirms is not needed.
+    pub fn presume(&mut self, count: usize) {
+        if self.bound().is_none_or(|bound| count < bound) {
+            self.bound = Some(RootBound { count, evidence: Evidence::HighPrecision });
         }
     }
 
@@ -177,14 +199,20 @@ impl<'a> Ledger<'a> {
     /// Replaces everything by points that satisfy too many equations to within the rounding of their data. `are_all` says
     /// that there are no other such points.
     pub fn replace_by_near_roots(&mut self, points: &Solution, are_all: bool) {
-        let near_root = |x: &[Complex64], real: bool| RefinedRoot {
-            x: x.to_vec(),
-            radius: vec![0.0; x.len()],
-            reality: if real { Reality::Real } else { Reality::NotReal },
-            multiplicity: 1,
-            is_proved: false,
+        let near_root = |x: &[Complex64], real: bool| {
+            let blur = Magnitude::from(NEAR_ROOT_BLUR * largest(x));
+            let balls: Vec<_> = x.iter().map(|&value| SmallBall::point(value).widened(blur)).collect();
+            let selection = Selection::new(self.written, Doubles::Compensated, &balls).finally();
+            (selection.is_excluded() != Some(true)).then(|| RefinedRoot {
+                x: x.to_vec(),
+                radius: vec![0.0; x.len()],
+                reality: if real { Reality::Real } else { Reality::NotReal },
+                multiplicity: 1,
+                is_proved: false,
+                is_selected: selection.meets_conditions(real) != Some(false),
+            })
         };
-        self.roots = points.found().map(|root| near_root(root.x, root.real)).collect();
+        self.roots = points.found().filter_map(|root| near_root(root.x, root.real)).collect();
         self.bound = are_all.then_some(RootBound { count: self.roots.len(), evidence: Evidence::RoundedData });
     }
 
@@ -220,7 +248,7 @@ impl<'a> Ledger<'a> {
         let total = self.total();
         self.bound = self.bound.filter(|bound| bound.count >= total);
 
-        let has_radii = certify && self.written.problem.is_exact;
+        let has_radii = certify && self.written.is_as_given();
         solution.clear_roots();
         for root in &self.roots {
             let radius = (has_radii && root.is_proved).then_some(&root.radius[..]);
@@ -229,7 +257,7 @@ impl<'a> Ledger<'a> {
         solution.bound = self.bound();
         solution.evidence = self.bound.filter(|_| self.is_complete()).map_or(Evidence::None, |bound| bound.evidence);
         solution.certified = has_radii
-            && !matches!(solution.evidence, Evidence::None | Evidence::RoundedData)
+            && !matches!(solution.evidence, Evidence::None | Evidence::RoundedData | Evidence::HighPrecision)
             && self.are_all_proved()
             && !self.presumes_a_real_root();
     }

@@ -38,6 +38,7 @@ impl<'a> Measure<'a> {
             residual: if residual.is_nan() { 1.0 } else { residual },
             condition: if root.multiplicity > 1 { f64::INFINITY } else { condition.unwrap_or(f64::MAX).min(f64::MAX) },
             error: 0.0,
+            is_selected: root.is_selected,
         }
     }
 }

@@ -11,6 +11,8 @@ pub mod measure;
 pub mod newton;
 mod prover;
 pub mod refined;
+pub mod screen;
+pub mod selection;
 pub mod sharpen;
 #[cfg(test)]
 mod tests;

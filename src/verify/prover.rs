@@ -5,6 +5,7 @@
 
 use super::krawczyk::NewtonStep;
 use super::refined::{RefinedRoot, Symmetry};
+use super::selection::Selection;
 use crate::base::control::Work;
 use crate::base::error::Result;
 use crate::numbers::ball::{Ball, Precision};
@@ -56,7 +57,15 @@ impl<P: Precision> Stage<'_, P> {
         if balls.iter().zip(written.nonzero).any(|(ball, &nonzero)| nonzero && ball.holds_zero()) {
             return Some(Progress::NoRoot);
         }
-        Some(Progress::Root(RefinedRoot { is_proved, ..root }))
+        let selection = Selection::new(written, self.precision, balls);
+        if selection.is_excluded()? {
+            return Some(Progress::NoRoot);
+        }
+        Some(Progress::Root(RefinedRoot {
+            is_proved,
+            is_selected: selection.meets_conditions(root.is_real())?,
+            ..root
+        }))
     }
 
     fn run(&mut self, prover: &Prover, x: &mut [P::Value], steps: usize, work: &mut Work) -> Result<Progress> {

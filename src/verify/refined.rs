@@ -38,6 +38,8 @@ pub struct RefinedRoot {
     pub multiplicity: usize,
     /// False if the equations outnumber the unknowns, and some of them were only seen to vanish within the ball.
     pub is_proved: bool,
+    /// Whether it meets the inequalities.
+    pub is_selected: bool,
 }
 
 fn is_negligible(ball: &impl Ball) -> bool {
@@ -81,7 +83,7 @@ impl RefinedRoot {
             x.push(value);
             radius.push((distance.to_double() + (value * (f64::EPSILON / 2.0)).l1_norm()) * UP);
         }
-        Some(Self { x, radius, reality, multiplicity: 1, is_proved: true })
+        Some(Self { x, radius, reality, multiplicity: 1, is_proved: true, is_selected: true })
     }
 
     pub fn is_real(&self) -> bool {

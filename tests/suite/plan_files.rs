@@ -101,13 +101,27 @@ fn plans_of_format_2_keep_the_problem_as_written() {
 }
 
 #[test]
-fn damage_to_a_plan_is_found_and_a_forged_checksum_causes_no_panic() {
-    check_damage(include_bytes!("../fixtures/format-1.plan"));
-    check_damage(include_bytes!("../fixtures/format-2.plan"));
+fn plans_of_format_2_keep_angles_functions_exclusions_inequalities_and_assumptions() {
+    // With n a unit vector: n[1] cos t + n[2] sin t = sqrt(c)/2, t > 0, (y^2 - y)(y - exp(log c)) = 0 and y != 1.
+    let plan = fixture("format-2-written");
+    assert_eq!(plan.root_bound(), Some(4));
+    let angle = 0.8f64.atan2(0.6);
+    let [low, high] = [-1.0, 1.0].map(|sign| angle + sign * std::f64::consts::FRAC_PI_4);
+    for answer in answers(&plan, &[0.6, 0.8, 2.0]) {
+        assert_roots(&answer, &[(&[low, 0.0], 1), (&[low, 2.0], 1), (&[high, 0.0], 1), (&[high, 2.0], 1)]);
+    }
 }
 
-fn check_damage(bytes: &[u8]) {
-    for (at, flip) in (0..bytes.len()).flat_map(|at| [1, 6, 0x80].map(|flip| (at, flip))) {
+#[test]
+fn damage_to_a_plan_is_found_and_a_forged_checksum_causes_no_panic() {
+    check_damage(include_bytes!("../fixtures/format-1.plan"), 1);
+    check_damage(include_bytes!("../fixtures/format-2.plan"), 1);
+    check_damage(include_bytes!("../fixtures/format-2-written.plan"), 19);
+}
+
+/// Tries one in so many of the changes to a byte.
+fn check_damage(bytes: &[u8], stride: usize) {
+    for (at, flip) in (0..bytes.len()).flat_map(|at| [1, 6, 0x80].map(|flip| (at, flip))).step_by(stride) {
         let mut damaged = bytes.to_vec();
         damaged[at] ^= flip;
         assert!(

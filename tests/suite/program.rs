@@ -180,7 +180,25 @@ fn the_manuals_examples_are_the_real_ones() {
 #[test]
 fn input_past_a_limit_is_refused_in_little_memory_and_stack() {
     let unknowns: String = (0..64).map(|k| format!("+x{k}")).collect();
-    for text in ["(x+y+z+w)^900", "x^99999999999", &"(".repeat(200_000), &format!("({unknowns})^9")] {
+    let calls = |body: &str| {
+        (1..3000).map(|k| format!("let f{k}(u) = {};", body.replace('f', &format!("f{}", k - 1)))).collect::<String>()
+    };
+    for text in [
+        "(x+y+z+w)^900",
+        "x^99999999999",
+        &"(".repeat(200_000),
+        &format!("({unknowns})^9"),
+        "x = k for k in 1..10^9",
+        "x = sum([i*j for i in 1..10^5 for j in 1..10^5])",
+        "x > 0 for i in 1..10^5 for j in 1..0*i + 10^5",
+        "parameters a[1..10^6][1..10^6]",
+        "x*eye(10^5)",
+        "det(outer([x + k for k in 1..300], [k for k in 1..300]))",
+        "sum([1/(x - k) for k in 1..10^4])",
+        "sin(10^5*x)",
+        &format!("let f0(u) = u; {} f2999(x)", calls("f(u)")),
+        &format!("let f0(u) = u; {} f60(x)", calls("f(u + 1)*f(2*u)")),
+    ] {
         let file = tempfile::NamedTempFile::new().unwrap();
         std::fs::write(&file, text).unwrap();
         let mut command = Command::new("sh");

@@ -30,18 +30,13 @@ impl std::fmt::Debug for RelativePose {
 }
 
 /// The ten cubics, whose parameters are the entries of A, B, C and D.
-fn cubics() -> String {
-    let sum = |term: &dyn Fn(usize) -> String| format!("({} + {} + {})", term(0), term(1), term(2));
-    let e = |i: usize, j: usize| format!("(x*a{k} + y*b{k} + z*c{k} + d{k})", k = 3 * i + j % 3);
-    let gram = |i: usize, j: usize| sum(&|k| format!("{}*{}", e(i.min(j), k), e(i.max(j), k)));
-    let shifted =
-        |i: usize, j: usize| if i == j { format!("({} - {}/2)", gram(i, i), sum(&|k| gram(k, k))) } else { gram(i, j) };
-    let mut equations =
-        vec![sum(&|k| format!("{}*({}*{} - {}*{})", e(0, k), e(1, k + 1), e(2, k + 2), e(1, k + 2), e(2, k + 1)))];
-    equations.extend((0..9).map(|at| sum(&|k| format!("{}*{}", shifted(at / 3, k), e(k, at % 3)))));
-    let parameters: Vec<_> = (0..9).flat_map(|k| "abcd".chars().map(move |matrix| format!("{matrix}{k}"))).collect();
-    format!("variables x, y, z\nparameters {}\n{}", parameters.join(", "), equations.join(";\n"))
-}
+const CUBICS: &str = "
+    variables x, y, z
+    parameters N[1..3][1..3][1..4]
+    let E = [N[i]*[x, y, z, 1] for i in 1..3];
+    let G = E*transpose(E);
+    det(E) = 0;
+    (G - trace(G)/2*eye(3))*E = 0;";
 
 impl RelativePose {
     /// The count that marks a degenerate problem: repeated or collinear matches, or no translation.
@@ -55,7 +50,7 @@ impl RelativePose {
     /// As [`RelativePose::new`], on given vector instructions.
     pub fn with_instruction_set(set: InstructionSet) -> Result<Self> {
         set.ensure_available()?;
-        let plan = super::quick_plan(&System::parse(&cubics())?)?;
+        let plan = super::quick_plan(&System::parse(CUBICS)?)?;
         Ok(Self { kernel: new_kernel(set, &plan)?, plan })
     }
 

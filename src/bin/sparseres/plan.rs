@@ -31,7 +31,7 @@ struct MatrixFlags {
 
 fn reduction_name(plan: &Plan) -> String {
     match plan.reduction() {
-        Reduction::Hide(index) => format!("hide {}", plan.variables()[index]),
+        Reduction::Hide(index) => format!("hide {}", plan.polynomial_variables()[index]),
         Reduction::UResultant => "u-resultant".into(),
         Reduction::Resultant => "resultant".into(),
         _ => "none".into(),
@@ -68,6 +68,7 @@ impl MatrixFlags {
             "root_bound": plan.root_bound(),
             "variables": plan.variables(),
             "parameters": plan.parameters(),
+            "polynomial_variables": plan.polynomial_variables(),
             "supports": plan.supports(),
             "construction": plan.construction().name(),
             "reduction": reduction_name(plan),

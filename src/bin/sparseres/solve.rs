@@ -64,7 +64,7 @@ impl Quotient {
         let (system, progress) = (read_system(&self.file)?, Progress::default());
         let ring = QuotientRing::new(&system, &self.plan.options(&system, &progress)?).map_err(about(&self.file))?;
         drop(progress);
-        let (names, order) = (system.variables(), ring.basis().len().max(1));
+        let (names, order) = (&system.polynomial_variables()[..], ring.basis().len().max(1));
         let factors = if self.multiply.is_empty() { names } else { &self.multiply };
         let matrix = |text: &String| {
             let factor = System::parse(&format!("variables {}\n{text}", names.join(", ")))?;

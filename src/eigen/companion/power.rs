@@ -5,7 +5,8 @@ use crate::base::control::{Monitor, Work, within_limits};
 use crate::base::error::{Result, ensure};
 use crate::exact::solver::ExactSolver;
 use crate::numbers::exact::Exact;
-use crate::problem::graph::{Builder, Node, Problem, Summand};
+use crate::problem::graph::{Builder, Node, Summand};
+use crate::problem::statement::Problem;
 use crate::problem::written::Written;
 use crate::verify::collector::Proposals;
 use crate::verify::ledger::Ledger;
@@ -24,7 +25,7 @@ fn horner_form(coefficients: &[Exact]) -> Problem {
         let terms = higher.into_iter().chain([graph.constant(coefficient.clone())]);
         sum = Some(graph.sum(terms.map(Summand::plus).collect()));
     }
-    graph.finish(sum.into_iter().collect())
+    Problem::new(graph, sum.into_iter().collect())
 }
 
 /// Every root, a multiple one repeated; `None` if that takes too much work. The last

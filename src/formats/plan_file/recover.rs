@@ -7,7 +7,8 @@ use crate::base::limits;
 use crate::numbers::exact::Exact;
 use crate::poly::monomial::Support;
 use crate::poly::program::{Constant, Program};
-use crate::problem::graph::{Builder, Node, Problem, Summand};
+use crate::problem::graph::{Builder, Node, Summand};
+use crate::problem::statement::Problem;
 use num_bigint::BigInt;
 
 /// A double tells a fraction from its neighbours only while the denominator is below about this.
@@ -66,5 +67,6 @@ pub fn problem_of(supports: &[Support], program: &Program) -> Result<Problem> {
         slots.push(graph.sum(summands));
     }
     let coefficients = program.outputs.iter().map(|&slot| slots[slot as usize]);
-    Ok(Problem { is_exact, ..Problem::from_terms(graph, supports, coefficients) })
+    let equations = graph.polynomials(supports, coefficients);
+    Ok(Problem { is_rounded: !is_exact, ..Problem::new(graph, equations) })
 }

@@ -9,7 +9,7 @@ use crate::plan::matrix::{layout, reduction};
 use crate::plan::{options, prepared};
 use crate::poly::monomial::Support;
 use crate::poly::{program, system};
-use crate::problem::graph::Problem;
+use crate::problem::statement::Problem;
 use num_complex::Complex64;
 use serde::{Deserialize, Serialize};
 
@@ -76,7 +76,7 @@ enum Eigenvalue {
 impl Plan {
     pub fn encode(plan: &prepared::CompiledPlan) -> Self {
         Self {
-            family: Family::encode(&plan.family),
+            family: Family::encode(&plan.family, &plan.program),
             torus: plan.torus,
             seed: plan.seed,
             max_columns: plan.max_columns,
@@ -91,8 +91,10 @@ impl Plan {
         self,
         problem: impl FnOnce(&[Support], &program::Program) -> Result<Problem>,
     ) -> Result<prepared::CompiledPlan> {
+        let (family, program) = self.family.decode(problem)?;
         Ok(prepared::CompiledPlan {
-            family: self.family.decode(problem)?,
+            family,
+            program,
             is_bound_a_volume: false,
             has_curve: false,
             torus: self.torus,
@@ -106,31 +108,33 @@ impl Plan {
 }
 
 impl Family {
-    fn encode(family: &system::Definition) -> Self {
+    fn encode(family: &system::Definition, program: &program::Program) -> Self {
         Self {
             variables: family.variables.clone(),
             parameters: family.parameters.clone(),
             supports: family.supports.clone(),
-            inputs: family.program.inputs,
-            nodes: family.program.nodes.iter().map(|node| node.iter().map(Product::encode).collect()).collect(),
-            outputs: family.program.outputs.clone(),
+            inputs: program.inputs,
+            nodes: program.nodes.iter().map(|node| node.iter().map(Product::encode).collect()).collect(),
+            outputs: program.outputs.clone(),
         }
     }
 
     fn decode(
         self,
         problem: impl FnOnce(&[Support], &program::Program) -> Result<Problem>,
-    ) -> Result<system::Definition> {
+    ) -> Result<(system::Definition, program::Program)> {
         let nodes = self.nodes.iter().map(|node| node.iter().map(Product::decode).collect()).collect();
         let program = program::Program { inputs: self.inputs, nodes, outputs: self.outputs };
         let problem = problem(&self.supports, &program)?;
-        Ok(system::Definition {
-            variables: self.variables,
-            parameters: self.parameters,
-            problem,
-            supports: self.supports,
+        Ok((
+            system::Definition {
+                variables: self.variables,
+                parameters: self.parameters,
+                problem,
+                supports: self.supports,
+            },
             program,
-        })
+        ))
     }
 }
 

@@ -4,9 +4,11 @@
 
 use super::v1;
 use crate::base::error::{Result, ensure};
+use crate::numbers::arithmetic::Elementary;
 use crate::numbers::exact::Exact;
 use crate::plan::prepared::CompiledPlan;
-use crate::problem::graph::{self, Problem, Summand};
+use crate::problem::graph::{self, Summand};
+use crate::problem::statement::{Condition, Problem};
 use num_bigint::BigInt;
 use num_traits::Signed;
 use serde::{Deserialize, Serialize};
@@ -16,7 +18,13 @@ pub struct Plan {
     matrices: v1::Plan,
     nodes: Vec<Node>,
     equations: Vec<u32>,
-    is_exact: bool,
+    exclusions: Vec<u32>,
+    /// Each node, and whether it must be more than zero.
+    conditions: Vec<(u32, bool)>,
+    assumptions: Vec<u32>,
+    angles: Vec<usize>,
+    hidden: usize,
+    is_rounded: bool,
     is_bound_a_volume: bool,
     has_curve: bool,
 }
@@ -31,6 +39,14 @@ enum Node {
     Sum(Vec<(u32, bool)>),
     Product(u32, u32),
     Power(u32, i32),
+    Angle(usize),
+    Pi(u32),
+    Exp(u32),
+    Log(u32),
+    Cos(u32),
+    Sin(u32),
+    /// The radicand and the index.
+    Root(u32, u32),
 }
 
 impl Plan {
@@ -40,7 +56,12 @@ impl Plan {
             matrices: v1::Plan::encode(plan),
             nodes: problem.nodes.iter().map(Node::encode).collect(),
             equations: problem.equations.clone(),
-            is_exact: problem.is_exact,
+            exclusions: problem.exclusions.clone(),
+            conditions: problem.conditions.iter().map(|own| (own.node, own.is_strict)).collect(),
+            assumptions: problem.assumptions.clone(),
+            angles: problem.angles.clone(),
+            hidden: problem.hidden,
+            is_rounded: problem.is_rounded,
             is_bound_a_volume: plan.is_bound_a_volume,
             has_curve: plan.has_curve,
         }
@@ -48,7 +69,16 @@ impl Plan {
 
     pub fn decode(self) -> Result<CompiledPlan> {
         let nodes = self.nodes.into_iter().map(Node::decode).collect::<Result<_>>()?;
-        let problem = Problem { nodes, equations: self.equations, is_exact: self.is_exact };
+        let problem = Problem {
+            nodes,
+            equations: self.equations,
+            exclusions: self.exclusions,
+            conditions: self.conditions.into_iter().map(|(node, is_strict)| Condition { node, is_strict }).collect(),
+            assumptions: self.assumptions,
+            angles: self.angles,
+            hidden: self.hidden,
+            is_rounded: self.is_rounded,
+        };
         let plan = self.matrices.decode(|_, _| Ok(problem))?;
         Ok(CompiledPlan { is_bound_a_volume: self.is_bound_a_volume, has_curve: self.has_curve, ..plan })
     }
@@ -66,6 +96,15 @@ impl Node {
             graph::Node::Sum(summands) => Self::Sum(summands.iter().map(|own| (own.node, own.is_negative)).collect()),
             graph::Node::Product(left, right) => Self::Product(*left, *right),
             graph::Node::Power(base, exponent) => Self::Power(*base, *exponent),
+            graph::Node::Angle(index) => Self::Angle(*index),
+            &graph::Node::Function(function, argument) => match function {
+                Elementary::Pi => Self::Pi(argument),
+                Elementary::Exp => Self::Exp(argument),
+                Elementary::Log => Self::Log(argument),
+                Elementary::Cos => Self::Cos(argument),
+                Elementary::Sin => Self::Sin(argument),
+                Elementary::Root(index) => Self::Root(argument, index),
+            },
         }
     }
 
@@ -83,6 +122,13 @@ impl Node {
             ),
             Self::Product(left, right) => graph::Node::Product(left, right),
             Self::Power(base, exponent) => graph::Node::Power(base, exponent),
+            Self::Angle(index) => graph::Node::Angle(index),
+            Self::Pi(argument) => graph::Node::Function(Elementary::Pi, argument),
+            Self::Exp(argument) => graph::Node::Function(Elementary::Exp, argument),
+            Self::Log(argument) => graph::Node::Function(Elementary::Log, argument),
+            Self::Cos(argument) => graph::Node::Function(Elementary::Cos, argument),
+            Self::Sin(argument) => graph::Node::Function(Elementary::Sin, argument),
+            Self::Root(argument, index) => graph::Node::Function(Elementary::Root(index), argument),
         })
     }
 }

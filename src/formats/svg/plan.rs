@@ -101,8 +101,9 @@ fn subdivision(supports: &[Support]) -> Option<Panel> {
 /// The picture of a plan.
 pub fn plan_picture(plan: &Plan) -> String {
     let mut panels = vec![pattern(plan)];
-    if plan.variables().len() == 2 {
-        panels.push(polygons(plan.supports(), plan.variables()));
+    let names = plan.polynomial_variables();
+    if names.len() == 2 {
+        panels.push(polygons(plan.supports(), &names));
         panels.extend(subdivision(plan.supports()));
     }
     document(&panels)

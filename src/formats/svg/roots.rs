@@ -38,7 +38,7 @@ fn crossings(corners: [(Point, f64); 4]) -> Vec<Vec<Point>> {
     (0..4).filter_map(on_side).collect::<Vec<_>>().chunks_exact(2).map(<[Point]>::to_vec).collect()
 }
 
-fn real_curves(system: &System, solution: &Solution) -> Panel {
+fn real_curves(system: &System, coefficients: &[f64], solution: &Solution) -> Panel {
     let (names, real) = (system.variables(), solution.roots().filter(|root| root.real));
     let points: Vec<Point> = real.map(|root| [root.x[0].re, root.x[1].re]).collect();
     // Where few roots are real, the others still show the scale at which the curves come close.
@@ -50,13 +50,12 @@ fn real_curves(system: &System, solution: &Solution) -> Panel {
     let mut panel = Panel::around(title, &points.iter().copied().chain(hints).collect::<Vec<_>>(), 2.0);
     panel.grid(0.0);
     let (evaluator, mut at) = (Evaluator::new(&Shape::new(system.supports(), 2, false)), Evaluation::default());
-    let coefficients: Vec<f64> = system.definition.program.values(&[]).iter().map(|value| value.re).collect();
     let curves = evaluator.equations.min(MOST_CURVES);
     let sample = |index: usize| {
         let point = [0, 1].map(|j| {
             panel.centre[j] + panel.width * ([index % (CELLS + 1), index / (CELLS + 1)][j] as f64 / CELLS as f64 - 0.5)
         });
-        evaluator.values(&coefficients, &point, &mut at);
+        evaluator.values(coefficients, &point, &mut at);
         (point, at.values[..curves].to_vec())
     };
     let samples: Vec<_> = (0..(CELLS + 1) * (CELLS + 1)).map(sample).collect();
@@ -78,10 +77,14 @@ fn real_curves(system: &System, solution: &Solution) -> Panel {
 
 /// The picture of the solution of a system without parameters.
 pub fn roots_picture(system: &System, solution: &Solution) -> String {
-    let (program, mut panels) = (&system.definition.program, vec![complex_plane(system.variables(), solution)]);
-    if system.variables().len() == 2 && program.is_real() && program.inputs == 0 && program.outputs.len() <= MOST_TERMS
+    let mut panels = vec![complex_plane(system.variables(), solution)];
+    let is_planar = system.variables().len() == 2 && system.definition.unknowns() == 2;
+    if is_planar
+        && crate::poly::system::term_count(system.supports()) <= MOST_TERMS
+        && let Ok(coefficients) = system.coefficients(&[])
+        && coefficients.iter().all(|value| value.im == 0.0)
     {
-        panels.push(real_curves(system, solution));
+        panels.push(real_curves(system, &coefficients.iter().map(|value| value.re).collect::<Vec<_>>(), solution));
     }
     document(&panels)
 }

@@ -1,7 +1,7 @@
 //! Finds a table's header among the lines before its first row, and the wanted columns in it.
 
 use super::lines::{Block, Lines};
-use super::row::Fields;
+use super::row::{Fields, Separation};
 use crate::base::error::{Result, ensure, error};
 use crate::formats::file::decode;
 use crate::formats::number::quoted;
@@ -24,6 +24,8 @@ pub struct Layout {
     /// The field of each wanted column.
     pub places: Vec<usize>,
     pub width: usize,
+    /// That of the header, if the table has columns that are ignored.
+    pub separator: Option<u8>,
 }
 
 /// Whether a line is mostly numbers.
@@ -60,14 +62,14 @@ fn ensure_degrees(number: usize, line: &[u8], columns: &Columns, marks: &[&str])
 fn names_in(line: &[u8]) -> Vec<String> {
     let (text, mut plain) = (decode(line), String::new());
     for part in text.trim_start().trim_start_matches(['#', '%']).split_inclusive([')', ']']) {
-        let is_index = |inner: &str| inner.ends_with(']') && inner[..inner.len() - 1].parse::<u32>().is_ok();
+        let is_index = |inner: &str| inner.ends_with(']') && inner[..inner.len() - 1].parse::<i64>().is_ok();
         plain += part
             .rsplit_once(['(', '['])
             .filter(|(_, inner)| inner.ends_with([')', ']']) && !is_index(inner))
             .map_or(part, |parts| parts.0);
     }
     let mut fields = Fields::default();
-    fields.split(plain.as_bytes(), false);
+    fields.split(plain.as_bytes(), Separation::Own);
     (0..fields.len()).map(|k| fields.text(plain.as_bytes(), k).into()).collect()
 }
 
@@ -105,13 +107,19 @@ impl Columns {
                 ));
             }
         }
-        Ok(Layout { names: self.names.clone(), places: (0..count).collect(), width: count })
+        Ok(Layout { names: self.names.clone(), places: (0..count).collect(), width: count, separator: None })
     }
 }
 
 impl Layout {
     /// The layout that a line gives if it names every column.
-    fn of_header(number: usize, line: &[u8], header: &[String], columns: &Columns) -> Option<Result<Self>> {
+    fn of_header(
+        number: usize,
+        line: &[u8],
+        header: &[String],
+        separator: Option<u8>,
+        columns: &Columns,
+    ) -> Option<Result<Self>> {
         let matches = Some(columns.matches(header)).filter(|matches| !matches.iter().any(Vec::is_empty))?;
         let check = || {
             let twice = matches.iter().position(|fields| fields.len() > 1).map(|k| quoted(&columns.names[k]));
@@ -126,6 +134,7 @@ impl Layout {
                 names: columns.names.clone(),
                 places: matches.iter().map(|fields| fields[0]).collect(),
                 width: header.len(),
+                separator: separator.filter(|_| header.len() > columns.names.len()),
             })
         };
         Some(check())
@@ -138,11 +147,11 @@ impl Layout {
         let mut found: Option<(Result<Self>, bool)> = None;
         while lines.read_block(&mut block, 1)? {
             let Some((number, line)) = block.lines().next() else { break };
-            fields.split(line, false);
+            fields.split(line, Separation::Own);
             let (header, width) = (names_in(line), fields.len());
             let follows_header = found.as_ref().is_some_and(|(_, is_comment)| !is_comment);
-            if let Some(layout) =
-                Self::of_header(number, line, &header, columns).filter(|_| width > 0 || !follows_header)
+            if let Some(layout) = Self::of_header(number, line, &header, fields.separator, columns)
+                .filter(|_| width > 0 || !follows_header)
             {
                 found = Some((layout, width == 0));
             } else if follows_header && is_units(&fields, line) {

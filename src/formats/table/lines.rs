@@ -1,14 +1,19 @@
 //! The lines of a stream, whatever its encoding and line ends.
 
+use super::quotes::{Quoted, quoted_fields};
 use crate::base::error::{Error, Result};
 use crate::formats::file::{ensure_size, unmarked_utf16};
 use encoding_rs_io::DecodeReaderBytesBuilder;
+use std::collections::VecDeque;
 use std::io::{BufRead, BufReader, Cursor, Read};
 use std::ops::Range;
 
 /// A block ends early at this size, so that long lines do not add up.
 const BLOCK_BYTES: usize = 1 << 20;
 const BUFFER_BYTES: usize = 1 << 16;
+/// A quote that is not closed within so many lines and bytes is a stray one, and takes no other row with it.
+const MOST_QUOTED_LINES: usize = 100;
+const MOST_QUOTED_BYTES: usize = 1 << 16;
 
 /// Some lines of a table, in UTF-8 or Windows-1252.
 #[derive(Clone, Default)]
@@ -29,8 +34,16 @@ pub struct Lines {
     count: usize,
     /// Whether the last line ended in a carriage return, to which a line feed may belong.
     after_return: bool,
+    /// Lines that were read in the search for a closing quote.
+    ahead: VecDeque<Vec<u8>>,
     /// A line that was looked at and put back.
     pub pending: Option<Block>,
+}
+
+/// Whether a comment starts before the first quote.
+fn has_comment(line: &[u8]) -> bool {
+    let before = &line[..memchr::memchr(b'"', line).unwrap_or(0)];
+    before.trim_ascii_start().starts_with(b"#") || before.windows(2).any(|pair| pair == b" #")
 }
 
 impl Lines {
@@ -41,12 +54,12 @@ impl Lines {
         decoder.encoding(unmarked_utf16(&start)).utf8_passthru(true).strip_bom(true);
         let reader =
             BufReader::with_capacity(BUFFER_BYTES, Box::new(decoder.build(Cursor::new(start).chain(source))) as _);
-        Ok(Self { reader, count: 0, after_return: false, pending: None })
+        Ok(Self { reader, count: 0, after_return: false, ahead: VecDeque::new(), pending: None })
     }
 
     /// Appends one line. Returns `false` at the end.
     fn read_line(&mut self, bytes: &mut Vec<u8>) -> Result<bool> {
-        let (start, place) = (bytes.len(), self.count + 1);
+        let (start, place) = (bytes.len(), self.count + self.ahead.len() + 1);
         loop {
             let buffer = self.reader.fill_buf().map_err(|cause| Error::io(format!("line {place}"), cause))?;
             if buffer.is_empty() {
@@ -65,6 +78,33 @@ impl Lines {
         }
     }
 
+    /// Appends the next lines to one that starts at `start` and ends within a quoted field, if they close that.
+    fn join_quoted_lines(&mut self, bytes: &mut Vec<u8>, start: usize) -> Result<()> {
+        let own_end = bytes.len();
+        for joined in 0..=MOST_QUOTED_LINES {
+            let line = &bytes[start..];
+            match quoted_fields(line).find(|field| !matches!(field, Quoted::Closed(_))) {
+                None => {
+                    self.count += self.ahead.drain(..joined).count();
+                    return Ok(());
+                }
+                Some(Quoted::Open) if bytes.len() - own_end < MOST_QUOTED_BYTES && !has_comment(line) => {}
+                Some(_) => break,
+            }
+            if joined == self.ahead.len() {
+                let mut next = Vec::new();
+                if !self.read_line(&mut next)? {
+                    break;
+                }
+                self.ahead.push_back(next);
+            }
+            bytes.push(b'\n');
+            bytes.extend(&self.ahead[joined]);
+        }
+        bytes.truncate(own_end);
+        Ok(())
+    }
+
     pub fn read_block(&mut self, block: &mut Block, count: usize) -> Result<bool> {
         block.bytes.clear();
         block.lines.clear();
@@ -73,11 +113,15 @@ impl Lines {
         }
         while block.lines.len() < count && block.bytes.len() < BLOCK_BYTES {
             let start = block.bytes.len();
-            if !self.read_line(&mut block.bytes)? {
-                break;
+            match self.ahead.pop_front() {
+                Some(line) => block.bytes.extend(line),
+                None if self.read_line(&mut block.bytes)? => {}
+                None => break,
             }
             self.count += 1;
-            block.lines.push((self.count, start..block.bytes.len()));
+            let number = self.count;
+            self.join_quoted_lines(&mut block.bytes, start)?;
+            block.lines.push((number, start..block.bytes.len()));
         }
         Ok(!block.lines.is_empty())
     }

@@ -2,6 +2,7 @@
 
 mod header;
 mod lines;
+mod quotes;
 mod row;
 
 pub use header::Columns;
@@ -13,7 +14,7 @@ use crate::base::error::{Result, ensure, error};
 use header::{Layout, is_data};
 use lines::Lines;
 use num_complex::Complex64;
-use row::Fields;
+use row::{Fields, Separation};
 use std::io::Read;
 use std::path::Path;
 
@@ -55,13 +56,29 @@ impl RowReader {
     /// Appends a line's values in the order of the columns asked for. Returns `false` for a comment or an empty row; an
     /// error appends nothing.
     pub fn read(&mut self, number: usize, line: &[u8], out: &mut Vec<Complex64>) -> Result<bool> {
-        self.fields.split(line, self.layout.width == 1);
+        // The header's separator goes first, since a column of text may hold any other.
+        if let Some(byte) = self.layout.separator
+            && let Ok(is_row) = self.read_as(Separation::At(byte), number, line, out)
+        {
+            return Ok(is_row);
+        }
+        self.read_as(if self.layout.width == 1 { Separation::OneColumn } else { Separation::Own }, number, line, out)
+    }
+
+    fn read_as(
+        &mut self,
+        separation: Separation,
+        number: usize,
+        line: &[u8],
+        out: &mut Vec<Complex64>,
+    ) -> Result<bool> {
+        self.fields.split(line, separation);
         let (found, width, start) = (self.fields.len(), self.layout.width, out.len());
         if found == 0 {
             return Ok(false);
         }
-        let is_short =
-            found < width && (self.fields.is_spaced || self.layout.places.iter().any(|&place| place >= found));
+        let is_short = found < width
+            && (self.fields.separator.is_none() || self.layout.places.iter().any(|&place| place >= found));
         ensure!(
             !is_short && found <= width,
             Parse,
@@ -151,7 +168,7 @@ pub fn read_loose_rows(path: &Path) -> Result<Vec<LooseRow>> {
         let (mut rows, mut follows_gap, mut total) = (Vec::new(), false, 0);
         while lines.read_block(&mut block, 1)? {
             for (number, line) in block.lines() {
-                fields.split(line, false);
+                fields.split(line, Separation::Own);
                 if !is_data(&fields, line) {
                     follows_gap |= !line.trim_ascii_start().starts_with(b"#");
                     continue;

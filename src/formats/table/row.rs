@@ -1,20 +1,33 @@
-//! The fields of one line. Each line shows its own separator: semicolons before tabs before commas before spaces. A comma
-//! that does not separate is a decimal comma.
+//! The fields of one line. Unless its table has shown a separator, each line shows its own: semicolons before tabs before
+//! commas before spaces. A comma that does not separate is a decimal comma.
 
+use super::quotes::{Quoted, quoted_fields};
 use crate::base::error::Result;
 use crate::formats::file::decode;
 use crate::formats::number::{cell_value, finite_value};
-use memchr::{memchr, memchr_iter};
+use memchr::{memchr, memchr_iter, memchr2_iter};
 use num_complex::Complex64;
 use std::ops::Range;
+
+/// How a line is to be split.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Separation {
+    /// As the line itself shows.
+    Own,
+    /// The same, but never at a comma.
+    OneColumn,
+    At(u8),
+}
 
 #[derive(Clone, Default)]
 pub struct Fields {
     ranges: Vec<Range<usize>>,
-    /// The fields of a line that has quotes or unusual spaces, which do not lie in it as they are.
-    rewritten: Vec<String>,
-    /// Whether white space separates, so that a missing field would shift the others unseen.
-    pub is_spaced: bool,
+    /// The line in UTF-8, with plain spaces and minus signs. Empty if it was ASCII already.
+    plain: String,
+    /// The line with letters in place of its quoted fields, so that nothing within them separates.
+    masked: Vec<u8>,
+    /// `None` where white space separates, so that a missing field would shift the others unseen.
+    pub separator: Option<u8>,
 }
 
 /// Such a cell is a bad value, not the start of a comment.
@@ -24,94 +37,95 @@ fn is_spreadsheet_error(text: &[u8]) -> bool {
         .any(|error| text.starts_with(error.as_bytes()))
 }
 
-fn separator(line: &[u8], has_one_column: bool) -> Option<u8> {
+/// The line without its comment, and without the semicolon that ends a row of a matrix in MATLAB.
+fn content(line: &[u8]) -> &[u8] {
+    let starts_comment = |&at: &usize| {
+        (line[..at].trim_ascii().is_empty() || line[at - 1] == b' ' || line.get(at + 1).is_none_or(|&b| b == b' '))
+            && !is_spreadsheet_error(&line[at..])
+    };
+    let line = line[..memchr_iter(b'#', line).find(starts_comment).unwrap_or(line.len())].trim_ascii_end();
+    line.strip_suffix(b";").filter(|rest| rest.contains(&b' ') && !rest.contains(&b';')).unwrap_or(line)
+}
+
+/// Whether a line's tabs only align its numbers, as they do when doubled, leading, or beside spaces.
+fn has_aligning_tabs(line: &[u8]) -> bool {
+    let is_of_number = |byte: &u8| byte.is_ascii_digit() || b" \t.,+-eE".contains(byte);
+    let has_doubled = line.trim_ascii().windows(2).any(|pair| pair == b"\t\t");
+    (has_doubled && !line.iter().any(u8::is_ascii_alphabetic))
+        || line.starts_with(b"\t")
+        || (line.contains(&b' ') && line.iter().all(is_of_number))
+}
+
+fn separator(line: &[u8], separation: Separation) -> Option<u8> {
     let has = |byte: u8| memchr(byte, line).is_some();
-    let commas_lead_tabs = || line.windows(2).any(|pair| pair == b",\t");
-    match () {
-        () if has(b';') => Some(b';'),
-        () if has(b'\t') && !commas_lead_tabs() => Some(b'\t'),
-        () if has(b',') && !has_one_column => Some(b','),
-        () => None,
+    if let Separation::At(byte) = separation {
+        Some(byte)
+    } else if has(b';') {
+        Some(b';')
+    } else if has(b'\t') && !line.windows(2).any(|pair| pair == b",\t") {
+        (!has_aligning_tabs(line)).then_some(b'\t')
+    } else {
+        (has(b',') && separation == Separation::Own).then_some(b',')
     }
 }
 
 impl Fields {
     pub fn len(&self) -> usize {
-        self.ranges.len().max(self.rewritten.len())
+        self.ranges.len()
     }
 
     /// Splits a line. A comment, and empty fields at the end, are left out.
-    pub fn split(&mut self, line: &[u8], has_one_column: bool) {
-        self.ranges.clear();
-        self.rewritten.clear();
-        if memchr(b'"', line).is_some() || !line.is_ascii() {
-            return self.split_rewriting(&decode(line), has_one_column);
+    pub fn split(&mut self, given: &[u8], separation: Separation) {
+        self.plain.clear();
+        if !given.is_ascii() {
+            self.plain.extend(decode(given).chars().map(|letter| match letter {
+                '−' => '-',
+                _ if letter.is_whitespace() && !letter.is_ascii() => ' ',
+                _ => letter,
+            }));
+        }
+        let mut line = if self.plain.is_empty() { given } else { self.plain.as_bytes() };
+        if memchr(b'"', line).is_some() {
+            line.clone_into(&mut self.masked);
+            for field in quoted_fields(line) {
+                if let Quoted::Closed(range) = field {
+                    // Digits keep a row of quoted numbers a row of numbers.
+                    let is_text =
+                        line[range.clone()].iter().any(|byte| byte.is_ascii_alphabetic() && !b"eE".contains(byte));
+                    self.masked[range].fill(if is_text { b'x' } else { b'0' });
+                }
+            }
+            line = &self.masked;
         }
 
-        let starts_comment = |&at: &usize| {
-            (line[..at].trim_ascii().is_empty() || line[at - 1] == b' ' || line.get(at + 1).is_none_or(|&b| b == b' '))
-                && !is_spreadsheet_error(&line[at..])
-        };
-        let line = line[..memchr_iter(b'#', line).find(starts_comment).unwrap_or(line.len())].trim_ascii_end();
-        let line = line.strip_suffix(b";").filter(|rest| rest.contains(&b' ') && !rest.contains(&b';')).unwrap_or(line);
-        let mut start = 0;
-        let mut push = |end: usize| self.ranges.push(std::mem::replace(&mut start, end + 1)..end);
-        // Tabs that align, doubled or beside spaces, are just white space.
-        let is_aligned =
-            || line.trim_ascii().windows(2).any(|pair| pair == b"\t\t") && !line.iter().any(u8::is_ascii_alphabetic);
-        let is_spacing =
-            |byte: u8| byte == b'\t' && (is_aligned() || line.starts_with(b"\t") || has_spaced_numbers(line));
-        let separator = separator(line, has_one_column).filter(|&byte| !is_spacing(byte));
-        self.is_spaced = separator.is_none();
-        match separator {
-            Some(byte) => memchr_iter(byte, line).chain([line.len()]).for_each(&mut push),
+        let (line, mut start) = (content(line), 0);
+        self.ranges.clear();
+        self.separator = separator(line, separation);
+        let mut range_to = |end: usize| std::mem::replace(&mut start, end + 1)..end;
+        match self.separator {
+            Some(byte) => self.ranges.extend(memchr_iter(byte, line).chain([line.len()]).map(range_to)),
             None => {
-                memchr::memchr2_iter(b' ', b'\t', line).chain([line.len()]).for_each(&mut push);
-                self.ranges.retain(|range| !range.is_empty());
+                let ranges = memchr2_iter(b' ', b'\t', line).chain([line.len()]).map(&mut range_to);
+                self.ranges.extend(ranges.filter(|range| !range.is_empty()));
             }
         }
-        while self.ranges.last().is_some_and(|range| line[range.clone()].trim_ascii().is_empty()) {
+        while self.len() > 0 && self.bytes(given, self.len() - 1).is_empty() {
             self.ranges.pop();
         }
     }
 
-    fn split_rewriting(&mut self, line: &str, has_one_column: bool) {
-        let line: String =
-            line.chars().map(|letter| if letter.is_whitespace() && letter != '\t' { ' ' } else { letter }).collect();
-        let line = line.trim_matches(' ');
-        let unquoted: String = line.split('"').step_by(2).collect();
-        let line = if unquoted.contains(" #") { line.rsplit_once(" #").map_or(line, |parts| parts.0) } else { line };
-        let delimiter = separator(unquoted.split(" #").next().unwrap_or("").as_bytes(), has_one_column).unwrap_or(b' ');
-        self.is_spaced = delimiter == b' ';
-        let mut reader = csv::ReaderBuilder::new();
-        reader
-            .has_headers(false)
-            .delimiter(delimiter)
-            .comment((!is_spreadsheet_error(line.as_bytes())).then_some(b'#'))
-            .trim(csv::Trim::All)
-            .buffer_capacity(line.len() + 1);
-        let record = reader
-            .from_reader(line.as_bytes())
-            .into_records()
-            .next()
-            .and_then(|record| record.ok())
-            .unwrap_or_default();
-        self.rewritten.extend(
-            record
-                .iter()
-                .filter(|field| delimiter != b' ' || !field.is_empty())
-                .map(|field| field.trim_matches('"').into()),
-        );
-        while self.rewritten.last().is_some_and(String::is_empty) {
-            self.rewritten.pop();
+    /// A field without the spaces and quotes round it.
+    #[inline]
+    fn bytes<'a>(&'a self, line: &'a [u8], index: usize) -> &'a [u8] {
+        let line = if self.plain.is_empty() { line } else { self.plain.as_bytes() };
+        match line[self.ranges[index].clone()].trim_ascii() {
+            [b'"', inner @ .., b'"'] => inner.trim_ascii(),
+            field => field,
         }
     }
 
     pub fn text<'a>(&'a self, line: &'a [u8], index: usize) -> &'a str {
-        self.rewritten.get(index).map_or_else(
-            || std::str::from_utf8(line[self.ranges[index].clone()].trim_ascii()).unwrap_or(""),
-            String::as_str,
-        )
+        std::str::from_utf8(self.bytes(line, index)).unwrap_or("")
     }
 
     /// Whether a field is written as a number, usable or not.
@@ -121,18 +135,9 @@ impl Fields {
 
     #[inline]
     pub fn value(&self, line: &[u8], index: usize) -> Result<Complex64> {
-        let plain = self
-            .ranges
-            .get(index)
-            .and_then(|range| fast_float2::parse::<f64, _>(line[range.clone()].trim_ascii()).ok());
-        plain
-            .filter(|value| value.is_finite())
-            .map_or_else(|| finite_value(self.text(line, index)), |value| Ok(value.into()))
+        match fast_float2::parse::<f64, _>(self.bytes(line, index)) {
+            Ok(value) if value.is_finite() => Ok(value.into()),
+            _ => finite_value(self.text(line, index)),
+        }
     }
-}
-
-/// Whether spaces stand between the numbers of a line, so that they separate as its tabs do.
-fn has_spaced_numbers(line: &[u8]) -> bool {
-    let is_plain = |byte: &u8| byte.is_ascii_digit() || b" \t.,+-eE".contains(byte);
-    memchr(b' ', line).is_some() && line.iter().all(is_plain)
 }

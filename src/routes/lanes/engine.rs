@@ -19,15 +19,15 @@ pub struct Job<'a> {
     pub plan: &'a Prepared,
     pub kernel: &'a Kernel,
     pub options: &'a SolveOptions,
-    /// One instance after another.
-    pub parameters: &'a [Complex64],
+    /// The inputs of the plan's tape, for one instance after another.
+    pub inputs: &'a [Complex64],
 }
 
 impl Job<'_> {
     /// A parameter that no coefficient uses must be finite too.
     fn is_finite(&self, instance: usize) -> bool {
         let width = self.plan.tape.inputs;
-        self.parameters[instance * width..][..width].iter().fold(true, |all, value| all & value.is_finite())
+        self.inputs[instance * width..][..width].iter().fold(true, |all, value| all & value.is_finite())
     }
 
     fn bound(&self) -> usize {
@@ -66,7 +66,7 @@ impl<T: Number, V: Lanes> Stage<T, V> {
         compiled!(T::Real, {
             for (k, input) in self.inputs.iter_mut().enumerate() {
                 // Spare lanes repeat the last instance.
-                let value = |lane: usize| job.parameters[instances[lane.min(instances.len() - 1)] * width + k];
+                let value = |lane: usize| job.inputs[instances[lane.min(instances.len() - 1)] * width + k];
                 *input =
                     T::from_parts(T::Real::from_fn(|lane| value(lane).re), T::Real::from_fn(|lane| value(lane).im));
             }
@@ -116,8 +116,14 @@ impl<T: Number, V: Lanes> Stage<T, V> {
                         let real = real.lane(lane) > 0.0;
                         if found.lane(lane) > 0.0 && (real || !real_only) {
                             let (residual, condition) = (slot.residual.lane(lane), slot.condition.lane(lane));
-                            let evidence =
-                                Quality { real, multiplicity: 1, residual, condition, error: slot.error.lane(lane) };
+                            let evidence = Quality {
+                                real,
+                                multiplicity: 1,
+                                residual,
+                                condition,
+                                error: slot.error.lane(lane),
+                                is_selected: true,
+                            };
                             solution.push(x.iter().map(|value| value.complex_lane(lane)), evidence);
                             if !real && !T::COMPLEX {
                                 solution.push_conjugate();
@@ -133,7 +139,6 @@ impl<T: Number, V: Lanes> Stage<T, V> {
                 solution.curve = job.plan.compiled.has_curve;
                 solution.report.eliminated = job.kernel.schedule.rows;
                 solution.report.eigenproblem = job.kernel.order;
-                solution.finish(job.options);
             }
         })
     }
@@ -145,7 +150,7 @@ impl<T: Number, V: Lanes> Engine for Stage<T, V> {
         open.clear();
         open.extend((0..out.len()).filter(|&instance| job.is_finite(instance)));
         if let Some(tape) = &job.plan.magnitude_tape {
-            self.screen.prepare(tape, job.parameters);
+            self.screen.prepare(tape, job.inputs);
         }
         let starts_real = job.options.skips_complex() && suits_real_pass(job.kernel, job.bound());
         for pass in (starts_real && !T::COMPLEX).then_some(Pass::Real).into_iter().chain([Pass::Full]) {

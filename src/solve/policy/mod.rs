@@ -4,6 +4,7 @@
 //! mixed volume, or the count modulo primes. This file holds the steps that suit any number of equations; [`square`] and
 //! [`overdetermined`] put them in order.
 
+mod irrational;
 mod overdetermined;
 mod square;
 
@@ -14,6 +15,7 @@ use crate::answer::options::Method;
 use crate::answer::solution::Route;
 use crate::base::control::{Work, within_limits};
 use crate::base::error::Result;
+use crate::exact::precise::PreciseSolutions;
 use crate::exact::solver::ExactSolver;
 use crate::linalg::lapack::Scalar;
 use crate::plan::bound::{BOUND, root_bound};
@@ -44,6 +46,8 @@ struct Policy<'a, 'p, T: Scalar> {
     volume: Option<usize>,
     /// The instance with its origin among the roots, if that gains digits.
     shifted: Option<Instance<T>>,
+    /// What the exact route has found for an instance with irrational numbers.
+    precise: Option<PreciseSolutions>,
 }
 
 /// Adds to the ledger until it is complete or nothing more is allowed, and writes the answer into the collector.
@@ -57,7 +61,8 @@ pub fn solve_fully<'a, T: Scalar + PartialEq>(
     let mut work = Work::new("multiplying out", budgets::EXPANSION * plan_options.effort.max(1.0), &options.monitor);
     let instance = Instance::new(written, Vec::new(), &mut written.random(!plan_options.seed), &mut work)?;
     ledger.keep_equations(&instance.equations);
-    let mut policy = Policy { written, instance: &instance, proposer, ledger, exact, volume: None, shifted: None };
+    let mut policy =
+        Policy { written, instance: &instance, proposer, ledger, exact, volume: None, shifted: None, precise: None };
     let shape = &instance.model.shape;
     if shape.is_square() {
         policy.square_system()?;
@@ -73,7 +78,8 @@ pub fn solve_fully<'a, T: Scalar + PartialEq>(
     }
     let obstacle = policy.obstacle();
     let solution = &mut policy.proposer.collector.solution;
-    solution.curve = policy.exact.known_curve().unwrap_or(solution.curve);
+    let curve = policy.precise.as_ref().map(|found| found.has_curve).or(policy.exact.known_curve());
+    solution.curve = curve.unwrap_or(solution.curve);
     solution.obstacle = Some(obstacle);
     if policy.exact.known_count() == Some(0) && policy.ledger.total() == 0 {
         solution.route = Route::Exact;
@@ -132,9 +138,14 @@ impl<'a, 'p, T: Scalar + PartialEq> Policy<'a, 'p, T> {
         within_limits(self.exact.has_curve(&mut work))
     }
 
+    /// Modulo primes, random numbers stand in for irrational ones. That can lose roots only where the equations are too many.
+    fn are_counts_bounds(&self) -> bool {
+        self.written.is_rational() || self.instance.model.shape.equations() <= self.written.unknowns()
+    }
+
     /// Counts the isolated roots modulo primes, unless those found have reached a bound.
     fn count(&mut self, units: f64) -> Result<()> {
-        if self.ledger.is_complete() {
+        if self.ledger.is_complete() || !self.are_counts_bounds() {
             return Ok(());
         }
         let Some(has_curve) = self.find_curve(units)? else { return Ok(()) };
@@ -156,6 +167,9 @@ impl<'a, 'p, T: Scalar + PartialEq> Policy<'a, 'p, T> {
 
     /// Finds the multiple roots, and the simple ones unless they are all there.
     fn exact_route(&mut self, units: f64) -> Result<()> {
+        if !self.written.is_rational() {
+            return self.precise_route(units);
+        }
         let needs_proof = self.proposer.options.certify && !self.ledger.are_all_proved();
         if self.exact.known_count().is_none() || (self.ledger.is_exhausted() && !needs_proof) {
             return Ok(());
@@ -274,12 +288,19 @@ impl<'a, 'p, T: Scalar + PartialEq> Policy<'a, 'p, T> {
     /// Answers what the search for the roots has left open.
     fn settle_curve_and_reality(&mut self) -> Result<()> {
         let is_full = self.volume == Some(self.ledger.total()) && self.ledger.total() > 0;
-        if self.ledger.is_complete() && !(is_full && self.instance.model.shape.has_no_curve_when_full()) {
+        if self.ledger.is_complete()
+            && self.precise.is_none()
+            && !(is_full && self.instance.model.shape.has_no_curve_when_full())
+        {
             self.proposer.collector.solution.is_curve_unknown = self.find_curve(budgets::CURVE)?.is_none();
         }
         // Beside a curve, the count of the roots with a conjugate would take in points of the curve.
         let is_finite = self.exact.known_curve() != Some(true) && !self.proposer.collector.solution.is_curve_unknown;
-        if self.proposer.options.certify && is_finite && self.ledger.is_complete() && self.ledger.presumes_a_real_root()
+        if self.proposer.options.certify
+            && is_finite
+            && self.written.is_rational()
+            && self.ledger.is_complete()
+            && self.ledger.presumes_a_real_root()
         {
             let mut work = self.work("counting the real roots", budgets::COUNT);
             if let Some(count) = within_limits(self.exact.count_with_conjugates(&mut work))?.flatten() {
@@ -295,6 +316,8 @@ impl<'a, 'p, T: Scalar + PartialEq> Policy<'a, 'p, T> {
             ONLY_SQUARE
         } else if self.ledger.has_root_out_of_range() {
             "a root is too large for a double"
+        } else if !self.written.is_rational() && self.precise.is_none() {
+            "the others may be multiple or absent through a relation among irrational numbers, and finding that out takes more work than the effort allows"
         } else if self.exact.known_count() == Some(0) {
             "a point satisfies all the equations to within rounding, but is no simple root of them"
         } else if self.exact.known_count().is_none() {

@@ -2,10 +2,10 @@
 
 use super::{Policy, solve_fully};
 use crate::answer::solution::Solution;
+use crate::base::control::Work;
 use crate::base::error::Result;
 use crate::exact::solver::ExactSolver;
 use crate::linalg::lapack::Scalar;
-use crate::problem::written::Written;
 use crate::solve::budgets;
 use crate::solve::proposer::Proposer;
 use crate::solve::rounded_data::{is_rounded, random_combinations};
@@ -20,7 +20,7 @@ impl<T: Scalar + PartialEq> Policy<'_, '_, T> {
     /// Solves as many random combinations of the equations as there are unknowns. Their isolated roots include ours.
     fn solve_combinations(&mut self) -> Result<Solution> {
         let problem = random_combinations(self.written.problem, self.instance, &mut self.proposer.random);
-        let written = Written { problem: &problem, ..self.written.clone() };
+        let written = self.written.in_problem(&problem);
         let mut collector = Collector::default();
         collector.reset(written.unknowns(), None);
         let Proposer { plan_options, options, ref mut square, ref random, .. } = *self.proposer;
@@ -52,8 +52,25 @@ impl<T: Scalar + PartialEq> Policy<'_, '_, T> {
         Ok(())
     }
 
+    /// No prime can count here. Where high precision is too dear, or finds no root of rounded data, near roots remain.
+    fn with_irrational_numbers(&mut self, work: &mut Work) -> Result<()> {
+        self.precise_route(budgets::EXACT)?;
+        let needs_near_roots = match &self.precise {
+            Some(found) => found.count() == 0 && !found.has_curve && is_rounded(self.written, work)?,
+            None => true,
+        };
+        if needs_near_roots {
+            self.ledger.drop_unproved();
+            return self.near_roots();
+        }
+        Ok(())
+    }
+
     pub(super) fn overdetermined_system(&mut self) -> Result<()> {
         let mut work = self.work("counting the roots", budgets::COUNT);
+        if !self.written.is_rational() {
+            return self.with_irrational_numbers(&mut work);
+        }
         let count = self.exact.known_count();
         let may_lack_exact_roots = count.is_none_or(|count| count == 0) && self.exact.known_curve() != Some(true);
         if may_lack_exact_roots && is_rounded(self.written, &mut work)? {

@@ -1,0 +1,177 @@
+//! A system as text.
+//!
+//! The [`lexer`] and the [`parser`] give a tree for each statement ([`syntax`]). The [`evaluator`] runs these, which builds
+//! an expression graph and a list of [`claims`] on its nodes. [`polynomials`] makes a problem of them, and [`doubts`] warns
+//! of what may have been meant otherwise.
+
+mod bertini;
+mod claims;
+mod determinant;
+mod doubts;
+mod evaluator;
+mod functions;
+mod header;
+mod lexer;
+mod operators;
+mod parser;
+mod polynomials;
+mod scope;
+mod source;
+mod statements;
+mod syntax;
+mod value;
+mod vocabulary;
+
+use super::file::{decode, ensure_size, read_with};
+use super::original;
+use crate::base::error::{ErrorKind, Result};
+use crate::poly::system::System;
+use crate::problem::algebraic::Claim;
+use crate::problem::algebraic::linear_form::LinearForm;
+use crate::problem::graph::Node;
+use claims::PlacedClaim;
+use evaluator::Evaluator;
+use header::Header;
+use lexer::Lexer;
+use parser::Parser;
+use scope::NamedConstant;
+use source::{Source, Span};
+use statements::Layout;
+use std::path::Path;
+use syntax::{Declaration, Role, Statement};
+use vocabulary::Vocabulary;
+
+/// A text without loops or calls takes fewer steps than this for each token.
+const STEPS_PER_TOKEN: u64 = 6;
+
+/// A text, parsed.
+struct Text<'a> {
+    parser: Parser<'a>,
+    statements: Vec<Statement>,
+    /// The numbers of polynomials and of unknowns that a header promises.
+    counts: Vec<(usize, Span)>,
+}
+
+/// Whether an unknown stands within a sine or a cosine.
+fn is_angle(evaluator: &mut Evaluator, variable: usize) -> bool {
+    use crate::numbers::arithmetic::Elementary::{Cos, Sin};
+    let arguments = evaluator
+        .graph
+        .nodes()
+        .iter()
+        .filter_map(|node| if let Node::Function(Cos | Sin, id) = node { Some(*id) } else { None });
+    let holds = |form: LinearForm| form.angles.iter().any(|angle| angle.0 == variable);
+    arguments
+        .collect::<Vec<_>>()
+        .into_iter()
+        .any(|argument| LinearForm::new(&mut evaluator.graph, argument).is_ok_and(holds))
+}
+
+impl<'a> Text<'a> {
+    fn parse(source: Source<'a>) -> Result<Self> {
+        let mut lexer = Lexer::new(source);
+        lexer.has_percent_comments = bertini::is_bertini(&lexer);
+        let header = Header::read(&mut lexer)?;
+        let semicolons = if let Header::Counts(counts) = &header { counts[0].0 } else { usize::MAX };
+        let vocabulary = Vocabulary::new(lexer.clone(), semicolons);
+        let (mut parser, mut statements) = (Parser::new(lexer, vocabulary), Vec::new());
+        match &header {
+            Header::None if parser.lexer.has_percent_comments => parser.bertini_statements(&mut statements)?,
+            Header::None => parser.statements(Layout::Free, &mut statements)?,
+            Header::Counts(counts) => parser.statements(Layout::Counted(counts[0].0), &mut statements)?,
+            Header::Names(names) => {
+                for name in names {
+                    parser.vocabulary.values.insert(name.text);
+                    statements.push(Statement::Declare(Declaration {
+                        role: Role::Variable,
+                        name: name.span,
+                        axes: Vec::new(),
+                    }));
+                }
+                parser.statements(Layout::Commas, &mut statements)?;
+            }
+        }
+        Ok(Self { parser, statements, counts: if let Header::Counts(counts) = header { counts } else { Vec::new() } })
+    }
+
+    fn evaluate_with(&self, constants: &[NamedConstant]) -> Result<(Evaluator<'_>, Vec<PlacedClaim>)> {
+        let mut evaluator =
+            Evaluator::new(self.parser.source, STEPS_PER_TOKEN * self.parser.vocabulary.tokens, constants);
+        let claims = evaluator.claims(&self.statements)?;
+        Ok((evaluator, claims))
+    }
+
+    /// An undeclared `pi` or `im` is an unknown if the text can be read so, with enough equations. If not, it is the constant.
+    fn evaluate(&self) -> Result<(Evaluator<'_>, Vec<PlacedClaim>)> {
+        let is_used =
+            |constant: &NamedConstant| constant.spellings().iter().any(|name| self.parser.vocabulary.is_plain(name));
+        let used: Vec<_> = NamedConstant::ALL.into_iter().filter(is_used).collect();
+        let fewer = std::iter::once(&[][..]).chain(used.chunks(1)).filter(|constants| constants.len() < used.len());
+        for constants in fewer {
+            match self.evaluate_with(constants) {
+                Ok((mut evaluator, claims)) => {
+                    let variables = &evaluator.scope.variables;
+                    let equations = claims.iter().filter(|own| own.claim == Claim::Zero).count();
+                    let pi = variables.iter().position(|name| NamedConstant::Pi.spellings().contains(&name.as_str()));
+                    if equations >= variables.len() && !pi.is_some_and(|pi| is_angle(&mut evaluator, pi)) {
+                        return Ok((evaluator, claims));
+                    }
+                }
+                Err(error) if error.kind() == ErrorKind::Limit => return Err(error),
+                Err(_) => {}
+            }
+        }
+        self.evaluate_with(&used)
+    }
+
+    fn system(&self) -> Result<System> {
+        let source = self.parser.source;
+        let (Evaluator { graph, scope, doubts, imaginary_unit, .. }, claims) = self.evaluate()?;
+        let (definition, spans) = polynomials::definition(source, graph, scope, &claims)?;
+        let found = [(spans.len(), "polynomials"), (definition.variables.len(), "unknowns")];
+        for (&(count, span), (found, what)) in self.counts.iter().zip(found) {
+            if count != found {
+                return source.fail(span, format!("the first line promises {count} {what}, but there are {found}"));
+            }
+        }
+        let reading = doubts::Reading {
+            source,
+            definition: &definition,
+            statements: &self.statements,
+            spans: &spans,
+            lines_separate: self.parser.lines_separate,
+            imaginary_unit,
+            doubtful_comments: &self.parser.vocabulary.doubtful_comments,
+        };
+        let (mut warnings, advice) = (reading.warnings(), reading.advice());
+        warnings.extend(doubts.into_iter().map(|(span, doubt)| format!("{}: {doubt}", source.position(span))));
+        Ok(System { warnings, advice, ..System::from_definition(definition)? })
+    }
+}
+
+impl System {
+    /// Reads a system from text: as it stands in a paper, or in the form of PHCpack, msolve or Bertini. See
+    /// [`System::warnings`] for what may have been meant otherwise.
+    ///
+    /// ```
+    /// let system = sparseres::System::parse("variables x[1..2]\n parameters r\n dot(x, x) = r^2; x[1]*x[2] = 1/3;")?;
+    /// assert_eq!(system.variables(), ["x[1]", "x[2]"]);
+    /// # Ok::<(), sparseres::Error>(())
+    /// ```
+    pub fn parse(text: &str) -> Result<Self> {
+        ensure_size(text.len())?;
+        Text::parse(Source(text))?.system()
+    }
+
+    /// As [`System::parse`], for text in UTF-8, UTF-16 or Windows-1252.
+    pub fn parse_bytes(bytes: &[u8]) -> Result<Self> {
+        Self::parse(&decode(bytes))
+    }
+
+    /// Reads a file: the original package's `.sites`, `.exps` and `.coef` by their extension, and any other as text. The
+    /// path `-` is standard input.
+    pub fn read(path: impl AsRef<Path>) -> Result<Self> {
+        let path = path.as_ref();
+        if original::is_original(path) { original::read_system(path) } else { read_with(path, Self::parse_bytes) }
+    }
+}

@@ -1,0 +1,169 @@
+//! What each name of a text stands for.
+
+use super::lexer::stem;
+use super::syntax::Role;
+use super::value::{Axis, Choice, Value, size_of};
+use crate::base::error::{Result, ensure, error};
+use crate::base::limits;
+use crate::formats::number::quoted;
+use crate::numbers::exact::Exact;
+use crate::problem::expressions::Expressions;
+use crate::problem::graph::Node;
+use rustc_hash::FxHashMap;
+
+/// A number that has a name unless that name is an unknown.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum NamedConstant {
+    Pi,
+    /// Julia's name for the imaginary unit.
+    Im,
+}
+
+impl NamedConstant {
+    pub const ALL: [Self; 2] = [Self::Pi, Self::Im];
+
+    pub fn spellings(self) -> &'static [&'static str] {
+        match self {
+            Self::Pi => &["pi", "Pi", "PI", "π"],
+            Self::Im => &["im"],
+        }
+    }
+}
+
+#[derive(Default)]
+pub struct Scope<'a> {
+    pub variables: Vec<String>,
+    pub parameters: Vec<String>,
+    /// Whether every unknown must be declared.
+    are_declared: bool,
+    /// Those that are constants even where unknowns need no declaration.
+    constants: Vec<NamedConstant>,
+    globals: FxHashMap<String, Value>,
+    /// The arguments of the function that is being evaluated, and the indices of loops. A later one hides an earlier.
+    pub locals: Vec<(&'a str, Value)>,
+    /// The name under which the imaginary unit was last looked up.
+    pub imaginary_unit: Option<&'static str>,
+}
+
+/// The indices that a name such as `a[2][3]` ends in.
+fn indices_in(name: &str) -> impl Iterator<Item = i64> {
+    name.split(['[', ']']).skip(1).step_by(2).map(|digits| digits.parse().unwrap_or(i64::MAX))
+}
+
+impl Scope<'_> {
+    pub fn new(constants: &[NamedConstant]) -> Self {
+        Self { constants: constants.to_vec(), ..Self::default() }
+    }
+
+    pub fn find(&self, name: &str) -> Option<&Value> {
+        self.locals.iter().rev().find(|local| local.0 == name).map(|local| &local.1).or_else(|| self.globals.get(name))
+    }
+
+    pub fn ensure_new(&self, name: &str) -> Result<()> {
+        let is_entry = self.globals.get(stem(name)).is_some_and(|value| !value.axes().is_empty());
+        ensure!(
+            !self.globals.contains_key(name) && !is_entry,
+            Parse,
+            "{} is declared twice, or was used before; a name has one meaning, given before its first use",
+            quoted(name)
+        );
+        Ok(())
+    }
+
+    pub fn define(&mut self, name: &str, value: Value) -> Result<()> {
+        self.ensure_new(name)?;
+        self.globals.insert(name.into(), value);
+        Ok(())
+    }
+
+    fn add(&mut self, graph: &mut Expressions, role: Role, name: &str, axes: Vec<Axis>) -> Result<Value> {
+        let mut entries = Vec::new();
+        for position in 0..size_of(&axes)? {
+            let (mut rest, mut indices) = (position, String::new());
+            for axis in axes.iter().rev() {
+                indices = format!("[{}]{indices}", axis.first + (rest % axis.length) as i64);
+                rest /= axis.length;
+            }
+            let own_name = format!("{name}{indices}");
+            self.ensure_new(&own_name)?;
+            graph.spend(own_name.len() as u64 / 16)?;
+            let (names, limit, what) = match role {
+                Role::Variable => (&mut self.variables, limits::UNKNOWNS, "unknowns"),
+                Role::Parameter => (&mut self.parameters, limits::PARAMETERS, "parameters"),
+            };
+            ensure!(names.len() < limit, Limit, "there are more than the limit of {limit} {what}");
+            entries.push(graph.node(if role == Role::Variable {
+                Node::Unknown(names.len())
+            } else {
+                Node::Parameter(names.len())
+            })?);
+            names.push(own_name);
+        }
+        let value = Value::new(axes, entries);
+        self.define(name, value.clone())?;
+        Ok(value)
+    }
+
+    pub fn declare(&mut self, graph: &mut Expressions, role: Role, name: &str, axes: Vec<Axis>) -> Result<()> {
+        if role == Role::Variable && !self.are_declared {
+            let used = self.variables.first().map(|used| quoted(used));
+            ensure!(
+                used.is_none(),
+                Parse,
+                "declare the unknowns before the first use of one, such as {}",
+                used.unwrap_or_default()
+            );
+            self.are_declared = true;
+        }
+        self.add(graph, role, name, axes).map(drop)
+    }
+
+    fn advice_on_undeclared(&self, name: &str) -> String {
+        let without_prime = name.trim_end_matches(['\'', '′']);
+        if without_prime != name && self.find(without_prime).is_some() {
+            format!("; write `transpose({without_prime})` or `diff({without_prime}, x)`")
+        } else if self.globals.keys().any(|known| known != name && stem(known) == stem(name)) {
+            format!("; an array is declared with its range, as in `{}[1..3]`", stem(name))
+        } else if matches!(name, "e" | "E") {
+            "; Euler's number is `exp(1)`".into()
+        } else if name.char_indices().skip(1).any(|(at, _)| self.find(&name[..at]).is_some()) {
+            "; a product needs `*`, and an entry is written as in `v[1]`".into()
+        } else {
+            String::new()
+        }
+    }
+
+    /// The value of a name, which may end in indices. One that has no meaning yet is a constant or a new unknown.
+    pub fn value_of(&mut self, graph: &mut Expressions, name: &str) -> Result<Value> {
+        graph.spend((self.locals.len() / 8 + name.len() / 64) as u64)?;
+        if let Some(value) = self.find(name) {
+            return Ok(value.clone());
+        }
+        if let Some(array) = self.find(stem(name)).filter(|value| !value.axes().is_empty()) {
+            return array.chosen(&indices_in(name).map(Choice::One).collect::<Vec<_>>());
+        }
+        let is = |constant: NamedConstant| {
+            constant.spellings().contains(&name) && (self.are_declared || self.constants.contains(&constant))
+        };
+        if is(NamedConstant::Pi) {
+            return Ok(Value::Scalar(graph.pi()?));
+        }
+        if matches!(name, "i" | "I") || is(NamedConstant::Im) {
+            self.imaginary_unit = ["i", "I"].into_iter().find(|&own| own == name);
+            return Ok(Value::Scalar(graph.constant(Exact::gaussian(0, 1))?));
+        }
+        if self.find(stem(name)).is_some()
+            && (self.are_declared || self.locals.iter().any(|local| local.0 == stem(name)))
+        {
+            return Err(error!(Parse, "{} is a single number, so it takes no index", quoted(stem(name))));
+        }
+        ensure!(
+            !self.are_declared,
+            Parse,
+            "{} is not declared as a variable or a parameter{}",
+            quoted(name),
+            self.advice_on_undeclared(name)
+        );
+        self.add(graph, Role::Variable, name, Vec::new())
+    }
+}

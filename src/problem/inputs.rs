@@ -1,0 +1,74 @@
+//! The numbers in which the coefficients of an instance are polynomials: its parameters, and what is derived from them.
+
+use super::estimator::Estimator;
+use super::function::Function;
+use super::graph::NodeId;
+use super::statement::Problem;
+use super::written::Written;
+use crate::base::error::{Result, ensure_finite};
+use crate::numbers::ball::Ball;
+use crate::numbers::big_ball::Bits;
+use num_complex::Complex64;
+
+/// A derived number whose estimated error is above this share of it is computed again in balls, at the first of these
+/// precisions that settles it. What the last cannot tell from zero is zero.
+const WORST_ERROR: f64 = 1e-13;
+const HIGHER_BITS: [Bits; 2] = [Bits(192), Bits(1280)];
+/// An assumption holds if it is met to within this many times the error of evaluating it, which is about twelve digits.
+const ASSUMPTION_MARGIN: f64 = 2e3;
+
+#[derive(Clone, Debug, Default)]
+pub struct Inputs {
+    derived: Vec<NodeId>,
+    estimator: Estimator,
+}
+
+impl Inputs {
+    /// Every later call must be given the same problem.
+    pub fn new(problem: &Problem) -> Self {
+        let derived = problem.derived();
+        Self { estimator: Estimator::new(problem, derived.iter().chain(&problem.assumptions).copied()), derived }
+    }
+
+    /// Those of one instance.
+    pub fn of(problem: &Problem, parameters: &[Complex64]) -> Result<Vec<Complex64>> {
+        let mut inputs = Vec::new();
+        Self::new(problem).append(problem, parameters, &mut inputs)?;
+        Ok(inputs)
+    }
+
+    fn precise(&self, problem: &Problem, parameters: &[Complex64]) -> Result<Vec<Complex64>> {
+        let written = Written::new(problem, parameters, &[]).examined()?;
+        let mut values = Vec::new();
+        for bits in HIGHER_BITS {
+            let function = Function::of_nodes(&written, self.derived.clone(), &bits);
+            let Some(balls) = function.and_then(|mut function| function.values(&[], &bits)) else { continue };
+            values =
+                balls.iter().map(|ball| if ball.holds_zero() { Complex64::ZERO } else { ball.rounded() }).collect();
+            if balls.iter().all(|ball| ball.radius().scaled(f64::MANTISSA_DIGITS.into()) <= ball.lower()) {
+                break;
+            }
+        }
+        values.resize(self.derived.len(), f64::NAN.into());
+        ensure_finite(&values, "function or quotient of the parameters")?;
+        Ok(values)
+    }
+
+    /// Appends those of an instance whose parameters are finite. A failure appends nothing.
+    pub fn append(&mut self, problem: &Problem, parameters: &[Complex64], inputs: &mut Vec<Complex64>) -> Result<()> {
+        self.estimator.set_parameters(problem, parameters);
+        let estimates = || self.derived.iter().map(|&id| self.estimator.value(id));
+        if estimates().all(|own| own.value.is_finite() && own.error <= WORST_ERROR * own.value.l1_norm()) {
+            inputs.extend(parameters.iter().copied().chain(estimates().map(|own| own.value)));
+        } else {
+            inputs.extend(parameters.iter().copied().chain(self.precise(problem, parameters)?));
+        }
+        Ok(())
+    }
+
+    /// Whether the last instance meets the assumptions, to within rounding.
+    pub fn meet_assumptions(&self, problem: &Problem) -> bool {
+        let mut estimates = problem.assumptions.iter().map(|&id| self.estimator.value(id));
+        estimates.all(|own| own.error.is_finite() && own.value.l1_norm() <= ASSUMPTION_MARGIN * own.error)
+    }
+}

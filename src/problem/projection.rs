@@ -1,0 +1,119 @@
+//! Moves parameters to the nearest values that satisfy the assumptions, by Newton steps of least length.
+
+use super::function::Function;
+use super::graph::{Builder, Node};
+use super::statement::Problem;
+use super::written::Written;
+use crate::linalg::lapack::Lapack;
+use crate::linalg::matrix::Matrix;
+use crate::numbers::arithmetic::Arithmetic;
+use crate::numbers::ball::Ball;
+use crate::numbers::big_ball::{BigBall, Bits};
+use crate::numbers::estimate::{Estimate, Estimates};
+use crate::numbers::magnitude::Magnitude;
+use num_complex::Complex64;
+
+/// Assumptions that depend on the others to within this are left to follow from them.
+const RANK_TOLERANCE: f64 = 1e-10;
+/// From a random start, the steps after which doubles give up, and the length of one after which they have arrived.
+const MOST_ROUGH_STEPS: usize = 60;
+const ARRIVED: f64 = 1e-14;
+/// A projected instance satisfies its assumptions to more bits than the exact route computes with.
+const PROJECTED_BITS: i64 = 3300;
+/// Each step with a Jacobian in doubles must gain at least the first of these, and gains at most the second.
+const LEAST_GAIN_BITS: i64 = 8;
+const MOST_GAIN_BITS: i64 = 128;
+
+/// The assumptions as equations, with the parameters as their unknowns.
+fn as_equations(problem: &Problem) -> Problem {
+    let as_unknown = |node: &Node| if let Node::Parameter(index) = node { Node::Unknown(*index) } else { node.clone() };
+    Problem::new(Builder::after(&problem.nodes.iter().map(as_unknown).collect::<Vec<_>>()), problem.assumptions.clone())
+}
+
+/// The Jacobian at a point, with each column times the unit of its parameter and each row of length one.
+struct Linearisation {
+    jacobian: Matrix<Complex64>,
+    row_lengths: Vec<f64>,
+    units: Vec<f64>,
+}
+
+impl Linearisation {
+    /// With the values at the point.
+    fn new(equations: &Written, point: &[Complex64], units: Vec<f64>) -> Option<(Self, Vec<Complex64>)> {
+        let mut function = Function::of_nodes(equations, equations.problem.equations.clone(), &Estimates)?;
+        let values = function.values(&point.iter().copied().map(Estimate::exactly).collect::<Vec<_>>(), &Estimates)?;
+        let rows = function.jacobian(point.len(), &Estimates)?;
+        let length = |row: &Vec<Estimate>| {
+            row.iter().zip(&units).fold(f64::MIN_POSITIVE, |sum, (own, unit)| sum.hypot(own.value.norm() * unit))
+        };
+        let row_lengths: Vec<f64> = rows.iter().map(length).collect();
+        let jacobian = Matrix::from_fn(rows.len(), point.len(), |i, j| rows[i][j].value * (units[j] / row_lengths[i]));
+        jacobian
+            .is_finite()
+            .then(|| (Self { jacobian, row_lengths, units }, values.iter().map(|own| own.value).collect()))
+    }
+
+    /// The shortest step `J* y` that changes the equations by these values.
+    fn step(&self, values: &[Complex64]) -> Option<Vec<Complex64>> {
+        let (mut lapack, adjoint) = (Lapack::default(), self.jacobian.adjoint());
+        let sides = Matrix::from_fn(values.len(), 1, |i, _| values[i] / self.row_lengths[i]);
+        let gram = lapack.product(&self.jacobian, &adjoint);
+        let weights = lapack.least_squares(gram, Some(sides).filter(Matrix::is_finite)?, RANK_TOLERANCE).ok()?;
+        let step = Some(lapack.product(&adjoint, &weights)).filter(Matrix::is_finite)?;
+        Some(step.data().iter().zip(&self.units).map(|(change, unit)| change * unit).collect())
+    }
+}
+
+/// Parameters of size about one, from any start. `None` if the steps do not arrive.
+pub fn nearest_in_doubles(problem: &Problem, mut point: Vec<Complex64>) -> Option<Vec<Complex64>> {
+    if problem.assumptions.is_empty() {
+        return Some(point);
+    }
+    let equations = as_equations(problem);
+    for _ in 0..MOST_ROUGH_STEPS {
+        let (linear, values) = Linearisation::new(&Written::new(&equations, &[], &[]), &point, vec![1.0; point.len()])?;
+        let step = linear.step(&values)?;
+        for (value, change) in point.iter_mut().zip(&step) {
+            *value -= change;
+        }
+        if step.iter().all(|change| change.l1_norm() <= ARRIVED) {
+            return Some(point);
+        }
+    }
+    None
+}
+
+/// The instance that satisfies the assumptions, and differs from the given doubles by about their rounding. `None` if they
+/// satisfy them exactly, or at a point where the assumptions are singular.
+pub fn projected<'a>(problem: &'a Problem, parameters: &[Complex64], nonzero: &'a [bool]) -> Option<Written<'a>> {
+    let equations = as_equations(problem);
+    let equations = Written::new(&equations, &[], &[]);
+    let (linear, _) =
+        Linearisation::new(&equations, parameters, parameters.iter().map(|value| value.norm()).collect())?;
+    let mut point: Vec<BigBall> = parameters.iter().map(|&value| BigBall::point(value)).collect();
+    let mut correct_bits = 0;
+    while correct_bits < PROJECTED_BITS {
+        let bits = Bits(if correct_bits == 0 { PROJECTED_BITS } else { correct_bits + 2 * MOST_GAIN_BITS });
+        let values =
+            Function::of_nodes(&equations, equations.problem.equations.clone(), &bits)?.values(&point, &bits)?;
+        if correct_bits == 0 && values.iter().all(Ball::holds_zero) {
+            return None;
+        }
+        let sizes =
+            values.iter().zip(&linear.row_lengths).map(|(value, &length)| value.upper() / Magnitude::from(length));
+        let exponent = sizes.fold(Magnitude::power_of_two(-bits.0), Magnitude::max).exponent();
+        if -exponent < correct_bits + LEAST_GAIN_BITS {
+            return None;
+        }
+        correct_bits = -exponent;
+        let step = linear.step(&values.iter().map(|value| value.scaled(-exponent).rounded()).collect::<Vec<_>>())?;
+        for (value, &change) in point.iter_mut().zip(&step) {
+            *value = Bits(PROJECTED_BITS + MOST_GAIN_BITS)
+                .subtract(value, &BigBall::point(change).scaled(exponent))
+                .centre();
+        }
+    }
+    let mut written = Written::exact(problem, point.iter().map(BigBall::exact_centre).collect(), nonzero);
+    written.is_projected = true;
+    Some(written)
+}

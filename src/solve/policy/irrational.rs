@@ -1,0 +1,54 @@
+//! The last resort for an instance with irrational numbers, whose relations may make roots multiple or send them to infinity.
+
+use super::Policy;
+use crate::answer::solution::Route;
+use crate::base::control::{Work, within_limits};
+use crate::base::error::Result;
+use crate::exact::precise::PreciseSolutions;
+use crate::linalg::lapack::Scalar;
+use crate::verify::collector::Proposals;
+
+impl<T: Scalar + PartialEq> Policy<'_, '_, T> {
+    fn simple_roots(&self) -> usize {
+        self.ledger.roots().iter().filter(|root| root.multiplicity == 1).count()
+    }
+
+    fn take_precise_roots(&mut self, found: &PreciseSolutions, work: &mut Work) -> Result<()> {
+        self.ledger.presume(found.count());
+        for (index, class) in found.classes.iter().enumerate() {
+            if self.ledger.is_exhausted() || (class.multiplicity == 1 && class.degree() == self.simple_roots()) {
+                continue;
+            }
+            let roots = found.roots(index, self.written, work)?;
+            self.proposer.collector.solution.route = Route::Exact;
+            // A simple root can still be proved, by Krawczyk's test.
+            if class.multiplicity == 1 {
+                self.admit(Proposals {
+                    roots: roots.iter().map(|root| root.x.clone()).collect(),
+                    suspects: Vec::new(),
+                })?;
+            }
+            if class.multiplicity > 1 || class.degree() != self.simple_roots() {
+                self.ledger.replace(class.multiplicity, roots);
+            }
+        }
+        Ok(())
+    }
+
+    /// Counts the roots and finds those that are missing, in balls of thousands of bits.
+    pub(super) fn precise_route(&mut self, units: f64) -> Result<()> {
+        if self.ledger.is_exhausted() {
+            return Ok(());
+        }
+        let mut work = self.work("solving in high precision", units);
+        let found = match self.precise.take() {
+            Some(found) => Some(found),
+            None => within_limits(PreciseSolutions::new(self.written, &mut work))?,
+        };
+        if let Some(found) = &found {
+            within_limits(self.take_precise_roots(found, &mut work))?;
+        }
+        self.precise = found;
+        Ok(())
+    }
+}
