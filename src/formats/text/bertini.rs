@@ -9,7 +9,7 @@ use crate::base::error::Result;
 pub fn is_bertini(lexer: &Lexer) -> bool {
     const OPENINGS: [&str; 7] =
         ["CONFIG", "INPUT", "variable_group", "hom_variable_group", "function", "constant", "subfunction"];
-    OPENINGS.contains(&lexer.token.text) && lexer.source.0.contains("variable") && lexer.source.0.contains("function")
+    OPENINGS.contains(&lexer.token.text) && lexer.source.0.contains("variable_group")
 }
 
 impl<'a> Parser<'a> {

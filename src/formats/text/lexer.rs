@@ -118,7 +118,13 @@ fn name_length(text: &str) -> usize {
 fn number_length(text: &str) -> usize {
     let length = decimal_length(text);
     let (number, rest) = text.split_at(length);
-    length - usize::from(number.ends_with('.') && rest.starts_with(['.', '*', '/', '^']) && !rest.starts_with("**"))
+    length
+        - usize::from(
+            number.ends_with('.')
+                && rest.starts_with(['.', '*', '/', '^'])
+                && !rest.starts_with("**")
+                && !rest.starts_with("//"),
+        )
 }
 
 /// Whether a text starts with a number that an operator, a separator or the end of the line follows.
