@@ -146,7 +146,7 @@ impl Parser<'_> {
         let is_last = close.map_or(next.kind == Kind::End, |close| next.is(close));
         if next.is(",;") || next.kind == Kind::And {
             self.lexer.advance();
-        } else if !is_last && !(self.lines_separate && next.starts_line) {
+        } else if !(is_last || (self.lines_separate && next.starts_line)) {
             return match close.filter(|_| next.kind == Kind::End) {
                 Some(close) => self.lexer.expected(&format!("`{close}`")),
                 None => self.lexer.expected("an operator or the end of the statement"),
