@@ -8,7 +8,7 @@ FLAGS = -Wall -Wextra -Werror -pedantic -I../include
 LINK = -L$(LIBRARY) -Wl,-rpath,$(LIBRARY) -lsparseres -lm
 
 # offline saves the plan that online loads, so it comes first.
-EXAMPLES = first offline online paper_ring paper_camera two_links batch volume joint_eigen companion gcd ransac ring arm
+EXAMPLES = first offline online paper_ring paper_camera two_links batch samples volume joint_eigen companion gcd ransac ring arm
 
 .PHONY: all library run run-cpp valgrind clean
 all: $(EXAMPLES:%=build/%)

@@ -23,6 +23,16 @@ int main() try {
         if (!solution.is_complete() || solution.size() != 4) return 1;
         column++;
     }
+
+    // The real roots again, in flat arrays, by a plan that has seen these instances.
+    sparseres::Options options;
+    options.real_only().work_limit(1e3).samples({instances.data(), instances.data() + instances.size()});
+    const sparseres::Plan plan{family, options};
+    std::cout << plan.explanation();
+    sparseres::FlatBatch flat;
+    sparseres::Solver{plan, options}.solve_batch(instances, 4, flat);
+    if (flat.counts != std::vector<std::size_t>{4, 4, 0}) return 1;
+    worst = std::max(worst, std::abs(Eigen::Vector2d::Map(flat.root(1, 3)).prod() - 60));
     return worst < 1e-12 ? 0 : 1;
 } catch (const sparseres::Error &error) {
     std::cerr << error.what() << '\n';

@@ -779,6 +779,14 @@ sparseres_status sparseres_options_set_max_columns(struct sparseres_options *opt
 sparseres_status sparseres_options_set_effort(struct sparseres_options *options, double effort);
 
 /**
+ * Plans: the real parameters of some instances like those that will be solved, one instance after another. They are copied. An
+ * instance that meets their linear relations to within rounding is solved as if those were assumed; any other as usual.
+ */
+sparseres_status sparseres_options_set_samples(struct sparseres_options *options,
+                                               const double *parameters,
+                                               size_t length);
+
+/**
  * Solves: one of SPARSERES_METHOD_*.
  */
 sparseres_status sparseres_options_set_method(struct sparseres_options *options, int32_t method);
@@ -798,6 +806,13 @@ sparseres_status sparseres_options_set_certify(struct sparseres_options *options
  * Solves: multiplies the work allowed to the slower routes, on an instance that the plan's matrix does not settle.
  */
 sparseres_status sparseres_options_set_solve_effort(struct sparseres_options *options, double effort);
+
+/**
+ * Solvers: limits the work on each instance that the plan's matrices do not settle. Work is counted, not timed; one unit takes
+ * about a microsecond. Past the limit the answer is incomplete. By default there is none.
+ */
+sparseres_status sparseres_options_set_work_limit(struct sparseres_options *options,
+                                                  double microseconds);
 
 /**
  * Solves: keeps only the roots whose real parts lie within these bounds, one of each for each unknown. A
@@ -1030,6 +1045,22 @@ sparseres_status sparseres_plan_symbolic_matrix(const struct sparseres_plan *pla
                                                 size_t *length);
 
 /**
+ * How batches are solved, one sentence on each line. The wording may change.
+ */
+sparseres_status sparseres_plan_explanation(const struct sparseres_plan *plan,
+                                            char *buffer,
+                                            size_t capacity,
+                                            size_t *length);
+
+/**
+ * The relations that the parameters of all samples satisfy, one equation on each line.
+ */
+sparseres_status sparseres_plan_sample_relations(const struct sparseres_plan *plan,
+                                                 char *buffer,
+                                                 size_t capacity,
+                                                 size_t *length);
+
+/**
  * The rows as the text of an .indx file.
  */
 sparseres_status sparseres_plan_indx(const struct sparseres_plan *plan, char *buffer, size_t capacity, size_t *length);
@@ -1063,6 +1094,11 @@ void sparseres_solution_free(struct sparseres_solution *solution);
  * Whether the roots are shown to be all the isolated roots that were asked for.
  */
 bool sparseres_solution_is_complete(const struct sparseres_solution *solution);
+
+/**
+ * Whether the instance needed any work outside the vector lanes. If most of a batch do, see sparseres_options_set_samples.
+ */
+bool sparseres_solution_has_left_lanes(const struct sparseres_solution *solution);
 
 /**
  * What completeness rests on: one of SPARSERES_EVIDENCE_*. Later versions may add others.
@@ -1247,6 +1283,27 @@ sparseres_status sparseres_solver_solve_batch_complex(struct sparseres_solver *s
                                                       size_t length,
                                                       sparseres_status *statuses,
                                                       size_t count);
+
+/**
+ * The number of doubles of one root in sparseres_solver_solve_batch_into: one for each unknown if only real roots are asked for,
+ * by the options or by an inequality, and otherwise two.
+ */
+size_t sparseres_solver_root_width(const struct sparseres_solver *solver);
+
+/**
+ * Solves `count` instances with real parameters straight into the caller's arrays, in memory that does not grow with the batch.
+ * Each has one entry of `counts`, one of `statuses` as in sparseres_solver_solve_batch, and an equal share of `roots`, where its
+ * roots stand one after another and NaN fills the rest. Room for sparseres_plan_root_bound roots is enough; an instance with more
+ * roots than room keeps the first, and is incomplete.
+ */
+sparseres_status sparseres_solver_solve_batch_into(struct sparseres_solver *solver,
+                                                   const double *parameters,
+                                                   size_t parameters_length,
+                                                   double *roots,
+                                                   size_t roots_length,
+                                                   size_t *counts,
+                                                   sparseres_status *statuses,
+                                                   size_t count);
 
 /**
  * The solution of one instance of the last batch, borrowed until the solver's next solve.

@@ -83,6 +83,16 @@ std::vector<std::string> names(const T *handle, std::size_t (*count)(const T *),
     return all;
 }
 
+template <class T>
+std::string text(const T *handle, sparseres_status (*write)(const T *, char *, std::size_t, std::size_t *)) {
+    std::size_t length = 0;
+    check(write(handle, nullptr, 0, &length));
+    std::string written(length, '\0');
+    check(write(handle, written.data(), length, nullptr));
+    written.pop_back();
+    return written;
+}
+
 }  // namespace detail
 
 /// The options of every call. set() takes any sparseres_options_set_* function, and its values.
@@ -98,6 +108,10 @@ class Options : public Handle<sparseres_options, sparseres_options_free> {
     Options &torus(bool torus = true) { return set(sparseres_options_set_torus, torus); }
     Options &threads(std::size_t threads) { return set(sparseres_options_set_threads, threads); }
     Options &seed(std::uint64_t seed) { return set(sparseres_options_set_seed, seed); }
+    Options &work_limit(double microseconds) { return set(sparseres_options_set_work_limit, microseconds); }
+    Options &samples(const std::vector<double> &parameters) {
+        return set(sparseres_options_set_samples, parameters.data(), parameters.size());
+    }
 };
 
 class System : public Handle<sparseres_system, sparseres_system_free> {
@@ -109,14 +123,7 @@ class System : public Handle<sparseres_system, sparseres_system_free> {
         return detail::names(get(), sparseres_system_variable_count, sparseres_system_variable_name);
     }
     /// What the reader could use but found doubtful, one line for each; empty if nothing.
-    std::string warnings() const {
-        std::size_t length = 0;
-        check(sparseres_system_warnings(get(), nullptr, 0, &length));
-        std::string text(length, '\0');
-        check(sparseres_system_warnings(get(), text.data(), length, nullptr));
-        text.pop_back();
-        return text;
-    }
+    std::string warnings() const { return detail::text(get(), sparseres_system_warnings); }
 };
 
 /// A plan never changes, so threads may share it.
@@ -133,6 +140,8 @@ class Plan : public Handle<sparseres_plan, sparseres_plan_free> {
     std::vector<std::string> parameters() const {
         return detail::names(get(), sparseres_plan_parameter_count, sparseres_plan_parameter_name);
     }
+    /// How batches are solved, one sentence on each line.
+    std::string explanation() const { return detail::text(get(), sparseres_plan_explanation); }
 };
 
 struct Root {
@@ -155,13 +164,7 @@ class SolutionView {
     bool has_curve() const { return sparseres_solution_has_curve(solution_); }
 
     /// Why the solution is not complete, or why an instance of a batch failed.
-    std::string warning() const {
-        std::size_t length = 0;
-        check(sparseres_solution_warning(solution_, nullptr, 0, &length));
-        std::string text(length - 1, '\0');
-        check(sparseres_solution_warning(solution_, text.data(), length, nullptr));
-        return text;
-    }
+    std::string warning() const { return detail::text(solution_, sparseres_solution_warning); }
 
     /// Writes a root into a container of complex numbers, without allocating.
     template <class Values> void copy_root(std::size_t index, Values &x) const {
@@ -209,6 +212,16 @@ class Solution : private Handle<sparseres_solution, sparseres_solution_free>, pu
 
 inline Solution solve(const System &system, const Options &options = {}) { return {system, options}; }
 
+/// The answers of a batch in flat arrays, as sparseres_solver_solve_batch_into writes them. Reuse one, and it allocates only once.
+struct FlatBatch {
+    std::vector<double> roots;
+    std::vector<std::size_t> counts;
+    std::vector<sparseres_status> statuses;
+    /// The doubles of one root, and the roots that each instance has room for.
+    std::size_t width = 0, room = 0;
+    const double *root(std::size_t instance, std::size_t index) const { return &roots[(instance * room + index) * width]; }
+};
+
 /// One thread's workspace for a plan. It reads parameters in place, from any container of real or complex numbers with
 /// data() and size(), such as std::vector, std::array or an Eigen matrix.
 class Solver : public Handle<sparseres_solver, sparseres_solver_free> {
@@ -235,6 +248,19 @@ class Solver : public Handle<sparseres_solver, sparseres_solver_free> {
         for (std::size_t k = 0; k < statuses.size(); k++)
             solutions.emplace_back(sparseres_solver_solution(get(), k), unknowns_);
         return solutions;
+    }
+
+    /// The same for real parameters, with room for so many roots of each instance.
+    template <class Values> void solve_batch(const Values &parameters, std::size_t room, FlatBatch &out) {
+        static_assert(is_real<Values>, "the parameters must be doubles");
+        const std::size_t count = static_cast<std::size_t>(parameters.size()) / parameters_;
+        out.width = sparseres_solver_root_width(get());
+        out.room = room;
+        out.roots.resize(count * room * out.width);
+        out.counts.resize(count);
+        out.statuses.resize(count);
+        check(sparseres_solver_solve_batch_into(get(), parameters.data(), detail::length(parameters), out.roots.data(),
+                                                out.roots.size(), out.counts.data(), out.statuses.data(), count));
     }
 
   private:

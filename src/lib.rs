@@ -41,6 +41,7 @@ mod polytope;
 mod problem;
 mod quotient;
 mod routes;
+mod samples;
 mod solve;
 mod verify;
 
@@ -68,6 +69,7 @@ pub use poly::system::System;
 pub use polytope::vertices::newton_polytope;
 pub use polytope::volume::{Bound, MixedCell, MixedVolume, VolumeOptions, mixed_volume, partial_mixed_volumes};
 pub use solve::algebra::QuotientRing;
+pub use solve::batch::RowStatus;
 pub use solve::oneshot::solve;
 pub use solve::solver::Solver;
 

@@ -1,11 +1,10 @@
 """Five-point pose beside PoseLib and OpenGV, timed in C++."""
 
 import ctypes
-import subprocess
 from dataclasses import dataclass
 from pathlib import Path
 
-import poselib
+import harness
 
 MOTIONS = ("general", "forward", "planar", "driving")
 SOLVERS = ("sparseres, batch", "sparseres, single", "PoseLib", "OpenGV, Nistér", "OpenGV, Stewénius")
@@ -20,21 +19,9 @@ class Result:
     median_error: float
 
 
-def _build(release: Path, work: Path) -> ctypes.CDLL:
-    here = Path(__file__).resolve().parent
-    extension = next(Path(poselib.__file__).parent.glob("_core*.so"))
-    library = work / "five_point.so"
-    flags = ["-O2", "-std=c++17", "-Wall", "-Wextra", "-Werror", "-shared", "-fPIC", "-isystem", "/usr/include/eigen3"]
-    inputs = [f"-I{here.parent.parent / 'include'}", str(here / "five_point.cpp")]
-    # Both peers export Eigen's templates, of different versions. PoseLib's are bound already; OpenGV must find its own.
-    links = ["-lopengv", str(extension), f"-L{release}", "-lsparseres", f"-Wl,-rpath,{release}"]
-    subprocess.run(["g++", *flags, *inputs, *links, "-o", str(library)], check=True)
-    return ctypes.CDLL(str(library))
-
-
 def measure(release: Path, work: Path) -> dict[str, list[Result]]:
     """Prints and returns each solver's results, in the order of the motions."""
-    library = _build(release, work)
+    library = harness.build("five_point", release, work, ["-lopengv"])
     results: dict[str, list[Result]] = {solver: [] for solver in SOLVERS}
     for motion in range(len(MOTIONS)):
         figures = (ctypes.c_double * (3 * len(SOLVERS)))()

@@ -1,15 +1,18 @@
-"""The picture of the benchmarks."""
+"""The pictures of the benchmarks."""
 
 from pathlib import Path
+from typing import Any
 
 import matplotlib as mpl
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
+import whiteboard
 from five_point import MOTIONS, Result
 from processes import Times
 
 OURS, PEER, OTHER_PEER = "#1f6fb2", "#8a8f98", "#d9822b"
+STYLE: Any = {"svg.fonttype": "none", "svg.hashsalt": "sparseres", "font.size": 9}
 
 
 def _five_point(axes: Axes, results: dict[str, list[Result]]) -> None:
@@ -37,12 +40,35 @@ def _processes(axes: Axes, results: dict[str, Times]) -> None:
     axes.legend(frameon=False)
 
 
+def _save(figure: Figure, path: Path) -> None:
+    for axes in figure.axes:
+        axes.spines[["top", "right"]].set_visible(False)
+    figure.savefig(path, metadata={"Date": None})
+
+
 def draw(five_point: dict[str, list[Result]], processes: dict[str, Times], path: Path) -> None:
     """Writes both comparisons side by side, as SVG."""
-    with mpl.rc_context({"svg.fonttype": "none", "svg.hashsalt": "sparseres", "font.size": 9}):
+    with mpl.rc_context(STYLE):
         figure = Figure(figsize=(9, 3.2), layout="constrained")
         _five_point(figure.add_subplot(1, 2, 1), five_point)
         _processes(figure.add_subplot(1, 2, 2), processes)
-        for axes in figure.axes:
-            axes.spines[["top", "right"]].set_visible(False)
-        figure.savefig(path, metadata={"Date": None})
+        _save(figure, path)
+
+
+def draw_families(results: dict[str, whiteboard.Result], path: Path) -> None:
+    """Writes each family's speed over PoseLib, as SVG. A bar to the left is a loss."""
+    with mpl.rc_context(STYLE):
+        figure = Figure(figsize=(6, 3), layout="constrained")
+        axes, names = figure.add_subplot(), list(next(iter(results.values())).ours)
+        height = 0.8 / len(names)
+        for k, (name, colour) in enumerate(zip(names, (OURS, OTHER_PEER), strict=False)):
+            ratios = [result.poselib / result.ours[name] for result in results.values()]
+            places = [place - 0.4 + (k + 0.5) * height for place in range(len(ratios))]
+            bars = axes.barh(places, [ratio - 1 for ratio in ratios], height, left=1, color=colour, label=name)
+            axes.bar_label(bars, [f"{ratio:.2f}" for ratio in ratios], padding=3)
+        axes.axvline(1, color=PEER, linewidth=1)
+        axes.set_yticks(range(len(results)), list(results))
+        axes.set(xscale="log", xlim=(0.03, 10), xlabel="speed over PoseLib", title="Batches planned from text")
+        axes.invert_yaxis()
+        axes.legend(frameon=False)
+        _save(figure, path)

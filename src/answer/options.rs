@@ -26,6 +26,7 @@ pub struct SolveOptions {
     pub(crate) real_only: bool,
     pub(crate) certify: bool,
     pub(crate) effort: f64,
+    pub(crate) work_limit: f64,
     pub(crate) bounds: Option<[Vec<f64>; 2]>,
     pub(crate) candidates: bool,
     pub(crate) schur: bool,
@@ -46,6 +47,7 @@ impl Default for SolveOptions {
             real_only: false,
             certify: false,
             effort: 1.0,
+            work_limit: f64::INFINITY,
             bounds: None,
             candidates: false,
             schur: true,
@@ -90,6 +92,13 @@ impl SolveOptions {
         Self { effort, ..self }
     }
 
+    /// Limits the work of a [`Solver`](crate::Solver) on each instance that the plan's matrices do not settle. Work is counted, not
+    /// timed, so that answers repeat; one unit takes about a microsecond. Past the limit the answer is incomplete, and says so.
+    /// By default there is none.
+    pub fn work_limit(self, microseconds: f64) -> Self {
+        Self { work_limit: microseconds, ..self }
+    }
+
     /// Keeps only the roots whose real parts lie within these bounds, one pair for each unknown. They may be infinite. A
     /// root on a bound is within it.
     pub fn within(self, lower: &[f64], upper: &[f64]) -> Self {
@@ -122,7 +131,8 @@ impl SolveOptions {
     }
 
     /// With `false`, single solves first try the library's own small kernels, as batches do. That is faster for small
-    /// plans; an instance that fails their checks still goes through LAPACK.
+    /// plans; an instance that fails their checks still goes through LAPACK. They do so anyway where the planner has eliminated so
+    /// much that the square matrix is far dearer, or where there is none.
     pub fn lapack(self, lapack: bool) -> Self {
         Self { lapack, ..self }
     }
@@ -160,6 +170,7 @@ impl SolveOptions {
             (self.condition_limit, "condition limit"),
             (self.refine_threshold, "refinement threshold"),
             (self.companion_limit, "companion limit"),
+            (self.work_limit, "limit on work"),
         ] {
             ensure!(value >= 0.0, InvalidArgument, "the {name} {value} is not a number of at least 0");
         }

@@ -4,7 +4,7 @@ use super::angles::{angle_of, radius_of};
 use super::evidence::Evidence;
 use super::options::SolveOptions;
 use crate::base::error::Error;
-use crate::base::number::{Number, compare_points, largest};
+use crate::base::number::{Lanes, Number, compare_points, largest};
 use crate::linalg::lapack::Usage;
 use crate::numbers::ball::Ball;
 use crate::numbers::small_ball::SmallBall;
@@ -16,6 +16,22 @@ pub const SHARP_ERROR: f64 = 1e-10;
 /// A root is too near a bound of the box within this share of its size, plus this many rounding errors times its condition.
 const NEAR_BOUND: f64 = SHARP_ERROR;
 const NEAR_BOUND_ROUNDINGS: f64 = 1e3;
+/// A coordinate may be this many times as far from a moved origin as from zero. Its error grows as much.
+const MOST_CANCELLATION: f64 = 2.0;
+
+/// For a root from doubles whose largest coordinate has this size, the part of a generous bound on a coordinate's error that is
+/// the same for all.
+#[inline(always)]
+pub fn common_reach<L: Lanes>(size: L, condition: L, error: L) -> L {
+    let by_condition = L::splat(f64::EPSILON) * condition * size.larger(L::one());
+    by_condition.larger(error.smaller(L::splat(NEAR_BOUND)) * size) * L::splat(NEAR_BOUND_ROUNDINGS)
+}
+
+/// The rest of that bound, for a coordinate of this size.
+#[inline(always)]
+pub fn own_reach<L: Lanes>(size: L) -> L {
+    size * L::splat(NEAR_BOUND)
+}
 
 /// The last route that a solve needed.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
@@ -140,6 +156,9 @@ pub struct Solution {
     pub(crate) certified: bool,
     /// Whether a root from doubles has too few digits to stand as it is.
     pub(crate) has_blunt_root: bool,
+    /// Whether the roots are in the caller's unknowns, filtered and in order.
+    pub(crate) is_finished: bool,
+    pub(crate) has_left_lanes: bool,
     /// Whether the problem has inequalities.
     has_conditions: bool,
     pub(crate) curve: bool,
@@ -154,12 +173,14 @@ pub struct Solution {
 }
 
 impl Solution {
+    #[inline]
     pub(crate) fn reset(&mut self, unknowns: usize, bound: Option<usize>, route: Route) {
         self.clear_roots();
         self.candidates.clear();
         self.unknowns = unknowns;
         self.bound = bound;
         self.route = route;
+        self.has_left_lanes = route != Route::Lanes;
         self.curve = false;
         self.is_curve_unknown = false;
         self.obstacle = None;
@@ -178,9 +199,11 @@ impl Solution {
         self.evidence = Evidence::None;
         self.certified = false;
         self.has_blunt_root = false;
+        self.is_finished = false;
     }
 
     /// Makes room, so that no later instance of the same family allocates.
+    #[inline]
     pub(crate) fn reserve(&mut self, roots: usize) {
         self.points.reserve(roots * self.unknowns);
         self.qualities.reserve(roots);
@@ -207,6 +230,7 @@ impl Solution {
     pub(crate) fn move_root(&mut self, index: usize, x: &[Complex64]) {
         self.points[index * self.unknowns..][..self.unknowns].copy_from_slice(x);
         self.qualities[index].error = 0.0;
+        self.has_blunt_root = self.qualities.iter().any(|quality| quality.error > SHARP_ERROR);
     }
 
     /// Those of every root found, in the order found.
@@ -229,9 +253,8 @@ impl Solution {
     /// For a root from doubles, a generous bound on the error of a coordinate of the given value.
     pub(crate) fn reach(&self, index: usize) -> impl Fn(Complex64) -> f64 + use<> {
         let (Quality { condition, error, .. }, size) = (self.qualities[index], largest(self.stored(index).x));
-        let common =
-            NEAR_BOUND_ROUNDINGS * (f64::EPSILON * condition * size.max(1.0)).max(error.min(NEAR_BOUND) * size);
-        move |value| common + NEAR_BOUND * value.abs1()
+        let common = common_reach(size, condition, error);
+        move |value| common + own_reach(value.abs1())
     }
 
     pub(crate) fn select(&mut self, index: usize, is_selected: bool) {
@@ -278,12 +301,59 @@ impl Solution {
         }
         self.has_conditions = !problem.conditions.is_empty();
         self.filter(options);
+        self.is_finished = true;
+    }
+
+    /// Adds a root in the caller's unknowns that has passed every filter.
+    #[inline(always)]
+    pub(crate) fn push_shown(&mut self, x: impl Iterator<Item = Complex64>, quality: Quality) {
+        self.shown.push(self.qualities.len());
+        self.points.extend(x);
+        self.qualities.push(quality);
+    }
+
+    /// Takes the place of [`Solution::finish`], where all roots came by [`Solution::push_shown`].
+    #[inline(always)]
+    pub(crate) fn declare_finished(&mut self, problem: &Problem, needs_sorting: bool) {
+        self.unknowns -= problem.extra_unknowns();
+        self.has_conditions = !problem.conditions.is_empty();
+        self.is_finished = true;
+        if needs_sorting {
+            self.sort();
+        }
+    }
+
+    /// Adds a point to the roots of a finished answer. Returns false if that cancels digits of one.
+    pub(crate) fn add_origin(&mut self, origin: impl Fn(usize) -> Complex64) -> bool {
+        let mut has_kept_digits = true;
+        for x in self.points.chunks_exact_mut(self.unknowns) {
+            for (j, value) in x.iter_mut().enumerate() {
+                let moved = *value + origin(j);
+                has_kept_digits &= value.abs1() <= MOST_CANCELLATION * moved.abs1() && moved.is_finite();
+                *value = moved;
+            }
+        }
+        let is_real = (0..self.unknowns).all(|j| origin(j).im == 0.0);
+        self.sort();
+        has_kept_digits && is_real
     }
 
     pub(crate) fn push_conjugate(&mut self) {
         let (start, quality) = (self.points.len() - self.unknowns, self.qualities[self.qualities.len() - 1]);
         self.points.extend_from_within(start..);
         self.points[start + self.unknowns..].iter_mut().for_each(|value| value.im = 0.0 - value.im);
+        self.qualities.push(quality);
+        self.total += quality.multiplicity;
+    }
+
+    /// Adds the last root with the signs of some unknowns changed.
+    #[inline]
+    pub(crate) fn push_mirror_image(&mut self, flipped: &[usize]) {
+        let (start, quality) = (self.points.len(), self.qualities[self.qualities.len() - 1]);
+        self.points.extend_from_within(start - self.unknowns..);
+        for &j in flipped {
+            self.points[start + j] = Complex64::ZERO - self.points[start + j];
+        }
         self.qualities.push(quality);
         self.total += quality.multiplicity;
     }
@@ -305,7 +375,7 @@ impl Solution {
         self.bound == Some(self.total)
     }
 
-    /// Applies the caller's filters, and sorts the roots with the real ones first.
+    /// Applies the caller's filters, and sorts the roots.
     fn filter(&mut self, options: &SolveOptions) {
         let is_inside = |x: &[Complex64], [lower, upper]: &[Vec<f64>; 2]| {
             (0..x.len()).all(|j| (lower[j]..=upper[j]).contains(&x[j].re()))
@@ -319,6 +389,13 @@ impl Solution {
         };
         self.shown.clear();
         self.shown.extend((0..self.qualities.len()).filter(is_shown));
+        self.sort();
+    }
+
+    /// Puts the real roots first, and each kind in the order of their coordinates.
+    fn sort(&mut self) {
+        let point = |k: usize| &self.points[k * self.unknowns..][..self.unknowns];
+        let is_real = |k: usize| self.qualities[k].real;
         self.shown
             .sort_unstable_by(|&a, &b| is_real(b).cmp(&is_real(a)).then_with(|| compare_points(point(a), point(b))));
     }
@@ -373,6 +450,12 @@ impl Solution {
     /// The last route that was needed.
     pub fn route(&self) -> Route {
         self.route
+    }
+
+    /// Whether the instance needed any work outside the vector lanes, which takes many times as long. If most instances of a batch
+    /// do, plan with [samples](crate::PlanOptions::samples).
+    pub fn has_left_lanes(&self) -> bool {
+        self.has_left_lanes
     }
 
     /// The routines and condition numbers that the solve met.

@@ -2,21 +2,54 @@
 
 use super::error::{ErrorKind, Result, ensure};
 use std::sync::Arc;
+use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
 type Callback = dyn Fn(&str, u64) -> bool + Send + Sync;
 
-/// Passes progress to the caller's callback, if there is one.
+pub const UNITS_PER_MICROSECOND: f64 = 2e3;
+/// The share of the work left under a limit that one [`Budget`] may reserve.
+const RESERVED_SHARE: f64 = 0.25;
+
+/// Passes progress to the caller's callback, if there is one, and keeps all stages of a task within its limit on work.
 #[derive(Clone, Default)]
-pub struct Monitor(Option<Arc<Callback>>);
+pub struct Monitor {
+    callback: Option<Arc<Callback>>,
+    /// The units that are left, shared by all clones.
+    allowance: Option<Arc<AtomicU64>>,
+}
 
 impl Monitor {
     pub fn new(callback: impl Fn(&str, u64) -> bool + Send + Sync + 'static) -> Self {
-        Self(Some(Arc::new(callback)))
+        Self { callback: Some(Arc::new(callback)), allowance: None }
+    }
+
+    /// The same for a task of at most so many units in all.
+    pub fn limited(&self, units: f64) -> Self {
+        Self { callback: self.callback.clone(), allowance: Some(Arc::new(AtomicU64::new(units as u64))) }
+    }
+
+    /// The units that are left under the limit.
+    pub fn allowance(&self) -> f64 {
+        self.allowance.as_ref().map_or(f64::INFINITY, |left| left.load(Relaxed) as f64)
+    }
+
+    /// Counts units towards the limit. Returns whether any are left.
+    pub fn charge(&self, units: u64) -> bool {
+        let Some(left) = &self.allowance else { return true };
+        left.store(left.load(Relaxed).saturating_sub(units), Relaxed);
+        left.load(Relaxed) > 0
+    }
+
+    /// A budget of at most so many units, which count towards the limit at once.
+    pub fn reserve(&self, units: f64) -> Budget {
+        let budget = Budget::new(units.min(RESERVED_SHARE * self.allowance()));
+        self.charge(budget.0);
+        budget
     }
 
     /// Reports that `done` items of `stage` are finished. Fails when the caller cancels.
     pub fn report(&self, stage: &str, done: u64) -> Result<()> {
-        let go_on = self.0.as_ref().is_none_or(|callback| callback(stage, done));
+        let go_on = self.callback.as_ref().is_none_or(|callback| callback(stage, done));
         ensure!(go_on, Cancelled, "cancelled by the progress callback ({stage})");
         Ok(())
     }
@@ -24,7 +57,7 @@ impl Monitor {
 
 impl std::fmt::Debug for Monitor {
     fn fmt(&self, out: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        out.write_str(if self.0.is_some() { "Monitor(callback)" } else { "Monitor(none)" })
+        out.write_str(if self.callback.is_some() { "Monitor(callback)" } else { "Monitor(none)" })
     }
 }
 
@@ -99,6 +132,7 @@ impl<'a> Work<'a> {
     pub fn spend(&mut self, units: usize) -> Result<()> {
         let units = units.saturating_mul(self.weight);
         ensure!(self.budget.spend(units).is_some(), Limit, "{} takes more work than the effort allows", self.stage);
+        ensure!(self.monitor.charge(units as u64), Limit, "{} takes more work than the limit allows", self.stage);
         let reports = self.spent / Self::PER_REPORT;
         self.spent = self.spent.saturating_add(units as u64);
         if self.spent / Self::PER_REPORT > reports { self.monitor.report(self.stage, reports + 1) } else { Ok(()) }

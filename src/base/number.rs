@@ -101,6 +101,11 @@ pub trait Mask: Copy + Send + BitAnd<Output = Self> + BitOr<Output = Self> + Not
 pub trait Lanes: Number<Real = Self> + Div<Output = Self> + bytemuck::Pod {
     type Mask: Mask;
     const WIDTH: usize;
+    /// Whether [`Field::plus_product`] rounds only once.
+    const FUSED: bool = false;
+    /// The rounding error of this type over that of a double. Tolerances that follow from rounding are multiplied by it.
+    const FINENESS: f64 = 1.0;
+    const ROUNDING: f64 = f64::EPSILON * Self::FINENESS;
 
     /// Runs `kernel` compiled for this type's instruction set. The closure must be `#[inline(always)]`.
     fn compiled<R>(kernel: impl FnOnce() -> R) -> R;
@@ -204,17 +209,26 @@ macro_rules! inlined {
     ($($method:item)*) => { $(#[inline(always)] $method)* };
 }
 
+/// Whether a type is that of the first pass of a batch, where code for each small size pays.
+pub const fn is_unrolled<T: Number>() -> bool {
+    !T::COMPLEX && T::Real::WIDTH > 1 && T::Real::FINENESS == 1.0
+}
+
 /// Runs a block with `$n` known to the compiler if it is one of the small sizes that real lanes mostly meet, so that its
 /// loops unroll.
 macro_rules! unrolled {
     ($number:ty, $n:ident, $body:block) => {
         match $n {
-            2 if const { !<$number>::COMPLEX && <$number as Number>::Real::WIDTH > 1 } => {
+            2 if const { $crate::base::number::is_unrolled::<$number>() } => {
                 let $n = 2;
                 $body
             }
-            3 if const { !<$number>::COMPLEX && <$number as Number>::Real::WIDTH > 1 } => {
+            3 if const { $crate::base::number::is_unrolled::<$number>() } => {
                 let $n = 3;
+                $body
+            }
+            4 if const { $crate::base::number::is_unrolled::<$number>() } => {
+                let $n = 4;
                 $body
             }
             _ => $body,

@@ -243,6 +243,30 @@ pub unsafe extern "C" fn sparseres_plan_symbolic_matrix(
     guard(|| unsafe { fill_text(buffer, capacity, length, &shared(plan, "plan")?.inner.symbolic_matrix()) })
 }
 
+/// How batches are solved, one sentence on each line. The wording may change.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn sparseres_plan_explanation(
+    plan: *const sparseres_plan,
+    buffer: *mut c_char,
+    capacity: usize,
+    length: *mut usize,
+) -> sparseres_status {
+    // SAFETY: the caller keeps the header's contract.
+    guard(|| unsafe { fill_text(buffer, capacity, length, &shared(plan, "plan")?.inner.explanation()) })
+}
+
+/// The relations that the parameters of all samples satisfy, one equation on each line.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn sparseres_plan_sample_relations(
+    plan: *const sparseres_plan,
+    buffer: *mut c_char,
+    capacity: usize,
+    length: *mut usize,
+) -> sparseres_status {
+    // SAFETY: the caller keeps the header's contract.
+    guard(|| unsafe { fill_text(buffer, capacity, length, &shared(plan, "plan")?.inner.sample_relations().join("\n")) })
+}
+
 /// The rows as the text of an .indx file.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn sparseres_plan_indx(

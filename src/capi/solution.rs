@@ -42,6 +42,13 @@ pub unsafe extern "C" fn sparseres_solution_is_complete(solution: *const sparser
     getter(|| unsafe { Ok(borrow(solution)?.is_complete()) })
 }
 
+/// Whether the instance needed any work outside the vector lanes. If most of a batch do, see sparseres_options_set_samples.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn sparseres_solution_has_left_lanes(solution: *const sparseres_solution) -> bool {
+    // SAFETY: the caller keeps the header's contract.
+    getter(|| unsafe { Ok(borrow(solution)?.has_left_lanes()) })
+}
+
 /// What completeness rests on: one of SPARSERES_EVIDENCE_*. Later versions may add others.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn sparseres_solution_evidence(solution: *const sparseres_solution) -> i32 {

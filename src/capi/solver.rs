@@ -9,6 +9,7 @@ use super::solution::{lend, sparseres_solution};
 use super::status::{Outcome, SPARSERES_INCOMPLETE, SPARSERES_OK, getter, guard, sparseres_status, status_of};
 use super::system::sparseres_system;
 use crate::base::error::ensure_length;
+use crate::solve::batch::{FlatOutputs, RowStatus};
 use crate::{Complex64, QuotientRing, Solution, Solver, joint_eigen, solve};
 
 /// One thread's workspace for a plan. Once it is warm, an ordinary solve allocates nothing.
@@ -40,7 +41,9 @@ unsafe fn solve_many<P: Copy + Into<Complex64> + Sync>(
     for (status, solution) in statuses.iter_mut().zip(solver.0.solve_batch(parameters)?) {
         *status = solution
             .error()
-            .map_or(if solution.is_complete() { SPARSERES_OK } else { SPARSERES_INCOMPLETE }, status_of);
+            .map_or(if solution.is_complete() { SPARSERES_OK } else { SPARSERES_INCOMPLETE }, |error| {
+                status_of(error.kind())
+            });
     }
     Ok(())
 }
@@ -134,6 +137,47 @@ pub unsafe extern "C" fn sparseres_solver_solve_batch_complex(
 ) -> sparseres_status {
     // SAFETY: the caller keeps the header's contract.
     guard(|| unsafe { solve_many(solver, complex_slice(parameters, length, "parameters")?, statuses, count) })
+}
+
+/// The number of doubles of one root in sparseres_solver_solve_batch_into: one for each unknown if only real roots are asked for,
+/// by the options or by an inequality, and otherwise two.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn sparseres_solver_root_width(solver: *const sparseres_solver) -> usize {
+    // SAFETY: the caller keeps the header's contract.
+    getter(|| unsafe { Ok(shared(solver, "solver")?.0.root_width()) })
+}
+
+/// Solves `count` instances with real parameters straight into the caller's arrays, in memory that does not grow with the batch.
+/// Each has one entry of `counts`, one of `statuses` as in sparseres_solver_solve_batch, and an equal share of `roots`, where its
+/// roots stand one after another and NaN fills the rest. Room for sparseres_plan_root_bound roots is enough; an instance with more
+/// roots than room keeps the first, and is incomplete.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn sparseres_solver_solve_batch_into(
+    solver: *mut sparseres_solver,
+    parameters: *const f64,
+    parameters_length: usize,
+    roots: *mut f64,
+    roots_length: usize,
+    counts: *mut usize,
+    statuses: *mut sparseres_status,
+    count: usize,
+) -> sparseres_status {
+    // SAFETY: the caller keeps the header's contract.
+    guard(|| unsafe {
+        let (solver, parameters) = (exclusive(solver, "solver")?, slice(parameters, parameters_length, "parameters")?);
+        ensure_length(parameters.len(), count.saturating_mul(solver.0.plan().parameters().len()), "`parameters`")?;
+        let outputs = FlatOutputs {
+            roots: slice_mut(roots, roots_length, "roots")?,
+            counts: slice_mut(counts, count, "counts")?,
+            statuses: slice_mut(statuses, count, "statuses")?,
+        };
+        let status = |status: RowStatus| match status {
+            RowStatus::Complete => SPARSERES_OK,
+            RowStatus::Incomplete => SPARSERES_INCOMPLETE,
+            RowStatus::Failed(kind) => status_of(kind),
+        };
+        Ok(solver.0.solve_flat(parameters, outputs, status)?)
+    })
 }
 
 /// The solution of one instance of the last batch, borrowed until the solver's next solve.

@@ -53,8 +53,8 @@ impl Failure {
     }
 }
 
-pub(super) fn status_of(error: &Error) -> sparseres_status {
-    match error.kind() {
+pub(super) fn status_of(kind: ErrorKind) -> sparseres_status {
+    match kind {
         ErrorKind::InvalidArgument => SPARSERES_INVALID_ARGUMENT,
         ErrorKind::NotFinite => SPARSERES_NOT_FINITE,
         ErrorKind::Parse => SPARSERES_PARSE,
@@ -71,7 +71,7 @@ pub(super) fn status_of(error: &Error) -> sparseres_status {
 
 impl From<Error> for Failure {
     fn from(error: Error) -> Self {
-        Self::new(status_of(&error), error.to_string())
+        Self::new(status_of(error.kind()), error.to_string())
     }
 }
 

@@ -35,6 +35,23 @@ fn is_chosen(node: &Node) -> bool {
     matches!(node, Node::Parameter(_) | Node::Function(..) | Node::Power(_, ..0))
 }
 
+/// A bound on each node's degree in the parameters. It is the largest number for what is no polynomial in them.
+fn degrees_in_parameters(nodes: &[Node]) -> Vec<u32> {
+    let mut degrees: Vec<u32> = Vec::new();
+    for node in nodes {
+        let operands = node.operands().map(|id| degrees[id as usize]);
+        degrees.push(match *node {
+            Node::Constant(_) => 0,
+            Node::Parameter(_) => 1,
+            Node::Sum(_) => operands.max().unwrap_or(0),
+            Node::Product(..) => operands.fold(0, u32::saturating_add),
+            Node::Power(base, exponent @ 0..) => degrees[base as usize].saturating_mul(exponent as u32),
+            _ => u32::MAX,
+        });
+    }
+    degrees
+}
+
 /// Assumptions, and the chosen nodes that they need.
 #[derive(Default)]
 struct Block {
@@ -202,7 +219,8 @@ impl<'a> Sampler<'a> {
 
     /// Whether members may differ by more than chance: in their component, or in the choice of a root.
     pub fn has_branches(&self) -> bool {
-        !self.blocks.is_empty()
+        let degrees = degrees_in_parameters(&self.problem.nodes);
+        self.problem.assumptions.iter().any(|&id| degrees[id as usize] > 1)
             || self.problem.nodes.iter().any(|node| matches!(node, Node::Function(Elementary::Root(_), _)))
     }
 
@@ -318,6 +336,13 @@ impl Member {
         work: &mut Work,
     ) -> Result<Vec<Terms<Element>>> {
         Expansion::new(&self.field, table, work).polynomials(written, &written.problem.equations, &[])
+    }
+
+    /// The number of isolated roots of a substituted problem.
+    pub fn count_isolated(&self, written: &Written, work: &mut Work) -> Result<usize> {
+        let mut variety = Variety::new(written, &[self.field], written.random(0), work)?;
+        variety.isolate(work)?;
+        Ok(variety.standard_monomials(work)?.len())
     }
 
     /// The number of roots of a substituted problem, or `None` if it has a curve.

@@ -15,6 +15,7 @@ mod parametrisation;
 pub mod precise;
 mod quotient;
 mod reduction;
+pub mod residues;
 mod ring;
 pub mod solver;
 mod univariate;

@@ -5,7 +5,7 @@ use super::matrix::reduction::Eigenvalue;
 use super::options::Construction;
 use super::resultant::search::Found;
 use super::task::Task;
-use super::template::kernel::{Kernel, MOST_ORDER};
+use super::template::kernel::MOST_ORDER;
 use super::template::search as template_search;
 use crate::base::control::Budget;
 use crate::base::error::{Error, ErrorKind, Result, ensure, error};
@@ -21,14 +21,16 @@ const TEMPLATES: f64 = 1e9;
 const JUDGING: f64 = 1e9;
 /// Work spent on templates again, if each one so far has spurious eigenvalues. A template without is many times as fast.
 const EXACT_TEMPLATES: f64 = 8e9;
+/// What is left of the two long searches, where a rewritten family has a good template.
+const SHARE_BESIDE_RIVAL: f64 = 0.2;
 /// Templates are sought up to this root count. Larger ones are seldom accurate enough.
 const MOST_TEMPLATE_ROOTS: usize = 2 * MOST_ORDER;
-/// Candidates within this factor of the cheapest count as equal, and the most accurate of them wins.
-const EQUAL_COST: f64 = 1.2;
+/// The first candidate that gives all roots with so many digits wins. Finer comparisons would turn on the rounding of the BLAS.
+const ENOUGH_DIGITS: f64 = 8.0;
 /// A spurious eigenvalue costs more than its share of the work: it must be told from a root in every solve, and it rules
 /// out the fast pass for real roots.
 const SPURIOUS_PENALTY: f64 = 4.0;
-/// A dearer candidate wins if it gives this many more correct digits.
+/// Short of those, a dearer candidate wins if it gives this many more correct digits.
 const DECISIVE_DIGITS: f64 = 2.0;
 
 /// How a matrix did on random instances.
@@ -69,15 +71,16 @@ fn choose<'a>(
         let is_full = |verdict: Verdict| task.root_bound.is_none_or(|bound| verdict.roots >= bound);
         if let Some((leader, _, verdict)) = best {
             let is_outranked = task.rank(matrix).0 > task.rank(leader).0 || cost > 3.0 * cheapest;
-            if is_full(verdict) && (is_outranked || budget.left() < cost) || (budget.is_spent() && tried >= 3) {
+            if is_full(verdict) && (is_outranked || verdict.digits >= ENOUGH_DIGITS || budget.left() < cost)
+                || (budget.is_spent() && tried >= 3)
+            {
                 break;
             }
         }
         task.options.monitor.report("matrices tried on random instances", tried as u64)?;
         let verdict = judge(matrix, &mut budget);
-        let margin = if cost <= EQUAL_COST * cheapest { 0.0 } else { DECISIVE_DIGITS };
         if best.is_none_or(|(_, _, old)| {
-            verdict.roots > old.roots || (verdict.roots == old.roots && verdict.digits > old.digits + margin)
+            verdict.roots > old.roots || (verdict.roots == old.roots && verdict.digits > old.digits + DECISIVE_DIGITS)
         }) {
             if best.is_none_or(|(_, _, old)| verdict.roots > old.roots) {
                 cheapest = cost;
@@ -93,14 +96,26 @@ pub fn too_large(size: usize, limit: usize) -> Error {
     error!(Limit, "the matrix needs at least {size} columns, past the limit of {limit}; raise the limit on columns")
 }
 
-/// The matrix of single solves and the template of batches. Where the caller fixed nothing either may be missing, and
-/// solves then take the other routes.
-pub fn plan_matrices(
-    task: &Task,
-    with_template: bool,
-    random: &mut Random,
-    judge: Judge,
-) -> Result<[Option<Layout>; 2]> {
+/// What the search gives for a family as it is given.
+pub struct Matrices {
+    /// That of single solves. Where the caller fixed nothing it may be missing, and solves then take the other routes.
+    pub matrix: Option<Layout>,
+    /// The size of the smallest that was past the limit, if there is none.
+    pub too_large: Option<usize>,
+    /// For the lanes to choose from.
+    pub templates: Vec<SquareMatrix>,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+pub enum Templates {
+    Unwanted,
+    Wanted,
+    /// A rewritten family has a good one, so the long searches for this one's matrices are cut short.
+    HaveRival,
+}
+
+pub fn plan_matrices(task: &Task, kind: Templates, random: &mut Random, judge: Judge) -> Result<Matrices> {
+    let long_effort = task.options.effort * if kind == Templates::HaveRival { SHARE_BESIDE_RIVAL } else { 1.0 };
     let (options, limit) = (task.options, task.options.max_columns);
     let least = task.root_bound.unwrap_or(0);
     if least > limit {
@@ -109,13 +124,13 @@ pub fn plan_matrices(
     let only_template = options.construction == Construction::Template;
     let is_fixed = options.fixes_matrix() && !only_template;
     let improving = Budget::new(options.effort * if is_fixed { IMPROVING_ON_REQUEST } else { IMPROVING });
-    let wants_templates = (with_template || only_template) && (1..=MOST_TEMPLATE_ROOTS).contains(&least);
+    let wants_templates = (kind != Templates::Unwanted || only_template) && (1..=MOST_TEMPLATE_ROOTS).contains(&least);
     let mut template_budget = Budget::new(options.effort * TEMPLATES);
     let mut templates = Vec::new();
     if wants_templates {
         templates = template_budget.share(0.5, |budget| template_search::by_degree(task, least, random, budget))?;
     }
-    let reserve = if templates.is_empty() || is_fixed { Budget::new(options.effort * FINDING) } else { improving };
+    let reserve = if templates.is_empty() || is_fixed { Budget::new(long_effort * FINDING) } else { improving };
     let is_settled =
         only_template && templates.iter().any(|template| template.order() == least) && options.effort < 1.0;
     let found =
@@ -133,7 +148,7 @@ pub fn plan_matrices(
         templates.extend(template_search::by_columns(task, least, &seeds, random, &mut template_budget)?);
         let lacks_exact = |templates: &[SquareMatrix]| templates.iter().all(|template| template.order() > least);
         if !is_fixed && least <= MOST_ORDER && lacks_exact(&templates) {
-            let mut budget = Budget::new(options.effort * EXACT_TEMPLATES);
+            let mut budget = Budget::new(long_effort * EXACT_TEMPLATES);
             templates.extend(budget.share(0.5, |budget| template_search::by_degree(task, least, random, budget))?);
             if lacks_exact(&templates) {
                 templates.extend(template_search::by_columns(task, least, &seeds, random, &mut budget)?);
@@ -142,10 +157,6 @@ pub fn plan_matrices(
     }
 
     let penalty = |matrix: &SquareMatrix| if matrix.order() > least { SPURIOUS_PENALTY } else { 1.0 };
-    let lane_cost = |template| Some(Kernel::new(template, task.shape.terms())?.cost() as f64 * penalty(template));
-    let mut in_lanes: Vec<_> = templates.iter().filter_map(|template| Some((template, lane_cost(template)?))).collect();
-    in_lanes.sort_by(|a, b| a.1.total_cmp(&b.1));
-    let template = choose(task, in_lanes.into_iter(), judge)?.map(|best| best.0).filter(|layout| layout.verified);
 
     let constant = found.matrices.first().filter(|matrix| matrix.layout.eigenvalue == Eigenvalue::Absent);
     let resultants = found.matrices.iter().filter(|_| constant.is_none() && !only_template);
@@ -155,7 +166,8 @@ pub fn plan_matrices(
     let matrix = choose(task, candidates.into_iter().map(|matrix| (matrix, cost(matrix))), judge)?;
     let matrix = matrix.filter(|best| is_fixed || best.1.roots > 0).map(|best| best.0);
     let matrix = matrix.or(constant.filter(|_| !only_template).map(|matrix| matrix.layout.clone()));
-    if let (None, Some(size)) = (&matrix, found.too_large) {
+    let past_limit = found.too_large.filter(|_| matrix.is_none());
+    if let Some(size) = past_limit.filter(|_| options.fixes_matrix()) {
         return Err(too_large(size, limit));
     }
     ensure!(
@@ -163,5 +175,5 @@ pub fn plan_matrices(
         NoMatrix,
         "no matrix of this kind was found: it is identically singular, does not determine the roots, or needs more effort"
     );
-    Ok([matrix, template])
+    Ok(Matrices { matrix, too_large: past_limit, templates })
 }

@@ -5,10 +5,12 @@
 
 pub mod bound;
 pub mod choice;
+mod explain;
 pub mod inspect;
 pub mod matrix;
 pub mod options;
 pub mod prepared;
 pub mod resultant;
+pub mod rewriting;
 pub mod task;
 pub mod template;

@@ -81,6 +81,7 @@ pub struct PlanOptions {
     pub(crate) rows: Vec<Row>,
     pub(crate) max_columns: usize,
     pub(crate) effort: f64,
+    pub(crate) samples: Vec<f64>,
     pub(crate) monitor: Monitor,
 }
 
@@ -96,6 +97,7 @@ impl Default for PlanOptions {
             rows: Vec::new(),
             max_columns: limits::DEFAULT_COLUMNS,
             effort: 1.0,
+            samples: Vec::new(),
             monitor: Monitor::default(),
         }
     }
@@ -147,9 +149,16 @@ impl PlanOptions {
         Self { max_columns, ..self }
     }
 
-    /// Multiplies every budget of work. At the default of 1, the search for a small family takes under a second.
+    /// Multiplies every budget of work. At the default of 1, the search for a small family takes a second or so.
     pub fn effort(self, effort: f64) -> Self {
         Self { effort, ..self }
+    }
+
+    /// Gives the parameters of some instances like those that will be solved, one instance after another. Some hundreds are
+    /// enough. The plan then suits such instances, and [shows](crate::Plan::sample_relations) the linear relations that it saw in
+    /// them. An instance that meets those to within rounding is solved as if they were assumed; any other as usual.
+    pub fn samples(self, parameters: &[f64]) -> Self {
+        Self { samples: parameters.to_vec(), ..self }
     }
 
     /// Calls back on the calling thread with a stage's name and its count so far. Returning `false` cancels.

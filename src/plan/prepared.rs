@@ -1,17 +1,24 @@
 //! A plan: what is stored of it, and what is derived from that.
 
 use super::matrix::layout::{Layout, SquareMatrix};
+use super::rewriting::Rewriting;
 use super::template::kernel::Kernel;
 use crate::base::error::{Result, ensure};
 use crate::base::limits;
 use crate::base::random::Random;
 use crate::numbers::exact::Exact;
+use crate::poly::cancellation::MagnitudeTape;
 use crate::poly::model::Model;
 use crate::poly::program::Program;
 use crate::poly::shape::Shape;
 use crate::poly::system::{Definition, term_count};
 use crate::poly::tape::Tape;
+use crate::problem::formulas::LaneTests;
+use num_complex::Complex64;
 use std::sync::Arc;
+
+/// A square matrix is far dearer than the template of a rewritten family at this many times its cost.
+const FAR_DEARER: f64 = 50.0;
 
 /// Everything that a plan file holds.
 #[derive(Clone, Debug)]
@@ -32,6 +39,56 @@ pub struct CompiledPlan {
     pub matrix: Option<Layout>,
     /// The matrix of the lane kernels.
     pub template: Option<Layout>,
+    /// What leads to the family of that template, if it is not the plan's own.
+    pub rewriting: Option<Rewriting>,
+    /// The share of the planner's trial instances that the lanes did not settle.
+    pub unsettled_share: Option<f64>,
+    /// The relations that the planner saw among the parameters of its samples, in words.
+    pub sample_relations: Vec<String>,
+    pub special: Option<Special>,
+}
+
+/// A second plan of a family, for instances like the samples. It assumes their relations.
+#[derive(Clone, Debug)]
+pub struct Special {
+    pub plan: Plan,
+    /// Its unknowns are the caller's less these. Empty if they are the caller's.
+    pub origin: Vec<Offset>,
+}
+
+/// One coordinate of a point near the roots of an instance.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Offset {
+    Constant(f64),
+    Parameter(usize),
+}
+
+impl Offset {
+    pub const NONE: Self = Self::Constant(0.0);
+
+    #[inline]
+    pub fn at<P: Copy + Into<Complex64>>(self, parameters: &[P]) -> Complex64 {
+        match self {
+            Self::Constant(value) => value.into(),
+            Self::Parameter(index) => parameters[index].into(),
+        }
+    }
+}
+
+impl Special {
+    /// Whether it is of the same family as the general plan, and no instance has more roots by it.
+    pub fn suits(&self, general: &CompiledPlan) -> bool {
+        let (own, family) = (&self.plan.0.compiled, &general.family);
+        let fits = |offset: &Offset| match *offset {
+            Offset::Constant(value) => value.is_finite(),
+            Offset::Parameter(index) => index < family.parameters.len(),
+        };
+        own.family.variables == family.variables
+            && own.family.parameters == family.parameters
+            && own.root_bound.is_some_and(|bound| general.root_bound.is_none_or(|general| bound <= general))
+            && [0, family.variables.len()].contains(&self.origin.len())
+            && self.origin.iter().all(fits)
+    }
 }
 
 /// The rotations that rank balancing tries.
@@ -43,17 +100,37 @@ pub fn angles(seed: u64) -> Angles {
     std::array::from_fn(|_| 0.8 * random.weight())
 }
 
+/// The way from the inputs of an instance to its coefficients.
+#[derive(Debug)]
+pub struct Coefficients {
+    pub tape: Tape,
+    /// Gives their squared magnitudes, where their terms can cancel.
+    pub magnitude_tape: Option<MagnitudeTape>,
+    /// Whether the tape's constants and inputs are exact, so that more bits make the coefficients better.
+    pub have_exact_inputs: bool,
+}
+
+impl Coefficients {
+    pub fn new(family: &Definition, program: &Program) -> Self {
+        Self {
+            tape: Tape::new(program),
+            magnitude_tape: MagnitudeTape::new(program, family.parameters.len()),
+            have_exact_inputs: program.inputs == family.parameters.len()
+                && program.nodes.iter().flatten().all(|product| product.scale.is_double()),
+        }
+    }
+}
+
 #[derive(Debug)]
 pub struct Prepared {
     pub compiled: CompiledPlan,
     pub model: Model,
-    pub tape: Tape,
-    /// Gives the squared magnitudes of the coefficients, where their terms can cancel.
-    pub magnitude_tape: Option<Tape>,
+    pub coefficients: Coefficients,
+    pub tests: LaneTests,
     pub matrix: Option<SquareMatrix>,
     pub kernel: Option<Kernel>,
-    /// Whether an instance that passes the lanes can have no curve.
-    pub lanes_show_finite: bool,
+    /// Whether single solves go to the lanes first, since the family as given has no square matrix or a far dearer one.
+    pub prefers_lanes: bool,
     pub angles: Angles,
     /// Whether real inputs give real coefficients.
     pub is_real: bool,
@@ -88,30 +165,31 @@ impl Plan {
             "the limit on columns is out of range"
         );
         ensure!(!compiled.family.parameters.is_empty(), DamagedPlan, "the family has no parameters");
-        let prepare =
-            |layout: &Option<Layout>| layout.clone().map(|layout| SquareMatrix::new(&shape, layout)).transpose();
-        let (matrix, template) = (prepare(&compiled.matrix)?, prepare(&compiled.template)?);
+        let matrix = compiled.matrix.clone().map(|layout| SquareMatrix::new(&shape, layout)).transpose()?;
         let bound = compiled.root_bound;
         ensure!(bound.is_none_or(|bound| bound <= limits::COLUMNS), DamagedPlan, "the root bound is out of range");
-        let lanes_show_finite = template.as_ref().is_some_and(|template| template.layout.shows_finite(&shape));
-        let kernel = template.and_then(|template| Kernel::new(&template, shape.terms()));
-        ensure!(
-            kernel.as_ref().is_none_or(|kernel| bound.is_some_and(|bound| bound <= kernel.order)),
-            DamagedPlan,
-            "the template is too small for the roots"
-        );
+        let kernel = match &compiled.template {
+            Some(template) => Kernel::of_family(&shape, template, compiled.rewriting.as_ref(), bound)?,
+            None => None,
+        };
+        let is_special_valid = compiled.special.as_ref().is_none_or(|special| special.suits(&compiled));
+        ensure!(is_special_valid, DamagedPlan, "the plan for the samples is of another family");
+        let is_smaller = compiled.rewriting.as_ref().is_some_and(|rewriting| !rewriting.changes.is_empty());
+        let prefers_lanes = matrix
+            .as_ref()
+            .zip(kernel.as_ref())
+            .is_none_or(|(matrix, kernel)| is_smaller && matrix.cost() > FAR_DEARER * kernel.cost() as f64);
         let angles = angles(compiled.seed);
         let is_real = compiled.program.is_real() && compiled.family.problem.constants().all(Exact::is_real);
-        let tape = Tape::new(&compiled.program);
-        let magnitude_tape = compiled.program.of_squared_magnitudes().as_ref().map(Tape::new);
+        let coefficients = Coefficients::new(&compiled.family, &compiled.program);
         Ok(Self(Arc::new(Prepared {
+            tests: LaneTests::new(&compiled.family.problem),
             compiled,
             model: Model::new(shape),
-            tape,
-            magnitude_tape,
+            coefficients,
             matrix,
             kernel,
-            lanes_show_finite,
+            prefers_lanes,
             angles,
             is_real,
             takes_parameters_as_they_are,

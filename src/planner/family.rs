@@ -22,6 +22,8 @@ const DRAWING: f64 = 1e10;
 const COUNT: f64 = 2e9;
 /// The same where the count is known, and only a curve could be learnt of.
 const CURVE: f64 = 1e8;
+/// For all counts of the isolated roots beside a curve.
+const BESIDE_CURVE: f64 = 6e9;
 /// The members that are drawn, each modulo a prime of its own. Where there are branches, one that half of all members take is
 /// missed once in 65,000 plans.
 const MEMBERS: usize = 2;
@@ -109,12 +111,18 @@ impl<'a> Members<'a> {
     }
 
     /// The family as its matrices should see it. Terms that the assumptions make zero are dropped. With `may_add_unknown`,
-    /// exclusions that remove roots become an equation.
+    /// exclusions become an equation if they remove roots, or if some unknowns enter linearly: they may divide the minors.
     pub fn rewritten(&self, family: &Definition, shape: &Shape, may_add_unknown: bool) -> Result<Definition> {
         let (mut rewritten, unknowns) = (family.clone(), family.unknowns());
         let has_room = unknowns < limits::UNKNOWNS && family.supports.len() < limits::EQUATIONS;
         let has_exclusions = family.problem.excluded().next().is_some();
-        if may_add_unknown && has_room && has_exclusions && !self.excludes_nothing(&family.problem, shape)? {
+        let is_linear = |j: usize| shape.supports.iter().flatten().all(|monomial| monomial[j] <= 1);
+        let has_minors = (0..unknowns).filter(|&j| is_linear(j)).count() > 1 && !(0..unknowns).all(is_linear);
+        if may_add_unknown
+            && has_room
+            && has_exclusions
+            && (has_minors || !self.excludes_nothing(&family.problem, shape)?)
+        {
             let with_reciprocal = |problem: Problem| problem.with_reciprocal_of_excluded(unknowns);
             rewritten.supports = self.supports(&family.problem, with_reciprocal, unknowns + 1)?;
             rewritten.problem = with_reciprocal(rewritten.problem);
@@ -132,7 +140,7 @@ impl<'a> Members<'a> {
         Ok(rewritten)
     }
 
-    /// The most roots of any member. It falls back on the stable mixed volume, where there is a curve or counting takes too long.
+    /// The most roots of any member. It falls back on the stable mixed volume where counting takes too long.
     pub fn count(&self, problem: &Problem, shape: &Shape, volume: Option<usize>, is_free: bool) -> Result<FamilyCount> {
         // Free coefficients have as many roots as the mixed volume; related ones may have fewer.
         let is_free = is_free && volume.is_some();
@@ -148,7 +156,16 @@ impl<'a> Members<'a> {
             };
             counts.push(count);
         }
+        let has_curve = counts.iter().all(Option::is_none);
+        // An isolated root of as many equations as unknowns survives any small change, also beside a curve.
+        if shape.is_square() && !is_free {
+            let mut work = self.work(BESIDE_CURVE);
+            for (member, count) in self.members.iter().zip(&mut counts).filter(|own| own.1.is_none()) {
+                let problem = member.substituted(problem);
+                *count = within_limits(member.count_isolated(&Written::new(&problem, &[], &shape.nonzero), &mut work))?;
+            }
+        }
         let most = counts.iter().copied().try_fold(0, |most, count| Some(count?.max(most)));
-        Ok(FamilyCount { root_bound: most.or(volume), has_curve: counts.iter().all(Option::is_none) })
+        Ok(FamilyCount { root_bound: most.or(volume), has_curve })
     }
 }

@@ -17,7 +17,7 @@ use num_complex::Complex64;
 
 /// Random instances that judge a matrix: as many as this much work buys, up to the most.
 const JUDGING_WORK: f64 = 2e7;
-pub const MOST_INSTANCES: usize = 24;
+const MOST_INSTANCES: usize = 24;
 
 /// Solves instances of the family by one matrix. `trials` holds the inputs of each, and every matrix meets the same.
 pub fn judge<T: Scalar>(
@@ -30,7 +30,8 @@ pub fn judge<T: Scalar>(
 ) -> Verdict {
     let (mut route, mut collector, mut scales) = (SquareRoute::<T>::default(), Collector::default(), Scales::default());
     let angles = angles(options.seed);
-    let instances = ((JUDGING_WORK * options.effort / matrix.cost()) as usize).max(1).min(trials.len());
+    let instances =
+        ((JUDGING_WORK * options.effort / matrix.cost()) as usize).clamp(1, MOST_INSTANCES).min(trials.len());
     let mut verdict = Verdict { roots: 0, digits: 0.0 };
     for done in 0..instances {
         let inputs: Vec<T> = trials[done].iter().map(|value| value.cast()).collect();

@@ -1,4 +1,4 @@
-//! Random instances of a family, in doubles, on which matrices are tried.
+//! Instances of a family, in doubles, on which matrices are tried.
 
 use crate::base::random::Random;
 use crate::poly::system::Definition;
@@ -25,4 +25,15 @@ pub fn trial_inputs(family: &Definition, count: usize, is_real: bool, seed: u64)
         |is_real: bool| (0..DRAWS_PER_TRIAL * count).filter_map(|_| draw(is_real)).take(count).collect::<Vec<_>>();
     let trials = drawn(is_real);
     if trials.is_empty() { drawn(false) } else { trials }
+}
+
+/// The inputs of those samples that are real and meet the assumptions.
+pub fn sample_inputs(family: &Definition, samples: &[f64]) -> Vec<Vec<Complex64>> {
+    let (problem, mut inputs) = (&family.problem, Inputs::new(&family.problem));
+    let of_sample = |sample: &[f64]| {
+        let mut trial = Vec::new();
+        inputs.append(problem, &sample.iter().map(Complex64::from).collect::<Vec<_>>(), &mut trial).ok()?;
+        (inputs.meet_assumptions(problem) && trial.iter().all(|value| value.im == 0.0)).then_some(trial)
+    };
+    samples.chunks(family.parameters.len()).filter_map(of_sample).collect()
 }

@@ -4,10 +4,10 @@
 //! is far more than a rounding error of the coefficient itself where its terms cancel, as in `a^2 + b^2 - r^2`. The squares
 //! of the magnitudes come from a tape of their own.
 
+use super::program::{Product, Program};
 use super::scaling::Scales;
 use super::tape::Tape;
 use crate::base::number::{Lanes, Mask, Number, compiled, refill};
-use num_complex::Complex64;
 
 /// A magnitude of up to this many bits above its coefficient is usual, and the estimates of error already allow for it.
 const USUAL_BITS: f64 = 4.0;
@@ -16,6 +16,69 @@ const MOST_CHEAP_PRODUCTS: usize = 4;
 /// On such a tape, coefficients above this share of the largest magnitude in their batch are not looked into. They keep at
 /// least nine digits, and as a rule many more.
 const SCREENED_SHARE: f64 = 1e-7;
+
+/// The sum or the difference of two parameters, or of one and a double. Its terms have no error, so it has only its own rounding.
+#[derive(Debug)]
+struct ExactSum {
+    /// Each as a number and a slot.
+    terms: [(f64, usize); 2],
+}
+
+impl ExactSum {
+    fn of(node: &[Product], parameters: usize) -> Option<Self> {
+        let term = |&Product { scale, left, right }: &Product| {
+            let is_exact = scale.is_double() && scale.value.im == 0.0 && (right == 0 || scale.value.re.abs() == 1.0);
+            (is_exact && left == 0 && right as usize <= parameters).then_some((scale.value.re, right as usize))
+        };
+        let [first, second] = node else { return None };
+        Some(Self { terms: [term(first)?, term(second)?] })
+    }
+
+    #[inline(always)]
+    fn value<T: Number>(&self, inputs: &[T]) -> T {
+        let mut sum = T::zero();
+        for (scale, slot) in self.terms {
+            sum = sum.plus_multiple(T::Real::splat(scale), if slot == 0 { T::one() } else { inputs[slot - 1] });
+        }
+        sum
+    }
+}
+
+/// Gives the squared magnitudes of the coefficients, from the squared moduli of the inputs and of their exact sums.
+#[derive(Debug)]
+pub struct MagnitudeTape {
+    tape: Tape,
+    sums: Vec<ExactSum>,
+}
+
+impl MagnitudeTape {
+    /// `None` if the program has no sum that could cancel. Its first inputs are so many parameters.
+    pub fn new(program: &Program, parameters: usize) -> Option<Self> {
+        if program.nodes.iter().all(|node| node.len() < 2) {
+            return None;
+        }
+        let exact: Vec<_> = program.nodes.iter().map(|node| ExactSum::of(node, parameters)).collect();
+        let inputs = program.inputs + exact.iter().flatten().count();
+        let (mut slots, mut sums, mut nodes) =
+            ((0..=program.inputs as u32).collect::<Vec<_>>(), Vec::new(), Vec::new());
+        for (node, sum) in program.nodes.iter().zip(exact) {
+            if let Some(sum) = sum {
+                sums.push(sum);
+                slots.push((program.inputs + sums.len()) as u32);
+                continue;
+            }
+            let mut squares = node.clone();
+            for product in &mut squares {
+                product.scale.value = product.scale.value.norm_sqr().into();
+                (product.left, product.right) = (slots[product.left as usize], slots[product.right as usize]);
+            }
+            nodes.push(squares);
+            slots.push((inputs + nodes.len()) as u32);
+        }
+        let outputs = program.outputs.iter().map(|&slot| slots[slot as usize]).collect();
+        Some(Self { tape: Tape::new(&Program { inputs, nodes, outputs }), sums })
+    }
+}
 
 pub struct Cancellation<L> {
     /// Of each coefficient, to within a factor of two, and scaled as that is. Empty where nothing cancels.
@@ -36,7 +99,7 @@ impl<L: Lanes> Default for Cancellation<L> {
 
 impl<L: Lanes> Cancellation<L> {
     /// Says that nothing cancels. It makes room, so that no later instance allocates.
-    pub fn clear(&mut self, tape: &Tape) {
+    pub fn clear(&mut self, MagnitudeTape { tape, .. }: &MagnitudeTape) {
         for (buffer, room) in [
             (&mut self.magnitudes, tape.coefficients()),
             (&mut self.inputs, tape.inputs),
@@ -49,11 +112,19 @@ impl<L: Lanes> Cancellation<L> {
     }
 
     /// Takes the tape of the squared magnitudes, the parameters, and the scales that were applied to the coefficients.
-    pub fn measure<T: Number<Real = L>>(&mut self, tape: &Tape, inputs: &[T], scales: &Scales<L>) {
-        self.inputs.resize(inputs.len(), L::zero());
+    pub fn measure<T: Number<Real = L>>(
+        &mut self,
+        MagnitudeTape { tape, sums }: &MagnitudeTape,
+        inputs: &[T],
+        scales: &Scales<L>,
+    ) {
+        self.inputs.resize(tape.inputs, L::zero());
         compiled!(L, {
             for (square, input) in self.inputs.iter_mut().zip(inputs) {
                 *square = input.squared_modulus();
+            }
+            for (square, sum) in self.inputs[inputs.len()..].iter_mut().zip(sums) {
+                *square = sum.value(inputs).squared_modulus();
             }
         });
         tape.evaluate(&self.inputs, &mut self.slots, &mut self.magnitudes);
@@ -83,17 +154,22 @@ pub struct Screen {
 }
 
 impl Screen {
-    /// Takes the instances one after another.
-    pub fn prepare(&mut self, tape: &Tape, parameters: &[Complex64]) {
+    /// Takes the real parts of the instances, one after another, and their imaginary parts if there are any.
+    pub fn prepare(&mut self, MagnitudeTape { tape, sums }: &MagnitudeTape, real: &[f64], imaginary: &[f64]) {
+        let width = tape.inputs - sums.len();
         self.floors.clear();
-        if tape.products() <= MOST_CHEAP_PRODUCTS * tape.coefficients() || parameters.len() == tape.inputs {
+        if tape.products() <= MOST_CHEAP_PRODUCTS * tape.coefficients() || real.len() == width {
             return;
         }
         refill(&mut self.inputs, tape.inputs, 0.0);
-        for instance in parameters.chunks_exact(tape.inputs) {
+        for instance in real.chunks_exact(width).chain(imaginary.chunks_exact(width)) {
             for (largest, value) in self.inputs.iter_mut().zip(instance) {
-                *largest = value.norm_sqr().larger(*largest);
+                *largest = (value * value).larger(*largest);
             }
+        }
+        for (k, sum) in sums.iter().enumerate() {
+            let square = |(scale, slot): (f64, usize)| if slot == 0 { scale * scale } else { self.inputs[slot - 1] };
+            self.inputs[width + k] = square(sum.terms[0]) + square(sum.terms[1]);
         }
         tape.evaluate(&self.inputs, &mut self.slots, &mut self.floors);
         for floor in &mut self.floors {

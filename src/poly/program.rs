@@ -19,6 +19,11 @@ impl Constant {
     pub fn nearest(value: &Exact) -> Option<Self> {
         Some(Self { value: value.rounded()?, residue: value.residue() })
     }
+
+    /// Whether rounding it lost nothing.
+    pub fn is_double(&self) -> bool {
+        Residue::from_complex(self.value) == self.residue
+    }
 }
 
 impl From<Complex64> for Constant {
@@ -56,18 +61,6 @@ impl Program {
 
     pub fn is_real(&self) -> bool {
         self.nodes.iter().flatten().all(|product| product.scale.value.im == 0.0)
-    }
-
-    /// The program of the squares of the coefficients' magnitudes, from the squared moduli of the inputs; `None` if it has no sum that could cancel.
-    pub fn of_squared_magnitudes(&self) -> Option<Self> {
-        if self.nodes.iter().all(|node| node.len() < 2) {
-            return None;
-        }
-        let mut unsigned = self.clone();
-        for product in unsigned.nodes.iter_mut().flatten() {
-            product.scale.value = product.scale.value.norm_sqr().into();
-        }
-        Some(unsigned)
     }
 
     /// Whether every slot is filled before it is read, and every constant is finite.

@@ -15,7 +15,7 @@ use num_complex::Complex64;
 const WORST_ERROR: f64 = 1e-13;
 const HIGHER_BITS: [Bits; 2] = [Bits(192), Bits(1280)];
 /// An assumption holds if it is met to within this many times the error of evaluating it, which is about twelve digits.
-const ASSUMPTION_MARGIN: f64 = 2e3;
+pub const ASSUMPTION_MARGIN: f64 = 2e3;
 
 #[derive(Clone, Debug, Default)]
 pub struct Inputs {

@@ -8,6 +8,7 @@ pub mod derivative;
 pub mod estimator;
 pub mod expand;
 pub mod expressions;
+pub mod formulas;
 pub mod function;
 pub mod graph;
 pub mod inputs;

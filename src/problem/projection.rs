@@ -4,8 +4,8 @@ use super::function::Function;
 use super::graph::{Builder, Node};
 use super::statement::Problem;
 use super::written::Written;
-use crate::linalg::lapack::Lapack;
-use crate::linalg::matrix::Matrix;
+use crate::base::number::norm;
+use crate::linalg::matrix::add_multiple;
 use crate::numbers::arithmetic::Arithmetic;
 use crate::numbers::ball::Ball;
 use crate::numbers::big_ball::{BigBall, Bits};
@@ -14,7 +14,7 @@ use crate::numbers::magnitude::Magnitude;
 use num_complex::Complex64;
 
 /// Assumptions that depend on the others to within this are left to follow from them.
-const RANK_TOLERANCE: f64 = 1e-10;
+const RANK_TOLERANCE: f64 = 1e-5;
 /// From a random start, the steps after which doubles give up, and the length of one after which they have arrived.
 const MOST_ROUGH_STEPS: usize = 60;
 const ARRIVED: f64 = 1e-14;
@@ -32,7 +32,7 @@ fn as_equations(problem: &Problem) -> Problem {
 
 /// The Jacobian at a point, with each column times the unit of its parameter and each row of length one.
 struct Linearisation {
-    jacobian: Matrix<Complex64>,
+    jacobian: Vec<Vec<Complex64>>,
     row_lengths: Vec<f64>,
     units: Vec<f64>,
 }
@@ -47,20 +47,36 @@ impl Linearisation {
             row.iter().zip(&units).fold(f64::MIN_POSITIVE, |sum, (own, unit)| sum.hypot(own.value.norm() * unit))
         };
         let row_lengths: Vec<f64> = rows.iter().map(length).collect();
-        let jacobian = Matrix::from_fn(rows.len(), point.len(), |i, j| rows[i][j].value * (units[j] / row_lengths[i]));
-        jacobian
-            .is_finite()
-            .then(|| (Self { jacobian, row_lengths, units }, values.iter().map(|own| own.value).collect()))
+        let scaled = |(row, length): (&Vec<Estimate>, &f64)| {
+            row.iter().zip(&units).map(|(own, unit)| own.value * (unit / length)).collect()
+        };
+        let jacobian: Vec<Vec<Complex64>> = rows.iter().zip(&row_lengths).map(scaled).collect();
+        if !jacobian.iter().flatten().all(|entry| entry.is_finite()) {
+            return None;
+        }
+        Some((Self { jacobian, row_lengths, units }, values.iter().map(|own| own.value).collect()))
     }
 
-    /// The shortest step `J* y` that changes the equations by these values.
+    /// The shortest step that changes the equations by these values, by Gram-Schmidt on the rows. It calls no BLAS, so that the
+    /// planner's trials are the same everywhere.
     fn step(&self, values: &[Complex64]) -> Option<Vec<Complex64>> {
-        let (mut lapack, adjoint) = (Lapack::default(), self.jacobian.adjoint());
-        let sides = Matrix::from_fn(values.len(), 1, |i, _| values[i] / self.row_lengths[i]);
-        let gram = lapack.product(&self.jacobian, &adjoint);
-        let weights = lapack.least_squares(gram, Some(sides).filter(Matrix::is_finite)?, RANK_TOLERANCE).ok()?;
-        let step = Some(lapack.product(&adjoint, &weights)).filter(Matrix::is_finite)?;
-        Some(step.data().iter().zip(&self.units).map(|(change, unit)| change * unit).collect())
+        let mut basis: Vec<(Vec<Complex64>, Complex64)> = Vec::new();
+        for ((row, value), length) in self.jacobian.iter().zip(values).zip(&self.row_lengths) {
+            let (mut row, mut side) = (row.clone(), value / length);
+            for (vector, known) in basis.iter().chain(&basis) {
+                let share: Complex64 = row.iter().zip(vector).map(|(own, other)| own * other.conj()).sum();
+                add_multiple(&mut row, -share, vector);
+                side -= share * known;
+            }
+            let rest = norm(&row);
+            if rest > RANK_TOLERANCE {
+                basis.push((row.iter().map(|entry| entry / rest).collect(), side / rest));
+            }
+        }
+        let change =
+            |j: usize| basis.iter().map(|(vector, side)| vector[j].conj() * side).sum::<Complex64>() * self.units[j];
+        let step: Vec<Complex64> = (0..self.units.len()).map(change).collect();
+        step.iter().all(|change| change.is_finite()).then_some(step)
     }
 }
 

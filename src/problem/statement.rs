@@ -54,6 +54,11 @@ impl Problem {
                 self.nodes.push(node);
             }
         }
+        self.renumbered(&new_ids)
+    }
+
+    /// With the node of each statement replaced by its entry in the list.
+    pub fn renumbered(mut self, new_ids: &[NodeId]) -> Self {
         for id in self.outputs() {
             *id = new_ids[*id as usize];
         }

@@ -3,10 +3,8 @@
 use super::setting::Setting;
 use super::solver::Solver;
 use super::worker::Worker;
-use crate::answer::options::SolveOptions;
-use crate::answer::solution::{Route, Solution};
-
-use crate::base::error::{Result, ensure_length};
+use crate::answer::solution::Solution;
+use crate::base::error::{ErrorKind, Result, ensure, ensure_length};
 use crate::linalg::threads::{for_each_state, lock};
 use num_complex::Complex64;
 use std::sync::Mutex;
@@ -14,47 +12,155 @@ use std::sync::Mutex;
 /// Instances that a thread takes at a time: a multiple of every lane width and, for real roots, enough that those which
 /// need a second pass fill lanes. An instance has the same neighbours, and the same result, on any number of threads.
 const LANE_SHARE: usize = 32;
-const REAL_SHARE: usize = 128;
+const REAL_SHARE: usize = 512;
+
+/// How one instance of [`Solver::solve_batch_into`] ended.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum RowStatus {
+    /// The roots are all that were asked for.
+    Complete,
+    /// A root may be missing, or had no room.
+    #[default]
+    Incomplete,
+    /// The instance could not be used, and has no roots.
+    Failed(ErrorKind),
+}
+
+/// The arrays that [`Solver::solve_batch_into`] fills, each with equal room for every instance.
+pub(crate) struct FlatOutputs<'a, S> {
+    pub roots: &'a mut [f64],
+    pub counts: &'a mut [usize],
+    pub statuses: &'a mut [S],
+}
+
+/// Writes the roots that have room, and NaN after them. Returns their number.
+fn flatten(solution: &Solution, unknowns: usize, is_real: bool, out: &mut [f64]) -> usize {
+    let width = if is_real { unknowns } else { 2 * unknowns };
+    let count = solution.roots().len().min(out.len() / width);
+    for (root, out) in solution.roots().zip(out.chunks_exact_mut(width)) {
+        if is_real {
+            for (entry, value) in out.iter_mut().zip(root.x) {
+                *entry = value.re;
+            }
+        } else {
+            out.copy_from_slice(bytemuck::cast_slice(root.x));
+        }
+    }
+    out[count * width..].fill(f64::NAN);
+    count
+}
 
 impl Solver {
+    fn instance_count<P>(&self, parameters: &[P]) -> Result<usize> {
+        let width = self.plan.parameters().len();
+        ensure_length(parameters.len(), parameters.len().next_multiple_of(width), "the table of parameters")?;
+        Ok(parameters.len() / width)
+    }
+
+    fn share(&self) -> usize {
+        let has_lanes = self.plan.0.kernel.is_some() || self.plan.0.compiled.special.is_some();
+        match (has_lanes, self.options.real_only) {
+            (false, _) => 1,
+            (true, false) => LANE_SHARE,
+            (true, true) => REAL_SHARE,
+        }
+    }
+
+    /// Has the threads take the jobs in turn, each with its worker and its room for solutions.
+    fn run_jobs<J: Send>(
+        &mut self,
+        jobs: impl ExactSizeIterator<Item = J> + Send,
+        run: impl Fn(&mut Worker, &mut Vec<Solution>, Setting, J) + Sync,
+    ) {
+        let threads = self.options.threads.min(jobs.len());
+        if self.workers.len() < threads {
+            self.workers.resize_with(threads, || (Worker::new(&self.plan.0), Vec::new()));
+        }
+        // The fallbacks of a batch run on their worker's thread alone, which may not call back.
+        let monitor = std::mem::take(&mut self.options.monitor);
+        let all_threads = std::mem::replace(&mut self.options.threads, 1);
+        let (setting, jobs) = (Setting { plan: &self.plan.0, options: &self.options, origin: None }, Mutex::new(jobs));
+        for_each_state(&mut self.workers[..threads], |(worker, room)| {
+            for job in std::iter::from_fn(|| lock(&jobs).next()) {
+                run(worker, room, setting, job);
+            }
+        });
+        self.options.monitor = monitor;
+        self.options.threads = all_threads;
+    }
+
     /// Solves the instances whose parameters stand one after another. An instance that cannot be used, such as one with
     /// a NaN, gets a [`Solution::error`] and does not stop the others. The answers live until the next solve.
     pub fn solve_batch<P: Copy + Into<Complex64> + Sync>(&mut self, parameters: &[P]) -> Result<&[Solution]> {
-        let (width, unknowns) = (self.plan.parameters().len(), self.plan.variables().len());
         self.count = 0;
-        ensure_length(parameters.len(), parameters.len().next_multiple_of(width), "the table of parameters")?;
-        let count = parameters.len() / width;
+        let (count, share, width) = (self.instance_count(parameters)?, self.share(), self.plan.parameters().len());
         if self.solutions.len() < count {
             self.solutions.resize_with(count, Solution::default);
         }
-        let share = match (&self.plan.0.kernel, self.options.real_only) {
-            (None, _) => 1,
-            (Some(_), false) => LANE_SHARE,
-            (Some(_), true) => REAL_SHARE,
-        };
-        let threads = self.options.threads.min(count.div_ceil(share));
-        if self.workers.len() < threads {
-            self.workers.resize_with(threads, || Worker::new(&self.plan.0));
-        }
-        // The fallbacks of a batch run on their worker's thread alone, which may not call back.
-        let (monitor, all_threads) =
-            (std::mem::take(&mut self.options.monitor), std::mem::replace(&mut self.options.threads, 1));
-        let options: &SolveOptions = &self.options;
-        let setting = Setting { plan: &self.plan.0, options, origin: None };
-        let jobs = Mutex::new(parameters.chunks(share * width).zip(self.solutions[..count].chunks_mut(share)));
-        for_each_state(&mut self.workers[..threads], |worker| {
-            for (parameters, solutions) in std::iter::from_fn(|| lock(&jobs).next()) {
-                worker.solve_in_lanes(setting, parameters, false, solutions);
-                for (parameters, solution) in parameters.chunks(width).zip(solutions) {
-                    if let Err(error) = worker.settle(setting, parameters, solution) {
-                        solution.reset(unknowns, None, Route::Square);
-                        solution.error = Some(error);
-                    }
-                }
-            }
-        });
-        (self.options.monitor, self.options.threads) = (monitor, all_threads);
+        let mut solutions = std::mem::take(&mut self.solutions);
+        let jobs = parameters.chunks(share * width).zip(solutions[..count].chunks_mut(share));
+        self.run_jobs(jobs, |worker, _, setting, (parameters, out)| worker.solve(setting, parameters, true, out));
+        self.solutions = solutions;
         self.count = count;
         Ok(self.solutions())
+    }
+
+    /// Solves a batch straight into the caller's arrays, in memory that does not grow with it.
+    ///
+    /// Each instance has one count, one status, and an equal share of `roots`. There its roots stand one after another, in the
+    /// order of [`Solution::roots`], and NaN fills the rest. A root is one double for each unknown if only real roots are asked
+    /// for, by the options or by an inequality, and otherwise two. Room for [`Plan::root_bound`](crate::Plan::root_bound) roots is
+    /// enough; an instance with more roots than room keeps the first, and is incomplete.
+    pub fn solve_batch_into<P: Copy + Into<Complex64> + Sync>(
+        &mut self,
+        parameters: &[P],
+        roots: &mut [f64],
+        counts: &mut [usize],
+        statuses: &mut [RowStatus],
+    ) -> Result<()> {
+        self.solve_flat(parameters, FlatOutputs { roots, counts, statuses }, |status| status)
+    }
+
+    /// The number of doubles of one root in [`Solver::solve_batch_into`].
+    pub fn root_width(&self) -> usize {
+        self.plan.variables().len() * if self.options.real_only { 1 } else { 2 }
+    }
+
+    pub(crate) fn solve_flat<P: Copy + Into<Complex64> + Sync, S: Send>(
+        &mut self,
+        parameters: &[P],
+        FlatOutputs { roots, counts, statuses }: FlatOutputs<S>,
+        convert: impl Fn(RowStatus) -> S + Sync,
+    ) -> Result<()> {
+        self.count = 0;
+        let (count, share, width) = (self.instance_count(parameters)?, self.share(), self.plan.parameters().len());
+        ensure_length(counts.len(), count, "the list of counts")?;
+        ensure_length(statuses.len(), count, "the list of statuses")?;
+        let (Some(stride), root_width) = (roots.len().checked_div(count), self.root_width()) else { return Ok(()) };
+        ensure!(
+            stride > 0 && stride * count == roots.len() && stride.is_multiple_of(root_width),
+            InvalidArgument,
+            "wrong length: the array of roots has {} values, which is no positive multiple of {count} instances times {root_width} for a root",
+            roots.len()
+        );
+        let (unknowns, is_real) = (self.plan.variables().len(), self.options.real_only);
+        let outputs = roots.chunks_mut(share * stride).zip(counts.chunks_mut(share)).zip(statuses.chunks_mut(share));
+        self.run_jobs(parameters.chunks(share * width).zip(outputs), |worker, room, setting, job| {
+            let (parameters, ((roots, counts), statuses)) = job;
+            if room.len() < counts.len() {
+                room.resize_with(counts.len(), Solution::default);
+            }
+            worker.solve(setting, parameters, true, &mut room[..counts.len()]);
+            for (k, out) in roots.chunks_exact_mut(stride).enumerate() {
+                counts[k] = flatten(&room[k], unknowns, is_real, out);
+                statuses[k] = convert(match room[k].error() {
+                    Some(error) => RowStatus::Failed(error.kind()),
+                    None if room[k].is_complete() && counts[k] == room[k].roots().len() => RowStatus::Complete,
+                    None => RowStatus::Incomplete,
+                });
+            }
+        });
+        Ok(())
     }
 }

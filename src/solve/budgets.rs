@@ -1,5 +1,7 @@
 //! The work that each step of a solve may take at effort 1, in units of about half a nanosecond.
 
+/// For what comes before the first step that counts its work.
+pub const SETTING_UP: u64 = 200_000;
 /// For multiplying the problem out. The reader has shown that this is possible, so a low effort does not lower it.
 pub const EXPANSION: f64 = 2e10;
 /// For a mixed volume that is merely convenient.
@@ -37,3 +39,5 @@ pub const MATRICES_PER_PATH: f64 = 1e6;
 pub const MATRICES_BESIDE_CURVE: f64 = 1.0 / 30.0;
 /// The paths of continuation.
 pub const MOST_PATHS: f64 = 1e5;
+/// One path takes about this many times the products in a Jacobian and its factors.
+pub const PATH: f64 = 2e4;

@@ -1,7 +1,7 @@
 //! The online step: the public solvers, and the policy that orders the routes.
 
 pub mod algebra;
-mod batch;
+pub mod batch;
 mod budgets;
 pub mod oneshot;
 mod policy;

@@ -12,6 +12,7 @@ use crate::exact::solver::ExactSolver;
 use crate::linalg::lapack::{Scalar, Usage};
 use crate::plan::options::{Construction, PlanOptions};
 use crate::plan::prepared::Plan;
+use crate::planner::build::Built;
 use crate::poly::shape::Shape;
 use crate::poly::system::System;
 use crate::problem::written::Written;
@@ -52,14 +53,14 @@ pub fn solve(system: &System, plan_options: &PlanOptions, options: &SolveOptions
     let problem = system.definition.nonzero_equations();
     let written = &Written::new(&problem, &[], &shape.nonzero).examined()?;
     if plan_options.fixes_matrix() {
-        match Plan::build(system, &plan_options.clone().effort(plan_options.effort * PLANNING_SHARE), false) {
+        match Built::new(system, &plan_options.clone().effort(plan_options.effort * PLANNING_SHARE), false) {
             // The roots are still wanted where the kind of matrix asked for does not exist.
             Err(error) if error.kind() == ErrorKind::NoMatrix && plan_options.construction != Construction::Given => {}
-            plan => {
-                let (plan, mut solution) = (plan?, Solution::default());
+            built => {
+                let (plan, mut solution) = (Plan::from_compiled(built?.compiled)?, Solution::default());
                 let setting =
                     Setting { plan: &plan.0, options, origin: Some(Origin { written, effort: plan_options.effort }) };
-                Worker::new(&plan.0).settle(setting, &system.coefficients(&[])?, &mut solution)?;
+                Worker::new(&plan.0).solve_one(setting, &system.coefficients(&[])?, &mut solution)?;
                 return Ok(solution);
             }
         }

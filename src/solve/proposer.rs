@@ -65,7 +65,11 @@ pub struct Proposer<'a, T: Scalar> {
 
 impl<T: Scalar + PartialEq> Proposer<'_, T> {
     pub fn budget(&self, units: f64) -> Budget {
-        Budget::new(units * self.plan_options.effort)
+        self.options.monitor.reserve(units * self.plan_options.effort)
+    }
+
+    pub fn most_paths(&self) -> usize {
+        (budgets::MOST_PATHS * self.plan_options.effort) as usize
     }
 
     fn has_enough(&self) -> bool {
@@ -83,6 +87,7 @@ impl<T: Scalar + PartialEq> Proposer<'_, T> {
         matrices.truncate(2);
         let options = self.options.clone().real_only(false);
         let affordable = 20.0 * budget.left() + 2.0 * eigenproblem_cost(root_bound.unwrap_or(0));
+        let affordable = affordable.min(options.monitor.allowance());
         for (k, matrix) in matrices.iter().enumerate() {
             if !self.has_enough() && matrix.cost() < if k == 0 { affordable } else { budget.left() } {
                 // A LAPACK failure here only ends one attempt.
@@ -177,13 +182,19 @@ impl<T: Scalar + PartialEq> Proposer<'_, T> {
     ) -> Result<Option<usize>> {
         let (system, monitor) = (instance.system(), &self.options.monitor);
         let mut shape = system.model.shape.clone();
+        let step = shape.unknowns() * (shape.terms() + shape.unknowns().pow(2));
+        let units = budgets::PATH * (step * volume.unwrap_or(self.most_paths())) as f64;
+        if units >= monitor.allowance() {
+            return Ok(None);
+        }
+        monitor.charge(units as u64);
         if needs_origin(&shape, volume, monitor, &mut self.budget(BOUND))? {
             add_origin(&mut shape.supports, system.factors.len());
         }
         let plan = plan.filter(|plan| plan.model.shape.has_same_terms(&shape));
         let shape = plan.map_or(shape, |plan| plan.model.shape.clone());
         let paths = Continuation::new(system, shape, tolerance, self.options, &mut self.random);
-        let (most_paths, mut budget) = (self.budget(budgets::MOST_PATHS).left() as usize, self.budget(BOUND));
+        let (most_paths, mut budget) = (self.most_paths(), self.budget(BOUND));
         let ends = match plan.zip(volume).map(|(plan, count)| paths.by_matrix(plan, count)).transpose()?.flatten() {
             Some(ends) => Some(ends),
             None => paths.by_cells(most_paths, &mut self.random, &mut budget)?,

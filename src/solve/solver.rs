@@ -2,7 +2,6 @@
 
 use super::setting::Setting;
 use super::worker::Worker;
-use crate::answer::evidence::Evidence;
 use crate::answer::options::SolveOptions;
 use crate::answer::solution::Solution;
 use crate::base::error::{Result, ensure_length};
@@ -14,7 +13,8 @@ use num_complex::Complex64;
 pub struct Solver {
     pub(super) plan: Plan,
     pub(super) options: SolveOptions,
-    pub(super) workers: Vec<Worker>,
+    /// Each with room for the solutions of a batch that goes into flat arrays.
+    pub(super) workers: Vec<(Worker, Vec<Solution>)>,
     pub(super) solutions: Vec<Solution>,
     /// How many of them the last call gave.
     pub(super) count: usize,
@@ -33,7 +33,7 @@ impl Solver {
         Ok(Self {
             plan: plan.clone(),
             options,
-            workers: vec![Worker::new(&plan.0)],
+            workers: vec![(Worker::new(&plan.0), Vec::new())],
             solutions: vec![Solution::default()],
             count: 0,
         })
@@ -55,14 +55,8 @@ impl Solver {
         self.count = 0;
         ensure_length(parameters.len(), self.plan.parameters().len(), "the list of parameters")?;
         let setting = Setting { plan: &self.plan.0, options: &self.options, origin: None };
-        let (worker, out) = (&mut self.workers[0], &mut self.solutions[..1]);
-        if self.options.lapack {
-            out[0].evidence = Evidence::None;
-        } else {
-            worker.solve_in_lanes(setting, parameters, true, out);
-        }
-        worker.settle(setting, parameters, &mut out[0])?;
+        self.workers[0].0.solve_one(setting, parameters, &mut self.solutions[0])?;
         self.count = 1;
-        Ok(&out[0])
+        Ok(&self.solutions[0])
     }
 }

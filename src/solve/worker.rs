@@ -3,11 +3,12 @@
 use super::setting::Setting;
 use super::workspace::{Row, Workspace};
 use crate::answer::evidence::Evidence;
-use crate::answer::solution::Solution;
+use crate::answer::options::SolveOptions;
+use crate::answer::solution::{Route, Solution};
 use crate::base::error::{Result, ensure_finite};
-use crate::plan::prepared::Prepared;
+use crate::plan::prepared::{Prepared, Special};
 use crate::problem::inputs::Inputs;
-use crate::routes::lanes::{Engine, Job, new_engine};
+use crate::routes::lanes::{Engines, Job, Rows};
 use crate::verify::screen::Screen;
 use num_complex::Complex64;
 
@@ -17,12 +18,22 @@ pub struct Worker {
     parameters: Vec<Complex64>,
     /// The inputs of the plan's tape, for one instance or for one after another.
     inputs: Vec<Complex64>,
+    rows: Rows,
+    /// The instances that have no answer yet.
+    open: Vec<usize>,
     derivation: Inputs,
     screen: Screen,
     real: Workspace<f64>,
     complex: Workspace<Complex64>,
-    /// By whether they are for single instances, then by whether the coefficients are complex.
-    engines: [[Option<Box<dyn Engine>>; 2]; 2],
+    engines: Engines,
+    /// That of the plan for the samples.
+    special: Option<Box<Worker>>,
+}
+
+/// A certificate is for the very doubles that were given, which may meet a relation only to within rounding. And a box would have
+/// to move with the origin.
+fn suits_options(special: &Special, options: &SolveOptions) -> bool {
+    !options.certify && (options.bounds.is_none() || special.origin.is_empty())
 }
 
 impl Worker {
@@ -34,6 +45,7 @@ impl Worker {
         if !plan.shows_every_root {
             worker.screen = Screen::new(problem);
         }
+        worker.special = plan.compiled.special.as_ref().map(|special| Box::new(Self::new(&special.plan.0)));
         worker
     }
 
@@ -50,8 +62,7 @@ impl Worker {
     }
 
     /// Finishes one instance. `out` holds its answer from the lanes, or is incomplete.
-    #[inline]
-    pub fn settle<P: Copy + Into<Complex64>>(
+    fn settle<P: Copy + Into<Complex64>>(
         &mut self,
         setting: Setting,
         parameters: &[P],
@@ -81,39 +92,132 @@ impl Worker {
         }
     }
 
-    /// Fills in the inputs of many instances. Those of one that the plan does not serve are NaN, which the lanes skip.
-    fn take_inputs<P: Copy + Into<Complex64>>(&mut self, setting: Setting, parameters: &[P]) {
-        self.inputs.clear();
-        if setting.plan.takes_parameters_as_they_are {
-            return self.inputs.extend(parameters.iter().map(|&value| value.into()));
+    /// Fills in the rows for the lanes. Where those cannot tell that the plan does not serve an instance, it becomes NaN.
+    fn take_rows<P: Copy + Into<Complex64>>(&mut self, setting: Setting, parameters: &[P]) {
+        let (plan, width) = (setting.plan, setting.plan.compiled.family.parameters.len());
+        if plan.coefficients.tape.inputs == width {
+            self.rows.set(parameters);
+            let is_real = plan.is_real && self.rows.imaginary.is_empty();
+            if plan.takes_parameters_as_they_are || (is_real && plan.tests.assumptions.is_some()) {
+                return;
+            }
         }
-        for instance in parameters.chunks(setting.plan.compiled.family.parameters.len()) {
+        self.inputs.clear();
+        for instance in parameters.chunks(width) {
             let start = self.inputs.len();
             self.take_parameters(instance);
             if self.append_inputs(setting) != Ok(true) {
                 self.inputs.truncate(start);
-                self.inputs.resize(start + setting.plan.tape.inputs, f64::NAN.into());
+                self.inputs.resize(start + plan.coefficients.tape.inputs, f64::NAN.into());
+            }
+        }
+        self.rows.set(&self.inputs);
+    }
+
+    /// Solves the unfinished instances in the lanes where they pass the checks, and leaves the others incomplete.
+    fn solve_in_lanes<P: Copy + Into<Complex64>>(&mut self, setting: Setting, parameters: &[P], out: &mut [Solution]) {
+        let Setting { plan, options, .. } = setting;
+        let Some(kernel) = plan.kernel.as_ref().filter(|_| !options.candidates && !self.open.is_empty()) else {
+            return;
+        };
+        self.take_rows(setting, parameters);
+        let job = Job {
+            problem: setting.problem(),
+            tests: &plan.tests,
+            model: &plan.model,
+            coefficients: &plan.coefficients,
+            kernel,
+            evidence: Evidence::of_family(plan.compiled.is_bound_a_volume),
+            has_curve: plan.compiled.has_curve,
+            is_real: plan.is_real,
+            options,
+            rows: &self.rows,
+        };
+        self.engines.solve(job, &self.open, out);
+    }
+
+    /// Settles the open instances that `is_ready` picks. One that cannot be used gets an error.
+    fn settle_open<P: Copy + Into<Complex64>>(
+        &mut self,
+        setting: Setting,
+        parameters: &[P],
+        out: &mut [Solution],
+        is_ready: impl Fn(&Solution) -> bool,
+    ) {
+        let (family, mut open) = (&setting.plan.compiled.family, std::mem::take(&mut self.open));
+        let width = family.parameters.len();
+        open.retain(|&instance| {
+            let solution = &mut out[instance];
+            if !solution.is_finished
+                && is_ready(solution)
+                && let Err(error) = self.settle(setting, &parameters[instance * width..][..width], solution)
+            {
+                solution.reset(family.variables.len(), None, Route::Square);
+                solution.error = Some(error);
+                return false;
+            }
+            !solution.is_finished
+        });
+        self.open = open;
+    }
+
+    /// Finishes the instances that the lanes of the plan for the samples settle, and leaves the others incomplete.
+    fn solve_like_samples<P: Copy + Into<Complex64>>(
+        &mut self,
+        special: &Special,
+        setting: Setting,
+        parameters: &[P],
+        out: &mut [Solution],
+    ) {
+        let setting = Setting { plan: &special.plan.0, ..setting };
+        self.open.clear();
+        self.open.extend(0..out.len());
+        self.solve_in_lanes(setting, parameters, out);
+        self.settle_open(setting, parameters, out, Solution::is_complete);
+        for (solution, parameters) in out.iter_mut().zip(parameters.chunks(special.plan.parameters().len())) {
+            let stands = solution.is_complete()
+                && (special.origin.is_empty() || solution.add_origin(|j| special.origin[j].at(parameters)));
+            if !stands {
+                solution.clear_roots();
             }
         }
     }
 
-    /// Solves instances in the lanes where they pass the checks, and leaves the others incomplete.
-    pub fn solve_in_lanes<P: Copy + Into<Complex64>>(
+    /// Solves instances whose parameters stand one after another.
+    pub fn solve<P: Copy + Into<Complex64>>(
         &mut self,
         setting: Setting,
         parameters: &[P],
-        single: bool,
+        uses_lanes: bool,
         out: &mut [Solution],
     ) {
-        let Setting { plan, options, .. } = setting;
+        self.open.clear();
+        self.open.extend(0..out.len());
         for solution in out.iter_mut() {
             solution.evidence = Evidence::None;
+            solution.is_finished = false;
         }
-        let Some(kernel) = plan.kernel.as_ref().filter(|_| !options.candidates) else { return };
-        self.take_inputs(setting, parameters);
-        let complex = !plan.is_real || self.inputs.iter().any(|value| value.im != 0.0);
-        let engine = &mut self.engines[usize::from(single)][usize::from(complex)];
-        let job = Job { plan, kernel, options, inputs: &self.inputs };
-        engine.get_or_insert_with(|| new_engine(options.instruction_set, single, complex)).solve(job, out);
+        if let Some((worker, special)) = self.special.as_mut().zip(setting.plan.compiled.special.as_ref())
+            && suits_options(special, setting.options)
+        {
+            worker.solve_like_samples(special, setting, parameters, out);
+            self.open.retain(|&instance| !out[instance].is_finished);
+        }
+        if uses_lanes {
+            self.solve_in_lanes(setting, parameters, out);
+        }
+        self.settle_open(setting, parameters, out, |_| true);
+    }
+
+    /// The same for one instance, whose error it returns.
+    pub fn solve_one<P: Copy + Into<Complex64>>(
+        &mut self,
+        setting: Setting,
+        parameters: &[P],
+        out: &mut Solution,
+    ) -> Result<()> {
+        let uses_lanes = !setting.options.lapack || setting.plan.prefers_lanes;
+        self.solve(setting, parameters, uses_lanes, std::slice::from_mut(out));
+        out.error.take().map_or(Ok(()), Err)
     }
 }

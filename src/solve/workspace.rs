@@ -10,7 +10,7 @@ use super::setting::Setting;
 use crate::answer::evidence::Evidence;
 use crate::answer::options::{Method, SolveOptions};
 use crate::answer::solution::{Route, Solution};
-use crate::base::control::{Work, within_limits};
+use crate::base::control::{UNITS_PER_MICROSECOND, Work, within_limits};
 use crate::base::error::{Result, ensure_finite};
 use crate::base::number::Number;
 use crate::base::random::Random;
@@ -63,11 +63,11 @@ impl<T: Scalar + PartialEq> Workspace<T> {
     fn load(&mut self, plan: &Prepared, inputs: &[Complex64]) -> Result<()> {
         self.inputs.clear();
         self.inputs.extend(inputs.iter().map(|value| value.cast::<T>()));
-        plan.tape.evaluate(&self.inputs, &mut self.slots, &mut self.values);
+        plan.coefficients.tape.evaluate(&self.inputs, &mut self.slots, &mut self.values);
         ensure_finite(&self.values, "coefficient").map_err(|error| error.within("the parameters overflow"))?;
         self.scaled.clone_from(&self.values);
         plan.model.scaler.apply(&mut self.scaled, Unknowns::Fitted(0.0), &mut self.scales);
-        if let Some(tape) = &plan.magnitude_tape {
+        if let Some(tape) = &plan.coefficients.magnitude_tape {
             self.cancellation.measure(tape, &self.inputs, &self.scales);
         }
         Ok(())
@@ -199,7 +199,6 @@ impl<T: Scalar + PartialEq> Workspace<T> {
     /// Solves an instance that fails the assumptions as a system of its own.
     fn solve_without_plan(&mut self, setting: Setting, parameters: &[Complex64]) -> Result<()> {
         let written = &setting.written(parameters)?;
-        self.collector.reset(written.unknowns(), None);
         let exact = ExactSolver::new(written, setting.plan.compiled.seed);
         self.take_slower_routes(setting, None, written, (Ledger::new(written), exact))
     }
@@ -223,13 +222,48 @@ impl<T: Scalar + PartialEq> Workspace<T> {
             && (plan.shows_every_root || screen.decides(setting.problem(), parameters, bounds, solution)))
     }
 
+    /// Takes the slower routes under the caller's limit on work. If they do not get further within it, the sharp roots from doubles
+    /// are the answer, as an incomplete one.
+    fn within_limit(
+        &mut self,
+        setting: Setting,
+        row: Row,
+        screen: &mut Screen,
+        routes: fn(&mut Self, Setting, &[Complex64]) -> Result<()>,
+    ) -> Result<()> {
+        let (limit, mut options) = (setting.options.work_limit, setting.options.clone());
+        if limit == f64::INFINITY {
+            return routes(self, setting, row.parameters);
+        }
+        let mut from_doubles = self.collector.solution.clone();
+        options.monitor = options.monitor.limited(limit * UNITS_PER_MICROSECOND);
+        let has_ended = options.monitor.charge(budgets::SETTING_UP)
+            && within_limits(routes(self, Setting { options: &options, ..setting }, row.parameters))?.is_some();
+        let solution = &mut self.collector.solution;
+        if has_ended && solution.is_complete() {
+            return Ok(());
+        }
+        let is_screened = setting.plan.shows_every_root
+            || screen.decides(setting.problem(), row.parameters, options.bounds.as_ref(), &mut from_doubles);
+        if from_doubles.has_blunt_root || !is_screened {
+            from_doubles.clear_roots();
+        }
+        if !has_ended || from_doubles.total > solution.total {
+            *solution = from_doubles;
+            solution.evidence = Evidence::None;
+        }
+        solution.obstacle = Some("going on takes more work than the limit for an instance allows");
+        Ok(())
+    }
+
     /// Works in the collector's solution, which may hold a complete answer from the lanes.
     fn solve(&mut self, setting: Setting, row: Row, screen: &mut Screen) -> Result<()> {
         let Setting { plan, options, .. } = setting;
         self.square.lapack.usage = Usage::new(options.timed);
         self.collector.suspects.clear();
         if !row.meets_assumptions {
-            return self.solve_without_plan(setting, row.parameters);
+            self.collector.reset(plan.model.shape.unknowns(), None);
+            return self.within_limit(setting, row, screen, Self::solve_without_plan);
         }
         self.load(plan, row.inputs)?;
         if !self.collector.solution.is_complete() {
@@ -240,7 +274,7 @@ impl<T: Scalar + PartialEq> Workspace<T> {
             if self.collector.solution.evidence == Evidence::RealEigenvalues {
                 self.square_route(plan, &options.clone().real_only(false));
             }
-            self.verify(setting, row.parameters)?;
+            self.within_limit(setting, row, screen, Self::verify)?;
         }
         Ok(())
     }
@@ -252,6 +286,7 @@ impl<T: Scalar + PartialEq> Workspace<T> {
         let result = self.solve(setting, row, screen);
         std::mem::swap(&mut self.collector.solution, out);
         out.report.usage = self.square.lapack.usage;
+        out.has_left_lanes = true;
         result
     }
 }

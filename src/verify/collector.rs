@@ -184,7 +184,7 @@ fn run<T: Scalar, X: Scalar>(
     }
     radius.clear();
     radius.extend((0..start.len()).map(|j| newton.radius(j, residual)));
-    let error = newton.relative_error(&problem.model.evaluator, problem.cancellation, residual, true);
+    let error = newton.relative_error(&problem.model.evaluator, problem.cancellation, (residual, 0.0), true);
     Ok(Quality {
         real,
         multiplicity: 1,

@@ -1,11 +1,11 @@
 //! Newton's method in doubles on the expanded polynomials, and the tests by which its limit seems a simple root.
 //!
 //! One piece of code serves single points and vector lanes. With more equations than unknowns each step uses the
-//! best-conditioned ones, and the backward error judges all.
+//! best-conditioned ones or, in lanes, least squares. The backward error judges all.
 
 use crate::answer::solution::SHARP_ERROR;
 use crate::base::number::{Field, Lanes, Mask, MaskOf, Number, compiled, largest, unrolled};
-use crate::linalg::lanes::lu;
+use crate::linalg::lanes::{lu, normal};
 use crate::poly::cancellation::Cancellation;
 use crate::poly::evaluate::{Evaluation, Evaluator};
 
@@ -25,6 +25,8 @@ const SHARP_IF_ISOLATED: f64 = 1e-7;
 const PROBE_DISTANCE: f64 = 8.0;
 /// A point with fewer than four correct digits is not called a root.
 const WORST_ERROR: f64 = 1e-4;
+/// From this many unknowns on, lanes solve a square system faster by its normal equations than by pivoting.
+const FEWEST_NORMAL_UNKNOWNS: usize = 5;
 /// A monomial below this power of two may underflow in a product with its coefficient.
 const UNDERFLOW_EXPONENT: f64 = -900.0;
 
@@ -49,9 +51,9 @@ impl NewtonLimits {
     pub const LONG: Self = Self { iterations: 50, step: f64::MAX, ..Self::BRIEF };
 }
 
-/// The backward error of a root that is as accurate as doubles allow.
-pub fn rounding_error(evaluator: &Evaluator) -> f64 {
-    (6.0 + f64::from(evaluator.degree)) * f64::EPSILON
+/// The backward error of a root that is as accurate as its type allows.
+pub fn rounding_error<L: Lanes>(evaluator: &Evaluator) -> f64 {
+    (6.0 + f64::from(evaluator.degree)) * L::ROUNDING
 }
 
 pub struct Polished<T: Number> {
@@ -73,6 +75,9 @@ pub struct Newton<T: Number> {
     pub sensitivity: Vec<T::Real>,
     /// Rows `[J | value | size]`, equilibrated and factored.
     system: Vec<T>,
+    /// The factors of their normal equations, and whether the last step came from those instead.
+    normal: Vec<T>,
+    is_normal: bool,
     saved: Vec<T>,
     probe: Vec<T>,
     /// With the magnitudes of the coefficients in their place.
@@ -81,8 +86,8 @@ pub struct Newton<T: Number> {
 
 impl<T: Number> Default for Newton<T> {
     fn default() -> Self {
-        let (x, at, step, sensitivity, system, saved, probe, unsigned) = Default::default();
-        Self { x, at, step, sensitivity, system, saved, probe, unsigned }
+        let (x, at, step, sensitivity, system, normal, saved, probe, unsigned) = Default::default();
+        Self { x, at, step, sensitivity, system, normal, is_normal: false, saved, probe, unsigned }
     }
 }
 
@@ -93,12 +98,25 @@ fn scale_of<T: Number>(x: &[T]) -> T::Real {
     T::Real::blend(size.at_most(T::Real::zero()), T::Real::one(), size)
 }
 
+/// A single lane pivots at no cost, and twice the precision is for ill-conditioned roots.
+const fn has_normal_equations<T: Number>() -> bool {
+    T::Real::WIDTH > 1 && T::Real::FINENESS == 1.0
+}
+
 impl<T: Number> Newton<T> {
     /// Solves for the step from the values and the Jacobian in `at`.
     pub fn solve(&mut self) {
-        let n = self.x.len();
-        self.system.resize(self.at.values.len() * (n + 2), T::zero());
+        self.solve_by(false);
+    }
+
+    fn solve_by(&mut self, may_be_normal: bool) {
+        let (n, equations) = (self.x.len(), self.at.values.len());
+        self.system.resize(equations * (n + 2), T::zero());
         self.step.resize(n, T::zero());
+        self.is_normal = may_be_normal && (equations > n || n >= FEWEST_NORMAL_UNKNOWNS);
+        if self.is_normal {
+            self.normal.resize(n * (n + 1), T::zero());
+        }
         compiled!(T::Real, { unrolled!(T, n, { self.factor_and_solve(n) }) })
     }
 
@@ -118,6 +136,12 @@ impl<T: Number> Newton<T> {
                 *entry = source.scaled(weight);
             }
             (row[n], row[n + 1]) = (value.scaled(weight), T::from_real(terms * weight));
+        }
+        if const { has_normal_equations::<T>() } && self.is_normal {
+            self.is_normal = !normal::solve(system, width, &mut self.normal[..n * (n + 1)], step).any();
+            if self.is_normal {
+                return;
+            }
         }
         lu::factor(system, n, width);
         for (k, entry) in step.iter_mut().enumerate() {
@@ -166,7 +190,7 @@ impl<T: Number> Newton<T> {
         lanes: MaskOf<T>,
         limits: NewtonLimits,
     ) -> Polished<T> {
-        let strict = rounding_error(evaluator);
+        let strict = rounding_error::<T::Real>(evaluator);
         let loose = if evaluator.equations > evaluator.unknowns { OVERDETERMINED_ERROR } else { 4.0 * strict };
         self.saved.reserve(self.x.len().saturating_sub(self.saved.len()));
         compiled!(T::Real, {
@@ -200,7 +224,7 @@ impl<T: Number> Newton<T> {
                     break;
                 }
                 evaluator.jacobian(coefficients, &mut self.at);
-                self.solve();
+                self.solve_by(has_normal_equations::<T>());
                 let length = largest(&self.step) / (largest(&self.x) + T::Real::splat(ORDINARY_SIZE));
                 open = open
                     & length.at_most(T::Real::splat(limits.step))
@@ -224,27 +248,38 @@ impl<T: Number> Newton<T> {
         })
     }
 
-    /// Fills in the sensitivities, and a multiple of the direction in which errors are largest.
-    #[inline(always)]
+    /// Fills in the sensitivities and, after pivoting, a multiple of the direction in which errors are largest.
     fn invert(&mut self) {
         let n = self.x.len();
         self.sensitivity.resize(n, T::Real::zero());
         self.probe.resize(n, T::zero());
-        unrolled!(T, n, {
-            let (step, sensitivity, probe) = (&mut self.step[..n], &mut self.sensitivity[..n], &mut self.probe[..n]);
-            sensitivity.fill(T::Real::zero());
-            probe.fill(T::zero());
-            for k in 0..n {
-                step.fill(T::zero());
-                step[k] = self.system[k * (n + 2) + n + 1];
-                lu::solve(&self.system, n + 2, k, step);
-                // Weights with no simple ratio, so that a symmetry cannot cancel the worst direction.
-                let weight = T::Real::splat(1.0 / (std::f64::consts::E + k as f64));
-                for j in 0..n {
-                    sensitivity[j] = sensitivity[j] + step[j].abs1();
-                    probe[j] = probe[j].plus_multiple(weight, step[j]);
+        compiled!(T::Real, {
+            unrolled!(T, n, {
+                if const { has_normal_equations::<T>() } && self.is_normal {
+                    // The sum of n sizes is at most their length times the root of n.
+                    for j in 0..n {
+                        let squared =
+                            normal::squared_length_of_inverse(&self.normal[..n * (n + 1)], j, &mut self.step[..n]);
+                        self.sensitivity[j] = (squared * T::Real::splat(n as f64)).root();
+                    }
+                    return;
                 }
-            }
+                let (step, sensitivity, probe) =
+                    (&mut self.step[..n], &mut self.sensitivity[..n], &mut self.probe[..n]);
+                sensitivity.fill(T::Real::zero());
+                probe.fill(T::zero());
+                for k in 0..n {
+                    step.fill(T::zero());
+                    step[k] = self.system[k * (n + 2) + n + 1];
+                    lu::solve(&self.system, n + 2, k, step);
+                    // Weights with no simple ratio, so that a symmetry cannot cancel the worst direction.
+                    let weight = T::Real::splat(1.0 / (std::f64::consts::E + k as f64));
+                    for j in 0..n {
+                        sensitivity[j] = sensitivity[j] + step[j].abs1();
+                        probe[j] = probe[j].plus_multiple(weight, step[j]);
+                    }
+                }
+            })
         })
     }
 
@@ -259,7 +294,7 @@ impl<T: Number> Newton<T> {
         (residual, is_stale): (T::Real, bool),
     ) -> MaskOf<T> {
         self.invert();
-        let (scale, noise) = (scale_of(&self.x), residual + T::Real::splat(f64::EPSILON));
+        let (scale, noise) = (scale_of(&self.x), residual + T::Real::splat(T::Real::ROUNDING));
         let (mut is_sharp, sharp) =
             (converged, T::Real::splat(if limits.is_isolated { SHARP_IF_ISOLATED } else { SHARP }));
         for (x, &sensitivity) in self.x.iter().zip(&self.sensitivity) {
@@ -273,7 +308,7 @@ impl<T: Number> Newton<T> {
         if !(converged & !is_sharp).any() {
             return converged;
         }
-        if is_stale {
+        if is_stale || self.is_normal {
             evaluator.jacobian(coefficients, &mut self.at);
             self.solve();
             self.invert();
@@ -285,7 +320,7 @@ impl<T: Number> Newton<T> {
         for (j, (x, probe)) in self.x.iter().zip(&mut self.probe).enumerate() {
             // A zero coordinate has no rounding error to probe, so it is moved by a little of the point's size.
             let own = T::Real::blend(x.abs1().at_most(T::Real::zero()), scale, x.abs1());
-            let nudge = own * T::Real::splat(10.0 * NEARLY_ZERO / (1.0 + 0.37 * j as f64));
+            let nudge = own * T::Real::splat(10.0 * NEARLY_ZERO * T::Real::FINENESS.sqrt() / (1.0 + 0.37 * j as f64));
             *probe = probe.scaled(stretch) + T::from_real(nudge);
         }
         let mut is_linear = worst.below(scale.larger(T::Real::one()) * T::Real::splat(WORST_ERROR));
@@ -310,14 +345,15 @@ impl<T: Number> Newton<T> {
     #[inline(always)]
     pub fn radius(&self, j: usize, residual: T::Real) -> T::Real {
         const MARGIN: f64 = 4.0;
-        let noise = (residual + T::Real::splat(f64::EPSILON)) * T::Real::splat(MARGIN);
+        let noise = (residual + T::Real::splat(T::Real::ROUNDING)) * T::Real::splat(MARGIN);
         (self.sensitivity[j] + self.x[j].abs1()) * noise
     }
 
     /// Makes zero the parts that are rounding errors beside the point, and returns whether all imaginary parts may be.
     #[inline(always)]
     pub fn tidy(&mut self, residual: T::Real) -> MaskOf<T> {
-        let (floor, mut is_real) = (largest(&self.x) * T::Real::splat(4.0 * f64::EPSILON), T::Real::everywhere(true));
+        let (floor, mut is_real) =
+            (largest(&self.x) * T::Real::splat(4.0 * T::Real::ROUNDING), T::Real::everywhere(true));
         for j in 0..self.x.len() {
             let (x, radius) = (self.x[j], self.radius(j, residual));
             is_real = is_real & x.im().magnitude().at_most(radius);
@@ -351,12 +387,12 @@ impl<T: Number> Newton<T> {
         &mut self,
         evaluator: &Evaluator,
         cancellation: Option<&Cancellation<L>>,
-        residual: T::Real,
+        (residual, input_error): (T::Real, f64),
         lanes: MaskOf<T>,
     ) -> T::Real {
         // Extra equations may have a larger residual, but those that gave the steps are solved to rounding.
         let noise = if evaluator.equations > evaluator.unknowns { T::Real::zero() } else { residual }
-            + T::Real::splat(f64::EPSILON);
+            + T::Real::splat(T::Real::ROUNDING.max(input_error));
         let mut error = (largest(&self.sensitivity) / scale_of(&self.x) + T::Real::one()) * noise;
         // Coefficients that have lost digits matter only as far as their terms count at this root.
         if let Some(Cancellation { magnitudes, worst, .. }) = cancellation

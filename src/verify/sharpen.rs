@@ -15,7 +15,7 @@ use crate::problem::written::Written;
 use num_complex::Complex64;
 
 /// Past this estimate of a root's error, the other verdicts on its instance are in doubt as well.
-const WORST_ERROR: f64 = 1e-6;
+pub const WORST_ERROR: f64 = 1e-6;
 /// From that error, this many steps reach the last digit.
 const MOST_STEPS: usize = 6;
 /// A refined root is still the same root if every other is this many times as far away as it has moved.
@@ -68,14 +68,22 @@ pub fn sharpen(solution: &mut Solution, written: &Written, expanded: &Expanded) 
     let equations: Vec<usize> = (0..expanded.offsets.len()).collect();
     let Some(mut function) = Function::new(written, &equations, &Doubles::Compensated) else { return false };
     for (index, _) in errors.into_iter().enumerate().filter(|entry| entry.1 > SHARP_ERROR) {
-        let old = solution.stored(index);
-        let Some(new) = refined(&mut function, expanded, old.x) else { return false };
-        let reach = SEPARATION * distance(old.x, &new);
-        let neighbours = solution.found().filter(|other| distance(old.x, other.x) <= reach).count();
-        if neighbours > 1 || new.iter().all(|value| value.im == 0.0) != old.real {
+        let Some(new) = refined(&mut function, expanded, solution.stored(index).x) else { return false };
+        if !replace_root(solution, index, &new) {
             return false;
         }
-        solution.move_root(index, &new);
     }
+    true
+}
+
+/// Puts a refined root in the place of a blunt one, unless it may be another root.
+pub fn replace_root(solution: &mut Solution, index: usize, new: &[Complex64]) -> bool {
+    let old = solution.stored(index);
+    let reach = SEPARATION * distance(old.x, new);
+    let neighbours = solution.found().filter(|other| distance(old.x, other.x) <= reach).count();
+    if neighbours > 1 || new.iter().all(|value| value.im == 0.0) != old.real {
+        return false;
+    }
+    solution.move_root(index, new);
     true
 }

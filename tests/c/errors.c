@@ -42,6 +42,14 @@ static void bad_instances(const sparseres_plan *plan) {
     fails(sparseres_solver_solve(solver, values, SIZE_MAX, &solution), SPARSERES_INVALID_ARGUMENT, "impossible");
     expect(solution == NULL, "the output is untouched");
     fails(sparseres_solver_solve_batch(solver, values, 6, statuses, 2), SPARSERES_INVALID_ARGUMENT, "wrong length");
+    double roots[3 * 4 * 4];
+    size_t counts[3];
+    fails(sparseres_solver_solve_batch_into(solver, values, 6, roots, 47, counts, statuses, 3), SPARSERES_INVALID_ARGUMENT,
+          "wrong length");
+    fails(sparseres_solver_solve_batch_into(solver, values, 6, roots, 48, NULL, statuses, 3), SPARSERES_NULL_POINTER,
+          "counts");
+    check(sparseres_solver_solve_batch_into(solver, values, 6, roots, 48, counts, statuses, 3));
+    expect(statuses[0] == SPARSERES_NOT_FINITE && counts[0] == 0 && counts[1] == 4, "a count for each instance");
     check(sparseres_solver_solve_batch(solver, values, 6, statuses, 3));
     expect(statuses[0] == SPARSERES_NOT_FINITE && statuses[1] == SPARSERES_OK, "a status for each instance");
     solution = sparseres_solver_solution(solver, 1);

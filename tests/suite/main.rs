@@ -3,6 +3,7 @@
 mod allocation;
 mod architecture;
 mod arm;
+mod batches;
 mod companion;
 mod files;
 mod gcd;
@@ -12,7 +13,9 @@ mod plan_files;
 mod program;
 mod real;
 mod relpose;
+mod rewriting;
 mod ring;
+mod samples;
 mod square;
 mod support;
 mod tables;

@@ -113,10 +113,30 @@ fn plans_of_format_2_keep_angles_functions_exclusions_inequalities_and_assumptio
 }
 
 #[test]
+fn plans_of_format_2_keep_their_rewriting_and_their_samples() {
+    // The circles of squared radii r[k] round a[k], from samples at map coordinates with a[2][2] = a[1][2].
+    let plan = fixture("format-2-samples");
+    assert!(plan.sample_relations() == ["a[2][2] = a[1][2]"] && !plan.rewriting_steps().is_empty());
+    for answer in answers(&plan, &[4e5, 6e6, 4e5 + 6.0, 6e6, 25.0, 25.0]) {
+        assert_roots(&answer, &[(&[4e5 + 3.0, 6e6 + 4.0], 1), (&[4e5 + 3.0, 6e6 - 4.0], 1)]);
+        assert!(!answer.has_left_lanes());
+    }
+    // x^2 + y^2 + z^2 = a, x y = b and x + y = c z, whose roots come in pairs of opposite signs.
+    let plan = fixture("format-2-symmetry");
+    assert!(plan.explanation().contains("divided out the symmetry"));
+    for answer in answers(&plan, &[14.0, 2.0, 1.0]) {
+        let roots = [[1.0, 2.0, 3.0], [2.0, 1.0, 3.0], [-1.0, -2.0, -3.0], [-2.0, -1.0, -3.0]];
+        assert_roots(&answer, &roots.each_ref().map(|root| (&root[..], 1)));
+    }
+}
+
+#[test]
 fn damage_to_a_plan_is_found_and_a_forged_checksum_causes_no_panic() {
     check_damage(include_bytes!("../fixtures/format-1.plan"), 1);
     check_damage(include_bytes!("../fixtures/format-2.plan"), 1);
     check_damage(include_bytes!("../fixtures/format-2-written.plan"), 19);
+    check_damage(include_bytes!("../fixtures/format-2-samples.plan"), 5);
+    check_damage(include_bytes!("../fixtures/format-2-symmetry.plan"), 2);
 }
 
 /// Tries one in so many of the changes to a byte.

@@ -109,6 +109,28 @@ fn a_bad_row_is_reported_and_the_others_are_solved_in_order() {
 }
 
 #[test]
+fn a_batch_that_leaves_the_lanes_names_the_cure_and_the_cure_works() {
+    let folder = tempfile::tempdir().unwrap();
+    let [plan, table] = ["plan", "table"].map(|name| folder.path().join(name).to_str().unwrap().to_string());
+    let rows: String = (1..=30).map(|k| format!("{},0,{}\n", k * k % 17 + 1, k + 1)).collect();
+    std::fs::write(&table, format!("b,a,c\n{rows}")).unwrap();
+    let warning = |flags: &[&str]| {
+        let shown = json(&[&["plan", "-o", &plan], flags].concat(), b"parameters a, b, c\n a*x^3 + b*x^2 = c;");
+        (shown["sample_relations"].to_string(), String::from_utf8(run(&["batch", &plan, &table], b"").stderr).unwrap())
+    };
+    let (_, message) = warning(&[]);
+    assert!(message.contains("30 of 30 rows left the vector lanes") && message.contains("--samples"), "{message}");
+    let limited = lines(&run(&["batch", &plan, &table, "--json", "--work-limit", "1"], b""));
+    assert!(limited.len() == 30 && limited.iter().all(|row| row["complete"] == false));
+    assert_eq!(warning(&["--samples", &table]), ("[\"a = 0\"]".to_string(), String::new()));
+    assert!(String::from_utf8_lossy(&run(&["inspect", &plan], b"").stdout).contains("The samples satisfy a = 0."));
+    assert_eq!(
+        run(&["plan", "-", "-o", &table, "--samples", &table], b"parameters a, b, c\n x = a").status.code(),
+        Some(2)
+    );
+}
+
+#[test]
 fn exit_statuses_tell_answers_from_bad_input_and_wrong_usage() {
     let status = |arguments: &[&str], input: &str| run(arguments, input.as_bytes()).status.code().unwrap();
     assert_eq!(
@@ -170,6 +192,7 @@ fn the_manuals_examples_are_the_real_ones() {
         include_str!("../../c_examples/offline.c"),
         include_str!("../../c_examples/online.c"),
         include_str!("../../c_examples/batch.c"),
+        include_str!("../../c_examples/samples.c"),
     ];
     let words = |text: &str| text.split_whitespace().collect::<String>();
     for code in block(include_str!("../../docs/c-guide.md"), "c") {

@@ -1,13 +1,12 @@
 //! Plans and batches of families with angles, fractions, inequalities, functions and assumptions, on planted roots.
 
 use crate::support::random::Random;
+use crate::support::systems::{has, saved_plan};
 use sparseres::{ErrorKind, Plan, PlanOptions, Route, Solution, SolveOptions, Solver, System};
 use std::f64::consts::{FRAC_PI_2, PI};
 
-/// By way of its file.
 fn plan(text: &str) -> Plan {
-    Plan::from_bytes(&Plan::new(&System::parse(text).unwrap(), &PlanOptions::new()).unwrap().to_bytes().unwrap())
-        .unwrap()
+    saved_plan(text, &PlanOptions::new())
 }
 
 /// The answers of a batch, of single solves, and of a certified batch, row by row.
@@ -15,14 +14,6 @@ fn answers(plan: &Plan, table: &[f64]) -> [Vec<Solution>; 3] {
     let solver = |certify| Solver::new(plan, &SolveOptions::new().certify(certify)).unwrap();
     let singles = table.chunks(plan.parameters().len()).map(|row| solver(false).solve(row).unwrap().clone()).collect();
     [solver(false).solve_batch(table).unwrap().to_vec(), singles, solver(true).solve_batch(table).unwrap().to_vec()]
-}
-
-fn has(solution: &Solution, point: &[f64]) -> bool {
-    let is_near = |root: sparseres::Root| {
-        root.x.len() == point.len()
-            && root.x.iter().zip(point).all(|(x, known)| (x - known).norm() <= 1e-9 * known.abs().max(1.0))
-    };
-    solution.is_complete() && solution.roots().any(is_near)
 }
 
 #[test]

@@ -90,10 +90,10 @@ impl<L: Lanes, V: Lanes> Stage<L, V> {
     fn solve(&mut self, job: Job, pass: Pass, problems: &[usize], outputs: &mut Outputs) {
         let (basis, is_general) = compiled!(L, { null_space::<L>(job.inputs, problems, job.chart) });
         let (plan, spectra) = ((&job.plan.model, job.kernel), &mut self.spectra);
-        job.plan.tape.evaluate(basis.as_flattened(), &mut self.slots, &mut spectra.coefficients);
+        job.plan.coefficients.tape.evaluate(basis.as_flattened(), &mut self.slots, &mut spectra.coefficients);
         let passed = match pass {
             Pass::Real => self.real.run(plan, spectra),
-            Pass::Full => self.full.run(plan, spectra, ROOTS, true),
+            Pass::Full => self.full.run(plan, spectra, true),
         };
         let passed = compiled!(L, {
             let status = L::blend(passed, L::zero(), L::splat(OPEN.into()));

@@ -15,6 +15,8 @@ use std::sync::{Condvar, Mutex, PoisonError};
 const BLOCK_LINES: usize = 256;
 /// Blocks that may wait for an earlier one, for each thread. One slow row then holds up no other thread.
 const WAITING_PER_THREAD: usize = 8;
+/// The speed of fewer rows than this is not worth a warning.
+const FEWEST_TIMELY_ROWS: usize = 20;
 
 #[derive(Args)]
 pub struct Batch {
@@ -28,6 +30,9 @@ pub struct Batch {
     /// Multiply the work allowed for a row that the plan's matrix does not settle
     #[arg(long, value_name = "FACTOR", default_value_t = 1.0, value_parser = positive)]
     effort: f64,
+    /// Give up on such a row after about this many microseconds of work [default: no limit]
+    #[arg(long, value_name = "MICROSECONDS", value_parser = positive)]
+    work_limit: Option<f64>,
     #[command(flatten)]
     solve: SolveFlags,
 }
@@ -101,6 +106,9 @@ struct Worker {
     parameters: Vec<Complex64>,
     /// Each row's line, and its error if it could not be read.
     rows: Vec<(usize, Option<String>)>,
+    /// The rows that it has solved, and those of them that left the lanes.
+    solved: usize,
+    slow: usize,
 }
 
 impl Worker {
@@ -112,7 +120,12 @@ impl Worker {
                 Err(error) => self.rows.push((line, Some(error.to_string()))),
             }
         }
-        let mut solutions = self.solver.solve_batch(&self.parameters)?.iter();
+        let solutions = self.solver.solve_batch(&self.parameters)?;
+        for solution in solutions.iter().filter(|solution| solution.error().is_none()) {
+            self.solved += 1;
+            self.slow += usize::from(solution.has_left_lanes());
+        }
+        let mut solutions = solutions.iter();
         for (line, error) in self.rows.drain(..) {
             let solution = error.is_none().then(|| solutions.next()).flatten();
             let error = error.or_else(|| Some(format!("line {line}: {}", solution?.error()?)));
@@ -141,6 +154,16 @@ impl Queue {
     }
 }
 
+fn warn_of_slow_rows(workers: &[Worker]) {
+    let solved: usize = workers.iter().map(|worker| worker.solved).sum();
+    let slow: usize = workers.iter().map(|worker| worker.slow).sum();
+    if solved >= FEWEST_TIMELY_ROWS && 2 * slow > solved {
+        let cure =
+            "plan again with `--samples` and some of these rows, or state what they have in common with `assume`";
+        warn("warning", format!("{slow} of {solved} rows left the vector lanes for far slower routes; {cure}"));
+    }
+}
+
 fn csv_header(plan: &Plan) -> Result<Vec<u8>, Failure> {
     // A spreadsheet would run a cell that starts like a formula.
     let cell = |name: &String, k: usize| {
@@ -159,6 +182,7 @@ impl Batch {
         let columns = Columns { names: plan.parameters().to_vec(), aliases: &[], is_strict: true };
         let table = Table::new(open(&self.table)?, &columns).map_err(about(&self.table))?;
         let options = self.solve.options(plan.variables().len())?.certify(self.certify).effort(self.effort).threads(1);
+        let options = options.work_limit(self.work_limit.unwrap_or(f64::INFINITY));
         let threads = thread_count(self.solve.threads.into())?;
         let (block, reader) = (Block::default(), table.row_reader());
         let worker = |solver| Worker {
@@ -167,6 +191,8 @@ impl Batch {
             block: block.clone(),
             parameters: Vec::new(),
             rows: Vec::new(),
+            solved: 0,
+            slow: 0,
         };
         let mut workers =
             (0..threads).map(|_| Solver::new(&plan, &options).map(worker)).collect::<Result<Vec<_>, _>>()?;
@@ -207,6 +233,10 @@ impl Batch {
                 }
             }
         });
+        // A certificate is never made in the lanes.
+        if !self.certify && plan.template_size().is_some() {
+            warn_of_slow_rows(&workers);
+        }
         let (queue, unreadable) = (lock(&queue), lock(&input).2.take().map(about(&self.table)));
         let bad_rows = (queue.bad_rows > 0)
             .then(|| Failure::Input(format!("{} could not be used", crate::output::counted(queue.bad_rows, "row"))));

@@ -5,9 +5,9 @@ use crate::output::{Failure, Output, about, complex_json, complex_text, joined, 
 use crate::progress::Progress;
 use clap::Args;
 use serde_json::{Value, json};
-use sparseres::internal::plan_picture;
+use sparseres::internal::{Columns, name_of, plan_picture, read_rows};
 use sparseres::{Complex64, Plan, Reduction, SolveOptions, System, VolumeOptions, partial_mixed_volumes};
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 #[derive(Args)]
 #[command(next_help_heading = "Matrix flags")]
@@ -75,6 +75,10 @@ impl MatrixFlags {
             "row_counts": plan.row_counts(),
             "constant_block": plan.constant_block(),
             "template": plan.template_size().map(|(rows, columns)| json!({"rows": rows, "columns": columns})),
+            "rewriting": plan.rewriting_steps(),
+            "unsettled_share": plan.unsettled_share(),
+            "sample_relations": plan.sample_relations(),
+            "explanation": plan.explanation(),
         });
         if self.symbolic {
             value["row_monomials"] =
@@ -104,7 +108,7 @@ impl MatrixFlags {
             ),
         ];
         let symbolic = if self.symbolic { format!("\n{}", plan.symbolic_matrix()) } else { String::new() };
-        labelled(&lines) + &symbolic
+        labelled(&lines) + "\n" + &plan.explanation() + &symbolic
     }
 }
 
@@ -115,26 +119,49 @@ pub struct Build {
     /// Where to save the plan
     #[arg(short, long, value_name = "PLAN")]
     output: Option<PathBuf>,
+    /// A table of parameters like those that will be solved, for a plan that suits such rows
+    #[arg(long, value_name = "TABLE")]
+    samples: Option<PathBuf>,
     #[command(flatten)]
     plan: PlanFlags,
     #[command(flatten)]
     matrix: MatrixFlags,
 }
 
+/// The rows of the table, one after another.
+fn read_samples(path: &Path, system: &System) -> Result<Vec<f64>, Failure> {
+    let mut names = system.parameters().to_vec();
+    if names.is_empty() {
+        names.extend((1..).zip(system.supports().iter().flatten()).map(|(number, _)| format!("c{number}")));
+    }
+    let rows = read_rows(path, &Columns { names, aliases: &[], is_strict: true })?;
+    if rows.is_empty() {
+        return Err(Failure::Input(format!("{}: the table of samples has no rows", name_of(path))));
+    }
+    Ok(rows.concat())
+}
+
 impl Build {
+    fn overwrites(&self, input: &Path) -> bool {
+        let output = self.output.as_ref().and_then(|path| path.canonicalize().ok());
+        output.is_some() && output == input.canonicalize().ok()
+    }
+
     pub fn run(&self, out: &Output) -> Result<(), Failure> {
         let (system, progress) = (read_system(&self.file)?, Progress::default());
-        if self
-            .output
-            .as_ref()
-            .and_then(|path| path.canonicalize().ok())
-            .is_some_and(|path| self.file.canonicalize().is_ok_and(|file| file == path))
-        {
+        if self.overwrites(&self.file) {
             return Err(Failure::Usage("the plan would overwrite the system that it is made from".into()));
         }
-        let plan = Plan::new(&system, &self.plan.options(&system, &progress)?).map_err(about(&self.file))?;
+        let mut options = self.plan.options(&system, &progress)?;
+        if let Some(path) = &self.samples {
+            if self.overwrites(path) {
+                return Err(Failure::Usage("the plan would overwrite its samples".into()));
+            }
+            options = options.samples(&read_samples(path, &system)?);
+        }
+        let plan = Plan::new(&system, &options).map_err(about(&self.file))?;
         drop(progress);
-        if plan.eigenproblem_order() == 0 {
+        if plan.eigenproblem_order() == 0 && plan.template_size().is_none() {
             warn("warning", "no square matrix gives this family's roots, so each solve takes the slower routes");
         }
         self.output.as_ref().map_or(Ok(()), |path| plan.save(path))?;

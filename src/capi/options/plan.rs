@@ -144,3 +144,20 @@ pub unsafe extern "C" fn sparseres_options_set_effort(
         Ok(())
     })
 }
+
+/// Plans: the real parameters of some instances like those that will be solved, one instance after another. They are copied. An
+/// instance that meets their linear relations to within rounding is solved as if those were assumed; any other as usual.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn sparseres_options_set_samples(
+    options: *mut sparseres_options,
+    parameters: *const f64,
+    length: usize,
+) -> sparseres_status {
+    // SAFETY: the caller keeps the header's contract.
+    guard(|| unsafe {
+        let options = exclusive(options, "options")?;
+        let parameters = slice(parameters, length, "parameters")?;
+        options.plan = take(&mut options.plan).samples(parameters);
+        Ok(())
+    })
+}

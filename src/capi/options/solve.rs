@@ -64,6 +64,21 @@ pub unsafe extern "C" fn sparseres_options_set_solve_effort(
     })
 }
 
+/// Solvers: limits the work on each instance that the plan's matrices do not settle. Work is counted, not timed; one unit takes
+/// about a microsecond. Past the limit the answer is incomplete. By default there is none.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn sparseres_options_set_work_limit(
+    options: *mut sparseres_options,
+    microseconds: f64,
+) -> sparseres_status {
+    // SAFETY: the caller keeps the header's contract.
+    guard(|| unsafe {
+        let options = exclusive(options, "options")?;
+        options.solve = take(&mut options.solve).work_limit(microseconds);
+        Ok(())
+    })
+}
+
 /// Solves: keeps only the roots whose real parts lie within these bounds, one of each for each unknown. A
 /// root on a bound is within it.
 #[unsafe(no_mangle)]

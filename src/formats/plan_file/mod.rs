@@ -4,6 +4,7 @@
 mod recover;
 mod v1;
 mod v2;
+mod v2_rewriting;
 
 use super::file::{ensure_size, read_with, write_atomically};
 use crate::base::error::{Result, ensure, error};

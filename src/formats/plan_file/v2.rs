@@ -1,12 +1,14 @@
-//! The payload of format version 2: that of version 1, then the problem as written and what the root bound rests on.
+//! The payload of format version 2: that of version 1, then the problem as written, what the root bound rests on, and the
+//! rewriting. A second such plan may follow, for instances like the samples.
 //!
 //! These types are frozen, as those of version 1 are.
 
 use super::v1;
+use super::v2_rewriting::Rewriting;
 use crate::base::error::{Result, ensure};
 use crate::numbers::arithmetic::Elementary;
 use crate::numbers::exact::Exact;
-use crate::plan::prepared::CompiledPlan;
+use crate::plan::prepared::{self, CompiledPlan, Special};
 use crate::problem::graph::{self, Summand};
 use crate::problem::statement::{Condition, Problem};
 use num_bigint::BigInt;
@@ -15,6 +17,20 @@ use serde::{Deserialize, Serialize};
 
 #[derive(Serialize, Deserialize)]
 pub struct Plan {
+    general: Part,
+    sample_relations: Vec<String>,
+    /// With the origin of its unknowns.
+    special: Option<(Part, Vec<Offset>)>,
+}
+
+#[derive(Serialize, Deserialize)]
+enum Offset {
+    Constant(f64),
+    Parameter(usize),
+}
+
+#[derive(Serialize, Deserialize)]
+struct Part {
     matrices: v1::Plan,
     nodes: Vec<Node>,
     equations: Vec<u32>,
@@ -27,6 +43,8 @@ pub struct Plan {
     is_rounded: bool,
     is_bound_a_volume: bool,
     has_curve: bool,
+    rewriting: Option<Rewriting>,
+    unsettled_share: Option<f64>,
 }
 
 #[derive(Serialize, Deserialize)]
@@ -51,6 +69,34 @@ enum Node {
 
 impl Plan {
     pub fn encode(plan: &CompiledPlan) -> Self {
+        let offset = |offset: &prepared::Offset| match *offset {
+            prepared::Offset::Constant(value) => Offset::Constant(value),
+            prepared::Offset::Parameter(index) => Offset::Parameter(index),
+        };
+        let special = |own: &Special| (Part::encode(&own.plan.0.compiled), own.origin.iter().map(offset).collect());
+        Self {
+            general: Part::encode(plan),
+            sample_relations: plan.sample_relations.clone(),
+            special: plan.special.as_ref().map(special),
+        }
+    }
+
+    pub fn decode(self) -> Result<CompiledPlan> {
+        let offset = |offset: Offset| match offset {
+            Offset::Constant(value) => prepared::Offset::Constant(value),
+            Offset::Parameter(index) => prepared::Offset::Parameter(index),
+        };
+        let mut plan = CompiledPlan { sample_relations: self.sample_relations, ..self.general.decode()? };
+        if let Some((part, origin)) = self.special {
+            let origin = origin.into_iter().map(offset).collect();
+            plan.special = Some(Special { plan: prepared::Plan::from_compiled(part.decode()?)?, origin });
+        }
+        Ok(plan)
+    }
+}
+
+impl Part {
+    fn encode(plan: &CompiledPlan) -> Self {
         let problem = &plan.family.problem;
         Self {
             matrices: v1::Plan::encode(plan),
@@ -64,10 +110,12 @@ impl Plan {
             is_rounded: problem.is_rounded,
             is_bound_a_volume: plan.is_bound_a_volume,
             has_curve: plan.has_curve,
+            rewriting: plan.rewriting.as_ref().map(Rewriting::encode),
+            unsettled_share: plan.unsettled_share,
         }
     }
 
-    pub fn decode(self) -> Result<CompiledPlan> {
+    fn decode(self) -> Result<CompiledPlan> {
         let nodes = self.nodes.into_iter().map(Node::decode).collect::<Result<_>>()?;
         let problem = Problem {
             nodes,
@@ -80,7 +128,13 @@ impl Plan {
             is_rounded: self.is_rounded,
         };
         let plan = self.matrices.decode(|_, _| Ok(problem))?;
-        Ok(CompiledPlan { is_bound_a_volume: self.is_bound_a_volume, has_curve: self.has_curve, ..plan })
+        Ok(CompiledPlan {
+            is_bound_a_volume: self.is_bound_a_volume,
+            has_curve: self.has_curve,
+            rewriting: self.rewriting.map(Rewriting::decode),
+            unsettled_share: self.unsettled_share,
+            ..plan
+        })
     }
 }
 

@@ -2,6 +2,9 @@
 
 use crate::base::number::{Field, Lanes, Mask, Number};
 
+/// Columns that are swapped together, where a row is too long for the registers.
+const TOGETHER: usize = 4;
+
 /// Swaps `N` columns, from `first` on, with each row whose entry in column `k` is the largest so far. The leading row stays
 /// in registers, which hold a whole row of three unknowns.
 #[inline(always)]
@@ -37,13 +40,22 @@ pub fn factor<T: Number>(a: &mut [T], n: usize, width: usize) {
             }
         } else if !T::COMPLEX && width == 5 {
             raise_pivot::<T, 5>(pivot_row, below, k, 0);
+        } else if !T::COMPLEX && width == 6 {
+            raise_pivot::<T, 6>(pivot_row, below, k, 0);
         } else {
             // The pivot's column decides the swaps, so it goes last.
-            for j in k + 1..width {
-                raise_pivot::<T, 1>(pivot_row, below, k, j);
-            }
-            for j in 0..=k {
-                raise_pivot::<T, 1>(pivot_row, below, k, j);
+            for (mut first, end) in [(k + 1, width), (0, k + 1)] {
+                while !T::COMPLEX && first + TOGETHER <= end {
+                    raise_pivot::<T, TOGETHER>(pivot_row, below, k, first);
+                    first += TOGETHER;
+                }
+                while first + 2 <= end {
+                    raise_pivot::<T, 2>(pivot_row, below, k, first);
+                    first += 2;
+                }
+                if first < end {
+                    raise_pivot::<T, 1>(pivot_row, below, k, first);
+                }
             }
         }
         pivot_row[k] = pivot_row[k].inverse();

@@ -3,15 +3,20 @@
 //! Lanes run in lockstep, so nothing here branches on one lane's value: eliminations are orthogonal or swap by masks, and
 //! each lane masks out the steps that it does not need.
 
+pub mod angle;
 pub mod francis;
 pub mod hessenberg;
 pub mod lu;
+pub mod normal;
+pub mod null_space;
+mod radicals;
 pub mod reflector;
 mod register;
 pub mod schedule;
 mod sequence;
 pub mod sturm;
 pub mod sums;
+mod twofold;
 mod wide;
 
-pub use wide::{InstructionSet, LaneTask};
+pub use wide::{InstructionSet, LaneTask, OneLaneTask};

@@ -9,6 +9,7 @@ pub trait Register: bytemuck::Pod + Send + Sync {
     /// One bit for each lane, or a register of all-ones and zeros.
     type Mask: Copy + Send;
     const LANES: usize = size_of::<Self>() / size_of::<f64>();
+    const FUSED: bool = true;
 
     /// Runs `kernel` compiled for this register's instruction set.
     fn enable<R>(kernel: impl FnOnce() -> R) -> R;
@@ -45,6 +46,7 @@ unsafe impl<const FUSED: bool> bytemuck::Pod for Double<FUSED> {}
 
 impl<const FUSED: bool> Register for Double<FUSED> {
     type Mask = bool;
+    const FUSED: bool = FUSED;
     inlined! {
         fn enable<R>(kernel: impl FnOnce() -> R) -> R {
             #[cfg(target_arch = "x86_64")]

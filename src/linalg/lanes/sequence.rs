@@ -40,8 +40,10 @@ impl<L: Lanes> Sequence<L> {
         for k in (0..=n).rev() {
             upper[k] = upper[k] * scale;
         }
+        // The derivative must be as precise as the lanes are: its sign at an ill-conditioned root decides the count.
+        let share = L::splat(n as f64).inverse();
         for k in 0..n {
-            lower[k] = upper[k + 1] * L::splat((k + 1) as f64 / n as f64);
+            lower[k] = upper[k + 1] * (L::splat((k + 1) as f64) * share);
         }
         let (mut sign, mut count) = (L::one(), L::zero());
         for k in (1..n).rev() {

@@ -1,5 +1,6 @@
 //! The real roots of a real polynomial: counted and isolated by its Sturm sequence, and refined by Laguerre's method.
 
+use super::radicals::real_roots;
 use super::sequence::{Quotient, Sequence};
 use crate::base::number::{Lanes, Mask, compiled};
 
@@ -93,10 +94,20 @@ impl<L: Lanes, V: Lanes> Sturm<L, V> {
                 });
                 rank = rank + V::splat((V::WIDTH / L::WIDTH) as f64);
             }
+            let degree = self.polynomial.len() - 1;
+            let has_guesses = V::WIDTH == L::WIDTH && (2..=4).contains(&degree);
+            if has_guesses {
+                let mut coefficients = [V::zero(); 4];
+                for (entry, own) in coefficients.iter_mut().zip(&self.polynomial) {
+                    *entry = own[0].repeated();
+                }
+                cut_between(brackets, real_roots(coefficients, degree), &self.sequence.links);
+            }
             for _ in 0..MOST_CUTS {
                 let mut is_busy = false;
                 for bracket in brackets.iter_mut().filter(|bracket| bracket.open.any()) {
-                    bracket.cut(&self.sequence.links);
+                    let x = middle(bracket.ends);
+                    bracket.cut(x, roots_above(x, &self.sequence.links));
                     is_busy = true;
                 }
                 if !is_busy {
@@ -104,7 +115,9 @@ impl<L: Lanes, V: Lanes> Sturm<L, V> {
                 }
             }
             for bracket in brackets.iter_mut() {
-                (bracket.root, bracket.open) = (middle(bracket.ends), bracket.lanes);
+                let is_guessed = V::everywhere(has_guesses) & bracket.holds(bracket.root);
+                (bracket.root, bracket.open) =
+                    (V::blend(is_guessed, bracket.root, middle(bracket.ends)), bracket.lanes);
             }
             for _ in 0..MOST_STEPS {
                 let mut is_busy = false;
@@ -122,15 +135,17 @@ impl<L: Lanes, V: Lanes> Sturm<L, V> {
     /// Fills in the envelope of the noise, and returns whether every root is sharp in spite of it.
     #[inline(always)]
     fn are_sharp(&mut self, floor: f64) -> L::Mask {
-        let (n, mut noise) = (self.polynomial.len() - 1, L::splat(NOISE));
+        let (n, mut noise) = (self.polynomial.len() - 1, L::splat(NOISE * L::FINENESS));
         self.envelope.resize(n / 2 + 1, L::zero());
         for link in &self.sequence.links {
-            noise = noise.larger(link.shift * link.shift * L::splat(NOISE_OF_SHIFTS));
+            noise = noise.larger(link.shift * link.shift * L::splat(NOISE_OF_SHIFTS * L::FINENESS));
         }
         for (half, size) in self.envelope.iter_mut().enumerate() {
             *size = L::zero();
             for &[own, terms] in &self.polynomial[(2 * half).saturating_sub(1)..=n.min(2 * half + 1)] {
-                *size = size.plus_product(own.magnitude(), noise).plus_product(terms, L::splat(NOISE_OF_TERMS));
+                *size = size
+                    .plus_product(own.magnitude(), noise)
+                    .plus_product(terms, L::splat(NOISE_OF_TERMS * L::FINENESS));
             }
         }
         let mut blurred = V::zero();
@@ -200,18 +215,43 @@ impl<L: Lanes> Given<'_, L> {
     }
 }
 
+/// The number of real roots above a point.
+#[inline(always)]
+fn roots_above<Narrow: Lanes, L: Lanes>(x: L, links: &[Quotient<Narrow>]) -> L {
+    let (mut before, mut value, mut above) = (L::zero(), L::one(), L::zero());
+    for link in links {
+        let [shift, weight, sign]: [L; 3] = [link.shift.repeated(), link.weight.repeated(), link.sign.repeated()];
+        (before, value) = (value, (-(weight * before)).plus_product(x - shift, value));
+        above = L::blend((before * value).below(L::zero()), above + sign, above);
+    }
+    above
+}
+
+/// Starts each bracket at its guess, and cuts halfway between the guesses. Wrong ones only leave more to cut.
+#[inline(always)]
+fn cut_between<Narrow: Lanes, L: Lanes>(brackets: &mut [Bracket<L>], guesses: [L; 4], links: &[Quotient<Narrow>]) {
+    for k in 0..brackets.len() {
+        brackets[k].root = guesses[k];
+        if k > 0 {
+            let x = middle([guesses[k], guesses[k - 1]]);
+            let above = roots_above(x, links);
+            brackets[k - 1].cut(x, above);
+            brackets[k].cut(x, above);
+        }
+    }
+}
+
 impl<L: Lanes> Bracket<L> {
     #[inline(always)]
-    fn cut<Narrow: Lanes>(&mut self, links: &[Quotient<Narrow>]) {
-        let x = middle(self.ends);
-        let (mut before, mut value, mut above) = (L::zero(), L::one(), L::zero());
-        for link in links {
-            let [shift, weight, sign]: [L; 3] = [link.shift.repeated(), link.weight.repeated(), link.sign.repeated()];
-            (before, value) = (value, (-(weight * before)).plus_product(x - shift, value));
-            above = L::blend((before * value).below(L::zero()), above + sign, above);
-        }
-        let is_low = self.rank.below(above);
-        let moves = [self.open & is_low, self.open & !is_low];
+    fn holds(&self, x: L) -> L::Mask {
+        self.ends[0].below(x) & x.below(self.ends[1])
+    }
+
+    /// Moves one end to a point that has so many roots above it.
+    #[inline(always)]
+    fn cut(&mut self, x: L, above: L) {
+        let (is_low, is_inside) = (self.rank.below(above), self.open & self.holds(x));
+        let moves = [is_inside & is_low, is_inside & !is_low];
         for side in 0..2 {
             self.ends[side] = L::blend(moves[side], x, self.ends[side]);
             self.above[side] = L::blend(moves[side], above, self.above[side]);
@@ -239,10 +279,11 @@ impl<L: Lanes> Bracket<L> {
         let (steep, curved) = (slope * slope, value * bend);
         let spread = (steep * L::splat((n - 1.0) * (n - 1.0))).minus_product(curved, L::splat(2.0 * n * (n - 1.0)));
         let step = value * L::splat(n) / (slope + spread.root().times_sign(rise));
-        let is_last = step.magnitude().at_most((x.magnitude() + L::splat(0.1)) * L::splat(LAST_STEP))
-            & curved.magnitude().at_most(steep * L::splat(LAST_STEP));
+        let last_step = L::splat(if L::FINENESS < 1.0 { LAST_STEP * LAST_STEP } else { LAST_STEP });
+        let is_last = step.magnitude().at_most((x.magnitude() + L::splat(0.1)) * last_step)
+            & curved.magnitude().at_most(steep * last_step);
         let next = x - step;
-        let is_kept = is_last | (self.ends[0].below(next) & next.below(self.ends[1]));
+        let is_kept = is_last | self.holds(next);
         self.root = L::blend(self.open, L::blend(is_kept, next, middle(self.ends)), x);
         self.slope = L::blend(self.open & is_last, slope.times_sign(rise), self.slope);
         self.open = self.open & !is_last;

@@ -3,6 +3,7 @@
 #[cfg(target_arch = "x86_64")]
 use super::register::x86::{Avx2, Avx512};
 use super::register::{Double, Register};
+use super::twofold::Twofold;
 use crate::base::error::{Result, ensure};
 use crate::base::number::{Field, Lanes, Mask, inlined};
 use std::array::from_fn;
@@ -26,6 +27,12 @@ pub trait LaneTask {
     /// `Wide` has enough lanes to hide the latency of arithmetic, and `Single` has one. `Twin` is twice as wide as `Wide`
     /// where the processor has registers to spare, and else the same.
     fn run<Wide: Lanes, Twin: Lanes, Single: Lanes>(self) -> Self::Output;
+}
+
+/// The same for work on one type of lanes.
+pub trait OneLaneTask {
+    type Output;
+    fn run<L: Lanes>(self) -> Self::Output;
 }
 
 impl InstructionSet {
@@ -57,6 +64,27 @@ impl InstructionSet {
             #[cfg(target_arch = "x86_64")]
             Some(Self::Avx2) => task.run::<Wide<Avx2, 2>, Wide<Avx2, 2>, Wide<Double<true>, 1>>(),
             _ => task.run::<Wide<Double<false>, 4>, Wide<Double<false>, 4>, f64>(),
+        }
+    }
+
+    /// Runs a task on numbers of twice the precision. Few instances need them, so the lanes are few too.
+    pub(crate) fn dispatch_twofold<T: OneLaneTask>(self, task: T) -> T::Output {
+        match Self::available().find(|&set| set == self) {
+            #[cfg(target_arch = "x86_64")]
+            Some(Self::Avx512) => task.run::<Twofold<Wide<Avx512, 1>>>(),
+            #[cfg(target_arch = "x86_64")]
+            Some(Self::Avx2) => task.run::<Twofold<Wide<Avx2, 1>>>(),
+            _ => task.run::<Twofold<Wide<Double<false>, 2>>>(),
+        }
+    }
+
+    /// Runs a task on lanes of several registers. The kernels of a small family wait for each result, and spend as long on
+    /// their loops as on arithmetic. More lanes share both costs.
+    pub(crate) fn dispatch_broad<T: OneLaneTask>(self, task: T) -> Option<T::Output> {
+        match Self::available().find(|&set| set == self) {
+            #[cfg(target_arch = "x86_64")]
+            Some(Self::Avx512) => Some(task.run::<Wide<Avx512, 2>>()),
+            _ => None,
         }
     }
 }
@@ -128,6 +156,7 @@ impl<S: Register, const K: usize> Field for Wide<S, K> {
 impl<S: Register, const K: usize> Lanes for Wide<S, K> {
     type Mask = WideMask<S, K>;
     const WIDTH: usize = K * S::LANES;
+    const FUSED: bool = S::FUSED;
     inlined! {
         fn compiled<R>(kernel: impl FnOnce() -> R) -> R { S::enable(kernel) }
         fn splat(value: f64) -> Self { Self([S::splat(value); K]) }

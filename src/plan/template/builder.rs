@@ -54,6 +54,15 @@ impl<'a> Builder<'a> {
         Self { draft, weights, falling, products, floor }
     }
 
+    /// The same with the columns ordered by a weighted degree first, which leads to another basis.
+    pub fn weighted(&self, degrees: &[i32]) -> Self {
+        let mut falling = self.falling.clone();
+        falling.sort_by_key(|&k| {
+            -self.draft.columns[k].iter().zip(degrees).map(|(power, degree)| power * degree).sum::<i32>()
+        });
+        Self { falling, products: self.products.clone(), ..*self }
+    }
+
     fn acted(&self, column: usize) -> impl Iterator<Item = Option<usize>> {
         self.products[column].iter().zip(self.weights).filter(|entry| *entry.1 != 0.0).map(|entry| *entry.0)
     }

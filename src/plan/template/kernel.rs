@@ -1,18 +1,27 @@
 //! A template compiled for the lane kernels: where each coefficient goes, the schedule, and the action matrix.
 
+use crate::base::error::{Result, ensure};
 use crate::linalg::lanes::schedule::Schedule;
-use crate::plan::matrix::layout::SquareMatrix;
+use crate::plan::matrix::layout::{Layout, SquareMatrix};
 use crate::plan::matrix::recovery::{ColumnPair, Recovery};
 use crate::plan::matrix::reduction::Eigenvalue;
 use crate::plan::options::Construction;
+use crate::plan::rewriting::{CompiledRewriting, Rewriting};
+use crate::poly::shape::Shape;
 
 /// Past these sizes a matrix in each lane no longer fits the cache, and LAPACK is as fast.
 pub const MOST_ORDER: usize = 64;
 const MOST_ROWS: usize = 400;
 
 /// Columns count from the first wanted one: those below `wanted` are solved for, and the rest are the basis.
-#[derive(Clone, Debug)]
+#[derive(Debug)]
 pub struct Kernel {
+    /// `None` where the template is of the plan's own family.
+    pub rewriting: Option<CompiledRewriting>,
+    /// The eigenvalues that stand for roots. With a symmetry, each stands for two.
+    pub roots: usize,
+    /// Whether an instance that passes the lanes can have no curve.
+    pub shows_finite: bool,
     pub schedule: Schedule<1>,
     /// The same for one real instance.
     pub single_schedule: Schedule<4>,
@@ -55,11 +64,49 @@ impl Kernel {
         let read = (0..wanted).filter(|k| pairs.iter().flatten().any(|pair| pair.contains(k))).collect();
         let schedule = Schedule::new(&entries, rows, wanted, order)?;
         let single_schedule = Schedule::new(&entries, rows, wanted, order)?;
-        Some(Self { schedule, single_schedule, wanted, order, action, weights: weights.clone(), pairs, read })
+        Some(Self {
+            rewriting: None,
+            roots: order,
+            shows_finite: false,
+            schedule,
+            single_schedule,
+            wanted,
+            order,
+            action,
+            weights: weights.clone(),
+            pairs,
+            read,
+        })
+    }
+
+    /// The kernel of a plan's template, which may come from a file.
+    pub fn of_family(
+        shape: &Shape,
+        template: &Layout,
+        rewriting: Option<&Rewriting>,
+        bound: Option<usize>,
+    ) -> Result<Option<Self>> {
+        let rewriting = rewriting.map(|rewriting| rewriting.compiled(shape)).transpose()?;
+        let own_shape = rewriting.as_ref().map_or(shape, |rewriting| &rewriting.shape);
+        let Some(kernel) = Self::new(&SquareMatrix::new(own_shape, template.clone())?, own_shape.terms()) else {
+            return Ok(None);
+        };
+        let copies = if rewriting.as_ref().is_some_and(|rewriting| !rewriting.flipped.is_empty()) { 2 } else { 1 };
+        let roots = bound.filter(|bound| bound % copies == 0).map_or(usize::MAX, |bound| bound / copies);
+        ensure!(roots <= kernel.order, DamagedPlan, "the template is too small for the roots");
+        // Dividing out a symmetry loses a curve that the symmetry leaves where it is.
+        let shows_finite = copies == 1 && template.shows_finite(own_shape);
+        Ok(Some(Self { rewriting, roots, shows_finite, ..kernel }))
+    }
+
+    /// The unknowns whose signs a symmetry changes.
+    pub fn flipped(&self) -> &[usize] {
+        self.rewriting.as_ref().map_or(&[], |rewriting| &rewriting.flipped)
     }
 
     /// An estimate of the multiply-adds of one solve.
     pub fn cost(&self) -> usize {
-        self.schedule.cost() + self.order * self.order * (12 * self.order + 100)
+        let rewriting = self.rewriting.as_ref().map_or(0, |own| own.cost + own.cost_per_root * (2 + self.order / 3));
+        rewriting + self.schedule.cost() + self.order * self.order * (3 * self.order + 40)
     }
 }

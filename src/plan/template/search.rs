@@ -19,6 +19,11 @@ use crate::quotient::columns::fitting_shifts;
 const MOST_COLUMNS: usize = 1_500;
 /// Orders in which the rows are offered. Each leads to another minimal template.
 const ROW_ORDERS: usize = 6;
+/// Random weighted degrees that a thorough search tries for each action, each unknown's being below `HEAVIEST`.
+const SAMPLED_BASES: usize = 24;
+const HEAVIEST: usize = 12;
+/// Of the templates that those give, so many of the smallest are made smaller.
+const SHRUNK: usize = 6;
 
 /// The monomials of a resultant matrix, with every power of a hidden unknown that its entries hold.
 pub fn column_set(matrix: &SquareMatrix) -> MonomialSet {
@@ -54,6 +59,7 @@ struct Search<'a> {
     actions: Vec<Vec<f64>>,
     floors: Vec<Monomial>,
     count: usize,
+    sampled_bases: usize,
     found: Vec<SquareMatrix>,
 }
 
@@ -86,6 +92,22 @@ impl Search<'_> {
                     break;
                 }
             }
+        }
+        let mut sampled = Vec::new();
+        budget.share(0.5, |budget| {
+            for (builder, _) in (0..self.sampled_bases).flat_map(|_| &exact) {
+                let builder = builder
+                    .weighted(&(0..shape.unknowns()).map(|_| 2 + random.below(HEAVIEST) as i32).collect::<Vec<_>>());
+                sampled.extend(builder.build(&order, self.count, budget).map(|template| (builder, template)));
+            }
+        });
+        if self.sampled_bases > 0 {
+            exact.append(&mut sampled);
+            exact.sort_by_key(|own| own.1.rows.len());
+            templates.extend(
+                exact.iter().take(4 * SHRUNK).map(|(builder, template)| builder.layout(template, shape.equations())),
+            );
+            exact.truncate(SHRUNK);
         }
         for round in 0..ROW_ORDERS {
             for (builder, first) in &exact {
@@ -122,22 +144,97 @@ fn with_search(
     actions.extend((n > 1).then(|| (0..n).map(|_| random.weight()).collect()));
     let floor = |power: i32| shape.nonzero.iter().map(|&nonzero| power * i32::from(nonzero)).collect();
     let floors = (0..if shape.nonzero.contains(&true) { 3 } else { 1 }).map(floor).collect();
-    let mut search = Search { task, empty: Draft::new(&system, &values), actions, floors, count, found: Vec::new() };
+    let mut search = Search {
+        task,
+        empty: Draft::new(&system, &values),
+        actions,
+        floors,
+        count,
+        sampled_bases: 0,
+        found: Vec::new(),
+    };
     work(&mut search, random)?;
     Ok(search.found)
 }
 
-/// Templates from the lowest total degree that has one.
-pub fn by_degree(task: &Task, count: usize, random: &mut Random, budget: &mut Budget) -> Result<Vec<SquareMatrix>> {
-    let shape = task.shape;
-    let lowest = shape.supports.iter().map(|support| highest_degree(support)).max().unwrap_or(0);
-    with_search(task, count, random, |search, random| {
+impl Search<'_> {
+    /// Returns whether some total degree has a template with no spurious eigenvalue.
+    fn try_total_degrees(&mut self, random: &mut Random, budget: &mut Budget) -> Result<bool> {
+        let shape = self.task.shape;
+        let lowest = shape.supports.iter().map(|support| highest_degree(support)).max().unwrap_or(0);
         for total in (lowest..).take_while(|&total| count_up_to(shape.unknowns(), total) <= MOST_COLUMNS as f64) {
-            if budget.is_spent() || search.try_rows(total_degree_rows(shape, total), random, budget)? {
+            if !budget.is_spent() && self.try_rows(total_degree_rows(shape, total), random, budget)? {
+                return Ok(true);
+            }
+        }
+        Ok(false)
+    }
+
+    /// The same for a low degree in one group of unknowns, and any in the others.
+    fn try_two_degrees(&mut self, group: &[usize], random: &mut Random, budget: &mut Budget) -> Result<()> {
+        let (shape, n) = (self.task.shape, self.task.shape.unknowns());
+        let in_group = |monomial: &Monomial| group.iter().map(|&j| monomial[j]).sum::<i32>();
+        let terms = || shape.supports.iter().flatten();
+        let (own, others) = (
+            terms().map(in_group).max().unwrap_or(0),
+            terms().map(|term| degree(term) - in_group(term)).max().unwrap_or(0),
+        );
+        let size = |&(low, high): &(i32, i32)| count_up_to(group.len(), low) * count_up_to(n - group.len(), high);
+        let mut pairs: Vec<(i32, i32)> =
+            (own..own + 2).flat_map(|low| (others..others + 12).map(move |high| (low, high))).collect();
+        pairs.retain(|pair| size(pair) <= MOST_COLUMNS as f64);
+        pairs.sort_by(|a, b| size(a).total_cmp(&size(b)));
+        for (low, high) in pairs {
+            let mut columns = MonomialSet::default();
+            for (inner, outer) in all_up_to(group.len(), low)
+                .iter()
+                .flat_map(|inner| all_up_to(n - group.len(), high).into_iter().map(move |outer| (inner, outer)))
+            {
+                let (mut inner, mut outer) = (inner.iter().copied(), outer.into_iter());
+                columns.insert(
+                    &(0..n)
+                        .filter_map(|j| if group.contains(&j) { inner.next() } else { outer.next() })
+                        .collect::<Vec<_>>(),
+                );
+            }
+            if budget.spend(100 * columns.len() * shape.terms()).is_none()
+                || self.try_rows(fitting_rows(shape, &columns), random, budget)?
+            {
                 break;
             }
         }
         Ok(())
+    }
+}
+
+/// Unknowns in which all the equations but one at most are linear together, taken greedily from the last.
+fn nearly_linear_group(shape: &Shape) -> Vec<usize> {
+    let mut group = Vec::new();
+    for j in (0..shape.unknowns()).rev() {
+        group.push(j);
+        let is_nonlinear =
+            |support: &&Vec<Monomial>| support.iter().any(|term| group.iter().map(|&j| term[j]).sum::<i32>() > 1);
+        if shape.supports.iter().filter(is_nonlinear).count() > 1 {
+            group.pop();
+        }
+    }
+    group
+}
+
+/// Templates from the lowest total degree that has one.
+pub fn by_degree(task: &Task, count: usize, random: &mut Random, budget: &mut Budget) -> Result<Vec<SquareMatrix>> {
+    with_search(task, count, random, |search, random| search.try_total_degrees(random, budget).map(drop))
+}
+
+/// The same with many bases, and with two degrees where some unknowns enter almost linearly.
+pub fn thorough(task: &Task, count: usize, random: &mut Random, budget: &mut Budget) -> Result<Vec<SquareMatrix>> {
+    with_search(task, count, random, |search, random| {
+        search.sampled_bases = if task.shape.unknowns() > 1 { SAMPLED_BASES } else { 0 };
+        let group = nearly_linear_group(task.shape);
+        if (2..task.shape.unknowns()).contains(&group.len()) {
+            budget.share(0.6, |budget| search.try_two_degrees(&group, random, budget))?;
+        }
+        search.try_total_degrees(random, budget).map(drop)
     })
 }
 

@@ -1,187 +1,177 @@
-//! The instances of a plan, through the passes in the lanes and into their solutions.
+//! The order of the passes. Each takes the instances that those before it left open, gathered so that they fill lanes.
 
-use super::real::suits_real_pass;
-use super::{FullPass, Pass, RealPass, Roots, Spectra};
-use crate::answer::evidence::Evidence;
-use crate::answer::options::SolveOptions;
-use crate::answer::solution::{Quality, Route, Solution};
-use crate::base::number::{Field, Lanes, MaskOf, Number, Pair, compiled};
-use crate::linalg::lanes::{InstructionSet, LaneTask};
-use crate::plan::prepared::Prepared;
-use crate::plan::template::kernel::Kernel;
-use crate::poly::cancellation::Screen;
-use crate::poly::scaling::Unknowns;
-use num_complex::Complex64;
+use super::full::FullPass;
+use super::job::Job;
+use super::real::{RealPass, suits_real_pass};
+use super::sharpen::Sharpener;
+use super::stage::{Engine, Stage};
+use crate::answer::solution::Solution;
+use crate::base::number::{Lanes, Pair};
+use crate::linalg::lanes::{LaneTask, OneLaneTask};
+use crate::verify::sharpen::WORST_ERROR;
 
-/// Instances, and all that solving them takes.
-#[derive(Clone, Copy)]
-pub struct Job<'a> {
-    pub plan: &'a Prepared,
-    pub kernel: &'a Kernel,
-    pub options: &'a SolveOptions,
-    /// The inputs of the plan's tape, for one instance after another.
-    pub inputs: &'a [Complex64],
+/// Broad lanes pay for a batch of at least so many instances, of a kernel of at most this cost. Larger ones outgrow the cache.
+const FEWEST_BROAD_INSTANCES: usize = 32;
+const MOST_BROAD_COST: usize = 20_000;
+/// The real pass takes so many instances first. If it fails on too many, the others go straight to the full pass.
+const FIRST_INSTANCES: usize = 32;
+
+/// The share of failures at which trying the real pass first saves nothing. The full pass costs from three times as much at a low
+/// order to one and a half times at a high one.
+fn break_even_share(order: usize) -> f64 {
+    if order <= 10 { 0.6 } else { 0.35 }
 }
 
-impl Job<'_> {
-    /// A parameter that no coefficient uses must be finite too.
-    fn is_finite(&self, instance: usize) -> bool {
-        let width = self.plan.tape.inputs;
-        self.inputs[instance * width..][..width].iter().fold(true, |all, value| all & value.is_finite())
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Pass {
+    Real,
+    Full,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+enum Kind {
+    /// The real pass in broad lanes, where the instruction set has them.
+    Broad,
+    Batch(Pass),
+    Single(Pass),
+    Complex {
+        is_single: bool,
+    },
+    Twofold(Pass),
+    Sharpen,
+}
+
+impl LaneTask for Kind {
+    type Output = Box<dyn Engine>;
+
+    fn run<Wide: Lanes, Twin: Lanes, Single: Lanes>(self) -> Self::Output {
+        match self {
+            Self::Single(Pass::Real) => Stage::boxed(RealPass::<Single, Wide>::new(true)),
+            Self::Single(Pass::Full) => Stage::boxed(FullPass::<Single>::new()),
+            Self::Complex { is_single: true } => Stage::boxed(FullPass::<Pair<f64>>::new()),
+            Self::Complex { is_single: false } => Stage::boxed(FullPass::<Pair<Wide>>::new()),
+            Self::Batch(Pass::Full) => Stage::boxed(FullPass::<Wide>::new()),
+            _ => Stage::boxed(RealPass::<Wide, Twin>::new(true)),
+        }
     }
+}
 
-    fn bound(&self) -> usize {
-        self.plan.compiled.root_bound.unwrap_or(usize::MAX)
+struct NewBroad;
+
+impl OneLaneTask for NewBroad {
+    type Output = Box<dyn Engine>;
+
+    fn run<L: Lanes>(self) -> Self::Output {
+        Stage::boxed(RealPass::<L, L>::new(true))
     }
 }
 
-/// Lanes of some instruction set, for real or for complex coefficients.
-pub trait Engine: Send {
-    /// Fills in the solutions of the instances that pass, and leaves the others as they are.
-    fn solve(&mut self, job: Job, out: &mut [Solution]);
+struct NewTwofold(Kind);
+
+impl OneLaneTask for NewTwofold {
+    type Output = Box<dyn Engine>;
+
+    fn run<L: Lanes>(self) -> Self::Output {
+        match self.0 {
+            Kind::Twofold(Pass::Real) => Stage::boxed(RealPass::<L, L>::new(true)),
+            Kind::Twofold(Pass::Full) => Stage::boxed(FullPass::<L>::new()),
+            _ => Sharpener::<L>::boxed(),
+        }
+    }
 }
 
-/// Instances in the lanes of `T`, whose real roots are followed in those of `V`.
-struct Stage<T: Number, V: Lanes> {
-    inputs: Vec<T>,
-    slots: Vec<T>,
-    screen: Screen,
-    spectra: Spectra<T>,
-    real: RealPass<T::Real, V>,
-    full: FullPass<T>,
+/// The number of instances that each pass took, in doubles and in twice the precision.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Tally {
+    pub real: [usize; 2],
+    pub full: [usize; 2],
+    pub sharpened: usize,
+}
+
+/// One thread's engines for one kernel and one instruction set. Each is made when it is first needed.
+#[derive(Default)]
+pub struct Engines {
+    engines: Vec<(Kind, Box<dyn Engine>)>,
     open: Vec<usize>,
+    /// Those that are set aside while a pass takes others.
+    waiting: Vec<usize>,
 }
 
-impl<T: Number, V: Lanes> Stage<T, V> {
-    fn new() -> Self {
-        let (inputs, slots, screen, spectra, open) = Default::default();
-        Self { inputs, slots, screen, spectra, real: RealPass::new(true), full: FullPass::new(), open }
-    }
-
-    /// Computes and scales the coefficients of the given instances, one in each lane.
-    fn load(&mut self, job: Job, instances: &[usize]) {
-        let (tape, spectra) = (&job.plan.tape, &mut self.spectra);
-        let width = tape.inputs;
-        self.inputs.resize(width, T::zero());
-        compiled!(T::Real, {
-            for (k, input) in self.inputs.iter_mut().enumerate() {
-                // Spare lanes repeat the last instance.
-                let value = |lane: usize| job.inputs[instances[lane.min(instances.len() - 1)] * width + k];
-                *input =
-                    T::from_parts(T::Real::from_fn(|lane| value(lane).re), T::Real::from_fn(|lane| value(lane).im));
-            }
+impl Engines {
+    /// Runs a pass on the open instances, and returns their number.
+    fn run(&mut self, kind: Kind, job: Job, out: &mut [Solution]) -> usize {
+        let (set, count) = (job.options.instruction_set, self.open.len());
+        if count == 0 {
+            return 0;
+        }
+        let index = self.engines.iter().position(|own| own.0 == kind).unwrap_or_else(|| {
+            let engine = match kind {
+                Kind::Broad => set.dispatch_broad(NewBroad).unwrap_or_else(|| set.dispatch(kind)),
+                Kind::Twofold(_) | Kind::Sharpen => set.dispatch_twofold(NewTwofold(kind)),
+                _ => set.dispatch(kind),
+            };
+            self.engines.push((kind, engine));
+            self.engines.len() - 1
         });
-        tape.evaluate(&self.inputs, &mut self.slots, &mut spectra.coefficients);
-        let is_screened = job.plan.magnitude_tape.is_some() && self.screen.passes(&spectra.coefficients);
-        job.plan.model.scaler.apply(&mut spectra.coefficients, Unknowns::Fitted(0.0), &mut spectra.scales);
-        match &job.plan.magnitude_tape {
-            Some(tape) if is_screened => spectra.cancellation.clear(tape),
-            Some(tape) => spectra.cancellation.measure(tape, &self.inputs, &spectra.scales),
-            None => {}
-        }
+        self.engines[index].1.solve(job, &mut self.open, out);
+        count
     }
 
-    /// The lanes that have a curve just if their family has. It takes a vanishing coefficient to differ in that.
-    fn are_like_family(&self, job: Job) -> MaskOf<T> {
-        compiled!(T::Real, {
-            let mut are_alike = T::Real::everywhere(true);
-            if !job.plan.lanes_show_finite {
-                for coefficient in &self.spectra.coefficients {
-                    are_alike = are_alike & T::Real::zero().below(coefficient.abs1());
-                }
-            }
-            are_alike
-        })
+    /// Takes the open instances, which must be the given ones.
+    fn real_pass(&mut self, kind: Kind, job: Job, instances: &[usize], out: &mut [Solution]) -> usize {
+        let (first, others) = instances.split_at(instances.len().min(FIRST_INSTANCES));
+        self.open.truncate(first.len());
+        let mut count = self.run(kind, job, out);
+        self.waiting.clone_from(&self.open);
+        self.open.clear();
+        self.open.extend_from_slice(others);
+        if self.waiting.len() as f64 <= break_even_share(job.kernel.order) * first.len() as f64 {
+            count += self.run(kind, job, out);
+        }
+        self.open.append(&mut self.waiting);
+        count
     }
 
-    /// Writes the solutions of the lanes that passed.
-    fn store<R: Lanes>(
-        &self,
-        job: Job,
-        roots: &Roots<R>,
-        passed: MaskOf<T>,
-        instances: &[usize],
-        out: &mut [Solution],
-    ) {
-        let (n, real_only) = (job.kernel.weights.len(), job.options.skips_complex());
-        compiled!(R, {
-            let passed = T::Real::count(passed & self.are_like_family(job));
-            for (own, &instance) in instances.iter().enumerate().filter(|job| passed.lane(job.0) > 0.0) {
-                let solution = &mut out[instance];
-                solution.reset(n, Some(job.bound()), Route::Lanes);
-                solution.reserve(job.bound());
-                for (slot, x) in roots.slots.iter().zip(roots.points.chunks_exact(n)) {
-                    let (found, real) = (R::count(slot.found), R::count(slot.real));
-                    for lane in (own..R::WIDTH).step_by(T::Real::WIDTH) {
-                        let real = real.lane(lane) > 0.0;
-                        if found.lane(lane) > 0.0 && (real || !real_only) {
-                            let (residual, condition) = (slot.residual.lane(lane), slot.condition.lane(lane));
-                            let evidence = Quality {
-                                real,
-                                multiplicity: 1,
-                                residual,
-                                condition,
-                                error: slot.error.lane(lane),
-                                is_selected: true,
-                            };
-                            solution.push(x.iter().map(|value| value.complex_lane(lane)), evidence);
-                            if !real && !T::COMPLEX {
-                                solution.push_conjugate();
-                            }
-                        }
-                    }
-                }
-                solution.evidence = if real_only {
-                    Evidence::RealEigenvalues
-                } else {
-                    Evidence::of_family(job.plan.compiled.is_bound_a_volume)
-                };
-                solution.curve = job.plan.compiled.has_curve;
-                solution.report.eliminated = job.kernel.schedule.rows;
-                solution.report.eigenproblem = job.kernel.order;
-            }
-        })
+    /// Mends the blunt roots of the answers so far. Where it cannot, it opens the instance again.
+    fn sharpen(&mut self, job: Job, instances: &[usize], out: &mut [Solution]) -> usize {
+        self.waiting.clear();
+        for &instance in
+            instances.iter().filter(|&&instance| out[instance].has_blunt_root && out[instance].is_complete())
+        {
+            let is_hopeless = out[instance].estimated_errors().any(|error| error > WORST_ERROR);
+            if is_hopeless { &mut self.open } else { &mut self.waiting }.push(instance);
+        }
+        std::mem::swap(&mut self.open, &mut self.waiting);
+        let count = self.run(Kind::Sharpen, job, out);
+        self.open.append(&mut self.waiting);
+        count
     }
-}
 
-impl<T: Number, V: Lanes> Engine for Stage<T, V> {
-    fn solve(&mut self, job: Job, out: &mut [Solution]) {
-        let (mut open, plan) = (std::mem::take(&mut self.open), (&job.plan.model, job.kernel));
-        open.clear();
-        open.extend((0..out.len()).filter(|&instance| job.is_finite(instance)));
-        if let Some(tape) = &job.plan.magnitude_tape {
-            self.screen.prepare(tape, job.inputs);
+    /// Fills in the solutions of the given instances that pass, and leaves the others as they are.
+    pub fn solve(&mut self, job: Job, instances: &[usize], out: &mut [Solution]) -> Tally {
+        let (is_single, mut tally) = (out.len() == 1, Tally::default());
+        self.open.clear();
+        self.open.extend_from_slice(instances);
+        self.waiting.clear();
+        self.waiting.reserve(instances.len());
+        if job.is_complex() {
+            tally.full[0] = self.run(Kind::Complex { is_single }, job, out);
+            return tally;
         }
-        let starts_real = job.options.skips_complex() && suits_real_pass(job.kernel, job.bound());
-        for pass in (starts_real && !T::COMPLEX).then_some(Pass::Real).into_iter().chain([Pass::Full]) {
-            for instances in open.chunks(T::Real::WIDTH) {
-                self.load(job, instances);
-                if const { !T::COMPLEX } && pass == Pass::Real {
-                    let passed = self.real.run(plan, &mut self.spectra);
-                    self.store(job, &self.real.roots, passed, instances, out);
-                } else {
-                    let passed = self.full.run(plan, &mut self.spectra, job.bound(), job.options.skips_complex());
-                    self.store(job, &self.full.roots, passed, instances, out);
-                }
-            }
-            open.retain(|&instance| !out[instance].is_complete());
+        let kind = if is_single { Kind::Single } else { Kind::Batch };
+        let skips_complex = job.options.skips_complex();
+        if skips_complex && suits_real_pass(job.kernel, false) {
+            let is_broad = instances.len() >= FEWEST_BROAD_INSTANCES && job.kernel.cost() <= MOST_BROAD_COST;
+            tally.real[0] = self.real_pass(if is_broad { Kind::Broad } else { kind(Pass::Real) }, job, instances, out);
         }
-        self.open = open;
+        tally.full[0] = self.run(kind(Pass::Full), job, out);
+        if job.coefficients.have_exact_inputs {
+            tally.sharpened = self.sharpen(job, instances, out);
+        }
+        if skips_complex && suits_real_pass(job.kernel, true) {
+            tally.real[1] = self.run(Kind::Twofold(Pass::Real), job, out);
+        }
+        tally.full[1] = self.run(Kind::Twofold(Pass::Full), job, out);
+        tally
     }
-}
-
-pub fn new_engine(set: InstructionSet, single: bool, complex: bool) -> Box<dyn Engine> {
-    struct Create(bool, bool);
-    impl LaneTask for Create {
-        type Output = Box<dyn Engine>;
-        fn run<Wide: Lanes, Twin: Lanes, Single: Lanes>(self) -> Self::Output {
-            match self {
-                Self(false, false) => Box::new(Stage::<Wide, Twin>::new()),
-                Self(false, true) => Box::new(Stage::<Pair<Wide>, Wide>::new()),
-                Self(true, false) => Box::new(Stage::<Single, Wide>::new()),
-                Self(true, true) => Box::new(Stage::<Pair<f64>, f64>::new()),
-            }
-        }
-    }
-    set.dispatch(Create(single, complex))
 }

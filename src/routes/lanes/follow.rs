@@ -1,5 +1,6 @@
 //! From an eigenvalue in each lane to a verified simple root.
 
+use super::rewritten::Translator;
 use super::spectra::Spectra;
 use crate::base::number::{Field, Lanes, Mask, MaskOf, Number, Pair, compiled, largest};
 use crate::plan::matrix::recovery::ratio;
@@ -16,6 +17,8 @@ const SEPARATION: f64 = 4.0;
 pub struct Slot<L: Lanes> {
     pub found: L::Mask,
     pub real: L::Mask,
+    /// Whether its conjugate is another root, and not its mirror image either.
+    pub has_conjugate: L::Mask,
     pub residual: L,
     pub condition: L,
     pub error: L,
@@ -26,13 +29,16 @@ pub struct Follower<V: Number> {
     newton: Newton<V>,
     vector: Vec<V>,
     monomials: Vec<V>,
+    translator: Translator<V>,
+    /// A point in the template's unknowns.
+    point: Vec<V>,
 }
 
 pub struct Roots<L: Lanes> {
     pub slots: Vec<Slot<L>>,
     /// The unknowns of each slot, one slot after another.
     pub points: Vec<Pair<L>>,
-    /// Roots found, a conjugate pair counting twice.
+    /// The eigenvalues that led to roots, a conjugate pair counting twice.
     pub total: L,
     pub failed: L::Mask,
     /// The largest relative distance from an eigenvalue to its root, or error of that root.
@@ -46,18 +52,24 @@ impl<L: Lanes> Roots<L> {
     }
 
     #[inline(always)]
-    pub fn reset(&mut self, kernel: &Kernel) {
+    pub fn reset(&mut self, (model, kernel): (&Model, &Kernel)) {
         self.slots.clear();
-        self.slots.reserve(kernel.order);
+        self.slots.reserve(2 * kernel.order);
         self.points.clear();
-        self.points.reserve(kernel.order * kernel.weights.len());
+        self.points.reserve(2 * kernel.order * model.shape.unknowns());
         (self.total, self.failed, self.worst_start) = (L::zero(), L::everywhere(false), L::zero());
     }
 }
 
 impl<V: Number> Follower<V> {
     pub fn new() -> Self {
-        Self { newton: Newton::default(), vector: Vec::new(), monomials: Vec::new() }
+        Self {
+            newton: Newton::default(),
+            vector: Vec::new(),
+            monomials: Vec::new(),
+            translator: Translator::new(),
+            point: Vec::new(),
+        }
     }
 
     /// Reads the unknowns from the eigenvector of `value`.
@@ -82,27 +94,69 @@ impl<V: Number> Follower<V> {
         }
     }
 
-    /// Follows one eigenvalue in each of the given lanes.
+    /// The value of the action at the polished root, and its uncertainty.
+    #[inline(always)]
+    fn action<T: Number>(
+        &mut self,
+        kernel: &Kernel,
+        spectra: &Spectra<T>,
+        residual: V::Real,
+    ) -> (Pair<V::Real>, V::Real) {
+        let (newton, mut values) = (&self.newton, [V::zero(); 2]);
+        let Some(rewriting) = &kernel.rewriting else {
+            let mut radius = V::Real::zero();
+            for (j, &weight) in kernel.weights.iter().enumerate() {
+                values[0] = values[0].plus_multiple(V::Real::splat(weight), newton.x[j]);
+                radius = radius.plus_product(V::Real::splat(weight.abs()), newton.radius(j, residual));
+            }
+            return (values[0].cast(), radius);
+        };
+        // The second value is at a point that is off by the uncertainty, with weights that no symmetry cancels.
+        for (is_moved, value) in [false, true].into_iter().zip(&mut values) {
+            self.point.clone_from(&newton.x);
+            for (j, x) in self.point.iter_mut().enumerate().filter(|_| is_moved) {
+                *x = *x + V::from_real(newton.radius(j, residual) * V::Real::splat(2.0 - 0.83 * (j % 5) as f64));
+            }
+            self.translator.apply_changes(rewriting, &spectra.rewritten, &mut self.point);
+            for (&x, &weight) in self.point.iter().zip(&kernel.weights) {
+                *value = value.plus_multiple(V::Real::splat(weight), x);
+            }
+        }
+        (values[0].cast(), (values[1] - values[0]).abs1())
+    }
+
+    /// Follows one eigenvalue in each of the given lanes. Returns those that it leaves to complex arithmetic.
     pub fn follow<T: Number>(
         &mut self,
         (model, kernel): (&Model, &Kernel),
         spectra: &Spectra<T>,
-        (value, lanes): (V, MaskOf<V>),
+        (value, mut lanes): (V, MaskOf<V>),
         limits: NewtonLimits,
         roots: &mut Roots<V::Real>,
-    ) {
-        compiled!(V::Real, { self.recover(kernel, spectra, value) });
+    ) -> MaskOf<V> {
+        let is_imaginary = compiled!(V::Real, {
+            self.recover(kernel, spectra, value);
+            let is_imaginary = match &kernel.rewriting {
+                Some(rewriting) => {
+                    lanes & self.translator.undo_changes(rewriting, &spectra.rewritten, &mut self.newton.x)
+                }
+                None => V::Real::everywhere(false),
+            };
+            lanes = lanes & !is_imaginary;
+            is_imaginary
+        });
         let polished = self.newton.polish(&model.evaluator, &spectra.coefficients, lanes, limits);
         compiled!(V::Real, {
-            let (newton, zero, residual) = (&mut self.newton, V::Real::zero(), polished.residual);
+            let (zero, residual) = (V::Real::zero(), polished.residual);
             let mut found = polished.simple;
             if found.any() {
-                let (mut action, mut radius) = (Pair::zero(), zero);
-                for (j, &weight) in kernel.weights.iter().enumerate() {
-                    let own = newton.radius(j, residual);
-                    action = action.plus_multiple(V::Real::splat(weight), newton.x[j].cast());
-                    radius = radius.plus_product(V::Real::splat(weight.abs()), own);
-                    found = found & (V::Real::everywhere(!model.shape.nonzero[j]) | own.below(newton.x[j].abs1()));
+                let (action, radius) = self.action(kernel, spectra, residual);
+                let newton = &mut self.newton;
+                for (j, &nonzero) in model.shape.nonzero.iter().enumerate() {
+                    // A root must also differ from its mirror image.
+                    if nonzero || kernel.flipped().first() == Some(&j) {
+                        found = found & newton.radius(j, residual).below(newton.x[j].abs1());
+                    }
                 }
                 let moved = (action - value.cast()).abs1();
                 let (reach, mut rivals) = ((moved + radius) * V::Real::splat(SEPARATION), zero);
@@ -114,14 +168,25 @@ impl<V: Number> Follower<V> {
                 let start = moved.larger(radius) / (value.abs1() + V::Real::splat(SMALL_EIGENVALUE));
                 roots.worst_start = roots.worst_start.larger(V::Real::blend(found, start, zero));
                 let real = newton.tidy(residual);
-                let count = if V::COMPLEX && !T::COMPLEX { 2.0 } else { 1.0 };
-                roots.total = roots.total.plus_product(V::Real::count(found), V::Real::splat(count));
+                let has_conjugate = V::Real::everywhere(!T::COMPLEX) & zero.below(value.im());
+                roots.total = roots.total + V::Real::count(found) + V::Real::count(found & has_conjugate);
                 let (mut condition, mut error) = (zero, zero);
                 if limits.measures {
                     condition = newton.condition(&spectra.scales.factors);
-                    error = newton.relative_error(&model.evaluator, Some(&spectra.cancellation), residual, found);
+                    error = newton.relative_error(
+                        &model.evaluator,
+                        Some(&spectra.cancellation),
+                        (residual, spectra.input_error),
+                        found,
+                    );
                 }
-                roots.slots.push(Slot { found, real, residual, condition, error });
+                // A root of twice the precision is rounded on its way out.
+                let residual = if V::Real::FINENESS < 1.0 {
+                    residual.larger(V::Real::splat(f64::EPSILON / 2.0))
+                } else {
+                    residual
+                };
+                roots.slots.push(Slot { found, real, has_conjugate, residual, condition, error });
                 for (x, factor) in newton.x.iter().zip(&spectra.scales.factors) {
                     let factor = factor.repeated();
                     roots.points.push(x.scaled(factor).cast());
@@ -129,29 +194,22 @@ impl<V: Number> Follower<V> {
                 }
             }
             roots.failed = roots.failed | (lanes & !found);
-        })
+        });
+        is_imaginary
     }
+}
 
-    /// Follows every eigenvalue that `wanted` selects, packing each lane's into as few rounds as can be.
-    #[inline(always)]
-    pub fn follow_all<T: Number<Real = V::Real>>(
-        &mut self,
-        plan: (&Model, &Kernel),
-        spectra: &Spectra<T>,
-        roots: &mut Roots<V::Real>,
-        wanted: impl Fn(Pair<V::Real>) -> MaskOf<V>,
-    ) {
-        for round in 0..spectra.values.len() {
-            let (mut value, mut left) = (V::zero(), V::Real::splat(round as f64 + 0.5));
-            for &other in &spectra.values {
-                value = V::select(V::Real::zero().below(left), other.cast(), value);
-                left = left - V::Real::count(wanted(other));
-            }
-            let lanes = left.below(V::Real::zero());
-            if !lanes.any() {
-                break;
-            }
-            self.follow(plan, spectra, (value, lanes), NewtonLimits::BRIEF, roots);
-        }
+/// The eigenvalue of each lane that is number `round` among those that `wanted` selects, and the lanes that have so many.
+#[inline(always)]
+pub fn eigenvalue_of_round<L: Lanes>(
+    values: &[Pair<L>],
+    round: usize,
+    wanted: impl Fn(Pair<L>) -> L::Mask,
+) -> (Pair<L>, L::Mask) {
+    let (mut value, mut left) = (Pair::zero(), L::splat(round as f64 + 0.5));
+    for &other in values {
+        value = Pair::select(L::zero().below(left), other, value);
+        left = left - L::count(wanted(other));
     }
+    (value, left.below(L::zero()))
 }

@@ -3,14 +3,15 @@
 //! A lane passes when its eigenvalues lead to as many simple roots as the family has. When only real roots are wanted,
 //! eigenvalues far from the real axis are skipped if the lane's matrix is accurate.
 
-use super::follow::{Follower, Roots};
+use super::follow::{Follower, Roots, eigenvalue_of_round};
 use super::spectra::Spectra;
-use crate::base::number::{Field, Lanes, MaskOf, Number, Pair, compiled, largest};
+use crate::base::number::{Field, Lanes, Mask, MaskOf, Number, Pair, compiled, largest};
 use crate::linalg::lanes::francis;
 use crate::linalg::matrix::Matrix;
 use crate::plan::template::kernel::Kernel;
 use crate::poly::model::Model;
 use crate::routes::square::{REAL_MARGIN, SMALL_EIGENVALUE, TRUSTED_ERROR};
+use crate::verify::newton::NewtonLimits;
 
 pub struct FullPass<T: Number> {
     work: Matrix<T>,
@@ -24,46 +25,52 @@ impl<T: Number> FullPass<T> {
         Self { work: Matrix::default(), real: Follower::new(), complex: Follower::new(), roots: Roots::new() }
     }
 
-    /// Solves for the coefficients in `spectra`, of a family with `bound` roots. Returns the lanes that pass.
-    pub fn run(
-        &mut self,
-        plan: (&Model, &Kernel),
-        spectra: &mut Spectra<T>,
-        bound: usize,
-        real_only: bool,
-    ) -> MaskOf<T> {
+    /// Solves for the coefficients in `spectra`. Returns the lanes that pass.
+    pub fn run(&mut self, plan: (&Model, &Kernel), spectra: &mut Spectra<T>, real_only: bool) -> MaskOf<T> {
         spectra.reduce(plan.1);
         self.work.copy_from(&spectra.form.matrix);
         let (converged, roots) = (francis::eigenvalues(&mut self.work, &mut spectra.values), &mut self.roots);
         compiled!(T::Real, {
             let (zero, is_finite) = (T::Real::zero(), largest(&spectra.values).below(T::Real::splat(f64::MAX)));
             let usable = converged & is_finite & spectra.is_usable();
-            roots.reset(plan.1);
-            self.real.follow_all(
-                plan,
-                spectra,
-                roots,
-                #[inline(always)]
-                |value| usable & (T::Real::everywhere(T::COMPLEX) | value.im.magnitude().at_most(zero)),
-            );
+            roots.reset(plan);
+            for round in 0..plan.1.order {
+                let (value, lanes) = eigenvalue_of_round(
+                    &spectra.values,
+                    round,
+                    #[inline(always)]
+                    |value| usable & (T::Real::everywhere(T::COMPLEX) | value.im.magnitude().at_most(zero)),
+                );
+                if !lanes.any() {
+                    break;
+                }
+                let left = self.real.follow(plan, spectra, (value.cast(), lanes), NewtonLimits::BRIEF, roots);
+                if left.any() {
+                    self.complex.follow(plan, spectra, (value, left), NewtonLimits::BRIEF, roots);
+                }
+            }
             let trusted = T::Real::everywhere(real_only && !T::COMPLEX)
                 & usable
                 & !roots.failed
                 & spectra.error(roots.worst_start).at_most(T::Real::splat(TRUSTED_ERROR));
-            if !T::COMPLEX {
-                self.complex.follow_all(
-                    plan,
-                    spectra,
-                    roots,
+            for round in 0..if T::COMPLEX { 0 } else { plan.1.order } {
+                let (value, lanes) = eigenvalue_of_round(
+                    &spectra.values,
+                    round,
                     #[inline(always)]
                     |value| {
                         let margin = (value.abs1() + T::Real::splat(SMALL_EIGENVALUE)) * T::Real::splat(REAL_MARGIN);
                         usable & zero.below(value.im) & (!trusted | value.im.at_most(margin))
                     },
                 );
+                if !lanes.any() {
+                    break;
+                }
+                self.complex.follow(plan, spectra, (value, lanes), NewtonLimits::BRIEF, roots);
             }
-            let is_full = (roots.total - T::Real::splat(bound as f64)).magnitude().at_most(zero);
-            (usable & is_full & (!roots.failed | T::Real::everywhere(plan.1.order > bound))) | (trusted & !roots.failed)
+            let is_full = (roots.total - T::Real::splat(plan.1.roots as f64)).magnitude().at_most(zero);
+            (usable & is_full & (!roots.failed | T::Real::everywhere(plan.1.order > plan.1.roots)))
+                | (trusted & !roots.failed)
         })
     }
 }

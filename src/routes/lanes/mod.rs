@@ -1,21 +1,23 @@
 //! The whole square route in vector lanes: template, eigenvalues, eigenvectors and Newton's method.
 //!
-//! Each pass checks its own result. An instance that fails the real pass goes on to the full one, and last to LAPACK.
+//! Each pass checks its own result. An instance that fails the real pass goes on to the full one, then to both in twice the
+//! precision, and last to LAPACK.
 
 mod engine;
+mod finish;
 mod follow;
 mod full;
+mod job;
+mod loader;
 mod real;
+mod rewritten;
+mod sharpen;
 mod spectra;
+mod stage;
 
-pub use engine::{Engine, Job, new_engine};
+pub use engine::{Engines, Pass, Tally};
 pub use follow::Roots;
 pub use full::FullPass;
+pub use job::{Job, Rows};
 pub use real::RealPass;
 pub use spectra::Spectra;
-
-#[derive(Clone, Copy, PartialEq)]
-pub enum Pass {
-    Real,
-    Full,
-}

@@ -5,14 +5,14 @@
 
 use super::follow::{Follower, Roots};
 use super::spectra::Spectra;
-use crate::base::number::{Lanes, Number, Pair, compiled};
+use crate::base::number::{Lanes, Mask, Number, Pair, compiled};
 use crate::linalg::lanes::sturm::Sturm;
 use crate::plan::template::kernel::Kernel;
 use crate::poly::model::Model;
 use crate::routes::square::{REAL_MARGIN, SMALL_EIGENVALUE};
 use crate::verify::newton::NewtonLimits;
 
-/// Past this order a characteristic polynomial is too seldom accurate enough to pay.
+/// Past this order a characteristic polynomial in doubles is too seldom accurate enough to pay.
 const MOST_POLYNOMIAL_ORDER: usize = 24;
 /// An error `e` can turn two real eigenvalues into a pair `e^½` off the axis. The margin allows for errors this many
 /// times those estimated and observed.
@@ -20,9 +20,9 @@ const ERROR_ALLOWANCE: f64 = 1e3;
 /// The square of the widest margin. A wider one would no longer be small beside the gaps between eigenvalues.
 const WIDEST_MARGIN: f64 = 1e-3;
 
-/// Whether the real pass can settle a family with `bound` roots. A spurious eigenvalue would fail it.
-pub fn suits_real_pass(kernel: &Kernel, bound: usize) -> bool {
-    kernel.order == bound && bound <= MOST_POLYNOMIAL_ORDER
+/// Whether the real pass can settle a family. A spurious eigenvalue would fail it.
+pub fn suits_real_pass(kernel: &Kernel, is_twofold: bool) -> bool {
+    kernel.order == kernel.roots && (is_twofold || kernel.order <= MOST_POLYNOMIAL_ORDER)
 }
 
 /// Instances in the lanes of `L`, and their roots in those of `V`, which may hold several roots of each.
@@ -31,6 +31,8 @@ pub struct RealPass<L: Lanes, V: Lanes> {
     blocks: Vec<[L; 2]>,
     sturm: Sturm<L, V>,
     follower: Follower<V>,
+    /// For a real eigenvalue that stands for two imaginary roots, by a symmetry.
+    complex: Follower<Pair<V>>,
     pub roots: Roots<V>,
 }
 
@@ -38,7 +40,7 @@ impl<L: Lanes, V: Lanes> RealPass<L, V> {
     pub fn new(reports_residuals: bool) -> Self {
         let (blocks, sturm) = Default::default();
         let limits = NewtonLimits { measures: reports_residuals, ..NewtonLimits::ISOLATED };
-        Self { limits, blocks, sturm, follower: Follower::new(), roots: Roots::new() }
+        Self { limits, blocks, sturm, follower: Follower::new(), complex: Follower::new(), roots: Roots::new() }
     }
 
     /// Solves for the coefficients in `spectra`, which must be real. Returns the lanes that pass.
@@ -50,7 +52,7 @@ impl<L: Lanes, V: Lanes> RealPass<L, V> {
         spectra.values.clear();
         spectra.values.reserve(plan.1.order + V::WIDTH);
         compiled!(V, {
-            roots.reset(plan.1);
+            roots.reset(plan);
             sturm.find(L::blend(spectra.is_usable(), count, L::zero()));
             for bracket in &sturm.brackets {
                 for &value in V::blend(bracket.lanes, bracket.root, V::splat(f64::MAX)).parts() {
@@ -58,13 +60,17 @@ impl<L: Lanes, V: Lanes> RealPass<L, V> {
                 }
             }
             for bracket in &sturm.brackets {
-                self.follower.follow(plan, spectra, (bracket.root, bracket.lanes), self.limits, roots);
+                let left = self.follower.follow(plan, spectra, (bracket.root, bracket.lanes), self.limits, roots);
+                if left.any() {
+                    self.complex.follow(plan, spectra, (Pair::from_real(bracket.root), left), self.limits, roots);
+                }
             }
             let mut observed = L::zero();
             for &part in V::blend(roots.failed, V::one(), roots.worst_start).parts() {
                 observed = observed.larger(part);
             }
-            let margin = (spectra.error(observed) * L::splat(ERROR_ALLOWANCE)).larger(L::splat(REAL_MARGIN.powi(2)));
+            let margin = (spectra.error(observed) * L::splat(ERROR_ALLOWANCE))
+                .larger(L::splat(REAL_MARGIN.powi(2) * L::FINENESS.sqrt()));
             spectra.is_usable()
                 & margin.at_most(L::splat(WIDEST_MARGIN))
                 & sturm.is_sure(count, margin, SMALL_EIGENVALUE)

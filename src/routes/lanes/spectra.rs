@@ -1,5 +1,6 @@
 //! From the coefficients in each lane to the action matrix in Hessenberg form.
 
+use super::rewritten::Rewritten;
 use crate::base::number::{Field, Lanes, MaskOf, Number, Pair, compiled, largest};
 use crate::linalg::lanes::hessenberg::Hessenberg;
 use crate::plan::template::kernel::Kernel;
@@ -18,26 +19,49 @@ pub struct Spectra<T: Number> {
     pub coefficients: Vec<T>,
     pub scales: Scales<T::Real>,
     pub cancellation: Cancellation<T::Real>,
+    /// The error of the inputs, where that is more than this type's rounding error.
+    pub input_error: f64,
+    pub relies_on_inexact_relations: bool,
+    pub(super) rewritten: Rewritten<T>,
     work: [Vec<T>; 2],
     /// The wanted columns in terms of the basis, row by row.
     pub(super) solved: Vec<T>,
     pub(super) form: Hessenberg<T>,
     /// The ratio of the elimination's smallest pivot to its largest.
-    pivots: T::Real,
+    pub(super) pivots: T::Real,
     pub(super) values: Vec<Pair<T::Real>>,
 }
 
 impl<T: Number> Default for Spectra<T> {
     fn default() -> Self {
-        let (coefficients, scales, cancellation, work, solved, form, values) = Default::default();
-        Self { coefficients, scales, cancellation, work, solved, form, pivots: T::Real::zero(), values }
+        let (coefficients, scales, cancellation, rewritten, work, solved, form, values) = Default::default();
+        Self {
+            coefficients,
+            scales,
+            cancellation,
+            input_error: 0.0,
+            relies_on_inexact_relations: false,
+            rewritten,
+            work,
+            solved,
+            form,
+            pivots: T::Real::zero(),
+            values,
+        }
     }
 }
 
 impl<T: Number> Spectra<T> {
+    /// The errors of the coefficients over those of doubles. Errors of the inputs move the roots, and are allowed for where those
+    /// are judged. They matter here only if they break a relation that the elimination relies on.
+    #[inline(always)]
+    fn fineness(&self) -> f64 {
+        if self.relies_on_inexact_relations { 1.0 } else { T::Real::FINENESS }
+    }
+
     #[inline(always)]
     pub(super) fn is_usable(&self) -> MaskOf<T> {
-        T::Real::splat(WORST_PIVOT_RATIO).below(self.pivots)
+        T::Real::splat(WORST_PIVOT_RATIO * self.fineness()).below(self.pivots)
     }
 
     /// The relative error of the eigenvalues: as observed on those that were followed, or as the elimination suggests.
@@ -46,18 +70,26 @@ impl<T: Number> Spectra<T> {
     #[inline(always)]
     pub(super) fn error(&self, observed: T::Real) -> T::Real {
         let growth = (largest(&self.solved) + T::Real::one()) * self.cancellation.excess;
-        observed.larger(growth * T::Real::splat(ELIMINATION_ERROR) / self.pivots)
+        observed.larger(growth * T::Real::splat(ELIMINATION_ERROR * self.fineness()) / self.pivots)
     }
 
     /// Eliminates in the template, and reduces the action matrix.
     pub(super) fn reduce(&mut self, kernel: &Kernel) {
         let n = kernel.order;
-        self.pivots = if T::Real::WIDTH == 1 && !T::COMPLEX {
-            kernel.single_schedule.run(&self.coefficients, &mut self.work, &mut self.solved)
+        let coefficients = match &kernel.rewriting {
+            Some(rewriting) => {
+                self.rewritten.compute(rewriting, &self.coefficients);
+                &self.rewritten.coefficients
+            }
+            None => &self.coefficients,
+        };
+        self.pivots = if const { T::Real::WIDTH == 1 && !T::COMPLEX } {
+            kernel.single_schedule.run(coefficients, &mut self.work, &mut self.solved)
         } else {
-            kernel.schedule.run(&self.coefficients, &mut self.work, &mut self.solved)
+            kernel.schedule.run(coefficients, &mut self.work, &mut self.solved)
         };
         compiled!(T::Real, {
+            self.pivots = self.pivots / self.rewritten.condition;
             let action = &mut self.form.matrix;
             action.reset(n, n);
             let action = action.data_mut();

@@ -268,7 +268,7 @@ impl<'a, 'p, T: Scalar + PartialEq> Policy<'a, 'p, T> {
     }
 
     fn most_roots(&self) -> usize {
-        let paths = if self.may_continue() { self.proposer.budget(budgets::MOST_PATHS).left() as usize } else { 0 };
+        let paths = if self.may_continue() { self.proposer.most_paths() } else { 0 };
         self.proposer.plan_options.max_columns.max(paths)
     }
 

@@ -1,6 +1,6 @@
 //! Solving from text, and comparing with known roots.
 
-use sparseres::{Complex64, Method, PlanOptions, Solution, SolveOptions, System};
+use sparseres::{Complex64, Method, Plan, PlanOptions, Solution, SolveOptions, System};
 
 pub fn solve_with(text: &str, plan: &PlanOptions, options: &SolveOptions) -> Solution {
     sparseres::solve(&System::parse(text).unwrap(), plan, options).unwrap()
@@ -9,6 +9,20 @@ pub fn solve_with(text: &str, plan: &PlanOptions, options: &SolveOptions) -> Sol
 /// By matrices alone.
 pub fn solve(text: &str) -> Solution {
     solve_with(text, &PlanOptions::new(), &SolveOptions::new().method(Method::Resultant))
+}
+
+/// By way of its file.
+pub fn saved_plan(text: &str, options: &PlanOptions) -> Plan {
+    Plan::from_bytes(&Plan::new(&System::parse(text).unwrap(), options).unwrap().to_bytes().unwrap()).unwrap()
+}
+
+/// Whether the answer is complete, and has a root at this point.
+pub fn has(solution: &Solution, point: &[f64]) -> bool {
+    let is_near = |root: sparseres::Root| {
+        root.x.len() == point.len()
+            && root.x.iter().zip(point).all(|(x, known)| (x - known).norm() <= 1e-9 * known.abs().max(1.0))
+    };
+    solution.is_complete() && solution.roots().any(is_near)
 }
 
 /// The multiplicity of the root within a relative distance of a real point; 0 if there is none.

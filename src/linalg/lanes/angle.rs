@@ -1,0 +1,48 @@
+//! The angle of a point in the plane, to within three rounding errors.
+
+use crate::base::number::Lanes;
+use std::f64::consts::{FRAC_PI_2, FRAC_PI_4, PI, SQRT_2};
+
+/// The tangent of a sixteenth of a turn. Up to there, so many terms of the arctangent's series reach the last digit.
+const WIDEST_TANGENT: f64 = SQRT_2 - 1.0;
+const TERMS: usize = 20;
+
+/// Above -π and up to π.
+#[inline(always)]
+pub fn angle<L: Lanes>(cos: L, sin: L) -> L {
+    let (long, short) = (cos.magnitude().larger(sin.magnitude()), cos.magnitude().smaller(sin.magnitude()));
+    // A wider angle is measured from the diagonal.
+    let is_wide = (long * L::splat(WIDEST_TANGENT)).below(short);
+    let tangent = L::blend(is_wide, short - long, short) / L::blend(is_wide, short + long, long);
+    let square = tangent * tangent;
+    // The added and the subtracted terms are summed apart, so that the two chains overlap in the processor.
+    let (fourth, mut added, mut subtracted) = (square * square, L::zero(), L::zero());
+    for k in (0..TERMS / 2).rev() {
+        subtracted = L::splat(1.0 / (4 * k + 3) as f64).plus_product(subtracted, fourth);
+        added = L::splat(1.0 / (4 * k + 5) as f64).plus_product(added, fourth);
+    }
+    let mut angle = tangent.minus_product(tangent * square, subtracted.minus_product(added, square));
+    angle = L::blend(is_wide, angle + L::splat(FRAC_PI_4), angle);
+    angle = L::blend(cos.magnitude().below(sin.magnitude()), L::splat(FRAC_PI_2) - angle, angle);
+    angle = L::blend(cos.below(L::zero()), L::splat(PI) - angle, angle);
+    L::blend(sin.below(L::zero()) & angle.below(L::splat(PI)), -angle, angle)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::base::random::Random;
+
+    #[test]
+    fn it_agrees_with_the_standard_library() {
+        let mut random = Random::new(1);
+        for _ in 0..100_000 {
+            let [cos, sin] = [0; 2].map(|_| random.uniform() * 10f64.powf(3.0 * random.uniform()));
+            assert!((angle(cos, sin) / sin.atan2(cos) - 1.0).abs() <= 3.0 * f64::EPSILON, "{cos} {sin}");
+        }
+        assert_eq!(
+            [angle(1.0, 0.0), angle(0.0, -1.0), angle(-1.0, 0.0), angle(-1.0, -1e-30)],
+            [0.0, -FRAC_PI_2, PI, PI]
+        );
+    }
+}

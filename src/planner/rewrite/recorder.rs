@@ -1,0 +1,213 @@
+//! Computes with the coefficients of one random member modulo the prime, and records each operation for the lanes to repeat.
+//!
+//! What is zero for that member is zero for the family, and is left out.
+
+use crate::base::control::Budget;
+use crate::base::number::Field;
+use crate::base::random::Random;
+use crate::base::residue::Residue;
+use crate::linalg::echelon::Echelon;
+use crate::plan::rewriting::{Stage, ValueId};
+use crate::poly::program::{Product, Program};
+use num_complex::Complex64;
+use rustc_hash::FxHashMap;
+
+/// The product of two values, perhaps negated.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct Term {
+    pub factors: [ValueId; 2],
+    pub is_negative: bool,
+}
+
+#[derive(Clone)]
+enum Operation {
+    Sum(Vec<Term>),
+    /// A stage other than sums, with the number of values that it appends.
+    Block(Stage, usize),
+}
+
+#[derive(Clone)]
+pub struct Recorder {
+    residues: Vec<Residue>,
+    given: usize,
+    /// Each with its first value.
+    operations: Vec<(ValueId, Operation)>,
+    sums: FxHashMap<Vec<Term>, ValueId>,
+    /// The products so far.
+    pub products: usize,
+}
+
+impl Recorder {
+    pub const ONE: ValueId = 0;
+
+    /// The coefficients are the values from 1 on.
+    pub fn new(coefficients: &[Residue]) -> Self {
+        let residues = [&[Residue::one()], coefficients].concat();
+        Self { given: residues.len(), residues, operations: Vec::new(), sums: FxHashMap::default(), products: 0 }
+    }
+
+    pub fn residue(&self, id: ValueId) -> Residue {
+        self.residues[id as usize]
+    }
+
+    fn push(&mut self, operation: Operation, residues: impl IntoIterator<Item = Residue>) -> ValueId {
+        let first = self.residues.len() as ValueId;
+        self.operations.push((first, operation));
+        self.residues.extend(residues);
+        first
+    }
+
+    /// `None` if it is zero.
+    pub fn sum(&mut self, mut terms: Vec<Term>) -> Option<ValueId> {
+        self.products += terms.len();
+        let mut residue = Residue::zero();
+        for term in &mut terms {
+            term.factors.sort_unstable();
+            let product = self.residue(term.factors[0]) * self.residue(term.factors[1]);
+            residue = if term.is_negative { residue - product } else { residue + product };
+        }
+        terms.sort_unstable();
+        match terms[..] {
+            _ if residue.is_zero() => None,
+            [Term { factors: [Self::ONE, only], is_negative: false }] => Some(only),
+            _ if let Some(&known) = self.sums.get(&terms) => Some(known),
+            _ => {
+                let id = self.push(Operation::Sum(terms.clone()), [residue]);
+                self.sums.insert(terms, id);
+                Some(id)
+            }
+        }
+    }
+
+    /// The first `rows` columns in terms of the others, row by row, where the equations can be solved for them.
+    fn solved(&self, entries: &[[usize; 3]], rows: usize, others: usize) -> Option<Vec<Residue>> {
+        let (mut echelon, mut budget) = (Echelon::new(rows + others), Budget::new(f64::MAX));
+        for row in entries.chunk_by(|a, b| a[0] == b[0]) {
+            echelon.insert(row.iter().map(|&[_, column, value]| (column, self.residues[value])), &mut budget);
+        }
+        let mut solved = vec![Residue::zero(); rows * others];
+        for k in 0..rows {
+            for (column, value) in echelon.remainder([(k, Residue::one())].into_iter(), &mut budget) {
+                solved[k * others + column.checked_sub(rows)?] = value;
+            }
+        }
+        Some(solved)
+    }
+
+    /// Takes the entries row by row. Returns the first of the values that [`Stage::Elimination`] appends.
+    pub fn elimination(&mut self, entries: Vec<[usize; 3]>, rows: usize, others: usize) -> Option<ValueId> {
+        let solved = self.solved(&entries, rows, others)?;
+        Some(self.push(Operation::Block(Stage::Elimination { entries, rows, others }, solved.len()), solved))
+    }
+
+    /// The same for [`Stage::NullSpace`]. A random basis stands for the orthonormal one.
+    pub fn null_space(&mut self, entries: Vec<Option<ValueId>>, columns: usize, random: &mut Random) -> ValueId {
+        let (mut echelon, mut budget) = (Echelon::new(columns), Budget::new(f64::MAX));
+        for row in entries.chunks(columns) {
+            echelon.insert(
+                row.iter().enumerate().filter_map(|(column, value)| Some((column, self.residue((*value)?)))),
+                &mut budget,
+            );
+        }
+        let mut basis = Vec::new();
+        for _ in echelon.rank()..columns {
+            let free: Vec<Residue> = (0..columns).map(|_| random.residue()).collect();
+            for k in 0..columns {
+                let terms = echelon.remainder([(k, Residue::one())].into_iter(), &mut budget);
+                basis.push(terms.into_iter().fold(Residue::zero(), |sum, (column, value)| sum + value * free[column]));
+            }
+        }
+        self.push(Operation::Block(Stage::NullSpace { entries, columns }, basis.len()), basis)
+    }
+
+    /// For each operation whether the wanted values need it, and for each value the last run of sums or block that reads it.
+    fn needs(&self, wanted: impl Iterator<Item = ValueId>) -> (Vec<bool>, Vec<Option<usize>>) {
+        let mut last_reader = vec![None; self.residues.len()];
+        for id in wanted {
+            last_reader[id as usize] = Some(usize::MAX);
+        }
+        let mut is_needed = vec![false; self.operations.len()];
+        for (k, (first, operation)) in self.operations.iter().enumerate().rev() {
+            let count = if let Operation::Block(_, count) = operation { *count } else { 1 };
+            is_needed[k] = last_reader[*first as usize..][..count].iter().any(Option::is_some);
+            let operands: Vec<usize> = match operation {
+                _ if !is_needed[k] => Vec::new(),
+                Operation::Sum(terms) => terms.iter().flat_map(|term| term.factors).map(|id| id as usize).collect(),
+                Operation::Block(Stage::Elimination { entries, .. }, _) => {
+                    entries.iter().map(|entry| entry[2]).collect()
+                }
+                Operation::Block(Stage::NullSpace { entries, .. }, _) => {
+                    entries.iter().flatten().map(|&id| id as usize).collect()
+                }
+                Operation::Block(Stage::Sums { .. }, _) => Vec::new(),
+            };
+            for operand in operands {
+                last_reader[operand].get_or_insert(k);
+            }
+        }
+        (is_needed, last_reader)
+    }
+
+    /// The stages that the wanted values need, and the position that each value has in their list.
+    pub fn stages(&self, wanted: impl Iterator<Item = ValueId>) -> (Vec<Stage>, Vec<ValueId>) {
+        let (is_needed, last_reader) = self.needs(wanted);
+        let mut positions: Vec<ValueId> = (0..self.residues.len() as ValueId).collect();
+        let (mut stages, mut next) = (Vec::new(), self.given as ValueId);
+        let needed: Vec<usize> = (0..self.operations.len()).filter(|&k| is_needed[k]).collect();
+        let is_sum = |k: &usize| matches!(self.operations[*k].1, Operation::Sum(_));
+        for run in needed.chunk_by(|a, b| is_sum(a) && is_sum(b)) {
+            let (first, operation) = &self.operations[run[0]];
+            let appended: Vec<ValueId> = if let Operation::Block(stage, count) = operation {
+                stages.push(renumbered(stage, &positions));
+                (*first..first + *count as ValueId).collect()
+            } else {
+                let is_read_later = |&id: &ValueId| last_reader[id as usize] > run.last().copied();
+                let outputs: Vec<ValueId> = run.iter().map(|&k| self.operations[k].0).filter(is_read_later).collect();
+                stages.push(self.sums_stage(run, &outputs, &positions));
+                outputs
+            };
+            for id in appended {
+                positions[id as usize] = next;
+                next += 1;
+            }
+        }
+        (stages, positions)
+    }
+
+    /// Some operations that are all sums, as one stage.
+    fn sums_stage(&self, run: &[usize], outputs: &[ValueId], positions: &[ValueId]) -> Stage {
+        let sums = || {
+            run.iter().filter_map(|&k| {
+                if let (id, Operation::Sum(terms)) = &self.operations[k] { Some((*id, terms)) } else { None }
+            })
+        };
+        let first = self.operations[run[0]].0;
+        let mut inputs: Vec<ValueId> =
+            sums().flat_map(|sum| sum.1).flat_map(|term| term.factors).filter(|id| (1..first).contains(id)).collect();
+        inputs.sort_unstable();
+        inputs.dedup();
+        let slots: FxHashMap<ValueId, u32> =
+            [Self::ONE].into_iter().chain(inputs.iter().copied()).chain(sums().map(|sum| sum.0)).zip(0..).collect();
+        let signs = [1.0, -1.0].map(|sign| Complex64::from(sign).into());
+        let product = |term: &Term| Product {
+            scale: signs[usize::from(term.is_negative)],
+            left: slots[&term.factors[0]],
+            right: slots[&term.factors[1]],
+        };
+        let nodes = sums().map(|sum| sum.1.iter().map(product).collect()).collect();
+        let program = Program { inputs: inputs.len(), nodes, outputs: outputs.iter().map(|id| slots[id]).collect() };
+        Stage::Sums { inputs: inputs.iter().map(|&id| positions[id as usize]).collect(), program }
+    }
+}
+
+fn renumbered(stage: &Stage, positions: &[ValueId]) -> Stage {
+    let mut stage = stage.clone();
+    match &mut stage {
+        Stage::Elimination { entries, .. } => {
+            entries.iter_mut().for_each(|entry| entry[2] = positions[entry[2]] as usize)
+        }
+        Stage::NullSpace { entries, .. } => entries.iter_mut().flatten().for_each(|id| *id = positions[*id as usize]),
+        Stage::Sums { inputs, .. } => inputs.iter_mut().for_each(|id| *id = positions[*id as usize]),
+    }
+    stage
+}

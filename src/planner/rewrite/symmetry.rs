@@ -1,0 +1,58 @@
+//! Divides out a change of signs that takes roots to roots.
+//!
+//! If the terms of each equation all have an even degree in some unknowns, or all an odd one, those may change sign together.
+//! The square of one and the ratios of the others to it do not, and in them there are half as many roots.
+
+use super::form::Form;
+use super::polynomial::degree_in;
+use crate::base::random::Random;
+use crate::plan::rewriting::Change;
+
+/// The unknowns that are tried as the one that is squared.
+const MOST_CHOICES: usize = 2;
+
+/// A basis of the sets of unknowns, as bits, in which all terms of each equation have the same parity.
+fn flipping_sets(form: &Form) -> Vec<u64> {
+    let bits = |monomial: &Vec<i32>| {
+        monomial.iter().enumerate().fold(0u64, |bits, (j, power)| bits | ((*power & 1) as u64) << j)
+    };
+    let mut basis: Vec<u64> = (0..form.unknowns()).map(|j| 1 << j).collect();
+    for equation in &form.equations {
+        for pair in equation.0.windows(2) {
+            let is_broken = |set: &u64| (set & (bits(&pair[0].0) ^ bits(&pair[1].0))).count_ones() % 2 == 1;
+            if let Some(first) = basis.iter().position(is_broken).map(|k| basis.remove(k)) {
+                basis.iter_mut().filter(|set| is_broken(set)).for_each(|set| *set ^= first);
+            }
+        }
+    }
+    basis
+}
+
+fn divided(form: &Form, flipped: Vec<usize>) -> Form {
+    let (mut next, first) = (form.clone(), flipped[0]);
+    for equation in &mut next.equations {
+        let lowest = equation.monomials().map(|monomial| degree_in(monomial, &flipped)).min().unwrap_or(0);
+        *equation = equation.mapped(|monomial| {
+            let mut image = monomial.clone();
+            image[first] = (degree_in(monomial, &flipped) - lowest) / 2;
+            Some(image)
+        });
+    }
+    for &j in &flipped[1..] {
+        next.names[j] = format!("{}/{}", form.names[j], form.names[first]);
+    }
+    next.names[first] = format!("{}^2", form.names[first]);
+    next.steps.push(format!("divided out the symmetry that changes the signs of {}", form.names_of(&flipped)));
+    next.changes.push(Change::Symmetry { flipped });
+    next
+}
+
+pub fn without_symmetry(form: &Form, _: &mut Random) -> Vec<Form> {
+    let Some(set) =
+        flipping_sets(form).into_iter().max_by_key(|set| set.count_ones()).filter(|_| form.changes.is_empty())
+    else {
+        return Vec::new();
+    };
+    let flipped: Vec<usize> = (0..form.unknowns()).rev().filter(|j| set >> j & 1 == 1).collect();
+    (0..flipped.len().min(MOST_CHOICES)).map(|k| divided(form, [&flipped[k..], &flipped[..k]].concat())).collect()
+}

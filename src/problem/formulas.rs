@@ -1,0 +1,169 @@
+//! Evaluates some nodes of a problem in vector lanes, for real numbers, with an estimate of each value's error.
+//!
+//! It does for a batch what the [`Estimator`] does for one instance, but knows no function of a parameter.
+
+use super::estimator::Estimator;
+use super::graph::{Node, NodeId, Summand, depending_on, needed_by, varying};
+use super::statement::Problem;
+use crate::base::number::Lanes;
+
+#[derive(Clone, Copy)]
+pub struct LaneEstimate<L> {
+    pub value: L,
+    /// NaN or infinite where the value is undefined.
+    pub error: L,
+}
+
+impl<L: Lanes> LaneEstimate<L> {
+    #[inline(always)]
+    pub fn exactly(value: L) -> Self {
+        Self { value, error: L::zero() }
+    }
+
+    #[inline(always)]
+    fn rounded(value: L, error: L) -> Self {
+        Self { value, error: error.plus_product(value.magnitude(), L::splat(f64::EPSILON)) }
+    }
+
+    #[inline(always)]
+    fn times(self, other: Self) -> Self {
+        let (size, other_size) = (self.value.magnitude(), other.value.magnitude());
+        let underflow = L::blend(L::zero().below(size.smaller(other_size)), L::splat(f64::MIN_POSITIVE), L::zero());
+        let error = underflow.plus_product(size + self.error, other.error).plus_product(other_size, self.error);
+        Self::rounded(self.value * other.value, error)
+    }
+
+    #[inline(always)]
+    fn inverse(self) -> Self {
+        let (value, least) = (self.value.inverse(), (self.value.magnitude() - self.error).larger(L::zero()));
+        Self::rounded(value, value.magnitude() * self.error / least)
+    }
+}
+
+/// Operands are positions among the steps.
+#[derive(Clone, Debug)]
+enum Step {
+    Constant { value: f64, error: f64 },
+    Parameter(usize),
+    Unknown(usize),
+    Angle(usize),
+    Sum(Vec<Summand>),
+    Product(NodeId, NodeId),
+    Power(NodeId, i32),
+}
+
+#[derive(Clone, Debug)]
+pub struct Formulas {
+    steps: Vec<Step>,
+    /// The steps from here on depend on an unknown.
+    first_of_point: usize,
+    outputs: Vec<NodeId>,
+}
+
+/// The unknowns of a root, and its angles.
+#[derive(Clone, Copy)]
+pub struct Point<'a, L> {
+    pub x: &'a [LaneEstimate<L>],
+    pub angles: &'a [LaneEstimate<L>],
+}
+
+impl Formulas {
+    /// `None` if the outputs need a function of a parameter, or a number that is not real.
+    pub fn new(problem: &Problem, outputs: &[NodeId]) -> Option<Self> {
+        let nodes = &problem.nodes;
+        let (is_needed, is_varying) = (needed_by(nodes, outputs.iter().copied()), varying(nodes));
+        let has_parameter = depending_on(nodes, |node| matches!(node, Node::Parameter(_)));
+        let constants = Estimator::new(problem, outputs.iter().copied());
+        let mut order: Vec<usize> = (0..nodes.len()).filter(|&id| is_needed[id]).collect();
+        order.sort_by_key(|&id| is_varying[id]);
+
+        let (mut positions, mut steps) = (vec![0; nodes.len()], Vec::new());
+        for &id in &order {
+            let (mut node, constant) = (nodes[id].clone(), constants.value(id as NodeId));
+            node.renumber(&positions);
+            positions[id] = steps.len() as NodeId;
+            steps.push(match node {
+                _ if !is_varying[id] && !has_parameter[id] && constant.value.im == 0.0 => {
+                    Step::Constant { value: constant.value.re, error: constant.error }
+                }
+                Node::Parameter(index) => Step::Parameter(index),
+                Node::Unknown(index) => Step::Unknown(index),
+                Node::Angle(index) => Step::Angle(index),
+                Node::Sum(summands) => Step::Sum(summands),
+                Node::Product(left, right) => Step::Product(left, right),
+                Node::Power(base, exponent) => Step::Power(base, exponent),
+                Node::Constant(_) | Node::Function(..) => return None,
+            });
+        }
+        let first_of_point = order.partition_point(|&id| !is_varying[id]);
+        Some(Self { steps, first_of_point, outputs: outputs.iter().map(|&id| positions[id as usize]).collect() })
+    }
+
+    #[inline(always)]
+    fn value<L: Lanes>(step: &Step, parameters: &[L], point: Point<L>, values: &[LaneEstimate<L>]) -> LaneEstimate<L> {
+        match *step {
+            Step::Constant { value, error } => LaneEstimate { value: L::splat(value), error: L::splat(error) },
+            Step::Parameter(index) => LaneEstimate::exactly(parameters[index]),
+            Step::Unknown(index) => point.x[index],
+            Step::Angle(index) => point.angles[index],
+            Step::Sum(ref summands) => {
+                let mut sum = LaneEstimate::exactly(L::zero());
+                for summand in summands {
+                    let LaneEstimate { value, error } = values[summand.node as usize];
+                    let value = if summand.is_negative { sum.value - value } else { sum.value + value };
+                    sum = LaneEstimate::rounded(value, sum.error + error);
+                }
+                sum
+            }
+            Step::Product(left, right) => values[left as usize].times(values[right as usize]),
+            Step::Power(base, exponent) => {
+                let base = if exponent < 0 { values[base as usize].inverse() } else { values[base as usize] };
+                let mut power = LaneEstimate::exactly(L::one());
+                for _ in 0..exponent.unsigned_abs() {
+                    power = power.times(base);
+                }
+                power
+            }
+        }
+    }
+
+    /// Fills in the values that depend on no unknown.
+    #[inline(always)]
+    pub fn set_parameters<L: Lanes>(&self, parameters: &[L], values: &mut Vec<LaneEstimate<L>>) {
+        values.resize(self.steps.len(), LaneEstimate::exactly(L::zero()));
+        for k in 0..self.first_of_point {
+            values[k] = Self::value(&self.steps[k], parameters, Point { x: &[], angles: &[] }, values);
+        }
+    }
+
+    /// Fills in the others.
+    #[inline(always)]
+    pub fn set_point<L: Lanes>(&self, point: Point<L>, values: &mut [LaneEstimate<L>]) {
+        for k in self.first_of_point..self.steps.len() {
+            values[k] = Self::value(&self.steps[k], &[], point, values);
+        }
+    }
+
+    /// Where each output stands among the values.
+    pub fn outputs(&self) -> &[NodeId] {
+        &self.outputs
+    }
+}
+
+/// What the lanes test besides the equations. Whatever is missing is left to a test of one instance at a time.
+#[derive(Clone, Debug)]
+pub struct LaneTests {
+    pub assumptions: Option<Formulas>,
+    /// The exclusions, and then the inequalities.
+    pub selection: Option<Formulas>,
+}
+
+impl LaneTests {
+    pub fn new(problem: &Problem) -> Self {
+        let selection: Vec<NodeId> = problem.excluded().chain(problem.condition_nodes()).collect();
+        Self {
+            assumptions: Formulas::new(problem, &problem.assumptions),
+            selection: Formulas::new(problem, &selection),
+        }
+    }
+}
