@@ -101,7 +101,7 @@ fn what_is_excluded_is_divided_out_of_a_rotation() {
         parameters n[1..6][1..3], p[1..6][1..3], side[1..6]
         {TURN} dot(n[k], turn(p[k]) + t) = side[k] for k in 1..6;"
     );
-    let plan = assert_rewritten(&text, 8, &["excluded"]);
+    let plan = assert_rewritten(&text, 8, &["by minors"]);
     assert!(plan.template_size().unwrap().0 <= 30, "{}", plan.explanation());
 }
 

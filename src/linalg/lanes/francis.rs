@@ -195,7 +195,7 @@ mod tests {
                 form.eigenvector(value, &mut vector);
                 let x: Vec<_> = vector.iter().map(|entry| entry.complex_lane(lane)).collect();
                 let misfit = |i: usize| (0..n).map(|j| a[(i, j)] * x[j]).sum::<Complex64>() - known * x[i];
-                assert!((0..n).all(|i| misfit(i).norm() < 1e-8 * crate::base::number::norm(&x)));
+                assert!((0..n).all(|i| misfit(i).norm() < 1e-8 * crate::base::number::largest(&x)));
             }
         }
     }

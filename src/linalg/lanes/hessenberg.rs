@@ -8,6 +8,10 @@ use crate::linalg::matrix::Matrix;
 const BALANCE_SWEEPS: usize = 1;
 /// Rows or columns that take a reflector together, so that their sums overlap in the processor.
 const TOGETHER: usize = 4;
+/// Each step of Hyman's recurrence multiplies by about the eigenvalue. Past this order it starts low, so that a far root does
+/// not overflow it.
+const MOST_PLAIN_ORDER: usize = 12;
+const SMALL_START: f64 = 1e-200;
 
 /// Scales rows and columns by powers of two, leaving the diagonal out of their norms as Parlett and Reinsch do. An
 /// eigenvector of the result, times `scales`, is one of the original.
@@ -186,7 +190,7 @@ impl<T: Number> Hessenberg<T> {
         x.resize(n, V::zero());
         compiled!(V::Real, {
             let (h, x) = (self.matrix.data(), &mut x[..]);
-            x[n - 1] = V::one();
+            x[n - 1] = V::from_real(V::Real::splat(if n > MOST_PLAIN_ORDER { SMALL_START } else { 1.0 }));
             for i in (1..n).rev() {
                 let mut sum = V::zero();
                 for j in (i..n).rev() {

@@ -55,6 +55,32 @@ fn without_common_monomials(matrix: &[Vec<Polynomial>], columns: usize) -> Vec<V
     divided
 }
 
+/// What is excluded and holds none of the unknowns, in those that are kept.
+fn excluded_without(form: &Form, unknowns: &[usize], kept: &[usize]) -> Vec<Polynomial> {
+    let free = form.excluded.iter().filter(|own| own.degree_in(unknowns) == 0);
+    free.map(|own| own.mapped(|monomial| Some(exponents_of(monomial, kept)))).collect()
+}
+
+/// Divides each of the first columns by what is excluded, as often as it goes. Clearing a denominator leaves such factors, and
+/// the minors would be far dearer with them.
+fn divide_columns(
+    matrix: &mut [Vec<Polynomial>],
+    columns: usize,
+    excluded: &[Polynomial],
+    recorder: &mut Recorder,
+) -> Option<()> {
+    for column in 0..columns {
+        let mut entries: Vec<Polynomial> = matrix.iter().map(|row| row[column].clone()).collect();
+        for factor in excluded {
+            recorder.divide_out(&mut entries, factor)?;
+        }
+        for (row, entry) in matrix.iter_mut().zip(entries) {
+            row[column] = entry;
+        }
+    }
+    Some(())
+}
+
 /// The equation with the unknowns replaced by their values from each choice of as many rows, and cleared of denominators.
 fn by_cramer(
     form: &mut Form,
@@ -72,9 +98,7 @@ fn by_cramer(
     let (top, one) = (equation.degree_in(unknowns), Polynomial::monomial(vec![0; kept.len()]));
     let homogeneous =
         equation.mapped(|monomial| Some([&monomial[..], &[top - degree_in(monomial, unknowns)]].concat()));
-    let excluded: Vec<Polynomial> = (form.excluded.iter().filter(|own| own.degree_in(unknowns) == 0))
-        .map(|own| own.mapped(|monomial| Some(exponents_of(monomial, &kept))))
-        .collect();
+    let excluded = excluded_without(form, unknowns, &kept);
     let mut equations = Vec::new();
     for choice in 0..cofactors[0].len().min(MOST_CHOICES) {
         let mut solution = Vec::new();
@@ -109,7 +133,9 @@ fn eliminated(mut form: Form, unknowns: Vec<usize>) -> Option<Form> {
     let mut equations: Vec<Polynomial> = others.iter().map(|own| entry(own, unknowns.len())).collect();
     let (names, is_square) = (form.names_of(&unknowns), matrix.len() == unknowns.len());
     let order = unknowns.len() + usize::from(!is_square);
-    let found = minors(&without_common_monomials(&matrix, unknowns.len()), order, &mut form.recorder)?;
+    let mut divided = without_common_monomials(&matrix, unknowns.len());
+    divide_columns(&mut divided, unknowns.len(), &excluded_without(&form, &unknowns, &kept), &mut form.recorder)?;
+    let found = minors(&divided, order, &mut form.recorder)?;
     let (excluded, step) = if is_square {
         (found, format!("set aside {names}, which the other unknowns determine"))
     } else {
@@ -132,7 +158,16 @@ fn linear_unknowns(form: &Form) -> Vec<usize> {
     (0..form.unknowns()).filter(|&j| form.equations.iter().all(|own| own.degree_in(&[j]) <= 1)).collect()
 }
 
+/// An unknown that stands linearly in just one equation, as s does in `s w = 1`. It must be set aside before any minor is
+/// taken: it would only multiply each by w, and w could then not be divided out.
+fn lone_unknown(form: &Form) -> Option<usize> {
+    linear_unknowns(form).into_iter().rfind(|&j| holding(form, &[j]) == 1 && form.unknowns() > 1)
+}
+
 pub fn by_minors(form: &Form, _: &mut Random) -> Vec<Form> {
+    if lone_unknown(form).is_some() {
+        return Vec::new();
+    }
     let is_linear = |set: &[usize]| {
         set.len() < form.unknowns().min(HIGHEST_ORDER)
             && form.equations.iter().all(|own| own.degree_in(set) <= 1)
@@ -146,6 +181,9 @@ pub fn by_minors(form: &Form, _: &mut Random) -> Vec<Form> {
 
 /// Where all equations but one are linear in some unknowns, and that one is quadratic.
 pub fn by_minors_and_cramer(form: &Form, _: &mut Random) -> Vec<Form> {
+    if lone_unknown(form).is_some() {
+        return Vec::new();
+    }
     let count = |set: &[usize], degree: i32| form.equations.iter().filter(|own| own.degree_in(set) == degree).count();
     let is_nearly_linear = |set: &[usize]| {
         (2..form.unknowns().min(HIGHEST_ORDER)).contains(&set.len())
@@ -157,10 +195,8 @@ pub fn by_minors_and_cramer(form: &Form, _: &mut Random) -> Vec<Form> {
     sets.into_iter().take(1).filter_map(|set| eliminated(form.clone(), set)).collect()
 }
 
-/// An unknown that stands linearly in just one equation, as s does in `s w = 1`.
 pub fn without_lone_unknown(form: &Form, _: &mut Random) -> Vec<Form> {
-    let lone = linear_unknowns(form).into_iter().rfind(|&j| holding(form, &[j]) == 1 && form.unknowns() > 1);
-    lone.and_then(|j| eliminated(form.clone(), vec![j])).into_iter().collect()
+    lone_unknown(form).and_then(|j| eliminated(form.clone(), vec![j])).into_iter().collect()
 }
 
 /// The others modulo the simplest equation that is not linear, such as a sphere, if that lowers a degree or the number of terms.

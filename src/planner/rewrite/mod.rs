@@ -18,6 +18,7 @@ use crate::base::control::{Work, within_limits};
 use crate::base::error::Result;
 use crate::base::random::Random;
 use crate::exact::residues::count_roots;
+use crate::poly::monomial::count_up_to;
 use crate::poly::shape::Shape;
 
 type Rewrite = fn(&Form, &mut Random) -> Vec<Form>;
@@ -84,6 +85,18 @@ pub struct Candidate {
     pub roots: usize,
 }
 
+/// Substitution trades unknowns for degree, and may leave many forms of few unknowns that have no small template. So that they
+/// do not use up the work, the form with the fewest monomials up to its degree goes second.
+fn promote_lowest_degree(candidates: &mut [Candidate]) {
+    let size = |Candidate { form, .. }: &Candidate| {
+        let degree = form.equations.iter().map(|own| own.degree()).max().unwrap_or(0);
+        (!form.has_symmetry(), count_up_to(form.unknowns(), degree) as u64)
+    };
+    if let Some(best) = (0..candidates.len()).min_by_key(|&k| size(&candidates[k])).filter(|&best| best > 1) {
+        candidates[1..=best].rotate_right(1);
+    }
+}
+
 /// The forms of a family with so many roots, the most promising first.
 pub fn candidates(given: Form, roots: usize, random: &mut Random, work: &mut Work) -> Result<Vec<Candidate>> {
     let mut forms = work.share(0.3, |work| all_forms(given, random, work))?;
@@ -99,5 +112,6 @@ pub fn candidates(given: Form, roots: usize, random: &mut Random, work: &mut Wor
             candidates.extend(own.map(|form| Candidate { shape: form.shape(), form, roots }));
         }
     }
+    promote_lowest_degree(&mut candidates);
     Ok(candidates)
 }
