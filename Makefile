@@ -7,9 +7,9 @@ VERSION := $(shell sed -n 's/^version = "\(.*\)"/\1/p' Cargo.toml)
 SONAME = libsparseres.so.1
 FILL = sed -e 's|@PREFIX@|$(abspath $(PREFIX))|' -e 's|@LIBDIR@|$(abspath $(LIBDIR))|' -e 's|@VERSION@|$(VERSION)|' \
 	-e 's|@SONAME@|$(SONAME)|' -e "s|@OPENBLAS@|$$(pkg-config --libs openblas)|" \
-	-e "s|@LIB_TO_INCLUDE@|$$(realpath -ms --relative-to='$(LIBDIR)' '$(PREFIX)/include')|"
+	-e "s|@LIB_TO_PREFIX@|$$(realpath -ms --relative-to='$(LIBDIR)' '$(PREFIX)')|"
 
-.PHONY: build openblas demo test test-c test-install test-cargo header install uninstall bench lint-python clean
+.PHONY: build openblas demo test test-c test-install test-export test-cargo header install uninstall bench lint-python clean
 
 build: openblas
 	$(CARGO) build --release
@@ -30,11 +30,16 @@ test: openblas
 	$(MAKE) test-c test-install CARGO=true
 
 test-c:
-	$(MAKE) -C c_examples run run-cpp valgrind
+	$(MAKE) -C c_examples run run-cpp run-exported valgrind
 	tests/c/run.sh $(abspath $(RELEASE))
 
 test-install:
 	tests/install/run.sh
+
+# This installs two cross-compilers and an emulator, so it is no part of `make test`.
+test-export: build
+	@packaging/need.sh g++ gcc-arm-none-eabi libnewlib-arm-none-eabi gcc-aarch64-linux-gnu libc6-dev-arm64-cross qemu-user
+	tests/export/run.sh $(abspath $(RELEASE))/sparseres
 
 # This compiles the crate three more times, so it is no part of `make test`.
 test-cargo: openblas

@@ -1,5 +1,6 @@
 # `make run` builds and runs every C example; `make run-cpp` the C++ one, which needs Eigen; `make valgrind` checks the
-# C examples for leaks. They link the library in ../target/release, and build it first.
+# C examples for leaks. They link the library in ../target/release, and build it first. `make run-exported` runs the
+# example in exported/, which links no library.
 
 LIBRARY ?= $(abspath $(or $(CARGO_TARGET_DIR),../target)/release)
 CFLAGS ?= -O2 -g
@@ -10,7 +11,7 @@ LINK = -L$(LIBRARY) -Wl,-rpath,$(LIBRARY) -lsparseres -lm
 # offline saves the plan that online loads, so it comes first.
 EXAMPLES = first offline online paper_ring paper_camera two_links batch samples volume joint_eigen companion gcd ransac ring arm
 
-.PHONY: all library run run-cpp valgrind clean
+.PHONY: all library run run-cpp run-exported valgrind clean
 all: $(EXAMPLES:%=build/%)
 
 library:
@@ -30,8 +31,11 @@ run: all
 run-cpp: build/eigen
 	build/eigen
 
+run-exported: library
+	$(MAKE) -C exported run SPARSERES=$(LIBRARY)/sparseres
+
 valgrind:
 	@$(MAKE) --no-print-directory run RUNNER="valgrind --quiet --leak-check=full --error-exitcode=1" >/dev/null
 
 clean:
-	rm -rf build
+	rm -rf build exported/build

@@ -537,6 +537,31 @@ sparseres_status sparseres_arm_solve(struct sparseres_arm *solver,
 sparseres_status sparseres_arm_forward(const struct sparseres_arm *solver, const double *joints, double *pose);
 
 /**
+ * Writes a solver for the plan's real roots, in C that needs no library, to a path such as "folder/name.c". Its header goes to
+ * "folder/name.h", and its function is name_solve. It fails if the family is not real or the plan has no template.
+ */
+sparseres_status sparseres_plan_export(const struct sparseres_plan *plan,
+                                       const char *path);
+
+/**
+ * The text that sparseres_plan_export writes to name.c.
+ */
+sparseres_status sparseres_plan_export_source(const struct sparseres_plan *plan,
+                                              const char *name,
+                                              char *buffer,
+                                              size_t capacity,
+                                              size_t *length);
+
+/**
+ * The text that sparseres_plan_export writes to name.h.
+ */
+sparseres_status sparseres_plan_export_header(const struct sparseres_plan *plan,
+                                              const char *name,
+                                              char *buffer,
+                                              size_t capacity,
+                                              size_t *length);
+
+/**
  * Finds the common divisor of the highest degree that two real polynomials have within their noise. The basis is
  * the power, Bernstein or scaled Bernstein one, and coefficients come lowest index first.
  */

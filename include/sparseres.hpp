@@ -134,6 +134,8 @@ class Plan : public Handle<sparseres_plan, sparseres_plan_free> {
         : Handle(sparseres_plan_new, system.get(), options.get()) {}
     static Plan load(const std::string &path) { return Plan(sparseres_plan_load, path.c_str()); }
     void save(const std::string &path) const { check(sparseres_plan_save(get(), path.c_str())); }
+    /// Writes a solver in C that needs no library to a path such as "folder/name.c", and its header to "folder/name.h".
+    void export_to(const std::string &path) const { check(sparseres_plan_export(get(), path.c_str())); }
     std::vector<std::string> variables() const {
         return detail::names(get(), sparseres_plan_variable_count, sparseres_plan_variable_name);
     }

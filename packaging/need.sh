@@ -7,6 +7,11 @@ is_there() {
     libopenblas-dev) pkg-config --exists openblas ;;
     libeigen3-dev) pkg-config --exists eigen3 ;;
     libopengv-dev) test -d /usr/include/opengv ;;
+    gcc-arm-none-eabi) command -v arm-none-eabi-gcc ;;
+    libnewlib-arm-none-eabi) test -f "$(arm-none-eabi-gcc -print-file-name=libm.a)" ;;
+    gcc-aarch64-linux-gnu) command -v aarch64-linux-gnu-gcc ;;
+    libc6-dev-arm64-cross) test -f "$(aarch64-linux-gnu-gcc -print-file-name=libm.a)" ;;
+    qemu-user) command -v qemu-aarch64 ;;
     phcpack) command -v phc ;;
     python3-venv) python3 -c 'import ensurepip' ;;
     *) command -v "$1" ;;

@@ -29,6 +29,7 @@ mod base;
 mod capi;
 mod eigen;
 mod exact;
+mod export;
 mod formats;
 mod gcd;
 #[allow(unsafe_code)]
@@ -54,6 +55,7 @@ pub use apps::ring::{Conformation, Conformations, Ring};
 pub use base::error::{Error, ErrorKind, Result};
 pub use eigen::companion::{Companion, Interpolation, iterate_roots};
 pub use eigen::joint::{JointEigen, JointMethod, JointOptions, joint_eigen};
+pub use export::ExportedSolver;
 pub use formats::original::Supports;
 pub use gcd::divisor::{Gcd, approximate_gcd};
 pub use gcd::multiple::{DistinctRoots, MultipleRoot, distinct_roots};

@@ -17,7 +17,7 @@ pub const SHARP_ERROR: f64 = 1e-10;
 const NEAR_BOUND: f64 = SHARP_ERROR;
 const NEAR_BOUND_ROUNDINGS: f64 = 1e3;
 /// A coordinate may be this many times as far from a moved origin as from zero. Its error grows as much.
-const MOST_CANCELLATION: f64 = 2.0;
+pub const MOST_CANCELLATION: f64 = 2.0;
 
 /// For a root from doubles whose largest coordinate has this size, the part of a generous bound on a coordinate's error that is
 /// the same for all.

@@ -2,6 +2,8 @@
 
 /// Bytes in a system, support, matrix or plan file, and in one line of a table. Batch tables may be of any length.
 pub const FILE_BYTES: usize = 16 << 20;
+/// Bytes of a system's text that a plan keeps, for an exported solver to quote. A longer text is not kept.
+pub const QUOTED_BYTES: usize = 1 << 20;
 /// Brackets open at once. The parser recurses on them, and must fit a small thread stack.
 pub const NESTING: usize = 100;
 /// Absolute value of one exponent in a system.

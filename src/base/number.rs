@@ -151,6 +151,18 @@ pub trait Lanes: Number<Real = Self> + Div<Output = Self> + bytemuck::Pod {
         Self::zero().below(Self::splat(f64::from(u8::from(truth))))
     }
 
+    /// `self`, or NaN where `other` is not finite.
+    #[inline(always)]
+    fn spoilt_by(self, other: Self) -> Self {
+        self.plus_product(other, Self::zero())
+    }
+
+    /// A function of the standard library, with the name that it has in C. It is no more precise than a double.
+    #[inline(always)]
+    fn applied(self, _name: &'static str, function: fn(f64) -> f64) -> Self {
+        Self::from_fn(|lane| function(self.lane(lane)))
+    }
+
     /// 1 where the mask holds, and 0 elsewhere.
     #[inline(always)]
     fn count(mask: Self::Mask) -> Self {
@@ -358,7 +370,7 @@ pub fn largest<T: Number>(values: &[T]) -> T::Real {
     let (mut most, mut sum) = (T::Real::zero(), T::Real::zero());
     for value in values {
         most = most.larger(value.abs1());
-        sum = sum.plus_product(value.abs1(), T::Real::zero());
+        sum = sum.spoilt_by(value.abs1());
     }
     most + sum
 }

@@ -7,6 +7,7 @@
 
 mod apps;
 mod constants;
+mod export;
 mod gcd;
 mod options;
 mod plan;

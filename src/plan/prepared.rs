@@ -46,6 +46,8 @@ pub struct CompiledPlan {
     /// The relations that the planner saw among the parameters of its samples, in words.
     pub sample_relations: Vec<String>,
     pub special: Option<Special>,
+    /// The text of the system, for an exported solver to quote. It is never read again.
+    pub text: Option<String>,
 }
 
 /// A second plan of a family, for instances like the samples. It assumes their relations.

@@ -141,6 +141,7 @@ impl Built {
             rewriting: choice.and_then(|choice| choice.rewriting),
             sample_relations: Vec::new(),
             special: None,
+            text: system.text.clone(),
         };
         Ok(Self { compiled, cost })
     }

@@ -213,7 +213,7 @@ impl<T: Number> Evaluation<T> {
         let (mut worst, mut poison) = (T::Real::zero(), T::Real::zero());
         for (value, &size) in self.values.iter().zip(&self.sizes) {
             worst = worst.larger(value.abs1() / (size + T::Real::splat(f64::MIN_POSITIVE)));
-            poison = poison.plus_product(size, T::Real::zero());
+            poison = poison.spoilt_by(size);
         }
         worst + poison
     }

@@ -4,13 +4,13 @@
 //! polynomial most alike is a least-squares solution whose matrix depends on the supports alone.
 
 use super::shape::Shape;
-use crate::base::number::{Field, Lanes, Mask, Number, compiled, refill};
+use crate::base::number::{Field, Lanes, Mask, MaskOf, Number, compiled, refill};
 use std::ops::Range;
 
 /// Keeps the normal equations regular where a direction of scaling changes nothing.
 const RIDGE: f64 = 1e-6;
 /// Zero coefficients are left out by iterating the solve that includes them; this many rounds settle it to a few bits.
-const ROUNDS_WITH_ZEROS: usize = 24;
+pub const ROUNDS_WITH_ZEROS: usize = 24;
 
 /// Every power of two up to this, either way, is a normal double.
 const WIDEST_STEP: f64 = 1022.0;
@@ -38,7 +38,7 @@ pub struct Scaler {
 pub struct Scales<L> {
     /// The input's unknown is this times the scaled one.
     pub factors: Vec<L>,
-    logarithms: Vec<L>,
+    pub logarithms: Vec<L>,
     sizes: Vec<L>,
     /// For each term, the binary exponent of its coefficient before scaling, and what was added to that.
     pub exponents: Vec<L>,
@@ -101,8 +101,9 @@ impl Scaler {
         }
     }
 
+    /// Fits the lanes in which no coefficient is zero, and returns the others.
     #[inline(always)]
-    fn fit<T: Number>(&self, coefficients: &[T], scales: &mut Scales<T::Real>) {
+    pub fn fit<T: Number>(&self, coefficients: &[T], scales: &mut Scales<T::Real>) -> MaskOf<T> {
         let zero = T::Real::zero();
         let mut has_zero = T::Real::everywhere(false);
         for coefficient in coefficients {
@@ -117,21 +118,26 @@ impl Scaler {
             }
             *logarithm = T::Real::blend(has_zero, zero, sums[0] + sums[1]);
         }
-        for _ in 0..if has_zero.any() { ROUNDS_WITH_ZEROS } else { 0 } {
-            self.term_sizes(scales);
-            for range in &self.ranges {
-                let (mut sum, mut count) = (zero, T::Real::splat(f64::MIN_POSITIVE));
-                for t in range.clone() {
-                    let present = T::Real::count(zero.below(coefficients[t].abs1()));
-                    (sum, count) = (sum.plus_product(present, scales.sizes[t]), count + present);
-                }
-                let mean = sum / count;
-                for t in range.clone() {
-                    let excess =
-                        T::Real::blend(has_zero & zero.below(coefficients[t].abs1()), scales.sizes[t] - mean, zero);
-                    for (&weight, logarithm) in self.influence[t * self.unknowns..].iter().zip(&mut scales.logarithms) {
-                        *logarithm = logarithm.minus_product(T::Real::splat(weight), excess);
-                    }
+        has_zero
+    }
+
+    /// One round of the fit that leaves out the zero coefficients.
+    #[inline(always)]
+    pub fn refit<T: Number>(&self, coefficients: &[T], has_zero: MaskOf<T>, scales: &mut Scales<T::Real>) {
+        let zero = T::Real::zero();
+        self.term_sizes(scales);
+        for range in &self.ranges {
+            let (mut sum, mut count) = (zero, T::Real::splat(f64::MIN_POSITIVE));
+            for t in range.clone() {
+                let present = T::Real::count(zero.below(coefficients[t].abs1()));
+                (sum, count) = (sum.plus_product(present, scales.sizes[t]), count + present);
+            }
+            let mean = sum / count;
+            for t in range.clone() {
+                let excess =
+                    T::Real::blend(has_zero & zero.below(coefficients[t].abs1()), scales.sizes[t] - mean, zero);
+                for (&weight, logarithm) in self.influence[t * self.unknowns..].iter().zip(&mut scales.logarithms) {
+                    *logarithm = logarithm.minus_product(T::Real::splat(weight), excess);
                 }
             }
         }
@@ -140,7 +146,7 @@ impl Scaler {
     /// Rounds the logarithms of the unknowns' scales, and scales the coefficients so that each polynomial's largest is
     /// near one.
     #[inline(always)]
-    fn rescale<T: Number>(&self, coefficients: &mut [T], scales: &mut Scales<T::Real>) {
+    pub fn rescale<T: Number>(&self, coefficients: &mut [T], scales: &mut Scales<T::Real>) {
         let zero = T::Real::zero();
         for (logarithm, factor) in scales.logarithms.iter_mut().zip(&mut scales.factors) {
             *factor = logarithm.power_of_two();
@@ -169,7 +175,7 @@ impl Scaler {
     }
 
     /// Starts from unknowns that are not scaled.
-    fn start<T: Number>(&self, coefficients: &[T], scales: &mut Scales<T::Real>) {
+    pub fn start<T: Number>(&self, coefficients: &[T], scales: &mut Scales<T::Real>) {
         let zero = T::Real::zero();
         refill(&mut scales.logarithms, self.unknowns, zero);
         scales.factors.resize(self.unknowns, zero);
@@ -188,7 +194,10 @@ impl Scaler {
         self.start(coefficients, scales);
         compiled!(T::Real, {
             if let Unknowns::Fitted(shift) = unknowns {
-                self.fit(coefficients, scales);
+                let has_zero = self.fit(coefficients, scales);
+                for _ in 0..if has_zero.any() { ROUNDS_WITH_ZEROS } else { 0 } {
+                    self.refit(coefficients, has_zero, scales);
+                }
                 for logarithm in &mut scales.logarithms {
                     *logarithm = *logarithm + T::Real::splat(shift);
                 }

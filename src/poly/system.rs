@@ -25,6 +25,8 @@ pub struct System {
     pub(crate) warnings: Vec<String>,
     /// What the reader suspects, if the equations are too few.
     pub(crate) advice: Option<String>,
+    /// What it was read from.
+    pub(crate) text: Option<String>,
 }
 
 /// The part of a system that a plan keeps.
@@ -128,7 +130,14 @@ impl Definition {
 impl System {
     pub(crate) fn from_definition(definition: Definition) -> Result<Self> {
         definition.validate()?;
-        Ok(Self { definition, program: OnceLock::new(), direction: None, warnings: Vec::new(), advice: None })
+        Ok(Self {
+            definition,
+            program: OnceLock::new(),
+            direction: None,
+            warnings: Vec::new(),
+            advice: None,
+            text: None,
+        })
     }
 
     pub(crate) fn from_constants(supports: Vec<Support>, constants: Vec<Exact>) -> Result<Self> {

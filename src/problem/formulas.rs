@@ -1,11 +1,13 @@
 //! Evaluates some nodes of a problem in vector lanes, for real numbers, with an estimate of each value's error.
 //!
-//! It does for a batch what the [`Estimator`] does for one instance, but knows no function of a parameter.
+//! It does for a batch what the [`Estimator`] does for one instance.
 
 use super::estimator::Estimator;
 use super::graph::{Node, NodeId, Summand, depending_on, needed_by, varying};
+use super::inputs::ASSUMPTION_MARGIN;
 use super::statement::Problem;
 use crate::base::number::Lanes;
+use crate::numbers::arithmetic::Elementary;
 
 #[derive(Clone, Copy)]
 pub struct LaneEstimate<L> {
@@ -38,6 +40,30 @@ impl<L: Lanes> LaneEstimate<L> {
         let (value, least) = (self.value.inverse(), (self.value.magnitude() - self.error).larger(L::zero()));
         Self::rounded(value, value.magnitude() * self.error / least)
     }
+
+    /// NaN where the result is not real.
+    #[inline(always)]
+    fn through(self, function: Elementary) -> Self {
+        let Self { value: x, error } = self;
+        let relative = L::blend(error.at_most(L::zero()), L::zero(), error / (x - error).larger(L::zero()));
+        match function {
+            Elementary::Pi => Self::rounded(L::splat(std::f64::consts::PI), L::zero()),
+            Elementary::Cos => Self::rounded(x.applied("cos", f64::cos), error),
+            Elementary::Sin => Self::rounded(x.applied("sin", f64::sin), error),
+            Elementary::Log => Self::rounded(x.applied("log", f64::ln), relative),
+            Elementary::Exp => {
+                let value = x.applied("exp", f64::exp);
+                Self::rounded(value, value * error / (L::one() - error).larger(L::zero()))
+            }
+            Elementary::Root(2) => Self::rounded(x.root(), x.root() * relative),
+            Elementary::Root(index) => {
+                let logarithm = x.applied("log", f64::ln) / L::splat(index.into());
+                let value = logarithm.applied("exp", f64::exp);
+                let lost = logarithm.magnitude().smaller(L::splat(f64::MAX)) * L::splat(2.0 * f64::EPSILON);
+                Self::rounded(value, value * (relative + lost))
+            }
+        }
+    }
 }
 
 /// Operands are positions among the steps.
@@ -50,6 +76,7 @@ enum Step {
     Sum(Vec<Summand>),
     Product(NodeId, NodeId),
     Power(NodeId, i32),
+    Function(Elementary, NodeId),
 }
 
 #[derive(Clone, Debug)]
@@ -68,7 +95,7 @@ pub struct Point<'a, L> {
 }
 
 impl Formulas {
-    /// `None` if the outputs need a function of a parameter, or a number that is not real.
+    /// `None` if the outputs need a number that is not real.
     pub fn new(problem: &Problem, outputs: &[NodeId]) -> Option<Self> {
         let nodes = &problem.nodes;
         let (is_needed, is_varying) = (needed_by(nodes, outputs.iter().copied()), varying(nodes));
@@ -92,7 +119,8 @@ impl Formulas {
                 Node::Sum(summands) => Step::Sum(summands),
                 Node::Product(left, right) => Step::Product(left, right),
                 Node::Power(base, exponent) => Step::Power(base, exponent),
-                Node::Constant(_) | Node::Function(..) => return None,
+                Node::Function(function, argument) => Step::Function(function, argument),
+                Node::Constant(_) => return None,
             });
         }
         let first_of_point = order.partition_point(|&id| !is_varying[id]);
@@ -116,6 +144,7 @@ impl Formulas {
                 sum
             }
             Step::Product(left, right) => values[left as usize].times(values[right as usize]),
+            Step::Function(function, argument) => values[argument as usize].through(function),
             Step::Power(base, exponent) => {
                 let base = if exponent < 0 { values[base as usize].inverse() } else { values[base as usize] };
                 let mut power = LaneEstimate::exactly(L::one());
@@ -142,6 +171,19 @@ impl Formulas {
         for k in self.first_of_point..self.steps.len() {
             values[k] = Self::value(&self.steps[k], &[], point, values);
         }
+    }
+
+    /// The lanes in which every output is zero to within rounding, as an assumption must be.
+    #[inline(always)]
+    pub fn vanish<L: Lanes>(&self, parameters: &[L], values: &mut Vec<LaneEstimate<L>>) -> L::Mask {
+        self.set_parameters(parameters, values);
+        let mut vanish = L::everywhere(true);
+        for &output in &self.outputs {
+            let LaneEstimate { value, error } = values[output as usize];
+            let allowed = error * L::splat(ASSUMPTION_MARGIN);
+            vanish = vanish & value.magnitude().at_most(allowed) & allowed.below(L::splat(f64::MAX));
+        }
+        vanish
     }
 
     /// Where each output stands among the values.

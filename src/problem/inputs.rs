@@ -12,7 +12,7 @@ use num_complex::Complex64;
 
 /// A derived number whose estimated error is above this share of it is computed again in balls, at the first of these
 /// precisions that settles it. What the last cannot tell from zero is zero.
-const WORST_ERROR: f64 = 1e-13;
+pub const WORST_ERROR: f64 = 1e-13;
 const HIGHER_BITS: [Bits; 2] = [Bits(192), Bits(1280)];
 /// An assumption holds if it is met to within this many times the error of evaluating it, which is about twelve digits.
 pub const ASSUMPTION_MARGIN: f64 = 2e3;

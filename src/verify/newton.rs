@@ -10,14 +10,14 @@ use crate::poly::cancellation::Cancellation;
 use crate::poly::evaluate::{Evaluation, Evaluator};
 
 /// After a step this small, relative to the point, Newton's method has nothing more to give.
-const SETTLED_STEP: f64 = 1e-8;
+pub const SETTLED_STEP: f64 = 1e-8;
 /// The backward error allowed where equations outnumber unknowns, since rounded input has no exact common root.
 pub const OVERDETERMINED_ERROR: f64 = 1e-10;
 /// A coordinate this small beside the largest may be a zero that Newton's method only approaches.
-const NEARLY_ZERO: f64 = 1e-13;
+pub const NEARLY_ZERO: f64 = 1e-13;
 /// A root whose coordinates are all above `ORDINARY_SIZE` of the largest, and have relative errors below `SHARP`, is
 /// simple: a double root has errors near 1e-8.
-const ORDINARY_SIZE: f64 = 1e-6;
+pub const ORDINARY_SIZE: f64 = 1e-6;
 const SHARP: f64 = 1e-11;
 /// Where the eigenvalues are known to lie apart, this only has to catch a root that is as good as undetermined.
 const SHARP_IF_ISOLATED: f64 = 1e-7;
@@ -93,7 +93,7 @@ impl<T: Number> Default for Newton<T> {
 
 /// The size against which small coordinates are measured: the largest, or one at the origin.
 #[inline(always)]
-fn scale_of<T: Number>(x: &[T]) -> T::Real {
+pub fn scale_of<T: Number>(x: &[T]) -> T::Real {
     let size = largest(x);
     T::Real::blend(size.at_most(T::Real::zero()), T::Real::one(), size)
 }
@@ -109,7 +109,8 @@ impl<T: Number> Newton<T> {
         self.solve_by(false);
     }
 
-    fn solve_by(&mut self, may_be_normal: bool) {
+    /// The same, by the normal equations if they are allowed and suit the system.
+    pub fn solve_by(&mut self, may_be_normal: bool) {
         let (n, equations) = (self.x.len(), self.at.values.len());
         self.system.resize(equations * (n + 2), T::zero());
         self.step.resize(n, T::zero());
@@ -169,7 +170,7 @@ impl<T: Number> Newton<T> {
 
     /// Moves the values along the step just taken in the given lanes, to first order.
     #[inline(always)]
-    fn extrapolate(&mut self, lanes: MaskOf<T>) {
+    pub fn extrapolate(&mut self, lanes: MaskOf<T>) {
         let n = self.x.len();
         unrolled!(T, n, {
             for (i, value) in self.at.values.iter_mut().enumerate() {
@@ -180,6 +181,12 @@ impl<T: Number> Newton<T> {
                 *value = T::select(lanes, moved, *value);
             }
         })
+    }
+
+    /// Relative to the point.
+    #[inline(always)]
+    pub fn step_length(&self) -> T::Real {
+        largest(&self.step) / (largest(&self.x) + T::Real::splat(ORDINARY_SIZE))
     }
 
     /// Polishes `x` in the given lanes.
@@ -225,7 +232,7 @@ impl<T: Number> Newton<T> {
                 }
                 evaluator.jacobian(coefficients, &mut self.at);
                 self.solve_by(has_normal_equations::<T>());
-                let length = largest(&self.step) / (largest(&self.x) + T::Real::splat(ORDINARY_SIZE));
+                let length = self.step_length();
                 open = open
                     & length.at_most(T::Real::splat(limits.step))
                     & T::Real::everywhere(iteration < limits.iterations);
@@ -249,7 +256,7 @@ impl<T: Number> Newton<T> {
     }
 
     /// Fills in the sensitivities and, after pivoting, a multiple of the direction in which errors are largest.
-    fn invert(&mut self) {
+    pub fn invert(&mut self) {
         let n = self.x.len();
         self.sensitivity.resize(n, T::Real::zero());
         self.probe.resize(n, T::zero());
@@ -283,6 +290,23 @@ impl<T: Number> Newton<T> {
         })
     }
 
+    /// Whether the sensitivities alone show a root to be simple.
+    #[inline(always)]
+    pub fn is_sharp(&self, residual: T::Real, limits: NewtonLimits) -> MaskOf<T> {
+        let (scale, noise) = (scale_of(&self.x), residual + T::Real::splat(T::Real::ROUNDING));
+        let (mut is_sharp, sharp) =
+            (T::Real::everywhere(true), T::Real::splat(if limits.is_isolated { SHARP_IF_ISOLATED } else { SHARP }));
+        for (x, &sensitivity) in self.x.iter().zip(&self.sensitivity) {
+            let is_ordinary = (scale * T::Real::splat(ORDINARY_SIZE)).below(x.abs1());
+            // Terms that underflow show as no sensitivity at all.
+            is_sharp = is_sharp
+                & is_ordinary
+                & (x.abs1() * T::Real::splat(ORDINARY_SIZE)).below(sensitivity)
+                & (sensitivity * noise).below(x.abs1() * sharp);
+        }
+        is_sharp
+    }
+
     /// Kantorovich's condition, sampled: at a multiple root or on a curve the system is not linear across the error.
     #[inline(always)]
     fn are_simple<C: Number>(
@@ -295,16 +319,7 @@ impl<T: Number> Newton<T> {
     ) -> MaskOf<T> {
         self.invert();
         let (scale, noise) = (scale_of(&self.x), residual + T::Real::splat(T::Real::ROUNDING));
-        let (mut is_sharp, sharp) =
-            (converged, T::Real::splat(if limits.is_isolated { SHARP_IF_ISOLATED } else { SHARP }));
-        for (x, &sensitivity) in self.x.iter().zip(&self.sensitivity) {
-            let is_ordinary = (scale * T::Real::splat(ORDINARY_SIZE)).below(x.abs1());
-            // Terms that underflow show as no sensitivity at all.
-            is_sharp = is_sharp
-                & is_ordinary
-                & (x.abs1() * T::Real::splat(ORDINARY_SIZE)).below(sensitivity)
-                & (sensitivity * noise).below(x.abs1() * sharp);
-        }
+        let is_sharp = converged & self.is_sharp(residual, limits);
         if !(converged & !is_sharp).any() {
             return converged;
         }

@@ -28,6 +28,22 @@ static void damaged_plans(const sparseres_plan *plan) {
     free(bytes);
 }
 
+static void exports(const sparseres_plan *plan) {
+    size_t length;
+    char header[4096];
+    check(sparseres_plan_export_header(plan, "circle", header, sizeof header, NULL));
+    expect(strstr(header, "x*y = c") && strstr(header, "int circle_solve("), "the header has the problem and the function");
+    check(sparseres_plan_export_source(plan, "circle", NULL, 0, &length));
+    char *source = malloc(length + 1);
+    check(sparseres_plan_export_source(plan, "circle", source, length + 1, NULL));
+    expect(strlen(source) == length && strstr(source, "int circle_solve("), "the source has the function");
+    free(source);
+    fails(sparseres_plan_export_source(plan, "two words", NULL, 0, &length), SPARSERES_INVALID_ARGUMENT, "two_words");
+    fails(sparseres_plan_export_header(plan, NULL, NULL, 0, &length), SPARSERES_NULL_POINTER, "name");
+    fails(sparseres_plan_export(plan, "no/such.c"), SPARSERES_IO, "no/such.c");
+    fails(sparseres_plan_export(NULL, "circle.c"), SPARSERES_NULL_POINTER, "plan");
+}
+
 static void bad_instances(const sparseres_plan *plan) {
     sparseres_solver *solver;
     const sparseres_solution *solution = NULL;
@@ -89,6 +105,7 @@ int main(void) {
     check(sparseres_plan_new(system, NULL, &plan));
     expect(strcmp(sparseres_plan_parameter_name(plan, 1), "c") == 0, "the second parameter's name");
     damaged_plans(plan);
+    exports(plan);
     bad_instances(plan);
     sparseres_plan_free(plan);
     sparseres_plan_free(NULL);

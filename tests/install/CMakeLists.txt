@@ -5,3 +5,8 @@ add_executable(user user.cpp)
 target_compile_features(user PRIVATE cxx_std_17)
 target_compile_options(user PRIVATE -Wall -Wextra -Werror)
 target_link_libraries(user PRIVATE sparseres::sparseres)
+
+sparseres_add_solver(p3p p3p.txt PLAN_OPTIONS --seed 2)
+set_source_files_properties(main.c PROPERTIES LANGUAGE CXX)
+add_executable(locate main.c)
+target_link_libraries(locate PRIVATE p3p)

@@ -1,6 +1,6 @@
 #!/bin/sh
 # Installs into a scratch folder, and uses the result from outside the checkout: from C through pkg-config, shared and
-# static; from C++ through CMake; and as a program.
+# static; from C++ through CMake, also for an exported solver; and as a program.
 set -eu
 root=$(cd "$(dirname "$0")/../.." && pwd)
 work=$(mktemp -d)
@@ -8,6 +8,7 @@ trap 'rm -rf "$work"' EXIT
 make -s -C "$root" install DESTDIR="$work/staged" PREFIX="$work/prefix"
 mv "$work/staged$work/prefix" "$work/prefix"
 cp "$root/c_examples/first.c" "$root/tests/install/CMakeLists.txt" "$root/tests/install/user.cpp" "$work"
+cp "$root/c_examples/exported/p3p.txt" "$root/c_examples/exported/main.c" "$work"
 cd "$work"
 export PKG_CONFIG_PATH="$work/prefix/lib/pkgconfig"
 
@@ -23,6 +24,7 @@ readelf -d shared | grep -q 'libsparseres\.so\.1\]'
 LD_LIBRARY_PATH=prefix/lib ./shared | grep -q 'x = 3, y = 4'
 
 rm prefix/lib/libsparseres.so*
+build/locate >/dev/null
 # shellcheck disable=SC2046
 ${CC:-cc} -Wall -Wextra -Werror first.c $(pkg-config --static --cflags --libs sparseres) -o static
 ./static | grep -q 'x = 3, y = 4'

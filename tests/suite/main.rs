@@ -5,6 +5,7 @@ mod architecture;
 mod arm;
 mod batches;
 mod companion;
+mod export;
 mod files;
 mod gcd;
 mod language;

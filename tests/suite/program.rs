@@ -131,6 +131,22 @@ fn a_batch_that_leaves_the_lanes_names_the_cure_and_the_cure_works() {
 }
 
 #[test]
+fn export_writes_two_files_and_spares_its_plan() {
+    let folder = tempfile::tempdir().unwrap();
+    let [source, header] = ["circle.c", "circle.h"].map(|name| folder.path().join(name).to_str().unwrap().to_string());
+    let shown = lines(&run(&["export", PLAN, "-o", &source, "--json"], b"")).remove(0);
+    assert!(shown["function"] == "circle_solve" && shown["most_roots"] == 4 && shown["header"] == header[..]);
+    let solver = sparseres::Plan::load(PLAN).unwrap().export("circle").unwrap();
+    assert_eq!(
+        [&source, &header].map(|path| std::fs::read_to_string(path).unwrap()),
+        [solver.source(), solver.header()]
+    );
+    std::fs::copy(PLAN, &header).unwrap();
+    assert_eq!(run(&["export", &header, "-o", &source], b"").status.code(), Some(2));
+    assert_eq!(std::fs::read(&header).unwrap(), std::fs::read(PLAN).unwrap());
+}
+
+#[test]
 fn exit_statuses_tell_answers_from_bad_input_and_wrong_usage() {
     let status = |arguments: &[&str], input: &str| run(arguments, input.as_bytes()).status.code().unwrap();
     assert_eq!(

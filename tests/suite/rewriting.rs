@@ -1,34 +1,12 @@
 //! The planner's own elimination, on families as first written. Planted roots and exact counts are the truth.
 
+use crate::support::planted::planted;
 use crate::support::random::Random;
 use crate::support::systems::saved_plan;
-use sparseres::{Complex64, InstructionSet, Plan, PlanOptions, Route, Solution, SolveOptions, Solver, System};
+use sparseres::{Complex64, InstructionSet, Plan, PlanOptions, Route, Solution, SolveOptions, Solver};
 
 const ROWS: usize = 96;
 const TURN: &str = "let turn(u) = u + 2*(cross(c, u) + cross(c, cross(c, u)))/(1 + dot(c, c));";
-
-/// A family's text gives each equation a side of its own, `side[k]`, as its last parameters. Solving for those at a random point
-/// plants a root there. Returns the table and the roots.
-fn planted(text: &str, plan: &Plan, decades: f64, random: &mut Random) -> (Vec<f64>, Vec<Vec<f64>>) {
-    let (sides, others): (Vec<_>, Vec<_>) =
-        plan.parameters().iter().cloned().partition(|name| name.starts_with("side"));
-    let statements = text.splitn(3, '\n').nth(2).unwrap();
-    let declared = |line: usize| text.lines().nth(line).unwrap().trim().split_once(' ').unwrap().1;
-    let (given, unknown) = declared(1).rsplit_once(", ").unwrap();
-    let inverse = format!("variables {unknown}\n parameters {given}, {}\n{statements}", declared(0));
-    let inverse = Plan::new(&System::parse(&inverse).unwrap(), &PlanOptions::new().effort(0.1)).unwrap();
-    let mut solver = Solver::new(&inverse, &SolveOptions::new()).unwrap();
-    let (mut table, mut roots) = (Vec::new(), Vec::new());
-    for _ in 0..ROWS {
-        let size = 10f64.powf(random.between(-decades, decades));
-        let values: Vec<f64> = random.normals(others.len()).iter().map(|value| value * size).collect();
-        let root = random.normals(plan.variables().len());
-        let solution = solver.solve(&[&values[..], &root].concat()).unwrap();
-        table.extend(values.into_iter().chain((0..sides.len()).map(|k| solution.root(0).unwrap().x[k].re)));
-        roots.push(root);
-    }
-    (table, roots)
-}
 
 /// Rounding the sides moves the root, by as much as its condition allows.
 fn is_near(solution: &Solution, point: &[f64]) -> bool {
@@ -45,7 +23,7 @@ fn assert_rewritten(text: &str, roots: usize, steps: &[&str]) -> Plan {
     assert_eq!(plan.root_bound(), Some(roots));
     assert!(steps.iter().all(|step| plan.explanation().contains(step)), "{}", plan.explanation());
     for decades in [0.0, 1.0] {
-        let (table, points) = planted(text, &plan, decades, &mut random);
+        let (table, points) = planted(text, &plan, (ROWS, decades), &mut random);
         let all = Solver::new(&plan, &SolveOptions::new()).unwrap().solve_batch(&table).unwrap().to_vec();
         assert!(all.iter().all(|answer| answer.is_complete() && answer.roots().len() == roots));
         assert!(all.iter().filter(|answer| answer.has_left_lanes()).count() <= ROWS / 10);

@@ -2,7 +2,7 @@
 
 use crate::output::{Failure, warn};
 use crate::progress::Progress;
-use crate::{apps, batch, joint, plan, solve, univariate, volume};
+use crate::{apps, batch, export, joint, plan, solve, univariate, volume};
 use clap::{Args, Parser, Subcommand, ValueEnum};
 use sparseres::internal::numbers_in;
 use sparseres::{Construction, Method, PlanOptions, Reduction, Row, SolveOptions, System};
@@ -29,6 +29,8 @@ pub enum Command {
     Inspect(plan::Inspect),
     /// Solve a plan for each row of a table of parameters
     Batch(batch::Batch),
+    /// Write a plan as one C file that needs no library
+    Export(export::Export),
     /// Bound the number of roots by the mixed volume
     MixedVolume(volume::Volume),
     /// Build the resultant matrix of n + 1 polynomials in n unknowns, and look for a common root

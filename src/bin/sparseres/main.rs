@@ -3,6 +3,7 @@
 mod apps;
 mod arguments;
 mod batch;
+mod export;
 mod joint;
 mod output;
 mod plan;
@@ -24,6 +25,7 @@ fn run(arguments: Arguments) -> Result<(), Failure> {
         Command::Plan(command) => command.run(out),
         Command::Inspect(command) => command.run(out),
         Command::Batch(command) => command.run(out),
+        Command::Export(command) => command.run(out),
         Command::MixedVolume(command) => command.run(out),
         Command::Resultant(command) => command.run(out),
         Command::Quotient(command) => command.run(out),

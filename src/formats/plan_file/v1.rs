@@ -101,6 +101,7 @@ impl Plan {
             unsettled_share: None,
             sample_relations: Vec::new(),
             special: None,
+            text: None,
             torus: self.torus,
             seed: self.seed,
             max_columns: self.max_columns,

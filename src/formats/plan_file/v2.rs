@@ -21,6 +21,7 @@ pub struct Plan {
     sample_relations: Vec<String>,
     /// With the origin of its unknowns.
     special: Option<(Part, Vec<Offset>)>,
+    text: Option<String>,
 }
 
 #[derive(Serialize, Deserialize)]
@@ -78,6 +79,7 @@ impl Plan {
             general: Part::encode(plan),
             sample_relations: plan.sample_relations.clone(),
             special: plan.special.as_ref().map(special),
+            text: plan.text.clone(),
         }
     }
 
@@ -86,7 +88,8 @@ impl Plan {
             Offset::Constant(value) => prepared::Offset::Constant(value),
             Offset::Parameter(index) => prepared::Offset::Parameter(index),
         };
-        let mut plan = CompiledPlan { sample_relations: self.sample_relations, ..self.general.decode()? };
+        let mut plan =
+            CompiledPlan { sample_relations: self.sample_relations, text: self.text, ..self.general.decode()? };
         if let Some((part, origin)) = self.special {
             let origin = origin.into_iter().map(offset).collect();
             plan.special = Some(Special { plan: prepared::Plan::from_compiled(part.decode()?)?, origin });

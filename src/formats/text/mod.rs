@@ -25,6 +25,7 @@ mod vocabulary;
 use super::file::{decode, ensure_size, read_with};
 use super::original;
 use crate::base::error::{ErrorKind, Result};
+use crate::base::limits;
 use crate::poly::system::System;
 use crate::problem::algebraic::Claim;
 use crate::problem::algebraic::linear_form::LinearForm;
@@ -145,7 +146,8 @@ impl<'a> Text<'a> {
         };
         let (mut warnings, advice) = (reading.warnings(), reading.advice());
         warnings.extend(doubts.into_iter().map(|(span, doubt)| format!("{}: {doubt}", source.position(span))));
-        Ok(System { warnings, advice, ..System::from_definition(definition)? })
+        let text = (source.0.len() <= limits::QUOTED_BYTES).then(|| source.0.into());
+        Ok(System { warnings, advice, text, ..System::from_definition(definition)? })
     }
 }
 

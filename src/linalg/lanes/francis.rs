@@ -8,9 +8,9 @@ use crate::base::number::{Field, Lanes, Mask, MaskOf, Number, Pair, compiled};
 use crate::linalg::matrix::Matrix;
 
 /// A subdiagonal entry this small beside its neighbours counts as zero. Newton's method repairs far larger errors.
-const DEFLATION: f64 = 1e-13;
+pub const DEFLATION: f64 = 1e-13;
 /// About two sweeps for each eigenvalue are usual; a lane that needs this many is given up.
-const SWEEPS_PER_ORDER: usize = 6;
+pub const SWEEPS_PER_ORDER: usize = 6;
 
 /// Each lane's lowest block of order three or more, and the trace and determinant of its last two rows and columns.
 struct Active<T: Number> {

@@ -4,18 +4,20 @@
 //! each lane masks out the steps that it does not need.
 
 pub mod angle;
+pub mod bracket;
 pub mod francis;
 pub mod hessenberg;
 pub mod lu;
 pub mod normal;
 pub mod null_space;
-mod radicals;
+pub mod radicals;
 pub mod reflector;
 mod register;
 pub mod schedule;
 mod sequence;
 pub mod sturm;
 pub mod sums;
+pub mod traced;
 mod twofold;
 mod wide;
 

@@ -2,6 +2,7 @@
 
 use crate::base::number::Lanes;
 
+pub const DEGREES: std::ops::RangeInclusive<usize> = 2..=4;
 /// Stands for a root that is not real. It is below every other.
 const NO_ROOT: f64 = -1e30;
 /// Newton's steps for a cubic. Each gains at least a third of the way, and the last ones double the digits.

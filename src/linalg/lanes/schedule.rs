@@ -13,12 +13,12 @@ use crate::base::number::{Field, Lanes, Number, compiled};
 const TOGETHER: usize = 4;
 
 #[derive(Clone, Debug)]
-struct Step {
+pub struct Step {
     /// The pivot's column, and the strips that the reflector changes.
     pivot: usize,
-    strips: Vec<usize>,
+    pub strips: Vec<usize>,
     /// The rows that the reflector mixes. The first keeps the pivot.
-    rows: Vec<usize>,
+    pub rows: Vec<usize>,
 }
 
 /// Columns are numbered as stored: the excess and the wanted in the order of their steps, then from a new strip the basis.
@@ -27,9 +27,9 @@ pub struct Schedule<const STRIP: usize> {
     pub rows: usize,
     wanted: usize,
     basis: usize,
-    steps: Vec<Step>,
+    pub steps: Vec<Step>,
     /// The place in the matrix, and the source, of each entry.
-    entries: Vec<[u32; 2]>,
+    pub entries: Vec<[u32; 2]>,
     /// The places that start at zero and are read.
     zeros: Vec<u32>,
 }

@@ -57,10 +57,10 @@ impl<L: Lanes> Sequence<L> {
                 *entry = *entry * scale;
             }
             self.links[k] = Quotient { shift, weight, sign };
-            (count, sign) = ((count + sign).plus_product(weight + scale, L::zero()), sign.times_sign(weight));
+            (count, sign) = ((count + sign).spoilt_by(weight + scale), sign.times_sign(weight));
             std::mem::swap(&mut upper, &mut lower);
         }
         self.links[0] = Quotient { shift: -upper[0], weight: L::zero(), sign };
-        (count + sign).plus_product(upper[0], L::zero())
+        (count + sign).spoilt_by(upper[0])
     }
 }

@@ -1,17 +1,10 @@
 //! The real roots of a real polynomial: counted and isolated by its Sturm sequence, and refined by Laguerre's method.
 
-use super::radicals::real_roots;
+use super::bracket::{Bracket, MOST_CUTS, MOST_STEPS, middle, roots_above};
+use super::radicals::{DEGREES, real_roots};
 use super::sequence::{Quotient, Sequence};
 use crate::base::number::{Lanes, Mask, compiled};
 
-/// Stands for infinity at the ends of the first bracket. The two differ so that no cut falls on a round number.
-const FAR: [f64; 2] = [-1e30, 1.37e30];
-/// Cuts that separate roots of ordinary size down to a relative gap of 1e-9.
-const MOST_CUTS: usize = 32;
-/// Laguerre's method takes about four steps. It takes more only where rounding errors keep it from settling.
-const MOST_STEPS: usize = 16;
-/// The convergence is cubic, so a step this small, beside the root and beside the gap to the next, is the last.
-const LAST_STEP: f64 = 1e-4;
 /// A polynomial's values are trusted down to this share of its terms: some hundreds of rounding errors. A sequence that
 /// nearly breaks down has large shifts, and loses as many rounding errors as their square; it is allowed ten times that.
 const NOISE: f64 = 1e-13;
@@ -20,21 +13,8 @@ const NOISE_OF_SHIFTS: f64 = 10.0 * f64::EPSILON;
 const NOISE_OF_TERMS: f64 = 4.0 * f64::EPSILON;
 /// A root that such noise moves by less than this share of its size stands for no more roots than itself.
 const SHARP: f64 = 1e-4;
-
-/// The search for the root that has `rank` roots above it.
-#[derive(Clone, Copy)]
-pub struct Bracket<L: Lanes> {
-    pub root: L,
-    /// The lanes that have so many roots.
-    pub lanes: L::Mask,
-    /// The derivative there: positive if it has the sign that the rank demands, and zero if the search did not settle.
-    slope: L,
-    rank: L,
-    ends: [L; 2],
-    /// The number of roots above each end.
-    above: [L; 2],
-    open: L::Mask,
-}
+/// The side and the bend of each change that must keep the count.
+pub const CHANGES: [[f64; 2]; 3] = [[1.0, 0.0], [-1.0, 0.0], [0.0, 1.0]];
 
 /// Polynomials in the lanes of `L`, and their roots in those of `V`, whose width is a multiple of that.
 pub struct Sturm<L: Lanes, V: Lanes> {
@@ -42,7 +22,7 @@ pub struct Sturm<L: Lanes, V: Lanes> {
     pub polynomial: Vec<[L; 2]>,
     /// The coefficients of a polynomial in `x²` that bounds the noise: even powers bound the odd ones between them.
     envelope: Vec<L>,
-    sequence: Sequence<L>,
+    pub sequence: Sequence<L>,
     /// For a single polynomial, the sequences that check it run side by side.
     checks: Sequence<V>,
     pub brackets: Vec<Bracket<V>>,
@@ -53,13 +33,6 @@ impl<L: Lanes, V: Lanes> Default for Sturm<L, V> {
         let (polynomial, envelope, brackets) = Default::default();
         Self { polynomial, envelope, sequence: Sequence::new(), checks: Sequence::new(), brackets }
     }
-}
-
-/// Halves a bracket in `x / (1 + |x|)`, so that a far end costs few cuts.
-#[inline(always)]
-fn middle<L: Lanes>([low, high]: [L; 2]) -> L {
-    let (near_low, near_high) = (L::one() + high.magnitude(), L::one() + low.magnitude());
-    (low * near_low).plus_product(high, near_high) / (near_low + near_high)
 }
 
 impl<L: Lanes, V: Lanes> Sturm<L, V> {
@@ -82,20 +55,11 @@ impl<L: Lanes, V: Lanes> Sturm<L, V> {
         compiled!(V, {
             let (mut rank, count) = (V::from_fn(|lane| (lane / L::WIDTH) as f64), count.repeated());
             while rank.below(count).any() {
-                let (lanes, ends) = (rank.below(count), [V::splat(FAR[0]), V::splat(FAR[1])]);
-                brackets.push(Bracket {
-                    root: V::zero(),
-                    slope: V::zero(),
-                    lanes,
-                    rank,
-                    ends,
-                    above: [count, V::zero()],
-                    open: lanes,
-                });
+                brackets.push(Bracket::new(rank, count));
                 rank = rank + V::splat((V::WIDTH / L::WIDTH) as f64);
             }
             let degree = self.polynomial.len() - 1;
-            let has_guesses = V::WIDTH == L::WIDTH && (2..=4).contains(&degree);
+            let has_guesses = V::WIDTH == L::WIDTH && DEGREES.contains(&degree);
             if has_guesses {
                 let mut coefficients = [V::zero(); 4];
                 for (entry, own) in coefficients.iter_mut().zip(&self.polynomial) {
@@ -106,8 +70,7 @@ impl<L: Lanes, V: Lanes> Sturm<L, V> {
             for _ in 0..MOST_CUTS {
                 let mut is_busy = false;
                 for bracket in brackets.iter_mut().filter(|bracket| bracket.open.any()) {
-                    let x = middle(bracket.ends);
-                    bracket.cut(x, roots_above(x, &self.sequence.links));
+                    bracket.halve(&self.sequence.links);
                     is_busy = true;
                 }
                 if !is_busy {
@@ -115,9 +78,7 @@ impl<L: Lanes, V: Lanes> Sturm<L, V> {
                 }
             }
             for bracket in brackets.iter_mut() {
-                let is_guessed = V::everywhere(has_guesses) & bracket.holds(bracket.root);
-                (bracket.root, bracket.open) =
-                    (V::blend(is_guessed, bracket.root, middle(bracket.ends)), bracket.lanes);
+                bracket.start_steps(has_guesses);
             }
             for _ in 0..MOST_STEPS {
                 let mut is_busy = false;
@@ -132,9 +93,9 @@ impl<L: Lanes, V: Lanes> Sturm<L, V> {
         })
     }
 
-    /// Fills in the envelope of the noise, and returns whether every root is sharp in spite of it.
+    /// Fills in the envelope of the noise.
     #[inline(always)]
-    fn are_sharp(&mut self, floor: f64) -> L::Mask {
+    pub fn measure_noise(&mut self) {
         let (n, mut noise) = (self.polynomial.len() - 1, L::splat(NOISE * L::FINENESS));
         self.envelope.resize(n / 2 + 1, L::zero());
         for link in &self.sequence.links {
@@ -148,14 +109,23 @@ impl<L: Lanes, V: Lanes> Sturm<L, V> {
                     .plus_product(terms, L::splat(NOISE_OF_TERMS * L::FINENESS));
             }
         }
+    }
+
+    /// Whether the root of a bracket is sharp in spite of the noise.
+    #[inline(always)]
+    pub fn is_sharp(&self, bracket: &Bracket<V>, floor: f64) -> V::Mask {
+        let (x, mut size) = (bracket.root, V::zero());
+        for coefficient in self.envelope.iter().rev() {
+            size = coefficient.repeated::<V>().plus_product(size, x * x);
+        }
+        size.below(bracket.slope * (x.magnitude() + V::splat(floor)) * V::splat(SHARP))
+    }
+
+    #[inline(always)]
+    fn are_sharp(&self, floor: f64) -> L::Mask {
         let mut blurred = V::zero();
         for bracket in &self.brackets {
-            let (x, mut size) = (bracket.root, V::zero());
-            for coefficient in self.envelope.iter().rev() {
-                size = coefficient.repeated::<V>().plus_product(size, x * x);
-            }
-            let is_sharp = size.below(bracket.slope * (x.magnitude() + V::splat(floor)) * V::splat(SHARP));
-            blurred = blurred + V::count(bracket.lanes & !is_sharp);
+            blurred = blurred + V::count(bracket.lanes & !self.is_sharp(bracket, floor));
         }
         let mut are_sharp = L::everywhere(true);
         for part in blurred.parts::<L>() {
@@ -171,8 +141,8 @@ impl<L: Lanes, V: Lanes> Sturm<L, V> {
     /// band have `count` roots, it touches the axis nowhere else, and so can hide no more. And near a pair `a ± ib`,
     /// `p - m² p''/2` is a multiple of `(x - a)² + b² - m²`, which gains two real roots if `b < m`.
     pub fn is_sure(&mut self, count: L, squared_margin: L, floor: f64) -> L::Mask {
-        const CHANGES: [[f64; 2]; 3] = [[1.0, 0.0], [-1.0, 0.0], [0.0, 1.0]];
         compiled!(V, {
+            self.measure_noise();
             let mut is_sure = self.are_sharp(floor) & L::zero().at_most(count);
             let given = Given { polynomial: &self.polynomial, envelope: &self.envelope, squared_margin, floor };
             if L::WIDTH == 1 && V::WIDTH >= CHANGES.len() {
@@ -185,6 +155,12 @@ impl<L: Lanes, V: Lanes> Sturm<L, V> {
             }
             is_sure
         })
+    }
+
+    /// One of the checks of [`Sturm::is_sure`] by itself. The noise must have been measured.
+    pub fn keeps_count(&mut self, count: L, change: [V; 2], squared_margin: L, floor: f64) -> V::Mask {
+        let given = Given { polynomial: &self.polynomial, envelope: &self.envelope, squared_margin, floor };
+        given.keeps(count, change, &mut self.checks)
     }
 }
 
@@ -215,18 +191,6 @@ impl<L: Lanes> Given<'_, L> {
     }
 }
 
-/// The number of real roots above a point.
-#[inline(always)]
-fn roots_above<Narrow: Lanes, L: Lanes>(x: L, links: &[Quotient<Narrow>]) -> L {
-    let (mut before, mut value, mut above) = (L::zero(), L::one(), L::zero());
-    for link in links {
-        let [shift, weight, sign]: [L; 3] = [link.shift.repeated(), link.weight.repeated(), link.sign.repeated()];
-        (before, value) = (value, (-(weight * before)).plus_product(x - shift, value));
-        above = L::blend((before * value).below(L::zero()), above + sign, above);
-    }
-    above
-}
-
 /// Starts each bracket at its guess, and cuts halfway between the guesses. Wrong ones only leave more to cut.
 #[inline(always)]
 fn cut_between<Narrow: Lanes, L: Lanes>(brackets: &mut [Bracket<L>], guesses: [L; 4], links: &[Quotient<Narrow>]) {
@@ -238,55 +202,6 @@ fn cut_between<Narrow: Lanes, L: Lanes>(brackets: &mut [Bracket<L>], guesses: [L
             brackets[k - 1].cut(x, above);
             brackets[k].cut(x, above);
         }
-    }
-}
-
-impl<L: Lanes> Bracket<L> {
-    #[inline(always)]
-    fn holds(&self, x: L) -> L::Mask {
-        self.ends[0].below(x) & x.below(self.ends[1])
-    }
-
-    /// Moves one end to a point that has so many roots above it.
-    #[inline(always)]
-    fn cut(&mut self, x: L, above: L) {
-        let (is_low, is_inside) = (self.rank.below(above), self.open & self.holds(x));
-        let moves = [is_inside & is_low, is_inside & !is_low];
-        for side in 0..2 {
-            self.ends[side] = L::blend(moves[side], x, self.ends[side]);
-            self.above[side] = L::blend(moves[side], above, self.above[side]);
-        }
-        self.open = self.open & (self.above[1] + L::one()).below(self.above[0]);
-    }
-
-    /// Takes Laguerre's step, or halves the bracket where that would leave it.
-    #[inline(always)]
-    fn step<Narrow: Lanes>(&mut self, polynomial: &[[Narrow; 2]]) {
-        let (x, n) = (self.root, (polynomial.len() - 1) as f64);
-        let (mut value, mut slope, mut bend) = (L::zero(), L::zero(), L::zero());
-        for &[coefficient, _] in polynomial.iter().rev() {
-            (value, slope, bend) = (
-                coefficient.repeated::<L>().plus_product(value, x),
-                value.plus_product(slope, x),
-                slope.plus_product(bend, x),
-            );
-        }
-        // The polynomial rises through its highest root, falls through the next, and so on.
-        let half = self.rank * L::splat(0.5);
-        let rise = L::splat(0.25) - (half - half.rounded()).magnitude();
-        let is_low = (value * rise).below(L::zero());
-        self.ends = [L::blend(is_low, x, self.ends[0]), L::blend(is_low, self.ends[1], x)];
-        let (steep, curved) = (slope * slope, value * bend);
-        let spread = (steep * L::splat((n - 1.0) * (n - 1.0))).minus_product(curved, L::splat(2.0 * n * (n - 1.0)));
-        let step = value * L::splat(n) / (slope + spread.root().times_sign(rise));
-        let last_step = L::splat(if L::FINENESS < 1.0 { LAST_STEP * LAST_STEP } else { LAST_STEP });
-        let is_last = step.magnitude().at_most((x.magnitude() + L::splat(0.1)) * last_step)
-            & curved.magnitude().at_most(steep * last_step);
-        let next = x - step;
-        let is_kept = is_last | self.holds(next);
-        self.root = L::blend(self.open, L::blend(is_kept, next, middle(self.ends)), x);
-        self.slope = L::blend(self.open & is_last, slope.times_sign(rise), self.slope);
-        self.open = self.open & !is_last;
     }
 }
 

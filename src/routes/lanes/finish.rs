@@ -8,6 +8,7 @@ use crate::answer::solution::{Quality, SHARP_ERROR, Solution, common_reach, own_
 use crate::base::number::{Lanes, Mask, compiled};
 use crate::linalg::lanes::angle::angle;
 use crate::problem::formulas::{Formulas, LaneEstimate, Point};
+use crate::problem::statement::Problem;
 use num_complex::Complex64;
 use std::f64::consts::PI;
 
@@ -23,6 +24,14 @@ struct Entry<L: Lanes> {
     residual: L,
     condition: L,
     error: L,
+}
+
+pub struct Finished<L: Lanes> {
+    /// The caller's unknowns. Empty if no lane shows its root.
+    pub x: Vec<L>,
+    pub is_shown: L::Mask,
+    /// Whether the exclusions and the inequalities are far enough from their edges.
+    pub is_decided: L::Mask,
 }
 
 pub struct Finisher<L: Lanes> {
@@ -51,7 +60,7 @@ impl<L: Lanes> Finisher<L> {
 
     /// Whether the root at hand meets the inequalities.
     #[inline(always)]
-    fn select(&mut self, job: &Job, selection: &Formulas, entry: Entry<L>) -> L::Mask {
+    fn select(&mut self, problem: &Problem, selection: &Formulas, entry: Entry<L>) -> L::Mask {
         let mut size = L::zero();
         for x in &self.x {
             size = size.larger(x.value.magnitude());
@@ -60,15 +69,14 @@ impl<L: Lanes> Finisher<L> {
         for x in &mut self.x {
             x.error = common + own_reach(x.value.magnitude());
         }
-        for (own, (cos, sin)) in self.angles.iter_mut().zip(job.problem.cosines_and_sines(self.x.len())) {
+        for (own, (cos, sin)) in self.angles.iter_mut().zip(problem.cosines_and_sines(self.x.len())) {
             // Near half a turn the angle may be at either end of its range.
             let error = self.x[cos].error + self.x[sin].error;
             own.error = L::blend((L::splat(PI) - own.value.magnitude()).at_most(error), L::splat(2.0 * PI), error);
         }
         selection.set_point(Point { x: &self.x, angles: &self.angles }, &mut self.values);
 
-        let (excluded, conditions) =
-            selection.outputs().split_at(selection.outputs().len() - job.problem.conditions.len());
+        let (excluded, conditions) = selection.outputs().split_at(selection.outputs().len() - problem.conditions.len());
         let (mut is_clear, mut meets, mut fails) = (L::everywhere(true), L::everywhere(true), L::everywhere(false));
         for &output in excluded {
             let LaneEstimate { value, error } = self.values[output as usize];
@@ -85,8 +93,8 @@ impl<L: Lanes> Finisher<L> {
 
     /// Adds the root at hand.
     #[inline(always)]
-    fn add(&mut self, job: &Job, selection: &Formulas, mut entry: Entry<L>) {
-        let (problem, unknowns) = (job.problem, self.x.len());
+    fn add(&mut self, problem: &Problem, selection: &Formulas, mut entry: Entry<L>) {
+        let unknowns = self.x.len();
         self.total = self.total + L::count(entry.is_shown);
         for (own, (cos, sin)) in self.angles.iter_mut().zip(problem.cosines_and_sines(unknowns)) {
             // A sine that is lost in its error must not decide at which end of its range half a turn falls.
@@ -95,7 +103,7 @@ impl<L: Lanes> Finisher<L> {
             own.value = angle(cos, L::blend(is_half_turn, L::zero(), sin));
         }
         if !selection.outputs().is_empty() {
-            entry.is_shown = entry.is_shown & self.select(job, selection, entry);
+            entry.is_shown = entry.is_shown & self.select(problem, selection, entry);
         }
         if !entry.is_shown.any() {
             return;
@@ -109,6 +117,31 @@ impl<L: Lanes> Finisher<L> {
             self.points[start + j] = own.value;
         }
         self.entries.push(entry);
+    }
+
+    /// Finishes one root in each lane by itself, given its condition and its error.
+    pub fn finish(
+        &mut self,
+        problem: &Problem,
+        selection: &Formulas,
+        x: &[L],
+        [condition, error]: [L; 2],
+    ) -> Finished<L> {
+        self.x = x.iter().map(|&value| LaneEstimate::exactly(value)).collect();
+        self.angles.resize(problem.angles.len(), LaneEstimate::exactly(L::zero()));
+        self.is_decided = L::everywhere(true);
+        self.add(
+            problem,
+            selection,
+            Entry { is_shown: L::everywhere(true), rank: L::zero(), residual: L::zero(), condition, error },
+        );
+        let is_shown = self.entries.pop().map_or(L::everywhere(false), |entry| entry.is_shown);
+        Finished { x: std::mem::take(&mut self.points), is_shown, is_decided: self.is_decided }
+    }
+
+    /// Comes before [`Finisher::finish`].
+    pub fn set_parameters(&mut self, selection: &Formulas, parameters: &[L]) {
+        selection.set_parameters(parameters, &mut self.values);
     }
 
     /// Orders the entries by their first coordinates.
@@ -159,7 +192,7 @@ impl<L: Lanes> Finisher<L> {
                     }
                     // The second time, it is the mirror image.
                     for _ in 0..=usize::from(!flipped.is_empty()) {
-                        self.add(job, selection, entry);
+                        self.add(job.problem, selection, entry);
                         for &j in flipped {
                             self.x[j].value = -self.x[j].value;
                         }

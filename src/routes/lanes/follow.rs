@@ -26,8 +26,9 @@ pub struct Slot<L: Lanes> {
 
 /// Room to follow eigenvalues in real or in complex arithmetic.
 pub struct Follower<V: Number> {
-    newton: Newton<V>,
-    vector: Vec<V>,
+    pub newton: Newton<V>,
+    /// The eigenvector.
+    pub vector: Vec<V>,
     monomials: Vec<V>,
     translator: Translator<V>,
     /// A point in the template's unknowns.
@@ -72,10 +73,9 @@ impl<V: Number> Follower<V> {
         }
     }
 
-    /// Reads the unknowns from the eigenvector of `value`.
+    /// Reads the given family's unknowns from the eigenvector of `value`. Returns the lanes in which they are not real after all.
     #[inline(always)]
-    fn recover<T: Number>(&mut self, kernel: &Kernel, spectra: &Spectra<T>, value: V) {
-        spectra.form.eigenvector(value, &mut self.vector);
+    pub fn recover<T: Number>(&mut self, kernel: &Kernel, spectra: &Spectra<T>, value: V) -> MaskOf<V> {
         self.monomials.resize(kernel.wanted + kernel.order, V::zero());
         let size = largest(&self.vector).inverse();
         let (wanted, basis) = self.monomials.split_at_mut(kernel.wanted);
@@ -91,6 +91,10 @@ impl<V: Number> Follower<V> {
         self.newton.x.resize(kernel.pairs.len(), value);
         for (x, pairs) in self.newton.x.iter_mut().zip(&kernel.pairs) {
             *x = if pairs.is_empty() { value } else { ratio(pairs, &self.monomials) };
+        }
+        match &kernel.rewriting {
+            Some(rewriting) => self.translator.undo_changes(rewriting, &spectra.rewritten, &mut self.newton.x),
+            None => V::Real::everywhere(false),
         }
     }
 
@@ -125,73 +129,79 @@ impl<V: Number> Follower<V> {
         (values[0].cast(), (values[1] - values[0]).abs1())
     }
 
+    /// Adds the simple roots that Newton's method has reached, where they belong to their eigenvalue. Returns those lanes.
+    #[inline(always)]
+    pub fn accept<T: Number>(
+        &mut self,
+        (model, kernel): (&Model, &Kernel),
+        spectra: &Spectra<T>,
+        (value, mut found): (V, MaskOf<V>),
+        (residual, limits): (V::Real, NewtonLimits),
+        roots: &mut Roots<V::Real>,
+    ) -> MaskOf<V> {
+        let zero = V::Real::zero();
+        let (action, radius) = self.action(kernel, spectra, residual);
+        let newton = &mut self.newton;
+        for (j, &nonzero) in model.shape.nonzero.iter().enumerate() {
+            // A root must also differ from its mirror image.
+            if nonzero || kernel.flipped().first() == Some(&j) {
+                found = found & newton.radius(j, residual).below(newton.x[j].abs1());
+            }
+        }
+        let moved = (action - value.cast()).abs1();
+        let (reach, mut rivals) = ((moved + radius) * V::Real::splat(SEPARATION), zero);
+        for &other in &spectra.values {
+            let other = Pair { re: other.re.repeated(), im: other.im.repeated() };
+            rivals = rivals + V::Real::count((other - action).abs1().at_most(reach));
+        }
+        found = found & rivals.below(V::Real::splat(1.5));
+        let start = moved.larger(radius) / (value.abs1() + V::Real::splat(SMALL_EIGENVALUE));
+        roots.worst_start = roots.worst_start.larger(V::Real::blend(found, start, zero));
+        let real = newton.tidy(residual);
+        let has_conjugate = V::Real::everywhere(!T::COMPLEX) & zero.below(value.im());
+        roots.total = roots.total + V::Real::count(found) + V::Real::count(found & has_conjugate);
+        let (mut condition, mut error) = (zero, zero);
+        if limits.measures {
+            condition = newton.condition(&spectra.scales.factors);
+            error = newton.relative_error(
+                &model.evaluator,
+                Some(&spectra.cancellation),
+                (residual, spectra.input_error),
+                found,
+            );
+        }
+        // A root of twice the precision is rounded on its way out.
+        let residual =
+            if V::Real::FINENESS < 1.0 { residual.larger(V::Real::splat(f64::EPSILON / 2.0)) } else { residual };
+        roots.slots.push(Slot { found, real, has_conjugate, residual, condition, error });
+        for (x, factor) in newton.x.iter().zip(&spectra.scales.factors) {
+            let factor = factor.repeated();
+            roots.points.push(x.scaled(factor).cast());
+            roots.failed = roots.failed | (found & !(x.abs1() * factor).below(V::Real::splat(f64::MAX)));
+        }
+        found
+    }
+
     /// Follows one eigenvalue in each of the given lanes. Returns those that it leaves to complex arithmetic.
     pub fn follow<T: Number>(
         &mut self,
-        (model, kernel): (&Model, &Kernel),
+        plan: (&Model, &Kernel),
         spectra: &Spectra<T>,
         (value, mut lanes): (V, MaskOf<V>),
         limits: NewtonLimits,
         roots: &mut Roots<V::Real>,
     ) -> MaskOf<V> {
         let is_imaginary = compiled!(V::Real, {
-            self.recover(kernel, spectra, value);
-            let is_imaginary = match &kernel.rewriting {
-                Some(rewriting) => {
-                    lanes & self.translator.undo_changes(rewriting, &spectra.rewritten, &mut self.newton.x)
-                }
-                None => V::Real::everywhere(false),
-            };
+            spectra.form.eigenvector(value, &mut self.vector);
+            let is_imaginary = lanes & self.recover(plan.1, spectra, value);
             lanes = lanes & !is_imaginary;
             is_imaginary
         });
-        let polished = self.newton.polish(&model.evaluator, &spectra.coefficients, lanes, limits);
+        let polished = self.newton.polish(&plan.0.evaluator, &spectra.coefficients, lanes, limits);
         compiled!(V::Real, {
-            let (zero, residual) = (V::Real::zero(), polished.residual);
             let mut found = polished.simple;
             if found.any() {
-                let (action, radius) = self.action(kernel, spectra, residual);
-                let newton = &mut self.newton;
-                for (j, &nonzero) in model.shape.nonzero.iter().enumerate() {
-                    // A root must also differ from its mirror image.
-                    if nonzero || kernel.flipped().first() == Some(&j) {
-                        found = found & newton.radius(j, residual).below(newton.x[j].abs1());
-                    }
-                }
-                let moved = (action - value.cast()).abs1();
-                let (reach, mut rivals) = ((moved + radius) * V::Real::splat(SEPARATION), zero);
-                for &other in &spectra.values {
-                    let other = Pair { re: other.re.repeated(), im: other.im.repeated() };
-                    rivals = rivals + V::Real::count((other - action).abs1().at_most(reach));
-                }
-                found = found & rivals.below(V::Real::splat(1.5));
-                let start = moved.larger(radius) / (value.abs1() + V::Real::splat(SMALL_EIGENVALUE));
-                roots.worst_start = roots.worst_start.larger(V::Real::blend(found, start, zero));
-                let real = newton.tidy(residual);
-                let has_conjugate = V::Real::everywhere(!T::COMPLEX) & zero.below(value.im());
-                roots.total = roots.total + V::Real::count(found) + V::Real::count(found & has_conjugate);
-                let (mut condition, mut error) = (zero, zero);
-                if limits.measures {
-                    condition = newton.condition(&spectra.scales.factors);
-                    error = newton.relative_error(
-                        &model.evaluator,
-                        Some(&spectra.cancellation),
-                        (residual, spectra.input_error),
-                        found,
-                    );
-                }
-                // A root of twice the precision is rounded on its way out.
-                let residual = if V::Real::FINENESS < 1.0 {
-                    residual.larger(V::Real::splat(f64::EPSILON / 2.0))
-                } else {
-                    residual
-                };
-                roots.slots.push(Slot { found, real, has_conjugate, residual, condition, error });
-                for (x, factor) in newton.x.iter().zip(&spectra.scales.factors) {
-                    let factor = factor.repeated();
-                    roots.points.push(x.scaled(factor).cast());
-                    roots.failed = roots.failed | (found & !(x.abs1() * factor).below(V::Real::splat(f64::MAX)));
-                }
+                found = self.accept(plan, spectra, (value, found), (polished.residual, limits), roots);
             }
             roots.failed = roots.failed | (lanes & !found);
         });

@@ -6,7 +6,6 @@ use crate::base::number::{Field, Lanes, MaskOf, Number, compiled};
 use crate::poly::cancellation::Screen;
 use crate::poly::scaling::Unknowns;
 use crate::problem::formulas::LaneEstimate;
-use crate::problem::inputs::ASSUMPTION_MARGIN;
 
 pub struct Loader<T: Number> {
     /// The real parts of the inputs, and their imaginary parts where `T` has any.
@@ -66,13 +65,7 @@ impl<T: Number> Loader<T> {
                 is_served = is_served & input.abs1().at_most(T::Real::splat(f64::MAX));
             }
             if let Some(assumptions) = job.tests.assumptions.as_ref().filter(|_| !T::COMPLEX) {
-                assumptions.set_parameters(real, &mut self.estimates);
-                for &output in assumptions.outputs() {
-                    let LaneEstimate { value, error } = self.estimates[output as usize];
-                    let allowed = error * T::Real::splat(ASSUMPTION_MARGIN);
-                    is_served =
-                        is_served & value.magnitude().at_most(allowed) & allowed.below(T::Real::splat(f64::MAX));
-                }
+                is_served = is_served & assumptions.vanish(real, &mut self.estimates);
             }
             is_served
         })

@@ -16,8 +16,9 @@ mod spectra;
 mod stage;
 
 pub use engine::{Engines, Pass, Tally};
-pub use follow::Roots;
+pub use finish::Finisher;
+pub use follow::{Follower, Roots};
 pub use full::FullPass;
 pub use job::{Job, Rows};
-pub use real::RealPass;
+pub use real::{RealPass, squared_margin, suits_real_pass};
 pub use spectra::Spectra;

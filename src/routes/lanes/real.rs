@@ -25,6 +25,14 @@ pub fn suits_real_pass(kernel: &Kernel, is_twofold: bool) -> bool {
     kernel.order == kernel.roots && (is_twofold || kernel.order <= MOST_POLYNOMIAL_ORDER)
 }
 
+/// The square of the distance from the axis that no complex eigenvalue may be within, given their relative error. And whether that
+/// margin is narrow enough.
+#[inline(always)]
+pub fn squared_margin<L: Lanes>(error: L) -> (L, L::Mask) {
+    let margin = (error * L::splat(ERROR_ALLOWANCE)).larger(L::splat(REAL_MARGIN.powi(2) * L::FINENESS.sqrt()));
+    (margin, margin.at_most(L::splat(WIDEST_MARGIN)))
+}
+
 /// Instances in the lanes of `L`, and their roots in those of `V`, which may hold several roots of each.
 pub struct RealPass<L: Lanes, V: Lanes> {
     limits: NewtonLimits,
@@ -69,11 +77,8 @@ impl<L: Lanes, V: Lanes> RealPass<L, V> {
             for &part in V::blend(roots.failed, V::one(), roots.worst_start).parts() {
                 observed = observed.larger(part);
             }
-            let margin = (spectra.error(observed) * L::splat(ERROR_ALLOWANCE))
-                .larger(L::splat(REAL_MARGIN.powi(2) * L::FINENESS.sqrt()));
-            spectra.is_usable()
-                & margin.at_most(L::splat(WIDEST_MARGIN))
-                & sturm.is_sure(count, margin, SMALL_EIGENVALUE)
+            let (margin, is_narrow) = squared_margin(spectra.error(observed));
+            spectra.is_usable() & is_narrow & sturm.is_sure(count, margin, SMALL_EIGENVALUE)
         })
     }
 }

@@ -67,8 +67,8 @@ impl<T: Number> Rewritten<T> {
             if let Some(pivots) = self.run_stage(index, stage) {
                 self.condition = compiled!(T::Real, {
                     let own = largest(&self.outputs[index]).larger(pivots.inverse());
-                    // The sum keeps a NaN, which the larger of the two might drop.
-                    self.condition.larger(own).plus_product(own + pivots, T::Real::zero())
+                    // The larger of the two might drop a NaN.
+                    self.condition.larger(own).spoilt_by(own + pivots)
                 });
             }
             self.values.extend_from_slice(&self.outputs[index]);

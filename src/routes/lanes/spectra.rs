@@ -22,14 +22,14 @@ pub struct Spectra<T: Number> {
     /// The error of the inputs, where that is more than this type's rounding error.
     pub input_error: f64,
     pub relies_on_inexact_relations: bool,
-    pub(super) rewritten: Rewritten<T>,
+    pub rewritten: Rewritten<T>,
     work: [Vec<T>; 2],
     /// The wanted columns in terms of the basis, row by row.
-    pub(super) solved: Vec<T>,
-    pub(super) form: Hessenberg<T>,
+    pub solved: Vec<T>,
+    pub form: Hessenberg<T>,
     /// The ratio of the elimination's smallest pivot to its largest.
-    pub(super) pivots: T::Real,
-    pub(super) values: Vec<Pair<T::Real>>,
+    pub pivots: T::Real,
+    pub values: Vec<Pair<T::Real>>,
 }
 
 impl<T: Number> Default for Spectra<T> {
@@ -60,7 +60,7 @@ impl<T: Number> Spectra<T> {
     }
 
     #[inline(always)]
-    pub(super) fn is_usable(&self) -> MaskOf<T> {
+    pub fn is_usable(&self) -> MaskOf<T> {
         T::Real::splat(WORST_PIVOT_RATIO * self.fineness()).below(self.pivots)
     }
 
@@ -68,26 +68,31 @@ impl<T: Number> Spectra<T> {
     /// The pivots give the relative error of the entries. Where a root is far out these are large, and the small
     /// eigenvalues suffer all of their error.
     #[inline(always)]
-    pub(super) fn error(&self, observed: T::Real) -> T::Real {
+    pub fn error(&self, observed: T::Real) -> T::Real {
         let growth = (largest(&self.solved) + T::Real::one()) * self.cancellation.excess;
         observed.larger(growth * T::Real::splat(ELIMINATION_ERROR * self.fineness()) / self.pivots)
     }
 
-    /// Eliminates in the template, and reduces the action matrix.
-    pub(super) fn reduce(&mut self, kernel: &Kernel) {
-        let n = kernel.order;
-        let coefficients = match &kernel.rewriting {
-            Some(rewriting) => {
-                self.rewritten.compute(rewriting, &self.coefficients);
-                &self.rewritten.coefficients
-            }
-            None => &self.coefficients,
-        };
+    /// Computes the coefficients of the rewritten family, if the template is of one.
+    pub fn rewrite(&mut self, kernel: &Kernel) {
+        if let Some(rewriting) = &kernel.rewriting {
+            self.rewritten.compute(rewriting, &self.coefficients);
+        }
+    }
+
+    /// Eliminates in the template.
+    pub fn eliminate(&mut self, kernel: &Kernel) {
+        let coefficients = if kernel.rewriting.is_some() { &self.rewritten.coefficients } else { &self.coefficients };
         self.pivots = if const { T::Real::WIDTH == 1 && !T::COMPLEX } {
             kernel.single_schedule.run(coefficients, &mut self.work, &mut self.solved)
         } else {
             kernel.schedule.run(coefficients, &mut self.work, &mut self.solved)
         };
+    }
+
+    /// Fills in the action matrix from the result of the elimination.
+    pub fn fill_action(&mut self, kernel: &Kernel) {
+        let n = kernel.order;
         compiled!(T::Real, {
             self.pivots = self.pivots / self.rewritten.condition;
             let action = &mut self.form.matrix;
@@ -105,6 +110,13 @@ impl<T: Number> Spectra<T> {
                 }
             }
         });
+    }
+
+    /// All the way from the coefficients to the Hessenberg form.
+    pub fn reduce(&mut self, kernel: &Kernel) {
+        self.rewrite(kernel);
+        self.eliminate(kernel);
+        self.fill_action(kernel);
         self.form.reduce();
     }
 }

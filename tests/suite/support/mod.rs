@@ -2,6 +2,7 @@
 //! arithmetic.
 
 pub mod families;
+pub mod planted;
 pub mod polynomials;
 pub mod random;
 pub mod scenes;

@@ -1,0 +1,106 @@
+//! Traces the way from the parameters to the action matrix in Hessenberg form.
+
+use super::code::{Code, Width};
+use super::loops::Loops;
+use super::part::Part;
+use crate::base::number::{Field, Lanes};
+use crate::linalg::lanes::traced::{Branches, Traced, TracedMask, skipped};
+use crate::problem::formulas::LaneEstimate;
+use crate::problem::inputs::WORST_ERROR;
+use crate::routes::lanes::Spectra;
+
+pub fn parameters(part: &Part, code: &mut Code) -> Vec<Traced> {
+    (0..part.plan.compiled.family.parameters.len()).map(|k| code.fixed(&format!("parameters[{k}]"))).collect()
+}
+
+/// The parameters and what is derived from them, and whether the plan serves them.
+fn inputs(part: &Part, code: &mut Code) -> (Vec<Traced>, TracedMask) {
+    let (mut inputs, mut values) = (parameters(part, code), Vec::new());
+    let mut is_served = part.assumptions.vanish(&inputs, &mut values);
+    part.derived.set_parameters(&inputs, &mut values);
+    for &output in part.derived.outputs() {
+        let LaneEstimate { value, error } = values[output as usize];
+        is_served = is_served & error.spoilt_by(value).at_most(value.magnitude() * Traced::splat(WORST_ERROR));
+        inputs.push(value);
+    }
+    (inputs, is_served)
+}
+
+/// The blocks that compute the coefficients and scale them.
+fn load(part: &Part, code: &mut Code, spectra: &mut Spectra<Traced>) {
+    let (tapes, scaler, unknowns) = (&part.plan.coefficients, &part.plan.model.scaler, part.unknowns());
+    code.block("load", Width::One, Branches::Taken);
+    let (inputs, is_served) = inputs(part, code);
+    tapes.tape.evaluate(&inputs, &mut Vec::new(), &mut spectra.coefficients);
+    scaler.start(&spectra.coefficients, &mut spectra.scales);
+    let has_zero = scaler.fit(&spectra.coefficients, &mut spectra.scales);
+    code.write_mask("is_served", is_served);
+    code.write_mask("has_zero", has_zero);
+    code.write_list("logarithms", &spectra.scales.logarithms);
+
+    code.block("refit", Width::One, Branches::Taken);
+    spectra.scales.logarithms = code.read_list("logarithms", unknowns);
+    scaler.refit(&spectra.coefficients, Traced::everywhere(true), &mut spectra.scales);
+    code.write_list("logarithms", &spectra.scales.logarithms);
+
+    // The branch that is skipped is for scales past the range of doubles.
+    code.block("scale", Width::One, Branches::Skipped);
+    spectra.scales.logarithms = code.read_list("logarithms", unknowns);
+    scaler.rescale(&mut spectra.coefficients, &mut spectra.scales);
+    code.write_mask("is_served", !skipped());
+    if let Some(tape) = &tapes.magnitude_tape {
+        spectra.cancellation.measure(tape, &inputs, &spectra.scales);
+    }
+}
+
+/// Hands the template's coefficients to the loop that eliminates, and starts a block with its results.
+fn eliminate_in_loops(part: &Part, code: &mut Code, spectra: &mut Spectra<Traced>) {
+    let kernel = part.kernel;
+    let sources = if kernel.rewriting.is_some() { &spectra.rewritten.coefficients } else { &spectra.coefficients };
+    code.write_list("sources", sources);
+    code.block("assess", Width::One, Branches::Taken);
+    spectra.pivots = code.fixed("pivots");
+    let place = |k: usize| format!("solved[{}][{}]", k / kernel.order, k % kernel.order);
+    spectra.solved = (0..kernel.wanted * kernel.order).map(|k| code.fixed(&place(k))).collect();
+}
+
+/// The estimate of the eigenvalues' error.
+fn error(part: &Part, code: &mut Code, spectra: &mut Spectra<Traced>) -> Traced {
+    if part.loops == Loops::None {
+        return spectra.error(Traced::zero());
+    }
+    // It depends on the largest entry of the result alone, and the loop has found that.
+    let solved = std::mem::replace(&mut spectra.solved, vec![code.fixed("largest_solved")]);
+    let error = spectra.error(Traced::zero());
+    spectra.solved = solved;
+    error
+}
+
+/// Returns what the later blocks know of the instance.
+pub fn trace(part: &Part, code: &mut Code) -> Spectra<Traced> {
+    let (kernel, mut spectra) = (part.kernel, Spectra::default());
+    spectra.input_error = if part.plan.coefficients.have_exact_inputs { 0.0 } else { f64::EPSILON };
+    load(part, code, &mut spectra);
+
+    code.block("reduce", Width::One, Branches::Taken);
+    spectra.rewrite(kernel);
+    if part.loops == Loops::None {
+        spectra.eliminate(kernel);
+    } else {
+        eliminate_in_loops(part, code, &mut spectra);
+    }
+    spectra.fill_action(kernel);
+    if part.loops != Loops::All {
+        spectra.form.reduce();
+    }
+    for i in 0..kernel.order {
+        for j in i.saturating_sub(1)..kernel.order {
+            let (field, entry) = (format!("hessenberg[{i}][{j}]"), &mut spectra.form.matrix[(i, j)]);
+            *entry = if part.loops == Loops::All { code.fixed(&field) } else { code.settle(&field, *entry) };
+        }
+    }
+    let error = error(part, code, &mut spectra);
+    code.write("error", error);
+    code.write_mask("is_usable", spectra.is_usable());
+    spectra
+}

@@ -1,0 +1,127 @@
+//! Traces Newton's method, from an eigenvector's point to a simple root. `c/polish.c` runs these blocks.
+//!
+//! The library evaluates each root once more, to report its residual. An exported solver reports none, so it stops at a settled
+//! step. And it probes a doubtful root with the block of the step itself, which keeps its code short.
+
+use super::code::{Code, Width};
+use crate::base::number::{Field, Lanes, Number, largest};
+use crate::linalg::lanes::traced::{Branches, Traced, skipped};
+use crate::poly::evaluate::Evaluator;
+use crate::verify::newton::{
+    NEARLY_ZERO, Newton, NewtonLimits, ORDINARY_SIZE, OVERDETERMINED_ERROR, SETTLED_STEP, rounding_error,
+};
+
+/// After a step of this share of a coordinate, that coordinate has all but its last digits.
+const SETTLED_COORDINATE: f64 = 1e-7;
+/// A probe moves a point by this many times its uncertainty, and by at least this share of its size.
+const PROBE_DISTANCE: f64 = 300.0;
+const SHORTEST_PROBE: f64 = 1e-10;
+/// A longer probe would say nothing about the point.
+const LONGEST_PROBE: f64 = 1e-2;
+/// One step takes the probe back to a simple root, to within this share of the way. At a multiple root half the way is left.
+const LEFT_OF_PROBE: f64 = 0.03;
+
+pub struct Tracer<'a, V: Number> {
+    /// `real` or `complex`, which the names of the blocks start with.
+    pub kind: &'a str,
+    pub evaluator: &'a Evaluator,
+    pub newton: &'a mut Newton<V>,
+}
+
+impl<V: Number<Real = Traced>> Tracer<'_, V> {
+    /// Starts a block, with the state of Newton's method as the workspace has it.
+    pub fn block(&mut self, code: &mut Code, name: &str, branches: Branches) {
+        code.block(&format!("{}_{name}", self.kind), Width::Lanes, branches);
+        self.newton.x = code.read_numbers("x", self.evaluator.unknowns);
+        self.newton.step = code.read_numbers("change", self.evaluator.unknowns);
+        self.newton.sensitivity = code.read_list("sensitivity", self.evaluator.unknowns);
+    }
+
+    fn write_solution(&mut self, code: &mut Code) {
+        code.write_numbers("change", &self.newton.step);
+        self.newton.invert();
+        code.write_list("sensitivity", &self.newton.sensitivity);
+    }
+
+    /// The step and the sensitivities at `x`: by the normal equations where the lanes use those, and again by pivoting if they fail.
+    fn linearise(&mut self, code: &mut Code, coefficients: &[Traced]) {
+        self.block(code, "linearise", Branches::Skipped);
+        self.evaluator.values(coefficients, &self.newton.x, &mut self.newton.at);
+        self.evaluator.jacobian(coefficients, &mut self.newton.at);
+        // Complex points are too seldom followed to pay for the code of both.
+        self.newton.solve_by(!V::COMPLEX);
+        self.write_solution(code);
+        let is_poor = skipped() & code.read_mask("open");
+        code.write_mask("poor", is_poor);
+
+        let may_be_poor = is_poor.constant() != Some(false);
+        self.block(code, "pivot", Branches::Taken);
+        if may_be_poor {
+            self.newton.solve();
+            self.write_solution(code);
+        }
+    }
+
+    /// Takes the step in the open lanes, and closes those that have arrived or gone astray.
+    fn advance(&mut self, code: &mut Code) {
+        self.block(code, "advance", Branches::Taken);
+        let (newton, open) = (&mut *self.newton, code.read_mask("open"));
+        let (before, length) = (newton.at.backward_error(), newton.step_length());
+        let moves = open & length.at_most(Traced::splat(NewtonLimits::ISOLATED.step));
+        let mut is_settled = length.at_most(Traced::splat(SETTLED_STEP));
+        let mut after = Traced::zero();
+        if self.evaluator.equations > self.evaluator.unknowns {
+            newton.extrapolate(Traced::everywhere(true));
+            after = newton.at.backward_error();
+            is_settled = is_settled & after.at_most(Traced::splat(OVERDETERMINED_ERROR));
+        }
+        let tiny = (largest(&newton.x) + Traced::splat(ORDINARY_SIZE)) * Traced::splat(NEARLY_ZERO);
+        for (x, &change) in newton.x.iter_mut().zip(&newton.step) {
+            let (next, is_tiny) = (*x - change, change.abs1().at_most(tiny));
+            is_settled = is_settled & (is_tiny | change.abs1().at_most(x.abs1() * Traced::splat(SETTLED_COORDINATE)));
+            // Newton's method only approaches a zero: each step takes most of what is left.
+            let is_zero = is_tiny & (next.abs1() + next.abs1()).below(change.abs1());
+            *x = V::select(moves, V::select(is_zero, V::zero(), next), *x);
+        }
+        let arrived = moves & (is_settled | before.at_most(Traced::splat(rounding_error::<Traced>(self.evaluator))));
+        let residual = Traced::blend(arrived, Traced::blend(is_settled, after, before), code.read("residual"));
+        let converged = code.read_mask("converged") | arrived;
+        code.write_numbers("x", &newton.x);
+        code.write("residual", residual);
+        code.write_mask("converged", converged);
+        code.write_mask("open", moves & !arrived);
+    }
+
+    /// Moves the roots that their sensitivities do not show to be simple, and keeps them if one step leads back.
+    fn probe(&mut self, code: &mut Code) {
+        self.block(code, "doubt", Branches::Taken);
+        let is_sharp = self.newton.is_sharp(code.read("residual"), NewtonLimits::ISOLATED);
+        let doubtful = code.read_mask("converged") & !is_sharp;
+        code.write_mask("open", doubtful);
+
+        self.block(code, "probe", Branches::Taken);
+        let (root, size) = (self.newton.x.clone(), largest(&self.newton.x).larger(Traced::one()));
+        let uncertainty = largest(&self.newton.sensitivity) * (code.read("residual") + Traced::splat(f64::EPSILON));
+        let distance = (uncertainty * Traced::splat(PROBE_DISTANCE)).larger(size * Traced::splat(SHORTEST_PROBE));
+        let is_short = distance.at_most(size * Traced::splat(LONGEST_PROBE));
+        for (j, x) in self.newton.x.iter_mut().enumerate() {
+            // Weights with no simple ratio, so that no direction along which a root may be loose is left out.
+            let weight = if j % 2 == 0 { 1.0 } else { -1.0 } / (1.0 + 0.37 * j as f64);
+            *x = *x + V::from_real(distance * Traced::splat(weight));
+        }
+        code.write_numbers("x", &self.newton.x);
+
+        self.block(code, "come_back", Branches::Taken);
+        let left: Vec<V> = (0..root.len()).map(|j| self.newton.x[j] - self.newton.step[j] - root[j]).collect();
+        let is_simple = is_short & largest(&left).at_most(distance * Traced::splat(LEFT_OF_PROBE));
+        let converged = code.read_mask("converged") & (is_simple | !code.read_mask("open"));
+        code.write_mask("converged", converged);
+        code.write_numbers("x", &root);
+    }
+
+    pub fn trace(&mut self, code: &mut Code, coefficients: &[Traced]) {
+        self.linearise(code, coefficients);
+        self.advance(code);
+        self.probe(code);
+    }
+}

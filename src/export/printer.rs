@@ -1,0 +1,272 @@
+//! Prints traced blocks as C functions, with one statement for each operation that some result needs.
+//!
+//! A compiler's time grows faster than the length of a function, so a long block is cut into pieces. A value that outlives its piece
+//! goes to an array of the workspace: `kept` if another block reads it, and otherwise `spare`, whose places are used again.
+
+use super::code::{Code, Type, Width};
+use crate::linalg::lanes::traced::{Operation, OperationId, Operator};
+use rustc_hash::{FxHashMap, FxHashSet};
+use std::collections::BTreeMap;
+
+/// The most statements that compute a value in one function.
+pub const PIECE: usize = 500;
+
+enum Statement<'a> {
+    Define(usize),
+    Write(&'a str, usize),
+}
+
+struct Piece<'a> {
+    block: usize,
+    statements: Vec<Statement<'a>>,
+}
+
+/// A family of places for values that outlive their piece.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub struct Array {
+    pub kind: Type,
+    is_kept: bool,
+}
+
+pub struct Printed {
+    pub functions: String,
+    /// With their lengths.
+    pub arrays: BTreeMap<Array, usize>,
+    pub operations: usize,
+}
+
+impl Width {
+    /// What the names of its helpers in C start with.
+    fn prefix(self) -> &'static str {
+        if self == Self::One { "one" } else { "lanes" }
+    }
+}
+
+impl Type {
+    pub fn name(self) -> &'static str {
+        match (self.width, self.is_mask) {
+            (Width::One, false) => "double",
+            (Width::One, true) => "int",
+            (Width::Lanes, false) => "lanes",
+            (Width::Lanes, true) => "mask",
+        }
+    }
+}
+
+impl Array {
+    pub fn name(self) -> String {
+        format!("{}_{}", if self.is_kept { "kept" } else { "spare" }, self.kind.name())
+    }
+}
+
+/// The shortest text that gives the double back.
+pub fn literal(value: f64) -> String {
+    match value {
+        _ if value.is_nan() => "((double)NAN)".into(),
+        _ if value < 0.0 => format!("(-{})", literal(-value)),
+        f64::INFINITY => "HUGE_VAL".into(),
+        _ => format!("{value:?}"),
+    }
+}
+
+struct Printer<'a> {
+    code: &'a Code,
+    operations: &'a [Operation],
+    pieces: Vec<Piece<'a>>,
+    /// The piece that defines each value, and the last that uses it.
+    spans: FxHashMap<usize, (usize, usize)>,
+    places: FxHashMap<usize, String>,
+}
+
+impl<'a> Printer<'a> {
+    fn operands(&self, id: usize) -> &'a [OperationId] {
+        if let Operation::Applied(_, operands) = &self.operations[id] { operands } else { &[] }
+    }
+
+    fn needs_statement(&self, id: usize) -> bool {
+        match self.operations[id] {
+            Operation::Constant(_) | Operation::Truth(_) => false,
+            Operation::Input(index) => !self.code.inputs[index].is_fixed,
+            Operation::Applied(..) => true,
+        }
+    }
+
+    fn needed(&self) -> Vec<bool> {
+        let mut is_needed = vec![false; self.operations.len()];
+        for &(_, id) in self.code.blocks.iter().flat_map(|block| &block.writes) {
+            is_needed[id as usize] = true;
+        }
+        for id in (0..is_needed.len()).rev() {
+            for &operand in self.operands(id) {
+                is_needed[operand as usize] |= is_needed[id];
+            }
+        }
+        is_needed
+    }
+
+    /// A field is written as soon as its value is known, unless the block also reads it.
+    fn statements(&self, index: usize, is_needed: &[bool]) -> Vec<Statement<'a>> {
+        let block = &self.code.blocks[index];
+        let end = self.code.blocks.get(index + 1).map_or(self.operations.len(), |next| next.start);
+        let defined: Vec<usize> = (block.start..end).filter(|&id| is_needed[id] && self.needs_statement(id)).collect();
+        let field_of = |&id: &usize| match self.operations[id] {
+            Operation::Input(index) => Some(&self.code.inputs[index].field),
+            _ => None,
+        };
+        let read: FxHashSet<&String> = defined.iter().filter_map(field_of).collect();
+        let mut ordered: Vec<_> = defined.iter().map(|&id| (id, Statement::Define(id))).collect();
+        for (field, id) in &block.writes {
+            let after = if read.contains(field) { end } else { *id as usize };
+            ordered.push((after, Statement::Write(field, *id as usize)));
+        }
+        ordered.sort_by_key(|entry| entry.0);
+        ordered.into_iter().map(|entry| entry.1).collect()
+    }
+
+    fn cut_into_pieces(&mut self) {
+        let is_needed = self.needed();
+        for block in 0..self.code.blocks.len() {
+            let mut length = 0;
+            self.pieces.push(Piece { block, statements: Vec::new() });
+            for statement in self.statements(block, &is_needed) {
+                let used = match statement {
+                    Statement::Write(_, id) => vec![id as OperationId],
+                    Statement::Define(id) => {
+                        if length == PIECE {
+                            self.pieces.push(Piece { block, statements: Vec::new() });
+                            length = 0;
+                        }
+                        length += 1;
+                        self.spans.insert(id, (self.pieces.len() - 1, self.pieces.len() - 1));
+                        self.operands(id).to_vec()
+                    }
+                };
+                let piece = self.pieces.len() - 1;
+                for id in used {
+                    self.spans.entry(id as usize).and_modify(|span| span.1 = piece);
+                }
+                self.pieces[piece].statements.push(statement);
+            }
+        }
+    }
+
+    fn type_of(&self, id: usize) -> Type {
+        let width = self.spans.get(&id).map_or(Width::One, |span| self.code.blocks[self.pieces[span.0].block].width);
+        let is_mask = match self.operations[id] {
+            Operation::Constant(_) => false,
+            Operation::Truth(_) => true,
+            Operation::Input(index) => return self.code.inputs[index].kind,
+            Operation::Applied(operator, _) => {
+                matches!(operator, Operator::Below | Operator::AtMost | Operator::And | Operator::Or | Operator::Not)
+            }
+        };
+        Type { width, is_mask }
+    }
+
+    /// Gives a place to each value that outlives its piece.
+    fn place_values(&mut self) -> BTreeMap<Array, usize> {
+        let (mut lengths, mut free) = (BTreeMap::new(), BTreeMap::<Array, Vec<usize>>::new());
+        let mut freed_after = vec![Vec::new(); self.pieces.len()];
+        for (index, piece) in self.pieces.iter().enumerate() {
+            for statement in &piece.statements {
+                let &Statement::Define(id) = statement else { continue };
+                let last = self.spans[&id].1;
+                if last == index {
+                    continue;
+                }
+                let array = Array { kind: self.type_of(id), is_kept: self.pieces[last].block != piece.block };
+                let length = lengths.entry(array).or_insert(0);
+                let place = free.entry(array).or_default().pop().unwrap_or(*length);
+                *length = (*length).max(place + 1);
+                self.places.insert(id, format!("w->{}[{place}]", array.name()));
+                if !array.is_kept {
+                    freed_after[last].push((array, place));
+                }
+            }
+            for &(array, place) in &freed_after[index] {
+                free.entry(array).or_default().push(place);
+            }
+        }
+        lengths
+    }
+
+    /// How a piece names a value.
+    fn operand(&self, id: usize, piece: usize) -> String {
+        let text = match self.operations[id] {
+            Operation::Constant(bits) => literal(f64::from_bits(bits)),
+            Operation::Truth(truth) => u8::from(truth).to_string(),
+            Operation::Input(index) if !self.needs_statement(id) => format!("w->{}", self.code.inputs[index].field),
+            _ if self.spans[&id].0 == piece => format!("t{id}"),
+            _ => self.places[&id].clone(),
+        };
+        match self.type_of(id) {
+            own if own.width == self.code.blocks[self.pieces[piece].block].width => text,
+            Type { is_mask: true, .. } => format!("mask_of({text})"),
+            Type { is_mask: false, .. } => format!("lanes_of({text})"),
+        }
+    }
+
+    fn expression(&self, id: usize, piece: usize) -> String {
+        let prefix = self.type_of(id).width.prefix();
+        let x: Vec<String> = self.operands(id).iter().map(|&own| self.operand(own as usize, piece)).collect();
+        let call = |helper: &str| format!("{prefix}_{helper}({})", x.join(", "));
+        let operator = match self.operations[id] {
+            Operation::Applied(operator, _) => operator,
+            Operation::Input(index) => return format!("w->{}", self.code.inputs[index].field),
+            _ => return self.operand(id, piece),
+        };
+        match operator {
+            Operator::Add => x.join(" + "),
+            Operator::Subtract => x.join(" - "),
+            Operator::Multiply => x.join(" * "),
+            Operator::Divide => x.join(" / "),
+            Operator::And => x.join(" & "),
+            Operator::Or => x.join(" | "),
+            Operator::Negate => format!("-{}", x[0]),
+            Operator::PlusProduct => format!("{} + {} * {}", x[0], x[1], x[2]),
+            Operator::MinusProduct => format!("{} - {} * {}", x[0], x[1], x[2]),
+            Operator::Library(function) => format!("{function}({})", x[0]),
+            Operator::Method(method) => call(method),
+            Operator::Below => call("below"),
+            Operator::AtMost => call("at_most"),
+            Operator::Not => call("not"),
+        }
+    }
+
+    fn body(&self, piece: usize) -> String {
+        let mut text = String::new();
+        for statement in &self.pieces[piece].statements {
+            match *statement {
+                Statement::Write(field, id) => text += &format!("    w->{field} = {};\n", self.operand(id, piece)),
+                Statement::Define(id) => {
+                    text += &format!("    const {} t{id} = {};\n", self.type_of(id).name(), self.expression(id, piece));
+                    text.extend(self.places.get(&id).map(|place| format!("    {place} = t{id};\n")));
+                }
+            }
+        }
+        if text.is_empty() { "    (void)w;\n".into() } else { text }
+    }
+
+    fn function(&self, block: usize) -> String {
+        let name = &self.code.blocks[block].name;
+        let pieces: Vec<usize> = (0..self.pieces.len()).filter(|&k| self.pieces[k].block == block).collect();
+        if let [only] = pieces[..] {
+            return format!("static void part_{name}(part_work *w) {{\n{}}}\n\n", self.body(only));
+        }
+        let (mut text, mut calls) = (String::new(), String::new());
+        for (number, piece) in (1..).zip(pieces) {
+            text += &format!("APART void part_{name}_{number}(part_work *w) {{\n{}}}\n\n", self.body(piece));
+            calls += &format!("    part_{name}_{number}(w);\n");
+        }
+        format!("{text}static void part_{name}(part_work *w) {{\n{calls}}}\n\n")
+    }
+}
+
+pub fn print(code: &Code, operations: &[Operation]) -> Printed {
+    let (pieces, spans, places) = Default::default();
+    let mut printer = Printer { code, operations, pieces, spans, places };
+    printer.cut_into_pieces();
+    let arrays = printer.place_values();
+    let functions = (0..code.blocks.len()).map(|block| printer.function(block)).collect();
+    Printed { functions, arrays, operations: printer.spans.len() }
+}

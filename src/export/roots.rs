@@ -1,0 +1,137 @@
+//! Traces the way from eigenvalues to the roots that are listed. `c/follow.c` runs these blocks.
+
+use super::code::{Code, Width};
+use super::loops::Loops;
+use super::matrix::parameters;
+use super::newton::Tracer;
+use super::part::Part;
+use crate::answer::solution::MOST_CANCELLATION;
+use crate::base::number::{Field, Lanes, Number, Pair};
+use crate::linalg::lanes::traced::{Branches, Traced, skipped};
+use crate::plan::prepared::Offset;
+use crate::routes::lanes::{Finisher, Follower, Roots, Spectra};
+use crate::verify::newton::NewtonLimits;
+use crate::verify::sharpen::WORST_ERROR;
+
+/// An exported solver has no higher precision to mend a root with. Past this estimate of a root's error, its answer is incomplete.
+const COMPLETE_ERROR: f64 = 1e-8;
+
+fn kind<V: Number>() -> &'static str {
+    if V::COMPLEX { "complex" } else { "real" }
+}
+
+fn eigenvalue<V: Number<Real = Traced>>(code: &mut Code) -> V {
+    V::from_parts(code.read("value[0]"), code.read("value[1]"))
+}
+
+fn tracer<'a, V: Number>(part: &'a Part, follower: &'a mut Follower<V>) -> Tracer<'a, V> {
+    Tracer { kind: kind::<V>(), evaluator: &part.plan.model.evaluator, newton: &mut follower.newton }
+}
+
+/// The block that gives Newton's method its starts.
+fn propose<V: Number<Real = Traced>>(
+    part: &Part,
+    code: &mut Code,
+    spectra: &Spectra<Traced>,
+    follower: &mut Follower<V>,
+) {
+    code.block(&format!("{}_propose", kind::<V>()), Width::Lanes, Branches::Taken);
+    let (value, wanted) = (eigenvalue::<V>(code), code.read_mask("wanted"));
+    if part.loops == Loops::All {
+        follower.vector = code.read_numbers("vector", part.kernel.order);
+    } else {
+        spectra.form.eigenvector(value, &mut follower.vector);
+    }
+    let imaginary = wanted & follower.recover(part.kernel, spectra, value);
+    code.write_numbers("x", &follower.newton.x);
+    code.write_mask("imaginary", imaginary);
+    code.write_mask("wanted", wanted & !imaginary);
+}
+
+/// The block that counts the roots that belong to their eigenvalues, and keeps the real ones.
+fn accept<V: Number<Real = Traced>>(
+    part: &Part,
+    code: &mut Code,
+    spectra: &Spectra<Traced>,
+    follower: &mut Follower<V>,
+) {
+    // The branch that is skipped weighs the cancellation in the coefficients.
+    tracer(part, follower).block(code, "accept", Branches::Skipped);
+    let (total, worst_start, failed) = (code.read("total"), code.read("worst_start"), code.read_mask("failed"));
+    let mut roots = Roots { total, worst_start, failed, ..Roots::new() };
+    let (candidate, residual) = ((eigenvalue(code), code.read_mask("converged")), code.read("residual"));
+    let plan = (&part.plan.model, part.kernel);
+    let found = follower.accept(plan, spectra, candidate, (residual, NewtonLimits::ISOLATED), &mut roots);
+    let slot = roots.slots[0];
+    // A real root of a complex eigenvalue would not be listed.
+    let is_lost = code.read_mask("wanted") & (!found | (slot.real & Traced::everywhere(V::COMPLEX)));
+    code.write("total", roots.total);
+    code.write("worst_start", roots.worst_start);
+    code.write_mask("failed", roots.failed | is_lost);
+    if V::COMPLEX {
+        return;
+    }
+    code.write_list("point", &roots.points.iter().map(|point| point.re).collect::<Vec<_>>());
+    code.write("condition", slot.condition);
+    code.write("root_error", slot.error);
+    code.write_mask("found", found);
+    code.write_mask("doubtful", skipped());
+
+    tracer(part, follower).block(code, "weigh", Branches::Taken);
+    let (noise, found) = ((code.read("residual"), spectra.input_error), code.read_mask("found"));
+    let error = follower.newton.relative_error(&plan.0.evaluator, Some(&spectra.cancellation), noise, found);
+    code.write("root_error", error);
+}
+
+fn follow<V: Number<Real = Traced>>(part: &Part, code: &mut Code, spectra: &Spectra<Traced>) {
+    let mut follower = Follower::<V>::new();
+    propose(part, code, spectra, &mut follower);
+    tracer(part, &mut follower).trace(code, &spectra.coefficients);
+    accept(part, code, spectra, &mut follower);
+}
+
+/// The blocks that test the exclusions and the inequalities, and give the caller's unknowns.
+fn finish(part: &Part, code: &mut Code) {
+    let (family, mut finisher) = (&part.plan.compiled.family, Finisher::new());
+    code.block("prepare_conditions", Width::One, Branches::Taken);
+    let parameters = parameters(part, code);
+    finisher.set_parameters(part.selection, &parameters);
+
+    code.block("finish", Width::Lanes, Branches::Taken);
+    let (point, found) = (code.read_list("point", part.unknowns()), code.read_mask("found"));
+    let (condition, error) = (code.read("condition"), code.read("root_error"));
+    let mut finished = finisher.finish(&family.problem, part.selection, &point, [condition, error]);
+    finished.x.resize(family.variables.len(), Traced::zero());
+    let mut is_decided = finished.is_decided & error.at_most(Traced::splat(WORST_ERROR));
+    for (x, offset) in finished.x.iter_mut().zip(part.origin).filter(|own| *own.1 != Offset::NONE) {
+        let from_origin = *x;
+        *x = from_origin
+            + match *offset {
+                Offset::Constant(value) => Traced::splat(value),
+                Offset::Parameter(index) => parameters[index],
+            };
+        is_decided = is_decided & from_origin.magnitude().at_most(x.magnitude() * Traced::splat(MOST_CANCELLATION));
+    }
+    for x in &finished.x {
+        is_decided = is_decided & x.magnitude().at_most(Traced::splat(f64::MAX));
+    }
+    let is_sure = is_decided & (!finished.is_shown | error.at_most(Traced::splat(COMPLETE_ERROR)));
+    let unsure = code.read_mask("unsure") | (found & !is_sure);
+    code.write_list("answer", &finished.x);
+    code.write("shown", Traced::count(found & is_decided & finished.is_shown));
+    code.write_mask("unsure", unsure);
+
+    code.block("mirror", Width::Lanes, Branches::Taken);
+    for j in part.kernel.flipped() {
+        let x = code.read(&format!("point[{j}]"));
+        code.write(&format!("point[{j}]"), -x);
+    }
+}
+
+pub fn trace(part: &Part, code: &mut Code, spectra: &mut Spectra<Traced>) {
+    let value = |k: usize| Pair { re: code.fixed(&format!("re[{k}]")), im: code.fixed(&format!("im[{k}]")) };
+    spectra.values = (0..part.kernel.order).map(value).collect();
+    follow::<Traced>(part, code, spectra);
+    follow::<Pair<Traced>>(part, code, spectra);
+    finish(part, code);
+}
