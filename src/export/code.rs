@@ -36,13 +36,14 @@ pub struct Block {
     pub writes: Vec<(String, OperationId)>,
 }
 
+/// The blocks of a solver in doubles, or in twice their precision.
 #[derive(Default)]
-pub struct Code {
+pub struct Code<const TWOFOLD: bool> {
     pub inputs: Vec<Input>,
     pub blocks: Vec<Block>,
 }
 
-impl Code {
+impl<const TWOFOLD: bool> Code<TWOFOLD> {
     /// Ends the last block, and starts one.
     pub fn block(&mut self, name: &str, width: Width, branches: Branches) {
         self.blocks.push(Block { name: name.into(), width, start: traced::start_block(branches), writes: Vec::new() });
@@ -58,7 +59,7 @@ impl Code {
     }
 
     /// The value that a field of this block's width has when the block starts.
-    pub fn read(&mut self, field: &str) -> Traced {
+    pub fn read(&mut self, field: &str) -> Traced<TWOFOLD> {
         Traced(self.input(field, Type { width: self.width(), is_mask: false }, false))
     }
 
@@ -66,12 +67,12 @@ impl Code {
         TracedMask(self.input(field, Type { width: self.width(), is_mask: true }, false))
     }
 
-    /// A double that no block changes while it is in use.
-    pub fn fixed(&mut self, field: &str) -> Traced {
+    /// A number that no block changes while it is in use.
+    pub fn fixed(&mut self, field: &str) -> Traced<TWOFOLD> {
         Traced(self.input(field, Type { width: Width::One, is_mask: false }, true))
     }
 
-    pub fn write(&mut self, field: &str, value: Traced) {
+    pub fn write(&mut self, field: &str, value: Traced<TWOFOLD>) {
         if let Some(block) = self.blocks.last_mut() {
             block.writes.push((field.into(), value.0));
         }
@@ -81,29 +82,29 @@ impl Code {
         self.write(field, Traced(mask.0));
     }
 
-    /// Writes a double for good, and returns it as later blocks should see it.
-    pub fn settle(&mut self, field: &str, value: Traced) -> Traced {
+    /// Writes a number for good, and returns it as later blocks should see it. This block must not use that.
+    pub fn settle(&mut self, field: &str, value: Traced<TWOFOLD>) -> Traced<TWOFOLD> {
         self.write(field, value);
         if value.constant().is_some() { value } else { self.fixed(field) }
     }
 
-    pub fn read_list(&mut self, field: &str, length: usize) -> Vec<Traced> {
+    pub fn read_list(&mut self, field: &str, length: usize) -> Vec<Traced<TWOFOLD>> {
         (0..length).map(|k| self.read(&format!("{field}[{k}]"))).collect()
     }
 
-    pub fn write_list(&mut self, field: &str, values: &[Traced]) {
+    pub fn write_list(&mut self, field: &str, values: &[Traced<TWOFOLD>]) {
         for (k, &value) in values.iter().enumerate() {
             self.write(&format!("{field}[{k}]"), value);
         }
     }
 
     /// From a field of two rows: the real parts and the imaginary ones.
-    pub fn read_numbers<V: Number<Real = Traced>>(&mut self, field: &str, length: usize) -> Vec<V> {
+    pub fn read_numbers<V: Number<Real = Traced<TWOFOLD>>>(&mut self, field: &str, length: usize) -> Vec<V> {
         let [re, im] = [0, 1].map(|part| self.read_list(&format!("{field}[{part}]"), length));
         re.into_iter().zip(im).map(|(re, im)| V::from_parts(re, im)).collect()
     }
 
-    pub fn write_numbers<V: Number<Real = Traced>>(&mut self, field: &str, values: &[V]) {
+    pub fn write_numbers<V: Number<Real = Traced<TWOFOLD>>>(&mut self, field: &str, values: &[V]) {
         for (k, value) in values.iter().enumerate() {
             self.write(&format!("{field}[0][{k}]"), value.re());
             if V::COMPLEX {

@@ -10,7 +10,7 @@ use crate::routes::lanes::{Spectra, squared_margin};
 use crate::routes::square::SMALL_EIGENVALUE;
 
 /// Starts a block that works on the brackets.
-fn read_bracket(code: &mut Code, name: &str) -> Bracket<Traced> {
+fn read_bracket<const TWOFOLD: bool>(code: &mut Code<TWOFOLD>, name: &str) -> Bracket<Traced<TWOFOLD>> {
     code.block(name, Width::Lanes, Branches::Taken);
     Bracket {
         root: code.read("root"),
@@ -23,7 +23,7 @@ fn read_bracket(code: &mut Code, name: &str) -> Bracket<Traced> {
     }
 }
 
-fn write_bracket(code: &mut Code, bracket: &Bracket<Traced>) {
+fn write_bracket<const TWOFOLD: bool>(code: &mut Code<TWOFOLD>, bracket: &Bracket<Traced<TWOFOLD>>) {
     code.write("root", bracket.root);
     code.write("slope", bracket.slope);
     code.write_list("ends", &bracket.ends);
@@ -32,13 +32,13 @@ fn write_bracket(code: &mut Code, bracket: &Bracket<Traced>) {
 }
 
 /// In each lane, the entry that its rank numbers.
-fn by_rank(rank: Traced, list: &[Traced]) -> Traced {
+fn by_rank<const TWOFOLD: bool>(rank: Traced<TWOFOLD>, list: &[Traced<TWOFOLD>]) -> Traced<TWOFOLD> {
     let entries = (1..list.len()).zip(&list[1..]);
     entries.fold(list[0], |chosen, (k, &entry)| Traced::blend(Traced::splat(k as f64).at_most(rank), entry, chosen))
 }
 
 /// Starts each bracket at the root that the classical formulas give, and cuts halfway to its neighbours.
-fn guess(bracket: &mut Bracket<Traced>, sturm: &Sturm<Traced, Traced>) {
+fn guess<const TWOFOLD: bool>(bracket: &mut Bracket<Traced<TWOFOLD>>, sturm: &Sturm<Traced<TWOFOLD>, Traced<TWOFOLD>>) {
     let degree = sturm.polynomial.len() - 1;
     let coefficients = std::array::from_fn(|k| sturm.polynomial.get(k).map_or(Traced::zero(), |own| own[0]));
     let guesses = [&[bracket.ends[1]], &real_roots(coefficients, degree)[..degree], &[bracket.ends[0]]].concat();
@@ -49,8 +49,8 @@ fn guess(bracket: &mut Bracket<Traced>, sturm: &Sturm<Traced, Traced>) {
     }
 }
 
-pub fn trace(code: &mut Code, spectra: &Spectra<Traced>) {
-    let mut sturm = Sturm::<Traced, Traced>::default();
+pub fn trace<const TWOFOLD: bool>(code: &mut Code<TWOFOLD>, spectra: &Spectra<Traced<TWOFOLD>>) {
+    let mut sturm = Sturm::<Traced<TWOFOLD>, Traced<TWOFOLD>>::default();
     code.block("count_real", Width::One, Branches::Taken);
     spectra.form.characteristic(&mut Vec::new(), &mut sturm.polynomial);
     let count = sturm.count();

@@ -1,6 +1,7 @@
 //! What the user of an exported solver reads: its header, with the problem, the order of the arrays and the stack.
 
 use super::comment::comment;
+use super::stack::Stack;
 use crate::plan::prepared::Plan;
 use crate::poly::monomial::format as format_monomial;
 
@@ -79,14 +80,14 @@ fn layout(plan: &Plan) -> String {
     )
 }
 
-/// `stack` is in bytes, without vectors and with them.
-pub fn header(plan: &Plan, name: &str, most_roots: usize, stack: [usize; 2]) -> String {
+pub fn header(plan: &Plan, name: &str, most_roots: usize, stack: Stack) -> String {
     let fields = [
         ("@PARAMETERS@", plan.parameters().len().to_string()),
         ("@UNKNOWNS@", plan.variables().len().to_string()),
         ("@MOST_ROOTS@", most_roots.to_string()),
-        ("@STACK@", stack[0].to_string()),
-        ("@VECTOR_STACK@", stack[1].to_string()),
+        ("@STACK@", stack.scalar.to_string()),
+        ("@VECTOR_STACK@", stack.vector.to_string()),
+        ("@TWOFOLD_STACK@", stack.most().to_string()),
         ("@PROTOTYPE@", prototype(name)),
         ("@name@", name.into()),
         ("@NAME@", name.to_uppercase()),

@@ -6,7 +6,7 @@ use crate::plan::template::kernel::Kernel;
 /// The columns of a strip in [`Kernel::single_schedule`]. Rows of matrices are padded to a multiple of it.
 pub const STRIP: usize = 4;
 /// Past so many multiply-adds, and past this order, loops on vectors are faster than straight-line code on doubles.
-const MOST_STRAIGHT_ELIMINATION: usize = 2_500;
+const MOST_STRAIGHT_ELIMINATION: usize = 6_000;
 const MOST_STRAIGHT_ORDER: usize = 10;
 const NUMBERS_ON_A_LINE: usize = 16;
 
@@ -56,14 +56,11 @@ fn hessenberg(kernel: &Kernel) -> String {
 
 impl Loops {
     pub fn of(kernel: &Kernel) -> Self {
-        let knob = |name: &str, default: usize| std::env::var(name).map_or(default, |own| own.parse().unwrap()); //DEV
-        #[allow(non_snake_case)]
-        let (ORDER, ELIMINATION) = (knob("ORDER", MOST_STRAIGHT_ORDER), knob("ELIM", MOST_STRAIGHT_ELIMINATION)); //DEV
         if kernel.wanted == 0 {
             Self::None
-        } else if kernel.order > ORDER {
+        } else if kernel.order > MOST_STRAIGHT_ORDER {
             Self::All
-        } else if kernel.schedule.cost() > ELIMINATION {
+        } else if kernel.schedule.cost() > MOST_STRAIGHT_ELIMINATION {
             Self::Elimination
         } else {
             Self::None

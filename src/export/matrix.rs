@@ -9,12 +9,12 @@ use crate::problem::formulas::LaneEstimate;
 use crate::problem::inputs::WORST_ERROR;
 use crate::routes::lanes::Spectra;
 
-pub fn parameters(part: &Part, code: &mut Code) -> Vec<Traced> {
+pub fn parameters<const TWOFOLD: bool>(part: &Part, code: &mut Code<TWOFOLD>) -> Vec<Traced<TWOFOLD>> {
     (0..part.plan.compiled.family.parameters.len()).map(|k| code.fixed(&format!("parameters[{k}]"))).collect()
 }
 
 /// The parameters and what is derived from them, and whether the plan serves them.
-fn inputs(part: &Part, code: &mut Code) -> (Vec<Traced>, TracedMask) {
+fn inputs<const TWOFOLD: bool>(part: &Part, code: &mut Code<TWOFOLD>) -> (Vec<Traced<TWOFOLD>>, TracedMask) {
     let (mut inputs, mut values) = (parameters(part, code), Vec::new());
     let mut is_served = part.assumptions.vanish(&inputs, &mut values);
     part.derived.set_parameters(&inputs, &mut values);
@@ -27,7 +27,7 @@ fn inputs(part: &Part, code: &mut Code) -> (Vec<Traced>, TracedMask) {
 }
 
 /// The blocks that compute the coefficients and scale them.
-fn load(part: &Part, code: &mut Code, spectra: &mut Spectra<Traced>) {
+fn load<const TWOFOLD: bool>(part: &Part, code: &mut Code<TWOFOLD>, spectra: &mut Spectra<Traced<TWOFOLD>>) {
     let (tapes, scaler, unknowns) = (&part.plan.coefficients, &part.plan.model.scaler, part.unknowns());
     code.block("load", Width::One, Branches::Taken);
     let (inputs, is_served) = inputs(part, code);
@@ -40,7 +40,7 @@ fn load(part: &Part, code: &mut Code, spectra: &mut Spectra<Traced>) {
 
     code.block("refit", Width::One, Branches::Taken);
     spectra.scales.logarithms = code.read_list("logarithms", unknowns);
-    scaler.refit(&spectra.coefficients, Traced::everywhere(true), &mut spectra.scales);
+    scaler.refit(&spectra.coefficients, TracedMask::of(true), &mut spectra.scales);
     code.write_list("logarithms", &spectra.scales.logarithms);
 
     // The branch that is skipped is for scales past the range of doubles.
@@ -54,7 +54,11 @@ fn load(part: &Part, code: &mut Code, spectra: &mut Spectra<Traced>) {
 }
 
 /// Hands the template's coefficients to the loop that eliminates, and starts a block with its results.
-fn eliminate_in_loops(part: &Part, code: &mut Code, spectra: &mut Spectra<Traced>) {
+fn eliminate_in_loops<const TWOFOLD: bool>(
+    part: &Part,
+    code: &mut Code<TWOFOLD>,
+    spectra: &mut Spectra<Traced<TWOFOLD>>,
+) {
     let kernel = part.kernel;
     let sources = if kernel.rewriting.is_some() { &spectra.rewritten.coefficients } else { &spectra.coefficients };
     code.write_list("sources", sources);
@@ -65,7 +69,11 @@ fn eliminate_in_loops(part: &Part, code: &mut Code, spectra: &mut Spectra<Traced
 }
 
 /// The estimate of the eigenvalues' error.
-fn error(part: &Part, code: &mut Code, spectra: &mut Spectra<Traced>) -> Traced {
+fn error<const TWOFOLD: bool>(
+    part: &Part,
+    code: &mut Code<TWOFOLD>,
+    spectra: &mut Spectra<Traced<TWOFOLD>>,
+) -> Traced<TWOFOLD> {
     if part.loops == Loops::None {
         return spectra.error(Traced::zero());
     }
@@ -77,9 +85,10 @@ fn error(part: &Part, code: &mut Code, spectra: &mut Spectra<Traced>) -> Traced 
 }
 
 /// Returns what the later blocks know of the instance.
-pub fn trace(part: &Part, code: &mut Code) -> Spectra<Traced> {
+pub fn trace<const TWOFOLD: bool>(part: &Part, code: &mut Code<TWOFOLD>) -> Spectra<Traced<TWOFOLD>> {
     let (kernel, mut spectra) = (part.kernel, Spectra::default());
     spectra.input_error = if part.plan.coefficients.have_exact_inputs { 0.0 } else { f64::EPSILON };
+    spectra.relies_on_inexact_relations = !part.plan.compiled.family.problem.assumptions.is_empty();
     load(part, code, &mut spectra);
 
     code.block("reduce", Width::One, Branches::Taken);

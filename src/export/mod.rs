@@ -1,8 +1,8 @@
 //! A plan as one C file with no dependency.
 //!
 //! The arithmetic is not written here. The kernels of the lanes run on [traced](crate::linalg::lanes::traced) numbers, and the
-//! [`printer`] makes C functions of what they did. The files in `c/` hold what a trace cannot: the loops that run those functions,
-//! the QR algorithm, and the [`loops`] that stand in for traces that would be too long.
+//! [`printer`] makes C functions of what they did, or in twice the precision tables of [`steps`]. The files in `c/` hold what a trace
+//! cannot: the loops that run those functions, the QR algorithm, and the [`loops`] that stand in for traces that would be too long.
 
 mod code;
 mod comment;
@@ -14,18 +14,26 @@ mod newton;
 mod part;
 mod printer;
 mod roots;
+mod stack;
+mod steps;
+mod trace;
 
 use crate::base::error::{Result, ensure, error};
 use crate::formats::file::write_atomically;
 use crate::linalg::lanes::bracket::{MOST_CUTS, MOST_STEPS};
-use crate::linalg::lanes::francis::{DEFLATION, SWEEPS_PER_ORDER};
+use crate::linalg::lanes::francis::SWEEPS_PER_ORDER;
 use crate::linalg::lanes::hessenberg::SMALL_START;
+use crate::linalg::lanes::traced::record;
 use crate::plan::prepared::Plan;
 use crate::poly::scaling::ROUNDS_WITH_ZEROS;
+use crate::routes::lanes::suits_real_pass;
 use crate::routes::square::{REAL_MARGIN, SMALL_EIGENVALUE, TRUSTED_ERROR};
 use crate::verify::newton::NewtonLimits;
-use part::{Part, Written};
+use code::Code;
+use part::Part;
+use stack::Stack;
 use std::path::Path;
+use trace::Trace;
 
 /// A compiler takes some minutes for so many statements.
 const MOST_OPERATIONS: usize = 400_000;
@@ -88,7 +96,6 @@ fn constants(plan: &Plan, most_roots: usize) -> String {
         ("SWEEPS_PER_ORDER", SWEEPS_PER_ORDER),
     ];
     let tolerances = [
-        ("DEFLATION", DEFLATION),
         ("SMALL_START", SMALL_START),
         ("REAL_MARGIN", REAL_MARGIN),
         ("SMALL_EIGENVALUE", SMALL_EIGENVALUE),
@@ -99,12 +106,60 @@ fn constants(plan: &Plan, most_roots: usize) -> String {
     values.map(|(name, value)| format!("#define {name} {value}\n")).collect::<String>() + "\n"
 }
 
-/// The body of the function that the user calls. It tries the plan for the samples first.
-fn entry(name: &str, parts: &[(&str, Written)]) -> String {
-    let attempt = if let [(only, _)] = parts { format!("{only}_attempt") } else { "both_attempts".into() };
-    let both = if parts.len() > 1 { include_str!("c/both_attempts.c") } else { "" };
-    let entry = include_str!("c/entry.c.in").replace("@ATTEMPT@", &attempt);
-    both.to_owned() + &entry.replace("@PROTOTYPE@", &header::prototype(name))
+/// Runs the kernels of the lanes on traced numbers.
+fn traced<const TWOFOLD: bool>(part: &Part) -> Trace {
+    let (Code { inputs, blocks }, operations) = record(|| {
+        let mut code = Code::<TWOFOLD>::default();
+        let mut spectra = matrix::trace(part, &mut code);
+        if suits_real_pass(part.kernel, TWOFOLD) {
+            eigenvalues::trace(&mut code, &spectra);
+        }
+        roots::trace(part, &mut code, &mut spectra);
+        code
+    });
+    Trace { inputs, blocks, operations }
+}
+
+fn unless_doubles_only(code: &str) -> String {
+    format!("#ifndef SPARSERES_DOUBLES_ONLY\n{code}#endif\n")
+}
+
+/// The function that the user calls. It tries the parts in their order.
+fn entry(name: &str, parts: &[(&str, Part)]) -> String {
+    let mut attempts = String::new();
+    for (part, _) in parts {
+        attempts += &if attempts.is_empty() {
+            format!("    int count = {part}_attempt(parameters, roots, &result);\n")
+        } else {
+            format!("    if (result != COMPLETE) RETRY({part}_attempt);\n")
+        };
+        attempts += &unless_doubles_only(&format!("    if (result == IMPRECISE) RETRY({part}_twofold_attempt);\n"));
+    }
+    include_str!("c/entry.c.in").replace("@ATTEMPTS@", &attempts).replace("@PROTOTYPE@", &header::prototype(name))
+}
+
+/// The code of all the parts, and their stack. `room` is the doubles of the roots.
+fn attempts(parts: &[(&str, Part)], room: usize) -> Result<(String, Stack)> {
+    let (mut in_doubles, mut in_twofold, mut all_steps) = (String::new(), String::new(), Vec::new());
+    let (mut stack, mut operations) = (Stack::default(), 0);
+    for (name, part) in parts {
+        let printed = printer::print(&traced::<false>(part));
+        operations += printed.operations;
+        ensure!(
+            operations <= MOST_OPERATIONS,
+            Limit,
+            "the plan cannot be exported: its solver would have {operations} statements, past the limit of {MOST_OPERATIONS}; compute \
+             long expressions of the parameters outside, and pass their values as parameters"
+        );
+        in_doubles += &part.source::<false>(name, &printed.functions, &printed.fields());
+        let steps = steps::assemble(&traced::<true>(part));
+        let fields = format!("    twofold slots[{}];\n", steps.slots);
+        in_twofold += &part.source::<true>(&format!("{name}_twofold"), &steps.source, &fields);
+        stack = stack.larger(Stack::of(part, &printed, steps.slots, room));
+        all_steps.push(steps);
+    }
+    let in_twofold = format!("{}\n{in_twofold}", steps::interpreter(all_steps.iter()));
+    Ok((format!("{in_doubles}{}\n", unless_doubles_only(&in_twofold)), stack))
 }
 
 impl Plan {
@@ -128,29 +183,19 @@ impl Plan {
         ensure_name(name)?;
         let parts = self.parts()?;
         let most_roots = parts.iter().filter_map(|(_, part)| part.plan.compiled.root_bound).max().unwrap_or(0);
-        let parts: Vec<_> = parts.iter().map(|(name, part)| (*name, part.write(name))).collect();
-        let operations: usize = parts.iter().map(|(_, part)| part.operations).sum();
-        ensure!(
-            operations <= MOST_OPERATIONS,
-            Limit,
-            "the plan cannot be exported: its solver would have {operations} statements, past the limit of {MOST_OPERATIONS}; compute \
-             long expressions of the parameters outside, and pass their values as parameters"
-        );
-        // A second attempt has its own room for roots.
-        let room = (parts.len() - 1) * most_roots * self.variables().len() * size_of::<f64>();
-        let stack = [0, 1].map(|k| room + parts.iter().map(|(_, part)| part.stack[k]).max().unwrap_or(0));
+        let (attempts, stack) = attempts(&parts, most_roots * self.variables().len())?;
 
         let mut source =
             comment::comment(&format!("{}\nIts header, {name}.h, says how to call it.", header::notice(name)));
         source += include_str!("c/lanes.c");
         source += &format!("\n{}", constants(self, most_roots));
-        source.extend(parts.iter().map(|(_, part)| part.source.as_str()));
+        source += &attempts;
         source += &entry(name, &parts);
         Ok(ExportedSolver {
             source,
             header: header::header(self, name, most_roots, stack),
             most_roots,
-            stack_bytes: stack[1],
+            stack_bytes: stack.most(),
         })
     }
 

@@ -5,7 +5,7 @@
 
 use super::code::{Code, Width};
 use crate::base::number::{Field, Lanes, Number, largest};
-use crate::linalg::lanes::traced::{Branches, Traced, skipped};
+use crate::linalg::lanes::traced::{Branches, Traced, TracedMask, skipped};
 use crate::poly::evaluate::Evaluator;
 use crate::verify::newton::{
     NEARLY_ZERO, Newton, NewtonLimits, ORDINARY_SIZE, OVERDETERMINED_ERROR, SETTLED_STEP, rounding_error,
@@ -21,6 +21,11 @@ const LONGEST_PROBE: f64 = 1e-2;
 /// One step takes the probe back to a simple root, to within this share of the way. At a multiple root half the way is left.
 const LEFT_OF_PROBE: f64 = 0.03;
 
+/// Tolerances that follow from the root of the rounding error are multiplied by this.
+fn half_fineness<L: Lanes>() -> f64 {
+    L::FINENESS.sqrt()
+}
+
 pub struct Tracer<'a, V: Number> {
     /// `real` or `complex`, which the names of the blocks start with.
     pub kind: &'a str,
@@ -28,23 +33,23 @@ pub struct Tracer<'a, V: Number> {
     pub newton: &'a mut Newton<V>,
 }
 
-impl<V: Number<Real = Traced>> Tracer<'_, V> {
+impl<const TWOFOLD: bool, V: Number<Real = Traced<TWOFOLD>>> Tracer<'_, V> {
     /// Starts a block, with the state of Newton's method as the workspace has it.
-    pub fn block(&mut self, code: &mut Code, name: &str, branches: Branches) {
+    pub fn block(&mut self, code: &mut Code<TWOFOLD>, name: &str, branches: Branches) {
         code.block(&format!("{}_{name}", self.kind), Width::Lanes, branches);
         self.newton.x = code.read_numbers("x", self.evaluator.unknowns);
         self.newton.step = code.read_numbers("change", self.evaluator.unknowns);
         self.newton.sensitivity = code.read_list("sensitivity", self.evaluator.unknowns);
     }
 
-    fn write_solution(&mut self, code: &mut Code) {
+    fn write_solution(&mut self, code: &mut Code<TWOFOLD>) {
         code.write_numbers("change", &self.newton.step);
         self.newton.invert();
         code.write_list("sensitivity", &self.newton.sensitivity);
     }
 
     /// The step and the sensitivities at `x`: by the normal equations where the lanes use those, and again by pivoting if they fail.
-    fn linearise(&mut self, code: &mut Code, coefficients: &[Traced]) {
+    fn linearise(&mut self, code: &mut Code<TWOFOLD>, coefficients: &[Traced<TWOFOLD>]) {
         self.block(code, "linearise", Branches::Skipped);
         self.evaluator.values(coefficients, &self.newton.x, &mut self.newton.at);
         self.evaluator.jacobian(coefficients, &mut self.newton.at);
@@ -63,27 +68,30 @@ impl<V: Number<Real = Traced>> Tracer<'_, V> {
     }
 
     /// Takes the step in the open lanes, and closes those that have arrived or gone astray.
-    fn advance(&mut self, code: &mut Code) {
+    fn advance(&mut self, code: &mut Code<TWOFOLD>) {
         self.block(code, "advance", Branches::Taken);
         let (newton, open) = (&mut *self.newton, code.read_mask("open"));
+        let fineness = half_fineness::<V::Real>();
         let (before, length) = (newton.at.backward_error(), newton.step_length());
         let moves = open & length.at_most(Traced::splat(NewtonLimits::ISOLATED.step));
-        let mut is_settled = length.at_most(Traced::splat(SETTLED_STEP));
+        let mut is_settled = length.at_most(Traced::splat(SETTLED_STEP * fineness));
         let mut after = Traced::zero();
         if self.evaluator.equations > self.evaluator.unknowns {
-            newton.extrapolate(Traced::everywhere(true));
+            newton.extrapolate(TracedMask::of(true));
             after = newton.at.backward_error();
             is_settled = is_settled & after.at_most(Traced::splat(OVERDETERMINED_ERROR));
         }
-        let tiny = (largest(&newton.x) + Traced::splat(ORDINARY_SIZE)) * Traced::splat(NEARLY_ZERO);
+        let tiny = (largest(&newton.x) + Traced::splat(ORDINARY_SIZE)) * Traced::splat(NEARLY_ZERO * fineness);
         for (x, &change) in newton.x.iter_mut().zip(&newton.step) {
             let (next, is_tiny) = (*x - change, change.abs1().at_most(tiny));
-            is_settled = is_settled & (is_tiny | change.abs1().at_most(x.abs1() * Traced::splat(SETTLED_COORDINATE)));
+            is_settled =
+                is_settled & (is_tiny | change.abs1().at_most(x.abs1() * Traced::splat(SETTLED_COORDINATE * fineness)));
             // Newton's method only approaches a zero: each step takes most of what is left.
             let is_zero = is_tiny & (next.abs1() + next.abs1()).below(change.abs1());
             *x = V::select(moves, V::select(is_zero, V::zero(), next), *x);
         }
-        let arrived = moves & (is_settled | before.at_most(Traced::splat(rounding_error::<Traced>(self.evaluator))));
+        let arrived =
+            moves & (is_settled | before.at_most(Traced::splat(rounding_error::<Traced<TWOFOLD>>(self.evaluator))));
         let residual = Traced::blend(arrived, Traced::blend(is_settled, after, before), code.read("residual"));
         let converged = code.read_mask("converged") | arrived;
         code.write_numbers("x", &newton.x);
@@ -93,16 +101,22 @@ impl<V: Number<Real = Traced>> Tracer<'_, V> {
     }
 
     /// Moves the roots that their sensitivities do not show to be simple, and keeps them if one step leads back.
-    fn probe(&mut self, code: &mut Code) {
+    fn probe(&mut self, code: &mut Code<TWOFOLD>) {
         self.block(code, "doubt", Branches::Taken);
-        let is_sharp = self.newton.is_sharp(code.read("residual"), NewtonLimits::ISOLATED);
+        let residual = code.read("residual");
+        let [if_isolated, anyhow] =
+            [NewtonLimits::ISOLATED, NewtonLimits::BRIEF].map(|own| self.newton.is_sharp(residual, own));
+        let is_sharp = anyhow | (if_isolated & code.read_mask("isolated"));
         let doubtful = code.read_mask("converged") & !is_sharp;
         code.write_mask("open", doubtful);
 
         self.block(code, "probe", Branches::Taken);
         let (root, size) = (self.newton.x.clone(), largest(&self.newton.x).larger(Traced::one()));
-        let uncertainty = largest(&self.newton.sensitivity) * (code.read("residual") + Traced::splat(f64::EPSILON));
-        let distance = (uncertainty * Traced::splat(PROBE_DISTANCE)).larger(size * Traced::splat(SHORTEST_PROBE));
+        let fineness = half_fineness::<V::Real>();
+        let uncertainty =
+            largest(&self.newton.sensitivity) * (code.read("residual") + Traced::splat(V::Real::ROUNDING));
+        let distance =
+            (uncertainty * Traced::splat(PROBE_DISTANCE)).larger(size * Traced::splat(SHORTEST_PROBE * fineness));
         let is_short = distance.at_most(size * Traced::splat(LONGEST_PROBE));
         for (j, x) in self.newton.x.iter_mut().enumerate() {
             // Weights with no simple ratio, so that no direction along which a root may be loose is left out.
@@ -119,7 +133,7 @@ impl<V: Number<Real = Traced>> Tracer<'_, V> {
         code.write_numbers("x", &root);
     }
 
-    pub fn trace(&mut self, code: &mut Code, coefficients: &[Traced]) {
+    pub fn trace(&mut self, code: &mut Code<TWOFOLD>, coefficients: &[Traced<TWOFOLD>]) {
         self.linearise(code, coefficients);
         self.advance(code);
         self.probe(code);

@@ -1,23 +1,19 @@
 //! The solver of one plan: its traced blocks, between the C that declares their workspace and the C that runs them.
 //!
-//! A plan with samples has two such parts. In the C files `part_` and `PART_` stand for a part's name.
+//! A plan with samples has two such parts, and each is written twice: in doubles, and in twice their precision. In the C files
+//! `part_` and `PART_` stand for a part's name.
 
-use super::code::{Code, Width};
-use super::loops::{Loops, STRIP, table};
-use super::printer::{PIECE, Printed, literal, print};
+use super::loops::{Loops, table};
+use super::printer::literal;
 use crate::base::error::{Result, ensure, error};
+use crate::base::number::Lanes;
+use crate::linalg::lanes::francis::DEFLATION;
 use crate::linalg::lanes::sturm::CHANGES;
-use crate::linalg::lanes::traced::record;
+use crate::linalg::lanes::traced::Traced;
 use crate::plan::prepared::{Offset, Prepared};
 use crate::plan::template::kernel::{Kernel, MOST_ORDER};
 use crate::problem::formulas::Formulas;
 use crate::routes::lanes::suits_real_pass;
-
-/// The lanes of `c/lanes.c` where it has vectors.
-pub const VECTOR_LANES: usize = 4;
-/// Bytes for the workspace's fields of fixed size, for saved registers, and for the C library's functions.
-const FIXED_STACK: usize = 1536;
-const FIXED_LANES: usize = 32;
 
 pub struct Part<'a> {
     pub plan: &'a Prepared,
@@ -28,14 +24,6 @@ pub struct Part<'a> {
     pub selection: &'a Formulas,
     /// The functions and the quotients of parameters that the coefficients need.
     pub derived: Formulas,
-}
-
-/// A part in C.
-pub struct Written {
-    pub source: String,
-    /// Its bytes of stack: without vectors, and with them.
-    pub stack: [usize; 2],
-    pub operations: usize,
 }
 
 impl<'a> Part<'a> {
@@ -78,16 +66,12 @@ impl<'a> Part<'a> {
         self.plan.model.shape.unknowns()
     }
 
-    fn has_real_pass(&self) -> bool {
-        suits_real_pass(self.kernel, false)
-    }
-
     /// The coefficients of the template's family.
-    fn sources(&self) -> usize {
+    pub fn sources(&self) -> usize {
         self.kernel.rewriting.as_ref().map_or(&self.plan.model.shape, |own| &own.shape).terms()
     }
 
-    fn sizes(&self) -> String {
+    fn constants<const TWOFOLD: bool>(&self) -> String {
         let kernel = self.kernel;
         let sizes = [
             ("UNKNOWNS", self.unknowns()),
@@ -97,64 +81,31 @@ impl<'a> Part<'a> {
             ("ORDER", kernel.order),
             ("ROOTS", kernel.roots),
             ("HAS_SYMMETRY", usize::from(!kernel.flipped().is_empty())),
-            ("HAS_REAL_PASS", usize::from(self.has_real_pass())),
+            ("HAS_REAL_PASS", usize::from(suits_real_pass(kernel, TWOFOLD))),
             ("ELIMINATES_IN_LOOPS", usize::from(self.loops != Loops::None)),
             ("REDUCES_IN_LOOPS", usize::from(self.loops == Loops::All)),
             ("SHOWS_FINITE", usize::from(kernel.shows_finite)),
         ];
-        sizes.iter().map(|(name, size)| format!("#define PART_{name} {size}\n")).collect::<String>() + "\n"
+        let sizes: String = sizes.iter().map(|(name, size)| format!("#define PART_{name} {size}\n")).collect();
+        format!("{sizes}#define PART_DEFLATION {}\n", literal(DEFLATION * Traced::<TWOFOLD>::FINENESS))
     }
 
-    /// It follows `c/work.c`. The compiler may also put each value of a piece on the stack.
-    fn stack(&self, printed: &Printed, lanes: usize) -> usize {
-        let (kernel, unknowns) = (self.kernel, self.unknowns());
-        let (order, rows, padded) = (kernel.order, kernel.schedule.rows, kernel.order.next_multiple_of(STRIP));
-        let mut doubles = self.plan.compiled.family.parameters.len() + unknowns + (order + 8) * padded;
-        let (mut in_lanes, mut largest_local) = (7 * unknowns + FIXED_LANES, (order + 2) * (order + 2));
-        if self.loops != Loops::None {
-            doubles += self.sources() + kernel.wanted * padded;
-            largest_local = largest_local.max(rows * (rows.next_multiple_of(STRIP) + padded + 1));
-        }
-        if self.loops == Loops::All {
-            doubles += order * padded;
-            in_lanes += 2 * order;
-        }
-        for (array, length) in &printed.arrays {
-            *if array.kind.width == Width::One { &mut doubles } else { &mut in_lanes } += length;
-        }
-        let spilt = PIECE.min(printed.operations / 8);
-        let bytes = FIXED_STACK + size_of::<f64>() * (doubles + largest_local + (in_lanes + spilt) * lanes);
-        bytes.next_multiple_of(1024)
-    }
-
-    pub fn write(&self, name: &str) -> Written {
-        let (code, operations) = record(|| {
-            let mut code = Code::default();
-            let mut spectra = super::matrix::trace(self, &mut code);
-            if self.has_real_pass() {
-                super::eigenvalues::trace(&mut code, &spectra);
-            }
-            super::roots::trace(self, &mut code, &mut spectra);
-            code
-        });
-        let printed = print(&code, &operations);
-        let fields: String = printed
-            .arrays
-            .iter()
-            .map(|(array, length)| format!("    {} {}[{length}];\n", array.kind.name(), array.name()))
-            .collect();
+    /// The C of the part, given the code of its traced blocks and the declarations of what they keep in the workspace.
+    pub fn source<const TWOFOLD: bool>(&self, name: &str, blocks: &str, fields: &str) -> String {
         let mut files = vec![
-            self.sizes(),
-            include_str!("c/work.c").replace("    /* ARRAYS */\n", &fields),
-            printed.functions.clone(),
+            self.constants::<TWOFOLD>(),
+            include_str!("c/work.c").replace("    /* ARRAYS */\n", fields),
+            blocks.into(),
+            include_str!("c/reflector.c").into(),
             self.loops.source(self.kernel),
             include_str!("c/polish.c").replace("kind_", "real_"),
             include_str!("c/polish.c").replace("kind_", "complex_"),
             include_str!("c/follow.c").into(),
         ];
-        if self.has_real_pass() {
-            files.push(table("double", "sides", CHANGES.map(|change| literal(change[0]))));
-            files.push(table("double", "bends", CHANGES.map(|change| literal(change[1]))));
+        if suits_real_pass(self.kernel, TWOFOLD) {
+            let number = |value: f64| if TWOFOLD { format!("{{{}, 0.0}}", literal(value)) } else { literal(value) };
+            files.push(table("number", "sides", CHANGES.map(|change| number(change[0]))));
+            files.push(table("number", "bends", CHANGES.map(|change| number(change[1]))));
             files.push(include_str!("c/real_pass.c").into());
         }
         files.extend(
@@ -162,10 +113,6 @@ impl<'a> Part<'a> {
         );
         let files: Vec<&str> = files.iter().map(|file| file.trim_end()).filter(|file| !file.is_empty()).collect();
         let source = files.join("\n\n").replace("part_", &format!("{name}_"));
-        Written {
-            source: source.replace("PART_", &format!("{}_", name.to_uppercase())) + "\n\n",
-            stack: [1, VECTOR_LANES].map(|lanes| self.stack(&printed, lanes)),
-            operations: printed.operations,
-        }
+        source.replace("PART_", &format!("{}_", name.to_uppercase())) + "\n\n"
     }
 }

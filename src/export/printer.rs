@@ -3,18 +3,14 @@
 //! A compiler's time grows faster than the length of a function, so a long block is cut into pieces. A value that outlives its piece
 //! goes to an array of the workspace: `kept` if another block reads it, and otherwise `spare`, whose places are used again.
 
-use super::code::{Code, Type, Width};
+use super::code::{Type, Width};
+use super::trace::{Statement, Trace};
 use crate::linalg::lanes::traced::{Operation, OperationId, Operator};
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::FxHashMap;
 use std::collections::BTreeMap;
 
 /// The most statements that compute a value in one function.
 pub const PIECE: usize = 500;
-
-enum Statement<'a> {
-    Define(usize),
-    Write(&'a str, usize),
-}
 
 struct Piece<'a> {
     block: usize,
@@ -59,6 +55,15 @@ impl Array {
     }
 }
 
+impl Printed {
+    /// The arrays, as fields of the workspace.
+    pub fn fields(&self) -> String {
+        let field =
+            |(array, length): (&Array, &usize)| format!("    {} {}[{length}];\n", array.kind.name(), array.name());
+        self.arrays.iter().map(field).collect()
+    }
+}
+
 /// The shortest text that gives the double back.
 pub fn literal(value: f64) -> String {
     match value {
@@ -70,65 +75,20 @@ pub fn literal(value: f64) -> String {
 }
 
 struct Printer<'a> {
-    code: &'a Code,
-    operations: &'a [Operation],
+    trace: &'a Trace,
     pieces: Vec<Piece<'a>>,
     /// The piece that defines each value, and the last that uses it.
     spans: FxHashMap<usize, (usize, usize)>,
     places: FxHashMap<usize, String>,
 }
 
-impl<'a> Printer<'a> {
-    fn operands(&self, id: usize) -> &'a [OperationId] {
-        if let Operation::Applied(_, operands) = &self.operations[id] { operands } else { &[] }
-    }
-
-    fn needs_statement(&self, id: usize) -> bool {
-        match self.operations[id] {
-            Operation::Constant(_) | Operation::Truth(_) => false,
-            Operation::Input(index) => !self.code.inputs[index].is_fixed,
-            Operation::Applied(..) => true,
-        }
-    }
-
-    fn needed(&self) -> Vec<bool> {
-        let mut is_needed = vec![false; self.operations.len()];
-        for &(_, id) in self.code.blocks.iter().flat_map(|block| &block.writes) {
-            is_needed[id as usize] = true;
-        }
-        for id in (0..is_needed.len()).rev() {
-            for &operand in self.operands(id) {
-                is_needed[operand as usize] |= is_needed[id];
-            }
-        }
-        is_needed
-    }
-
-    /// A field is written as soon as its value is known, unless the block also reads it.
-    fn statements(&self, index: usize, is_needed: &[bool]) -> Vec<Statement<'a>> {
-        let block = &self.code.blocks[index];
-        let end = self.code.blocks.get(index + 1).map_or(self.operations.len(), |next| next.start);
-        let defined: Vec<usize> = (block.start..end).filter(|&id| is_needed[id] && self.needs_statement(id)).collect();
-        let field_of = |&id: &usize| match self.operations[id] {
-            Operation::Input(index) => Some(&self.code.inputs[index].field),
-            _ => None,
-        };
-        let read: FxHashSet<&String> = defined.iter().filter_map(field_of).collect();
-        let mut ordered: Vec<_> = defined.iter().map(|&id| (id, Statement::Define(id))).collect();
-        for (field, id) in &block.writes {
-            let after = if read.contains(field) { end } else { *id as usize };
-            ordered.push((after, Statement::Write(field, *id as usize)));
-        }
-        ordered.sort_by_key(|entry| entry.0);
-        ordered.into_iter().map(|entry| entry.1).collect()
-    }
-
+impl Printer<'_> {
     fn cut_into_pieces(&mut self) {
-        let is_needed = self.needed();
-        for block in 0..self.code.blocks.len() {
+        let is_needed = self.trace.needed();
+        for block in 0..self.trace.blocks.len() {
             let mut length = 0;
             self.pieces.push(Piece { block, statements: Vec::new() });
-            for statement in self.statements(block, &is_needed) {
+            for statement in self.trace.statements(block, &is_needed) {
                 let used = match statement {
                     Statement::Write(_, id) => vec![id as OperationId],
                     Statement::Define(id) => {
@@ -138,7 +98,7 @@ impl<'a> Printer<'a> {
                         }
                         length += 1;
                         self.spans.insert(id, (self.pieces.len() - 1, self.pieces.len() - 1));
-                        self.operands(id).to_vec()
+                        self.trace.operands(id).to_vec()
                     }
                 };
                 let piece = self.pieces.len() - 1;
@@ -151,16 +111,11 @@ impl<'a> Printer<'a> {
     }
 
     fn type_of(&self, id: usize) -> Type {
-        let width = self.spans.get(&id).map_or(Width::One, |span| self.code.blocks[self.pieces[span.0].block].width);
-        let is_mask = match self.operations[id] {
-            Operation::Constant(_) => false,
-            Operation::Truth(_) => true,
-            Operation::Input(index) => return self.code.inputs[index].kind,
-            Operation::Applied(operator, _) => {
-                matches!(operator, Operator::Below | Operator::AtMost | Operator::And | Operator::Or | Operator::Not)
-            }
-        };
-        Type { width, is_mask }
+        if let Operation::Input(index) = self.trace.operations[id] {
+            return self.trace.inputs[index].kind;
+        }
+        let width = self.spans.get(&id).map_or(Width::One, |span| self.trace.blocks[self.pieces[span.0].block].width);
+        Type { width, is_mask: self.trace.is_mask(id) }
     }
 
     /// Gives a place to each value that outlives its piece.
@@ -192,15 +147,17 @@ impl<'a> Printer<'a> {
 
     /// How a piece names a value.
     fn operand(&self, id: usize, piece: usize) -> String {
-        let text = match self.operations[id] {
+        let text = match self.trace.operations[id] {
             Operation::Constant(bits) => literal(f64::from_bits(bits)),
             Operation::Truth(truth) => u8::from(truth).to_string(),
-            Operation::Input(index) if !self.needs_statement(id) => format!("w->{}", self.code.inputs[index].field),
+            Operation::Input(index) if !self.trace.needs_statement(id) => {
+                format!("w->{}", self.trace.inputs[index].field)
+            }
             _ if self.spans[&id].0 == piece => format!("t{id}"),
             _ => self.places[&id].clone(),
         };
         match self.type_of(id) {
-            own if own.width == self.code.blocks[self.pieces[piece].block].width => text,
+            own if own.width == self.trace.blocks[self.pieces[piece].block].width => text,
             Type { is_mask: true, .. } => format!("mask_of({text})"),
             Type { is_mask: false, .. } => format!("lanes_of({text})"),
         }
@@ -208,11 +165,11 @@ impl<'a> Printer<'a> {
 
     fn expression(&self, id: usize, piece: usize) -> String {
         let prefix = self.type_of(id).width.prefix();
-        let x: Vec<String> = self.operands(id).iter().map(|&own| self.operand(own as usize, piece)).collect();
+        let x: Vec<String> = self.trace.operands(id).iter().map(|&own| self.operand(own as usize, piece)).collect();
         let call = |helper: &str| format!("{prefix}_{helper}({})", x.join(", "));
-        let operator = match self.operations[id] {
+        let operator = match self.trace.operations[id] {
             Operation::Applied(operator, _) => operator,
-            Operation::Input(index) => return format!("w->{}", self.code.inputs[index].field),
+            Operation::Input(index) => return format!("w->{}", self.trace.inputs[index].field),
             _ => return self.operand(id, piece),
         };
         match operator {
@@ -248,7 +205,7 @@ impl<'a> Printer<'a> {
     }
 
     fn function(&self, block: usize) -> String {
-        let name = &self.code.blocks[block].name;
+        let name = &self.trace.blocks[block].name;
         let pieces: Vec<usize> = (0..self.pieces.len()).filter(|&k| self.pieces[k].block == block).collect();
         if let [only] = pieces[..] {
             return format!("static void part_{name}(part_work *w) {{\n{}}}\n\n", self.body(only));
@@ -262,11 +219,11 @@ impl<'a> Printer<'a> {
     }
 }
 
-pub fn print(code: &Code, operations: &[Operation]) -> Printed {
+pub fn print(trace: &Trace) -> Printed {
     let (pieces, spans, places) = Default::default();
-    let mut printer = Printer { code, operations, pieces, spans, places };
+    let mut printer = Printer { trace, pieces, spans, places };
     printer.cut_into_pieces();
     let arrays = printer.place_values();
-    let functions = (0..code.blocks.len()).map(|block| printer.function(block)).collect();
+    let functions = (0..trace.blocks.len()).map(|block| printer.function(block)).collect();
     Printed { functions, arrays, operations: printer.spans.len() }
 }

@@ -7,20 +7,20 @@ use super::newton::Tracer;
 use super::part::Part;
 use crate::answer::solution::MOST_CANCELLATION;
 use crate::base::number::{Field, Lanes, Number, Pair};
-use crate::linalg::lanes::traced::{Branches, Traced, skipped};
+use crate::linalg::lanes::traced::{Branches, Traced, TracedMask, skipped};
 use crate::plan::prepared::Offset;
 use crate::routes::lanes::{Finisher, Follower, Roots, Spectra};
 use crate::verify::newton::NewtonLimits;
 use crate::verify::sharpen::WORST_ERROR;
 
-/// An exported solver has no higher precision to mend a root with. Past this estimate of a root's error, its answer is incomplete.
+/// Past this estimate of a root's error, an attempt's answer is incomplete.
 const COMPLETE_ERROR: f64 = 1e-8;
 
 fn kind<V: Number>() -> &'static str {
     if V::COMPLEX { "complex" } else { "real" }
 }
 
-fn eigenvalue<V: Number<Real = Traced>>(code: &mut Code) -> V {
+fn eigenvalue<const TWOFOLD: bool, V: Number<Real = Traced<TWOFOLD>>>(code: &mut Code<TWOFOLD>) -> V {
     V::from_parts(code.read("value[0]"), code.read("value[1]"))
 }
 
@@ -29,14 +29,14 @@ fn tracer<'a, V: Number>(part: &'a Part, follower: &'a mut Follower<V>) -> Trace
 }
 
 /// The block that gives Newton's method its starts.
-fn propose<V: Number<Real = Traced>>(
+fn propose<const TWOFOLD: bool, V: Number<Real = Traced<TWOFOLD>>>(
     part: &Part,
-    code: &mut Code,
-    spectra: &Spectra<Traced>,
+    code: &mut Code<TWOFOLD>,
+    spectra: &Spectra<Traced<TWOFOLD>>,
     follower: &mut Follower<V>,
 ) {
     code.block(&format!("{}_propose", kind::<V>()), Width::Lanes, Branches::Taken);
-    let (value, wanted) = (eigenvalue::<V>(code), code.read_mask("wanted"));
+    let (value, wanted) = (eigenvalue::<TWOFOLD, V>(code), code.read_mask("wanted"));
     if part.loops == Loops::All {
         follower.vector = code.read_numbers("vector", part.kernel.order);
     } else {
@@ -49,10 +49,10 @@ fn propose<V: Number<Real = Traced>>(
 }
 
 /// The block that counts the roots that belong to their eigenvalues, and keeps the real ones.
-fn accept<V: Number<Real = Traced>>(
+fn accept<const TWOFOLD: bool, V: Number<Real = Traced<TWOFOLD>>>(
     part: &Part,
-    code: &mut Code,
-    spectra: &Spectra<Traced>,
+    code: &mut Code<TWOFOLD>,
+    spectra: &Spectra<Traced<TWOFOLD>>,
     follower: &mut Follower<V>,
 ) {
     // The branch that is skipped weighs the cancellation in the coefficients.
@@ -64,7 +64,7 @@ fn accept<V: Number<Real = Traced>>(
     let found = follower.accept(plan, spectra, candidate, (residual, NewtonLimits::ISOLATED), &mut roots);
     let slot = roots.slots[0];
     // A real root of a complex eigenvalue would not be listed.
-    let is_lost = code.read_mask("wanted") & (!found | (slot.real & Traced::everywhere(V::COMPLEX)));
+    let is_lost = code.read_mask("wanted") & (!found | (slot.real & TracedMask::of(V::COMPLEX)));
     code.write("total", roots.total);
     code.write("worst_start", roots.worst_start);
     code.write_mask("failed", roots.failed | is_lost);
@@ -83,7 +83,11 @@ fn accept<V: Number<Real = Traced>>(
     code.write("root_error", error);
 }
 
-fn follow<V: Number<Real = Traced>>(part: &Part, code: &mut Code, spectra: &Spectra<Traced>) {
+fn follow<const TWOFOLD: bool, V: Number<Real = Traced<TWOFOLD>>>(
+    part: &Part,
+    code: &mut Code<TWOFOLD>,
+    spectra: &Spectra<Traced<TWOFOLD>>,
+) {
     let mut follower = Follower::<V>::new();
     propose(part, code, spectra, &mut follower);
     tracer(part, &mut follower).trace(code, &spectra.coefficients);
@@ -91,7 +95,7 @@ fn follow<V: Number<Real = Traced>>(part: &Part, code: &mut Code, spectra: &Spec
 }
 
 /// The blocks that test the exclusions and the inequalities, and give the caller's unknowns.
-fn finish(part: &Part, code: &mut Code) {
+fn finish<const TWOFOLD: bool>(part: &Part, code: &mut Code<TWOFOLD>) {
     let (family, mut finisher) = (&part.plan.compiled.family, Finisher::new());
     code.block("prepare_conditions", Width::One, Branches::Taken);
     let parameters = parameters(part, code);
@@ -128,10 +132,10 @@ fn finish(part: &Part, code: &mut Code) {
     }
 }
 
-pub fn trace(part: &Part, code: &mut Code, spectra: &mut Spectra<Traced>) {
+pub fn trace<const TWOFOLD: bool>(part: &Part, code: &mut Code<TWOFOLD>, spectra: &mut Spectra<Traced<TWOFOLD>>) {
     let value = |k: usize| Pair { re: code.fixed(&format!("re[{k}]")), im: code.fixed(&format!("im[{k}]")) };
     spectra.values = (0..part.kernel.order).map(value).collect();
-    follow::<Traced>(part, code, spectra);
-    follow::<Pair<Traced>>(part, code, spectra);
+    follow::<TWOFOLD, Traced<TWOFOLD>>(part, code, spectra);
+    follow::<TWOFOLD, Pair<Traced<TWOFOLD>>>(part, code, spectra);
     finish(part, code);
 }

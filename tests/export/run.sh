@@ -21,8 +21,8 @@ export_as() {
     "$program" export "$1.plan" -o "$1.c" >/dev/null
 }
 
-# measure NAME PROCESSOR TOOL_PREFIX FLAGS: compiles a solver, and prints its row of the table.
-measure() {
+# sizes NAME PROCESSOR TOOL_PREFIX FLAGS: compiles a solver, and prints its code and its stack.
+sizes() {
     "$3gcc" -std=c99 -O2 -ffp-contract=fast $4 $strict -fcallgraph-info=su -c "$1.c"
     stack=$(awk -v entry="$1_solve" -f "$root/tests/export/deepest.awk" "$1.ci") || fail "$1 has no bound on its stack"
     stated=$("$3gcc" $4 -E -dM "$1.h" | awk '/_STACK_BYTES/ { print $3 }')
@@ -31,17 +31,24 @@ measure() {
     [ -n "$code" ] || fail "$1 has writable data"
     [ "$("$3nm" -g --defined-only "$1.o" | awk '{ print $3 }')" = "$1_solve" ] || fail "$1 defines other symbols"
     # A compiler may turn any loop into a call of memset or its like.
-    if "$3nm" -u "$1.o" | grep -Ev ' (sqrt|copysign|mem(set|cpy|move)|__stack_chk_.*|_GLOBAL_OFFSET_TABLE_)$'; then
+    if "$3nm" -u "$1.o" | grep -Ev ' (sqrt|fma|copysign|mem(set|cpy|move)|__stack_chk_.*|_GLOBAL_OFFSET_TABLE_)$'; then
         fail "$1 needs more than it should"
     fi
-    echo "| $1 | $2 | $code | $stack | $stated |"
+    echo "$code | $stack"
+}
+
+# With the same arguments, prints a row of the table.
+measure() {
+    small=$(sizes "$1" "$2" "$3" "$4 -DSPARSERES_DOUBLES_ONLY")
+    whole=$(sizes "$@")
+    echo "| $1 | $2 | $whole | $small |"
 }
 
 export_as p3p "$example/p3p.txt"
 export_as five_point "$root/tests/families/five-point.txt"
 export_as ring "$root/tests/families/ring.txt"
 
-echo "| Solver | Processor | Code | Stack | Stack in its header |"
+echo "| Solver | Processor | Code | Stack | Code, doubles only | Stack, doubles only |"
 for name in p3p five_point ring; do
     [ "$(uname -m)" != x86_64 ] || measure $name "x86-64 with AVX2" "" "-mavx2 -mfma"
     measure $name Cortex-M7 arm-none-eabi- "$cortex"

@@ -131,6 +131,11 @@ fn plans_of_format_2_keep_their_rewriting_and_their_samples() {
 }
 
 #[test]
+fn plans_of_format_2_keep_their_text() {
+    assert!(fixture("format-2-text").export("circle").unwrap().header().contains("x^2 + y^2 = r^2;"));
+}
+
+#[test]
 fn damage_to_a_plan_is_found_and_a_forged_checksum_causes_no_panic() {
     check_damage(include_bytes!("../fixtures/format-1.plan"), 1);
     check_damage(include_bytes!("../fixtures/format-2.plan"), 1);

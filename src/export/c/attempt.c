@@ -2,7 +2,7 @@
 static int part_make_matrix(part_work *w, const double *parameters) {
     int is_finite = 1;
     for (int k = 0; k < PARAMETERS; k++) {
-        w->parameters[k] = parameters[k];
+        w->parameters[k] = NUMBER(parameters[k]);
         is_finite &= fabs(parameters[k]) <= DBL_MAX;
     }
     if (!is_finite) return 0;
@@ -22,9 +22,10 @@ static int part_make_matrix(part_work *w, const double *parameters) {
     return 1;
 }
 
-APART int part_attempt(const double *parameters, double *roots, int *complete) {
+/* Writes the roots that it finds, and returns their number. */
+APART int part_attempt(const double *parameters, double *roots, outcome *result) {
     part_work work, *w = &work;
-    *complete = 0;
+    *result = HOPELESS;
     if (!part_make_matrix(w, parameters)) return 0;
     part_prepare_conditions(w);
     w->roots = roots;
@@ -35,6 +36,6 @@ APART int part_attempt(const double *parameters, double *roots, int *complete) {
     const int has_passed = part_full_pass(w);
 #endif
     /* A coefficient that vanishes may bring a curve of solutions, unless the template rules that out. */
-    *complete = has_passed && w->is_usable && !lanes_any(w->unsure) && (PART_SHOWS_FINITE || !w->has_zero);
+    if (PART_SHOWS_FINITE || !w->has_zero) *result = has_passed && !lanes_any(w->unsure) ? COMPLETE : IMPRECISE;
     return w->listed;
 }

@@ -1,5 +1,7 @@
-static void part_start_pass(part_work *w) {
-    w->total = w->worst_start = lanes_of(0.0);
+/* `is_isolated` says that the pass will check how far apart the eigenvalues are. */
+static void part_start_pass(part_work *w, int is_isolated) {
+    w->isolated = mask_of(is_isolated);
+    w->total = w->worst_start = lanes_of(ZERO);
     w->failed = w->unsure = mask_of(0);
     w->listed = 0;
 }
@@ -17,11 +19,11 @@ static void part_list_roots(part_work *w) {
     }
 }
 
-static void part_follow_real(part_work *w, const double *values, int count) {
+static void part_follow_real(part_work *w, const number *values, int count) {
     for (int first = 0; first < count; first += LANES) {
         w->value[0] = lanes_gather(values + first, count - first);
-        w->value[1] = lanes_of(0.0);
-        w->wanted = lanes_below(lanes_counting(first), lanes_of(count));
+        w->value[1] = lanes_of(ZERO);
+        w->wanted = lanes_below(lanes_counting(first), lanes_of(NUMBER(count)));
         part_real_follow(w);
         if (lanes_any(w->doubtful)) part_real_weigh(w);
         if (lanes_any(w->found)) part_list_roots(w);

@@ -1,12 +1,13 @@
 #include <float.h>
 #include <math.h>
+#include <stddef.h>
 #include <stdint.h>
 
 #if defined(__FAST_MATH__) || (defined(__FINITE_MATH_ONLY__) && __FINITE_MATH_ONLY__)
 #error "The checks of this solver rely on NaN and on exact rounding: compile this file without -ffast-math."
 #endif
-#if DBL_MANT_DIG != 53
-#error "This solver needs doubles of 64 bits."
+#if DBL_MANT_DIG != 53 || FLT_EVAL_METHOD == 2
+#error "This solver needs arithmetic in doubles of 64 bits. On 32-bit x86, compile it with -msse2 -mfpmath=sse."
 #endif
 
 #ifdef __GNUC__
@@ -17,8 +18,10 @@
 #define APART static
 #endif
 
-/* Each field of the workspace is written before it is read, but GCC cannot always see that. */
 #if defined(__GNUC__) && !defined(__clang__)
+/* The search for vectors in straight-line code takes minutes, and gains nothing. */
+#pragma GCC optimize("no-tree-slp-vectorize")
+/* Each field of the workspace is written before it is read, but GCC cannot always see that. */
 #pragma GCC diagnostic ignored "-Wmaybe-uninitialized"
 #endif
 
@@ -39,6 +42,8 @@ HELPER double one_larger(double a, double b) { return a > b ? a : b; }
 HELPER double one_smaller(double a, double b) { return a < b ? a : b; }
 HELPER double one_magnitude(double a) { return fabs(a); }
 HELPER double one_times_sign(double a, double sign) { return a * copysign(1.0, sign); }
+
+HELPER double one_rounded(double a) { return (a + 1.5 * TWO_52) - 1.5 * TWO_52; }
 
 /* floor(log2 |a|), and -1023 for zero. */
 HELPER double one_exponent(double a) {
@@ -108,6 +113,7 @@ HELPER lanes lanes_blend(mask choice, lanes yes, lanes no) { return __builtin_ia
 HELPER lanes lanes_larger(lanes a, lanes b) { return __builtin_ia32_maxpd256(a, b); }
 HELPER lanes lanes_smaller(lanes a, lanes b) { return __builtin_ia32_minpd256(a, b); }
 HELPER lanes lanes_root(lanes a) { return __builtin_ia32_sqrtpd256(a); }
+HELPER lanes lanes_rounded(lanes a) { return (a + lanes_of(1.5 * TWO_52)) - lanes_of(1.5 * TWO_52); }
 HELPER lanes lanes_magnitude(lanes a) { return (lanes)((mask)a & ~(mask)lanes_of(-0.0)); }
 HELPER lanes lanes_times_sign(lanes a, lanes sign) { return (lanes)((mask)a ^ ((mask)sign & (mask)lanes_of(-0.0))); }
 
@@ -147,20 +153,26 @@ HELPER mask mask_of(int truth) { return truth; }
 #define lanes_root one_root
 #define lanes_magnitude one_magnitude
 #define lanes_times_sign one_times_sign
+#define lanes_rounded one_rounded
 #define lanes_exponent one_exponent
 #define lanes_power_of_two one_power_of_two
 
 #endif
 
-/*
- * Turns a vector into the reflector I - scale v v', which takes it to a multiple of its first axis. Returns that multiple. The scale
- * of a zero vector is 0.
- */
-HELPER double make_reflector(double *v, int length, double *scale) {
-    double squared = 0.0;
-    for (int i = 0; i < length; i++) squared += v[i] * v[i];
-    const double norm = one_root(squared), head = copysign(norm, v[0]);
-    *scale = squared > DBL_MIN ? 1.0 / (squared + norm * fabs(v[0])) : 0.0;
-    v[0] += head;
-    return -head;
-}
+/* The loops do their arithmetic by these names, so that the same text serves in twice the precision. */
+#define number double
+#define NUMBER(a) (a)
+#define ROUGH(a) (a)
+#define ROOT(a) one_root(a)
+#define NEGATED(a) (-(a))
+#define SUM(a, b) ((a) + (b))
+#define DIFFERENCE(a, b) ((a) - (b))
+#define PRODUCT(a, b) ((a) * (b))
+#define QUOTIENT(a, b) ((a) / (b))
+#define PLUS_PRODUCT(c, a, b) ((c) + (a) * (b))
+#define MINUS_PRODUCT(c, a, b) ((c) - (a) * (b))
+#define ZERO NUMBER(0.0)
+#define SIZE(a) fabs(ROUGH(a))
+
+/* How an attempt ended: with every root, where more precision may find them all, or where it cannot. */
+typedef enum { COMPLETE, IMPRECISE, HOPELESS } outcome;

@@ -11,7 +11,7 @@ static void part_kind_follow(part_work *w) {
     part_kind_propose(w);
     w->open = w->wanted;
     w->converged = mask_of(0);
-    w->residual = lanes_of(0.0);
+    w->residual = lanes_of(ZERO);
     for (int k = 0; k < MOST_ITERATIONS; k++) {
         part_kind_find_step(w);
         part_kind_advance(w);

@@ -1,8 +1,8 @@
 /* Finds so many real eigenvalues, by cuts and then by Laguerre's steps. Returns whether each is sharp. */
 static int part_find_real(part_work *w, int count) {
     for (int k = 0; k < PART_PADDED; k++) {
-        w->re[k] = DBL_MAX;
-        w->im[k] = 0.0;
+        w->re[k] = NUMBER(DBL_MAX);
+        w->im[k] = ZERO;
     }
     for (int first = 0; first < count; first += LANES) {
         w->rank = lanes_counting(first);
@@ -12,7 +12,7 @@ static int part_find_real(part_work *w, int count) {
         for (int k = 0; k < MOST_STEPS && lanes_any(w->open); k++) part_step(w);
         part_doubt_brackets(w);
         if (lanes_any(w->doubtful)) return 0;
-        lanes_store(w->re + first, lanes_blend(w->wanted, w->root, lanes_of(DBL_MAX)));
+        lanes_store(w->re + first, lanes_blend(w->wanted, w->root, lanes_of(NUMBER(DBL_MAX))));
     }
     return 1;
 }
@@ -24,10 +24,10 @@ static int part_find_real(part_work *w, int count) {
 static int part_real_pass(part_work *w) {
     const int changes = (int)(sizeof part_sides / sizeof *part_sides);
     part_count_real(w);
-    if (!(w->count >= 0.0 && w->count <= PART_ORDER)) return 0;
-    const int count = (int)w->count;
+    if (!(ROUGH(w->count) >= 0.0 && ROUGH(w->count) <= PART_ORDER)) return 0;
+    const int count = (int)ROUGH(w->count);
     if (!part_find_real(w, count)) return 0;
-    part_start_pass(w);
+    part_start_pass(w, 1);
     part_follow_real(w, w->re, count);
     if (lanes_any(w->failed)) return 0;
     for (int first = 0; first < changes; first += LANES) {

@@ -18,7 +18,7 @@ mod sequence;
 pub mod sturm;
 pub mod sums;
 pub mod traced;
-mod twofold;
+pub mod twofold;
 mod wide;
 
 pub use wide::{InstructionSet, LaneTask, OneLaneTask};

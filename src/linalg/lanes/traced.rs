@@ -88,7 +88,7 @@ pub fn start_block(branches: Branches) -> usize {
 
 /// The lanes that would have taken a branch that this block skipped.
 pub fn skipped() -> TracedMask {
-    with_recording(|recording| recording.skipped.clone()).into_iter().fold(Traced::everywhere(false), BitOr::bitor)
+    with_recording(|recording| recording.skipped.clone()).into_iter().fold(TracedMask::of(false), BitOr::bitor)
 }
 
 fn push(operation: Operation) -> OperationId {
@@ -104,14 +104,15 @@ fn applied(operator: Operator, operands: &[OperationId]) -> OperationId {
     push(Operation::Applied(operator, operands.to_vec()))
 }
 
+/// It stands for a double, or for a [`TWOFOLD`](super::twofold) number. Tolerances follow from that.
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[repr(transparent)]
-pub struct Traced(pub OperationId);
+pub struct Traced<const TWOFOLD: bool>(pub OperationId);
 
 // SAFETY: it is a transparent integer. Zero is the position of the constant zero.
-unsafe impl bytemuck::Zeroable for Traced {}
+unsafe impl<const TWOFOLD: bool> bytemuck::Zeroable for Traced<TWOFOLD> {}
 // SAFETY: it is a transparent integer, and every use of it as a position is checked.
-unsafe impl bytemuck::Pod for Traced {}
+unsafe impl<const TWOFOLD: bool> bytemuck::Pod for Traced<TWOFOLD> {}
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct TracedMask(pub OperationId);
@@ -120,7 +121,7 @@ pub fn input(index: usize) -> OperationId {
     push(Operation::Input(index))
 }
 
-impl Traced {
+impl<const TWOFOLD: bool> Traced<TWOFOLD> {
     pub fn constant(self) -> Option<f64> {
         with_recording(|recording| match recording.operations[self.0 as usize] {
             Operation::Constant(bits) => Some(f64::from_bits(bits)),
@@ -128,14 +129,32 @@ impl Traced {
         })
     }
 
+    /// Whether constants may be folded. In twice the precision, that must not round.
+    fn may_fold(operator: Operator, [left, right]: [f64; 2], result: f64) -> bool {
+        !TWOFOLD
+            || match operator {
+                Operator::Add => result - left == right && result - right == left,
+                Operator::Subtract => result + right == left && left - result == right,
+                Operator::Multiply => left.mul_add(right, -result) == 0.0,
+                Operator::Divide => result.mul_add(right, -left) == 0.0,
+                Operator::Method("root") => result.mul_add(result, -left) == 0.0,
+                _ => true,
+            }
+    }
+
     fn unary(self, operator: Operator, fold: fn(f64) -> f64) -> Self {
-        self.constant().map_or_else(|| Self(applied(operator, &[self.0])), |value| Self::splat(fold(value)))
+        match self.constant() {
+            Some(value) if Self::may_fold(operator, [value; 2], fold(value)) => Self::splat(fold(value)),
+            _ => Self(applied(operator, &[self.0])),
+        }
     }
 
     fn binary(self, other: Self, operator: Operator, fold: fn(f64, f64) -> f64) -> Self {
         match self.constant().zip(other.constant()) {
-            Some((left, right)) => Self::splat(fold(left, right)),
-            None => Self(applied(operator, &[self.0, other.0])),
+            Some((left, right)) if Self::may_fold(operator, [left, right], fold(left, right)) => {
+                Self::splat(fold(left, right))
+            }
+            _ => Self(applied(operator, &[self.0, other.0])),
         }
     }
 
@@ -158,7 +177,7 @@ impl Traced {
     }
 }
 
-impl Add for Traced {
+impl<const TWOFOLD: bool> Add for Traced<TWOFOLD> {
     type Output = Self;
     fn add(self, other: Self) -> Self {
         match (self.constant(), other.constant()) {
@@ -169,7 +188,7 @@ impl Add for Traced {
     }
 }
 
-impl Sub for Traced {
+impl<const TWOFOLD: bool> Sub for Traced<TWOFOLD> {
     type Output = Self;
     fn sub(self, other: Self) -> Self {
         match (self.constant(), other.constant()) {
@@ -180,7 +199,7 @@ impl Sub for Traced {
     }
 }
 
-impl Mul for Traced {
+impl<const TWOFOLD: bool> Mul for Traced<TWOFOLD> {
     type Output = Self;
     fn mul(self, other: Self) -> Self {
         match (self.constant(), other.constant()) {
@@ -194,21 +213,21 @@ impl Mul for Traced {
     }
 }
 
-impl Div for Traced {
+impl<const TWOFOLD: bool> Div for Traced<TWOFOLD> {
     type Output = Self;
     fn div(self, other: Self) -> Self {
         if other.constant() == Some(1.0) { self } else { self.binary(other, Operator::Divide, f64::div) }
     }
 }
 
-impl Neg for Traced {
+impl<const TWOFOLD: bool> Neg for Traced<TWOFOLD> {
     type Output = Self;
     fn neg(self) -> Self {
         self.unary(Operator::Negate, |value| 0.0 - value)
     }
 }
 
-impl Field for Traced {
+impl<const TWOFOLD: bool> Field for Traced<TWOFOLD> {
     fn zero() -> Self {
         Self(0)
     }
@@ -230,10 +249,11 @@ impl Field for Traced {
     }
 }
 
-impl Lanes for Traced {
+impl<const TWOFOLD: bool> Lanes for Traced<TWOFOLD> {
     type Mask = TracedMask;
     /// More than one, so that the kernels select by masks and do not branch.
     const WIDTH: usize = 2;
+    const FINENESS: f64 = if TWOFOLD { super::twofold::FINENESS } else { 1.0 };
 
     fn compiled<R>(kernel: impl FnOnce() -> R) -> R {
         kernel()
@@ -261,6 +281,10 @@ impl Lanes for Traced {
 
     fn exponent(self) -> Self {
         self.unary(Operator::Method("exponent"), Lanes::exponent)
+    }
+
+    fn rounded(self) -> Self {
+        self.unary(Operator::Method("rounded"), Lanes::rounded)
     }
 
     fn power_of_two(self) -> Self {
@@ -302,7 +326,7 @@ impl Lanes for Traced {
     }
 
     fn everywhere(truth: bool) -> TracedMask {
-        TracedMask(push(Operation::Truth(truth)))
+        TracedMask::of(truth)
     }
 
     fn blend(mask: TracedMask, yes: Self, no: Self) -> Self {
@@ -315,6 +339,10 @@ impl Lanes for Traced {
 }
 
 impl TracedMask {
+    pub fn of(truth: bool) -> Self {
+        Self(push(Operation::Truth(truth)))
+    }
+
     pub fn constant(self) -> Option<bool> {
         with_recording(|recording| match recording.operations[self.0 as usize] {
             Operation::Truth(truth) => Some(truth),
@@ -328,7 +356,7 @@ impl TracedMask {
             (Some(truth), _) if truth == neutral => other,
             (_, Some(truth)) if truth == neutral => self,
             (None, None) => Self(applied(operator, &[self.0, other.0])),
-            _ => Traced::everywhere(!neutral),
+            _ => TracedMask::of(!neutral),
         }
     }
 }
@@ -350,7 +378,7 @@ impl BitOr for TracedMask {
 impl Not for TracedMask {
     type Output = Self;
     fn not(self) -> Self {
-        self.constant().map_or_else(|| Self(applied(Operator::Not, &[self.0])), |truth| Traced::everywhere(!truth))
+        self.constant().map_or_else(|| Self(applied(Operator::Not, &[self.0])), |truth| TracedMask::of(!truth))
     }
 }
 
