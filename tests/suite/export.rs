@@ -213,13 +213,9 @@ fn roots_that_nearly_meet_are_both_listed_or_the_answer_is_incomplete() {
 
 #[test]
 fn rows_that_doubles_cannot_settle_are_solved_in_twice_the_precision() {
-    // Multiplied out in doubles, circles this far from the origin lose their radii.
-    let plan = plan("variables x, y\n parameters a, b, c, d\n (x - a)^2 + (y - b)^2 = 25; (x - c)^2 + (y - d)^2 = 18;");
-    let (a, b) = (123_456.789, 654_321.123);
-    for answers in Compiled::new(&plan).honest_answers(&[a, b, a + 6.0, b + 1.0]) {
-        assert!(answers[0].is_complete && answers[0].roots.len() == 2, "{answers:?}");
-        assert!(answers[0].roots.iter().any(|root| is_near(root, &[a + 3.0, b + 4.0], 1e-14)));
-    }
+    // Multiplied out in doubles, this has errors a hundred times its right side.
+    let plan = plan("parameters a, c\n (x - a)^6 = c");
+    Compiled::new(&plan).assert_solves(&[1000.5, 1.0, 1000.5, 1.0], &[vec![999.5], vec![1001.5]]);
 }
 
 #[test]
