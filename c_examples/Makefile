@@ -1,4 +1,4 @@
-# `make run` builds and runs every C example; `make run-cpp` the C++ one, which needs Eigen; `make valgrind` checks the
+# `make run` builds and runs every C example; `make run-cpp` the C++ ones, which need Eigen; `make valgrind` checks the
 # C examples for leaks. They link the library in ../target/release, and build it first. `make run-exported` runs the
 # example in exported/, which links no library.
 
@@ -9,7 +9,7 @@ FLAGS = -Wall -Wextra -Werror -pedantic -I../include
 LINK = -L$(LIBRARY) -Wl,-rpath,$(LIBRARY) -lsparseres -lm
 
 # offline saves the plan that online loads, so it comes first.
-EXAMPLES = first offline online paper_ring paper_camera two_links batch samples volume joint_eigen companion gcd ransac ring arm
+EXAMPLES = first offline online paper_ring paper_camera two_links batch samples volume joint_eigen companion gcd ransac ring arm urdf
 
 .PHONY: all library run run-cpp run-exported valgrind clean
 all: $(EXAMPLES:%=build/%)
@@ -28,8 +28,9 @@ build/%: %.cpp ../include/sparseres.h ../include/sparseres.hpp | library
 run: all
 	@cd build && for example in $(EXAMPLES); do echo "== $$example" && $(RUNNER) ./$$example || exit 1; done
 
-run-cpp: build/eigen
+run-cpp: build/eigen build/ready
 	build/eigen
+	build/ready
 
 run-exported: library
 	$(MAKE) -C exported run SPARSERES=$(LIBRARY)/sparseres

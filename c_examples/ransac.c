@@ -1,18 +1,10 @@
-/* Camera motion by RANSAC over the batch call, from noisy matches of which half are outliers. */
+/* Camera motion from noisy matches of which half are wrong, and every motion that five of the right ones allow. */
 #include "example.h"
 #include <string.h>
 
-enum { MATCHES = 200, SAMPLES = 400 };
-static const double NOISE = 3e-4, THRESHOLD = 1.5e-3;
+enum { MATCHES = 200 };
+static const double NOISE = 3e-4;
 static double first[MATCHES][3], second[MATCHES][3];
-
-/* Sampson's distance of a match from an essential matrix, in normalised image coordinates. */
-static double distance(const double *e, int match) {
-    const double *a = first[match], *b = second[match];
-    double line[3] = {0}, back[3] = {0};
-    for (int k = 0; k < 9; k++) line[k / 3] += e[k] * a[k % 3], back[k % 3] += e[k] * b[k / 3];
-    return fabs(b[0] * line[0] + b[1] * line[1] + line[2]) / hypot(hypot(line[0], line[1]), hypot(back[0], back[1]));
-}
 
 int main(void) {
     /* A turn about the vertical and a step sideways, as a car makes them. Odd matches are outliers. */
@@ -29,45 +21,38 @@ int main(void) {
         first[m][2] = second[m][2] = 1;
     }
 
-    /* A sample that draws one match twice is reported as degenerate, and so has no solutions. */
-    static double firsts[SAMPLES * 15], seconds[SAMPLES * 15], essentials[SAMPLES * 90];
-    static int32_t found[SAMPLES];
-    for (int k = 0; k < SAMPLES * 5; k++) {
-        int m = (int)((uniform(&state) + 1) / 2 * MATCHES);
-        memcpy(firsts + 3 * k, first[m], sizeof first[m]);
-        memcpy(seconds + 3 * k, second[m], sizeof second[m]);
-    }
     sparseres_relpose *solver;
+    double pose[12], threshold, error = 0;
+    uint8_t is_inlier[MATCHES];
+    int32_t found;
+    bool has_rival;
     check(sparseres_relpose_new(&solver));
-    check(sparseres_relpose_essentials(solver, SAMPLES, firsts, seconds, essentials, found));
-
-    const double *best = essentials;
-    double least_cost = INFINITY;
-    for (int sample = 0; sample < SAMPLES; sample++) {
-        for (int k = 0; k < found[sample]; k++) {
-            const double *e = essentials + 90 * sample + 9 * k;
-            double cost = 0;
-            for (int m = 0; m < MATCHES; m++) cost += fmin(distance(e, m), THRESHOLD);
-            if (cost < least_cost) least_cost = cost, best = e;
-        }
-    }
-
-    size_t inliers = 0;
-    for (int m = 0; m < MATCHES; m++) {
-        if (distance(best, m) > THRESHOLD) continue;
-        memcpy(firsts + 3 * inliers, first[m], sizeof first[m]);
-        memcpy(seconds + 3 * inliers++, second[m], sizeof second[m]);
-    }
-    double poses[SPARSERES_RELPOSE_MOST * 12], error = 0;
-    int32_t count;
-    check(sparseres_relpose_poses(solver, inliers, firsts, seconds, poses, NULL, &count));
-    expect(count > 0, "a pose");
-    printf("%zu inliers of %d; [R | t]:\n", inliers, MATCHES);
+    check(sparseres_relpose_set_search(solver, 7, 0.999, 10000));
+    /* A threshold of 0 is estimated. */
+    check(sparseres_relpose_estimate(solver, MATCHES, first[0], second[0], 0, pose, is_inlier, &found));
+    check(sparseres_relpose_last_estimate(solver, &threshold, &has_rival, NULL));
+    expect(found > 0 && !has_rival, "one pose");
+    printf("%d inliers of %d, within %.1e radians; [R | t]:\n", (int)found, MATCHES, threshold);
     for (int k = 0; k < 12; k++) {
-        printf("%9.4f%s", poses[k], k % 4 == 3 ? "\n" : "");
-        error = fmax(error, fabs(poses[k] - truth[k]));
+        printf("%9.4f%s", pose[k], k % 4 == 3 ? "\n" : "");
+        error = fmax(error, fabs(pose[k] - truth[k]));
     }
-    expect(error < 0.02, "the planted motion");
+    expect(error < 0.01, "the planted motion");
+
+    /* For a RANSAC of your own, these calls solve samples of five. The first takes any number of samples at once. */
+    double firsts[15], seconds[15], essentials[SPARSERES_RELPOSE_MOST * 9], poses[SPARSERES_RELPOSE_MOST * 12];
+    uint8_t is_complete;
+    for (int m = 0, taken = 0; m < MATCHES && taken < 5; m++) {
+        if (!is_inlier[m]) continue;
+        memcpy(firsts + 3 * taken, first[m], sizeof first[m]);
+        memcpy(seconds + 3 * taken++, second[m], sizeof second[m]);
+    }
+    int32_t matrices;
+    check(sparseres_relpose_essentials(solver, 1, firsts, seconds, essentials, &matrices));
+    check(sparseres_relpose_last_complete(solver, 1, &is_complete));
+    check(sparseres_relpose_poses(solver, 5, firsts, seconds, poses, NULL, &found));
+    printf("five inliers give %d essential matrices, and %d poses with the points in front\n", (int)matrices, (int)found);
+    expect(is_complete && found > 0 && found <= matrices, "a complete list");
     sparseres_relpose_free(solver);
     return 0;
 }

@@ -17,6 +17,23 @@ int main(void) {
             printf("%8.2f%s", dihedrals[6 * SPARSERES_RING_MOST * ring + k], k % 6 == 5 ? "\n" : "");
     }
     expect(found[0] == 2 && flexible[0] && found[1] >= 2 && !flexible[1], "two chairs each, and one family");
+
+    double boats[6 * 6], atoms[6 * 6 * 3], measured[12];
+    size_t members;
+    check(sparseres_ring_members(solver, bonds, 6, 6, atoms, boats, NULL, &members));
+    check(sparseres_ring_measure(atoms, measured));
+    printf("%zu members of the family\n", members);
+    for (int k = 0; k < 6 * 6; k++) printf("%8.2f%s", boats[k], k % 6 == 5 ? "\n" : "");
+    expect(members == 6 && fabs(measured[1] - bonds[1]) < 1e-9, "six boats with the given angles");
+
+    /* As rounded, the angles of this planar ring add up to a little too much. */
+    const double flat[12] = {1.391, 120.1, 1.39, 120, 1.39, 120, 1.39, 120, 1.39, 120, 1.39, 120};
+    double errors[SPARSERES_RING_MOST * 2];
+    check(sparseres_ring_set_tolerance(solver, 0.001, 0.1));
+    check(sparseres_ring_solve(solver, 1, flat, NULL, NULL, NULL, NULL, found));
+    check(sparseres_ring_last_errors(solver, 1, errors));
+    printf("the planar ring closes within %.4f and %.3f degrees\n", errors[0], errors[1]);
+    expect(found[0] == 1 && errors[1] > 0, "one approximate conformation");
     sparseres_ring_free(solver);
     return 0;
 }

@@ -29,14 +29,19 @@
 #include <stdint.h>
 
 /**
- * The count of a five-point problem with repeated or collinear matches, or no translation.
+ * The most solutions for one pose of an arm.
  */
-#define SPARSERES_DEGENERATE -1
+#define SPARSERES_ARM_MOST 16
 
 /**
  * The count of a ring or a pose in a batch that is itself invalid, such as one with a NaN.
  */
 #define SPARSERES_INVALID -2
+
+/**
+ * The count of matches that are repeated or collinear, or show no translation.
+ */
+#define SPARSERES_DEGENERATE -1
 
 /**
  * The most essential matrices, or poses, of one five-point problem.
@@ -49,9 +54,24 @@
 #define SPARSERES_RING_MOST 16
 
 /**
- * The most solutions for one pose of an arm.
+ * All of a robot's angles are in degrees.
  */
-#define SPARSERES_ARM_MOST 16
+#define SPARSERES_DEGREES 0
+
+/**
+ * All of a robot's angles are in radians.
+ */
+#define SPARSERES_RADIANS 1
+
+/**
+ * A row of a table is Rz(q + theta) Tz(d) Tx(a) Rx(alpha).
+ */
+#define SPARSERES_TABLE_STANDARD 0
+
+/**
+ * A row of a table is Rx(alpha) Tx(a) Rz(q + theta) Tz(d), as Craig has it.
+ */
+#define SPARSERES_TABLE_MODIFIED 1
 
 /**
  * Whichever construction gives the cheapest matrix.
@@ -319,7 +339,7 @@ typedef struct sparseres_plan sparseres_plan;
 typedef struct sparseres_quotient sparseres_quotient;
 
 /**
- * A solver for camera motion from five matches.
+ * A solver for camera motion.
  */
 typedef struct sparseres_relpose sparseres_relpose;
 
@@ -327,6 +347,11 @@ typedef struct sparseres_relpose sparseres_relpose;
  * A solver for six-membered rings.
  */
 typedef struct sparseres_ring sparseres_ring;
+
+/**
+ * A chain of named joints. sparseres_arm_from_robot solves it if six revolute joints are left unlocked.
+ */
+typedef struct sparseres_robot sparseres_robot;
 
 /**
  * The roots of one instance, real ones first, with the evidence for each.
@@ -448,6 +473,63 @@ extern "C" {
 #endif // __cplusplus
 
 /**
+ * Makes a solver for an arm. table: 6 x 4, the rows `a alpha d theta` of the standard Denavit-Hartenberg form,
+ * with theta an offset. limits: 6 x 2, the lower and upper limit of each joint, or null.
+ */
+sparseres_status sparseres_arm_new(const double *table, const double *limits, struct sparseres_arm **out);
+
+/**
+ * Makes a solver for a robot, whose unit its angles then have. It fails, and lists the joints, unless six revolute ones are
+ * left unlocked.
+ */
+sparseres_status sparseres_arm_from_robot(const struct sparseres_robot *robot,
+                                          struct sparseres_arm **out);
+
+/**
+ * Frees the handle.
+ */
+void sparseres_arm_free(struct sparseres_arm *solver);
+
+/**
+ * Accepts every solution that misses the pose by at most this distance, and in attitude by that over the arm's size. Zero
+ * restores the default, which follows from how the pose is rounded.
+ */
+sparseres_status sparseres_arm_set_tolerance(struct sparseres_arm *solver,
+                                             double distance);
+
+/**
+ * Finds every real solution for `count` poses. poses: count x 3 x 4, each [R | position]. joints: count x 16 x 6.
+ * singular: count x 16, with 1 where the arm is singular, or null. found: each pose's number of solutions, or
+ * SPARSERES_INVALID. A count of 1 with an invalid pose fails, and names the cause. A continuous family is listed once, by its
+ * member nearest to zero.
+ */
+sparseres_status sparseres_arm_solve(struct sparseres_arm *solver,
+                                     size_t count,
+                                     const double *poses,
+                                     double *joints,
+                                     int32_t *singular,
+                                     int32_t *found);
+
+/**
+ * The same, with two more arrays that may be null. near: count x 6. The solution nearest to these joints comes first, each angle
+ * is its value within the limits that is nearest to them, and so is the member of a family. errors: count x 16 x 2, by how much
+ * each solution misses the pose in position and in attitude.
+ */
+sparseres_status sparseres_arm_solve_near(struct sparseres_arm *solver,
+                                          size_t count,
+                                          const double *poses,
+                                          const double *near,
+                                          double *joints,
+                                          int32_t *singular,
+                                          double *errors,
+                                          int32_t *found);
+
+/**
+ * The pose, 3 x 4, at six joint angles.
+ */
+sparseres_status sparseres_arm_forward(const struct sparseres_arm *solver, const double *joints, double *pose);
+
+/**
  * Makes a solver, which plans the ten cubics of an essential matrix.
  */
 sparseres_status sparseres_relpose_new(struct sparseres_relpose **out);
@@ -484,6 +566,47 @@ sparseres_status sparseres_relpose_poses(struct sparseres_relpose *solver,
                                          int32_t *found);
 
 /**
+ * After sparseres_relpose_essentials with `count` problems, or sparseres_relpose_poses with a count of 1. complete: count
+ * flags, with 0 where the list may be short since its roots could not all be verified. That is very rare.
+ */
+sparseres_status sparseres_relpose_last_complete(const struct sparseres_relpose *solver,
+                                                 size_t count,
+                                                 uint8_t *complete);
+
+/**
+ * Sets how sparseres_relpose_estimate searches: the seed of its samples, the probability of having drawn one of inliers at
+ * which it stops, and the most samples. The defaults are 0, 0.9999 and 100000.
+ */
+sparseres_status sparseres_relpose_set_search(struct sparseres_relpose *solver,
+                                              uint64_t seed,
+                                              double confidence,
+                                              size_t most_samples);
+
+/**
+ * The pose, with X2 = R X1 + t, that most of `count` raw matches fit. first, second: count x 3 bearings. threshold: an
+ * inlier's largest error in radians (about pixels over focal length), or 0 to estimate it. pose: 3 x 4, [R | t]. inliers:
+ * count flags, or null. found: the number of inliers; 0 where no pose has real support, and the pose is then all zeros; or
+ * SPARSERES_DEGENERATE where the matches show no translation, and the pose is then [R | 0] if they show a rotation.
+ */
+sparseres_status sparseres_relpose_estimate(struct sparseres_relpose *solver,
+                                            size_t count,
+                                            const double *first,
+                                            const double *second,
+                                            double threshold,
+                                            double *pose,
+                                            uint8_t *inliers,
+                                            int32_t *found);
+
+/**
+ * More about the last sparseres_relpose_estimate. threshold: the one that was given or estimated. has_rival: whether a
+ * clearly different pose fits about as well, as with the points of a plane. rival: 3 x 4, that pose if so. Each may be null.
+ */
+sparseres_status sparseres_relpose_last_estimate(const struct sparseres_relpose *solver,
+                                                 double *threshold,
+                                                 bool *has_rival,
+                                                 double *rival);
+
+/**
  * Makes a solver, which plans the three closure equations.
  */
 sparseres_status sparseres_ring_new(struct sparseres_ring **out);
@@ -497,7 +620,8 @@ void sparseres_ring_free(struct sparseres_ring *solver);
  * Finds the rigid conformations of `count` rings. bonds: count x 6 x 2, the length of each atom's bond to the next
  * and its angle. atoms: count x 16 x 6 x 3. dihedrals: count x 16 x 6. flaps: count x 16 x 3. flexible: for each
  * ring, 1 if it also has a continuous family. Those four may be null. found: each ring's number of conformations,
- * or SPARSERES_INVALID. A count of 1 with an invalid ring fails, and names the cause.
+ * or SPARSERES_INVALID. A count of 1 with an invalid ring fails, and names the cause. Conformations that close only
+ * within the tolerance come last; sparseres_ring_last_errors tells them from the others.
  */
 sparseres_status sparseres_ring_solve(struct sparseres_ring *solver,
                                       size_t count,
@@ -509,32 +633,136 @@ sparseres_status sparseres_ring_solve(struct sparseres_ring *solver,
                                       int32_t *found);
 
 /**
- * Makes a solver for an arm. table: 6 x 4, the rows `a alpha d theta` of the standard Denavit-Hartenberg form,
- * with theta an offset. limits: 6 x 2, the lower and upper limit of each joint, or null.
+ * After sparseres_ring_solve with `count` rings. errors: count x 16 x 2. For a conformation that is approximate they are
+ * the largest differences of its lengths and of its angles from the given ones. For an exact one they are zero.
  */
-sparseres_status sparseres_arm_new(const double *table, const double *limits, struct sparseres_arm **out);
+sparseres_status sparseres_ring_last_errors(const struct sparseres_ring *solver,
+                                            size_t count,
+                                            double *errors);
+
+/**
+ * A conformation is also given if it closes when the lengths and the angles change by these amounts in root mean square.
+ * The defaults, 0.04% of the longest bond and 0.05 degrees, are those of data rounded to 0.001 angstrom and 0.1 degrees. With
+ * both at zero only exact conformations are given, and sooner.
+ */
+sparseres_status sparseres_ring_set_tolerance(struct sparseres_ring *solver,
+                                              double length,
+                                              double angle);
+
+/**
+ * Gives `each` evenly spaced members of each flexible family of one ring, up to `room` in all. bonds: 6 x 2. atoms: room x 6 x 3.
+ * dihedrals: room x 6. errors: room x 2, as from sparseres_ring_last_errors. Those three may be null. found: the number of
+ * members, which may be more than `room`.
+ */
+sparseres_status sparseres_ring_members(struct sparseres_ring *solver,
+                                        const double *bonds,
+                                        size_t each,
+                                        size_t room,
+                                        double *atoms,
+                                        double *dihedrals,
+                                        double *errors,
+                                        size_t *found);
+
+/**
+ * The bonds, 6 x 2, of six atoms, 6 x 3, in their order round a ring.
+ */
+sparseres_status sparseres_ring_measure(const double *atoms, double *bonds);
+
+/**
+ * The atoms, 6 x 3, of a ring in an XYZ, SDF or MOL file. numbers: six numbers of atoms, from 1, in their order round the
+ * ring; or null if the molecule has just one six-membered ring.
+ */
+sparseres_status sparseres_ring_read_atoms(const char *path,
+                                           const size_t *numbers,
+                                           double *atoms);
+
+/**
+ * From a Denavit-Hartenberg table, rows x 4, with the rows `a alpha d theta`. form: one of SPARSERES_TABLE_*. angles:
+ * SPARSERES_DEGREES or SPARSERES_RADIANS, for the table and all later angles. The joints are named "1", "2" and so on.
+ */
+sparseres_status sparseres_robot_from_table(const double *table,
+                                            size_t rows,
+                                            int32_t form,
+                                            int32_t angles,
+                                            struct sparseres_robot **out);
+
+/**
+ * From a point on each axis and its direction, both count x 3, and the tool's pose, 3 x 4, all with the joints at zero.
+ */
+sparseres_status sparseres_robot_from_axes(const double *points,
+                                           const double *directions,
+                                           size_t count,
+                                           const double *home,
+                                           int32_t angles,
+                                           struct sparseres_robot **out);
+
+/**
+ * From the text of a URDF file: the joints between two links, with their limits. Poses are those of `tip` in the frame of
+ * `base`. A null base is the root, and a null tip the only link without a child.
+ */
+sparseres_status sparseres_robot_parse_urdf(const char *urdf,
+                                            const char *base,
+                                            const char *tip,
+                                            int32_t angles,
+                                            struct sparseres_robot **out);
+
+/**
+ * The same from a file.
+ */
+sparseres_status sparseres_robot_read_urdf(const char *path,
+                                           const char *base,
+                                           const char *tip,
+                                           int32_t angles,
+                                           struct sparseres_robot **out);
 
 /**
  * Frees the handle.
  */
-void sparseres_arm_free(struct sparseres_arm *solver);
+void sparseres_robot_free(struct sparseres_robot *robot);
 
 /**
- * Finds every real solution for `count` poses. poses: count x 3 x 4, each [R | position]. joints: count x 16 x 6.
- * singular: count x 16, with 1 where the arm is singular, or null. found: each pose's number of solutions, or
- * SPARSERES_INVALID. A count of 1 with an invalid pose fails, and names the cause.
+ * Holds a joint at an angle, or a prismatic one at a length.
  */
-sparseres_status sparseres_arm_solve(struct sparseres_arm *solver,
-                                     size_t count,
-                                     const double *poses,
-                                     double *joints,
-                                     int32_t *singular,
-                                     int32_t *found);
+sparseres_status sparseres_robot_lock(struct sparseres_robot *robot, const char *joint, double value);
 
 /**
- * The pose, 3 x 4, at six joint angles.
+ * Replaces the limits of a joint. They may be infinite.
  */
-sparseres_status sparseres_arm_forward(const struct sparseres_arm *solver, const double *joints, double *pose);
+sparseres_status sparseres_robot_set_limits(struct sparseres_robot *robot,
+                                            const char *joint,
+                                            double lower,
+                                            double upper);
+
+/**
+ * Places the chain's base in the frame that poses are given in. pose: 3 x 4.
+ */
+sparseres_status sparseres_robot_set_base(struct sparseres_robot *robot, const double *pose);
+
+/**
+ * Places the tool in the frame at the end of the chain. pose: 3 x 4.
+ */
+sparseres_status sparseres_robot_set_tool(struct sparseres_robot *robot, const double *pose);
+
+/**
+ * The names of the joints that are not locked, from the base on, one on each line.
+ */
+sparseres_status sparseres_robot_joint_names(const struct sparseres_robot *robot,
+                                             char *buffer,
+                                             size_t capacity,
+                                             size_t *length);
+
+/**
+ * What is doubtful about the description, such as a table that looks like radians; empty if nothing.
+ */
+sparseres_status sparseres_robot_warning(const struct sparseres_robot *robot,
+                                         char *buffer,
+                                         size_t capacity,
+                                         size_t *length);
+
+/**
+ * The pose, 3 x 4, of a position `x y z` and a unit quaternion `x y z w`.
+ */
+sparseres_status sparseres_pose_from_quaternion(const double *position, const double *quaternion, double *pose);
 
 /**
  * Writes a solver for the plan's real roots, in C that needs no library, to a path such as "folder/name.c". Its header goes to

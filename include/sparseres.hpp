@@ -6,9 +6,11 @@
 
 #include "sparseres.h"
 
+#include <array>
 #include <complex>
 #include <initializer_list>
 #include <memory>
+#include <optional>
 #include <stdexcept>
 #include <string>
 #include <type_traits>
@@ -268,6 +270,166 @@ class Solver : public Handle<sparseres_solver, sparseres_solver_free> {
   private:
     template <class Values> static constexpr bool is_real = std::is_same_v<detail::Element<Values>, double>;
     std::size_t unknowns_, parameters_;
+};
+
+// The ready solvers.
+
+using Point = std::array<double, 3>;
+/// [R | t], row by row.
+using Pose = std::array<double, 12>;
+using Joints = std::array<double, 6>;
+/// For each atom, the length of its bond to the next, and its angle in degrees.
+using Bonds = std::array<std::array<double, 2>, 6>;
+using Atoms = std::array<Point, 6>;
+
+namespace detail {
+template <class Row> const double *flat(const Row *rows) { return reinterpret_cast<const double *>(rows); }
+template <class Row> double *flat(Row *rows) { return reinterpret_cast<double *>(rows); }
+inline const char *or_null(const std::string &text) { return text.empty() ? nullptr : text.c_str(); }
+}  // namespace detail
+
+/// As sparseres_relpose_estimate gives it. `found` is the number of inliers, 0, or SPARSERES_DEGENERATE.
+struct Estimate {
+    std::int32_t found;
+    Pose pose;
+    std::optional<Pose> rival;
+    std::vector<std::uint8_t> inliers;
+    double threshold;
+};
+
+class RelativePose : public Handle<sparseres_relpose, sparseres_relpose_free> {
+  public:
+    RelativePose() : Handle(sparseres_relpose_new) {}
+    /// The threshold is in radians. Zero estimates it.
+    Estimate estimate(const std::vector<Point> &first, const std::vector<Point> &second, double threshold = 0) {
+        if (first.size() != second.size()) throw Error(SPARSERES_INVALID_ARGUMENT, "the two cameras' lists differ in length");
+        Estimate result{0, {}, Pose{}, std::vector<std::uint8_t>(first.size()), 0};
+        bool has_rival = false;
+        check(sparseres_relpose_estimate(get(), first.size(), detail::flat(first.data()), detail::flat(second.data()), threshold,
+                                         result.pose.data(), result.inliers.data(), &result.found));
+        check(sparseres_relpose_last_estimate(get(), &result.threshold, &has_rival, result.rival->data()));
+        if (!has_rival) result.rival.reset();
+        return result;
+    }
+};
+
+/// The quaternion is x, y, z, w.
+inline Pose pose_from_quaternion(const Point &position, const std::array<double, 4> &quaternion) {
+    Pose pose;
+    check(sparseres_pose_from_quaternion(position.data(), quaternion.data(), pose.data()));
+    return pose;
+}
+
+/// A chain of named joints. `angles` is SPARSERES_DEGREES or SPARSERES_RADIANS.
+class Robot : public Handle<sparseres_robot, sparseres_robot_free> {
+  public:
+    using Handle::Handle;
+    static Robot from_table(const std::vector<std::array<double, 4>> &rows, std::int32_t form = SPARSERES_TABLE_STANDARD,
+                            std::int32_t angles = SPARSERES_DEGREES) {
+        return Robot(sparseres_robot_from_table, detail::flat(rows.data()), rows.size(), form, angles);
+    }
+    /// An empty base is the root, and an empty tip the only link without a child.
+    static Robot read_urdf(const std::string &path, const std::string &base = "", const std::string &tip = "",
+                           std::int32_t angles = SPARSERES_DEGREES) {
+        return Robot(sparseres_robot_read_urdf, path.c_str(), detail::or_null(base), detail::or_null(tip), angles);
+    }
+    Robot &lock(const std::string &joint, double value) { return changed(sparseres_robot_lock(get(), joint.c_str(), value)); }
+    Robot &set_limits(const std::string &joint, double lower, double upper) {
+        return changed(sparseres_robot_set_limits(get(), joint.c_str(), lower, upper));
+    }
+    Robot &set_base(const Pose &pose) { return changed(sparseres_robot_set_base(get(), pose.data())); }
+    Robot &set_tool(const Pose &pose) { return changed(sparseres_robot_set_tool(get(), pose.data())); }
+    std::string warning() const { return detail::text(get(), sparseres_robot_warning); }
+
+  private:
+    Robot &changed(sparseres_status status) {
+        check(status);
+        return *this;
+    }
+};
+
+struct ArmSolution {
+    Joints joints;
+    bool singular;
+    double position_error, rotation_error;
+};
+
+class Arm : public Handle<sparseres_arm, sparseres_arm_free> {
+  public:
+    explicit Arm(const Robot &robot) : Handle(sparseres_arm_from_robot, robot.get()) {}
+    void set_tolerance(double distance) { check(sparseres_arm_set_tolerance(get(), distance)); }
+    Pose forward(const Joints &joints) const {
+        Pose pose;
+        check(sparseres_arm_forward(get(), joints.data(), pose.data()));
+        return pose;
+    }
+    /// With joints to be near, the nearest solution comes first.
+    std::vector<ArmSolution> solve(const Pose &pose, const std::optional<Joints> &nearby = std::nullopt) {
+        Joints joints[SPARSERES_ARM_MOST];
+        double errors[2 * SPARSERES_ARM_MOST];
+        std::int32_t singular[SPARSERES_ARM_MOST], found = 0;
+        check(sparseres_arm_solve_near(get(), 1, pose.data(), nearby ? nearby->data() : nullptr, detail::flat(joints), singular, errors, &found));
+        std::vector<ArmSolution> solutions;
+        for (int k = 0; k < found; k++) solutions.push_back({joints[k], singular[k] != 0, errors[2 * k], errors[2 * k + 1]});
+        return solutions;
+    }
+};
+
+struct Conformation {
+    Atoms atoms;
+    std::array<double, 6> dihedrals;
+    /// The largest differences from the given lengths and angles, or zeros if it is exact.
+    double length_error, angle_error;
+    bool is_approximate() const { return length_error > 0 || angle_error > 0; }
+};
+
+struct Conformations {
+    std::vector<Conformation> rigid;
+    bool flexible;
+};
+
+class Ring : public Handle<sparseres_ring, sparseres_ring_free> {
+  public:
+    Ring() : Handle(sparseres_ring_new) {}
+    /// The bonds of a ring in an XYZ, SDF or MOL file: of its only one, or of the atoms with these numbers, from 1.
+    static Bonds read_bonds(const std::string &path, const std::optional<std::array<std::size_t, 6>> &numbers = std::nullopt) {
+        Atoms atoms;
+        Bonds bonds;
+        check(sparseres_ring_read_atoms(path.c_str(), numbers ? numbers->data() : nullptr, detail::flat(&atoms)));
+        check(sparseres_ring_measure(detail::flat(&atoms), detail::flat(&bonds)));
+        return bonds;
+    }
+    void set_tolerance(double length, double angle) { check(sparseres_ring_set_tolerance(get(), length, angle)); }
+    Conformations solve(const Bonds &bonds) {
+        Arrays out(SPARSERES_RING_MOST);
+        std::int32_t flexible = 0, found = 0;
+        check(sparseres_ring_solve(get(), 1, detail::flat(&bonds), detail::flat(out.atoms.data()), detail::flat(out.dihedrals.data()),
+                                   nullptr, &flexible, &found));
+        check(sparseres_ring_last_errors(get(), 1, out.errors.data()));
+        return {out.first(static_cast<std::size_t>(found)), flexible != 0};
+    }
+    /// So many evenly spaced members of each flexible family.
+    std::vector<Conformation> members(const Bonds &bonds, std::size_t each) {
+        std::size_t found = 0;
+        check(sparseres_ring_members(get(), detail::flat(&bonds), each, 0, nullptr, nullptr, nullptr, &found));
+        Arrays out(found);
+        check(sparseres_ring_members(get(), detail::flat(&bonds), each, found, detail::flat(out.atoms.data()),
+                                     detail::flat(out.dihedrals.data()), out.errors.data(), &found));
+        return out.first(found);
+    }
+
+  private:
+    struct Arrays {
+        explicit Arrays(std::size_t room) : atoms(room), dihedrals(room), errors(2 * room) {}
+        std::vector<Conformation> first(std::size_t count) const {
+            std::vector<Conformation> all;
+            for (std::size_t k = 0; k < count; k++) all.push_back({atoms[k], dihedrals[k], errors[2 * k], errors[2 * k + 1]});
+            return all;
+        }
+        std::vector<Atoms> atoms;
+        std::vector<std::array<double, 6>> dihedrals;
+        std::vector<double> errors;
+    };
 };
 
 }  // namespace sparseres

@@ -81,7 +81,13 @@ pub fn arm() {
             (scenes::links(&table), (0..COUNT).map(|_| scenes::joints(&mut random)).collect());
         let (mut arm, poses): (_, Vec<_>) =
             (Arm::new(&links).unwrap(), planted.iter().map(|joints| scenes::pose(&table, joints)).collect());
-        let [time] = race(COUNT / 10, [&mut || _ = black_box(arm.solve_batch(&poses[..COUNT / 10]))]);
+        let (mut single, some) = (Arm::new(&links).unwrap(), &poses[..COUNT / 10]);
+        let [together, alone] = race(
+            some.len(),
+            [&mut || _ = black_box(arm.solve_batch(some)), &mut || {
+                some.iter().for_each(|pose| _ = black_box(single.solve(pose)))
+            }],
+        );
         let answers: Vec<_> = arm.solve_batch(&poses).into_iter().map(Result::unwrap).collect();
         let missed =
             (0..COUNT).filter(|&k| answers[k].iter().all(|found| angle_gap(&found.joints, &planted[k]) > 1e-5)).count();
@@ -91,7 +97,7 @@ pub fn arm() {
             .flat_map(|(answer, pose)| answer.iter().map(|found| scenes::pose_error(&table, &found.joints, pose)))
             .fold(0.0, f64::max);
         println!(
-            "  {name:38} ready in {:4.1} ms  solve {time:6.1}  missed {:.2}%  worst pose error {worst:.0e}",
+            "  {name:38} ready in {:4.1} ms  batch {together:5.1}  single {alone:5.1}  missed {:.2}%  worst pose error {worst:.0e}",
             milliseconds(|| Arm::new(&links)),
             percent(missed)
         );

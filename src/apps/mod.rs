@@ -1,8 +1,8 @@
 //! Ready solvers that take a field's own input and give its own answer: camera motion, ring closure and six-joint arms.
 
 pub mod arm;
-mod descent;
-mod geometry;
+mod curve;
+pub mod geometry;
 pub mod relpose;
 pub mod ring;
 

@@ -113,7 +113,7 @@ impl<'a> Assembler<'a> {
                 self.free.extend(self.slots.remove(id));
             }
             match *statement {
-                Statement::Define(id) => drop(self.define(id, operands)),
+                Statement::Define(id) => _ = self.define(id, operands),
                 Statement::Write(field, id) => {
                     let field = self.fields.number(field);
                     self.push(&format!("WRITE{}", self.truth_suffix(id)), operands[0], &[field]);

@@ -16,6 +16,7 @@ mod real;
 mod relpose;
 mod rewriting;
 mod ring;
+mod robot;
 mod samples;
 mod square;
 mod support;

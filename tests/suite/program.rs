@@ -280,3 +280,48 @@ fn roots_and_gcd_name_their_basis_and_a_split_root_gets_a_hint() {
     assert!(String::from_utf8_lossy(&split.stderr).contains("--distinct") && apart.stderr.is_empty());
     assert!(String::from_utf8_lossy(&apart.stdout).starts_with("2 roots in the power basis"));
 }
+
+#[test]
+fn ik_reads_urdf_and_quaternions_and_doubts_a_table_in_radians() {
+    let urdf = include_bytes!("../fixtures/arm.urdf");
+    let chain = ["ik", "--base", "base", "--tip", "tool", "--lock", "swivel=0"];
+    let pose = json(&[&chain[..], &["--forward", "0 0 0 0 0 0"]].concat(), urdf);
+    assert!((pose["pose"][0][3].as_f64().unwrap() - 0.47).abs() < 1e-15);
+    let answer =
+        json(&[&chain[..], &["--pose", "0.47 0 0.7 0.5 0.5 0.5 0.5", "--near", "0 0 0 400 0 -400"]].concat(), urdf);
+    let nearest = answer["solutions"][0].as_array().unwrap().iter().map(|angle| angle.as_f64().unwrap().round());
+    assert!(nearest.eq([0.0, 0.0, 0.0, 400.0, 0.0, -400.0]) && answer["joints"][2] == "elbow", "{answer}");
+
+    let table = b"0 1.5708 0.1 0\n-0.4 0 0 0\n-0.4 0 0 0\n0 1.5708 0.1 0\n0 -1.5708 0.1 0\n0 0 0.1 0";
+    let flags = ["ik", "--pose", "1 0 0 0.3 0 0 -1 0.2 0 1 0 0.3"];
+    assert!(json(&flags, table)["warning"].as_str().unwrap().contains("--radians"));
+    assert!(!json(&[&flags[..], &["--radians"]].concat(), table)["solutions"].as_array().unwrap().is_empty());
+}
+
+#[test]
+fn relpose_takes_pixels_and_reports_the_inliers() {
+    // A step to the side moves each point along its row, by its own disparity. The last match is wrong.
+    let row = |k: u32| {
+        format!(
+            "{0} {1} {2} {3}\n",
+            100 + k * 137 % 400,
+            k * 89 % 480,
+            110 + k * 137 % 400 + k * k % 61,
+            k * 89 % 480 + k / 29 * 50
+        )
+    };
+    let flags = ["relpose", "--focal", "500", "--principal", "320 240", "--threshold", "1"];
+    let answer = json(&flags, (0..30).map(row).collect::<String>().as_bytes());
+    assert!(answer["verdict"] == "found" && answer["inlier_count"] == 29 && answer["inliers"][29] == false, "{answer}");
+    assert!((answer["poses"][0]["translation"][0].as_f64().unwrap() - 1.0).abs() < 1e-9);
+}
+
+#[test]
+fn ring_flags_a_conformation_that_only_nearly_closes() {
+    let rows = "1.391 120.1\n1.390 120.0\n1.390 120.0\n1.390 120.0\n1.390 120.0\n1.390 120.0\n";
+    assert_eq!(json(&["ring"], rows.as_bytes())["conformations"][0]["approximate"], true);
+    assert_eq!(json(&["ring", "--tolerance", "0"], rows.as_bytes())["conformations"][0], Value::Null);
+    let frames = run(&["ring", "-", "--xyz", "--members", "3"], "1.54 109.5\n".repeat(6).as_bytes()).stdout;
+    assert_eq!(String::from_utf8_lossy(&frames).matches("conformation").count(), 5);
+    assert!(json(&["ring", "--molecule"], &frames)["conformations"].as_array().unwrap().len() >= 2);
+}

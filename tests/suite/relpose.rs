@@ -2,8 +2,8 @@
 
 use crate::support::random::Random;
 use crate::support::scenes::{MOTIONS, Motion, Scene};
-use crate::support::space::{Vector, gap, plus, rotation, scaled, unit};
-use sparseres::{InstructionSet, RelativePose};
+use crate::support::space::{Vector, direction, gap, plus, rotation, scaled, unit};
+use sparseres::{EstimateOptions, InstructionSet, RelativePose, Verdict};
 use std::array::from_fn;
 
 fn solve(solver: &mut RelativePose, scenes: &[Scene<5>]) -> (Vec<[[f64; 9]; 10]>, Vec<i32>) {
@@ -21,22 +21,22 @@ fn true_motions_are_found_on_every_instruction_set() {
         let (essentials, found) = solve(&mut solver, &scenes);
         let missed = (0..4000).filter(|&k| !scenes[k].is_among(&essentials[k][..found[k].max(0) as usize])).count();
         let differing = (0..1000).filter(|&k| solve(&mut solver, &scenes[k..=k]).1[0] != found[k]).count();
-        println!("{set:?} {motion:?}: {missed} of 4000 missed; {differing} of 1000 single calls count otherwise");
-        assert!(missed <= if motion == Motion::Forward { 20 } else { 4 } && differing <= 5);
+        assert_eq!((missed, differing), (0, 0), "{set:?} {motion:?}");
     }
 }
 
 #[test]
 fn crowded_roots_are_not_lost_in_a_million_scenes() {
-    let (mut solver, mut random, mut missed) = (RelativePose::new().unwrap(), Random::new(1), 0);
+    let (mut solver, mut random, mut missed, mut doubted) = (RelativePose::new().unwrap(), Random::new(1), 0, 0);
     for motion in [Motion::Planar, Motion::Forward].repeat(50) {
         let scenes: Vec<_> = (0..10_000).map(|_| Scene::new(motion, &mut random)).collect();
         let (essentials, found) = solve(&mut solver, &scenes);
         missed +=
             (0..scenes.len()).filter(|&k| !scenes[k].is_among(&essentials[k][..found[k].max(0) as usize])).count();
+        doubted += solver.incomplete().len();
     }
-    // Rounding the bearings turns a nearly double root into a complex pair about once in two million.
-    assert!(missed <= 2, "{missed}");
+    // Rounding the bearings turns a nearly double root into a complex pair, as the manual says.
+    assert!(missed <= 1 && doubted <= 10, "{missed} {doubted}");
 }
 
 #[test]
@@ -77,4 +77,89 @@ fn degenerate_matches_are_flagged_even_when_rounded() {
     }
     assert!(solver.poses(&[[0.0, 0.0, 1.0]; 4], &[[0.0, 0.0, 1.0]; 4]).is_err());
     assert!(solver.poses(&[[f64::NAN, 0.0, 1.0]; 5], &[[0.0, 0.0, 1.0]; 5]).is_err());
+}
+
+/// About half a pixel.
+const NOISE: f64 = 5e-4;
+
+/// Adds noise, and makes the first so many matches wrong.
+fn spoil<const N: usize>(scene: &mut Scene<N>, wrong: usize, random: &mut Random) {
+    for bearing in &mut scene.second[..wrong] {
+        *bearing = [random.between(-0.6, 0.6), random.between(-0.6, 0.6), 1.0];
+    }
+    for bearing in scene.first.iter_mut().chain(&mut scene.second) {
+        *bearing = plus(unit(*bearing), from_fn(|_| NOISE * random.normal()));
+    }
+}
+
+#[test]
+fn a_motion_is_estimated_from_noisy_and_wrong_matches() {
+    let mut random = Random::new(4);
+    for (set, motion) in InstructionSet::available().flat_map(|set| MOTIONS.map(|motion| (set, motion))) {
+        let mut solver = RelativePose::with_instruction_set(set).unwrap();
+        for (wrong, threshold) in [(0, 0.0), (100, 0.0), (100, 3.0 * NOISE), (180, 3.0 * NOISE)] {
+            let mut scene = Scene::<301>::new(motion, &mut random);
+            spoil(&mut scene, wrong, &mut random);
+            let options = EstimateOptions::new().threshold(threshold);
+            let estimate = solver.estimate(&scene.first, &scene.second, &options).unwrap();
+            let is_true = |pose: &sparseres::Pose| {
+                gap(pose.rotation.as_flattened(), scene.rotation.as_flattened()) < 0.01
+                    && gap(&pose.translation, &unit(scene.translation)) < 0.05
+            };
+            // The points of a plane may fit two motions.
+            let rival = estimate.rival.filter(|_| motion == Motion::Planar);
+            assert!(estimate.pose.iter().chain(&rival).any(is_true), "{set:?} {motion:?} {wrong}");
+            let count = |flags: &[bool]| flags.iter().filter(|&&is_inlier| is_inlier).count();
+            assert!(
+                count(&estimate.inliers[..wrong]) * 10 <= wrong
+                    && count(&estimate.inliers[wrong..]) * 10 >= 9 * (301 - wrong)
+            );
+            assert!((2.0..4.5).contains(&(estimate.threshold / NOISE)));
+            assert_eq!(estimate, solver.estimate(&scene.first, &scene.second, &options).unwrap());
+        }
+    }
+}
+
+#[test]
+fn few_exact_matches_give_the_exact_motion() {
+    let (mut solver, mut random) = (RelativePose::new().unwrap(), Random::new(5));
+    for count in (6..12).cycle().take(120) {
+        let scene = Scene::<12>::new(Motion::General, &mut random);
+        let estimate = solver.estimate(&scene.first[..count], &scene.second[..count], &EstimateOptions::new()).unwrap();
+        assert!(
+            estimate.pose.is_some_and(|pose| gap(&pose.translation, &scene.translation) < 1e-6),
+            "{count} {estimate:?}"
+        );
+    }
+}
+
+#[test]
+fn no_translation_and_no_support_are_said_and_no_pose_is_invented() {
+    let (mut solver, mut random) = (RelativePose::new().unwrap(), Random::new(6));
+    for (threshold, wrong) in [(0.0, 0), (0.0, 60), (NOISE, 60), (10.0 * NOISE, 20)].repeat(5) {
+        let points = from_fn(|_| [random.between(-3.0, 3.0), random.between(-3.0, 3.0), 5.0]);
+        let mut scene = Scene::<200>::of_points(points, rotation(direction(&mut random), 0.2), [0.0; 3]);
+        let options = EstimateOptions::new().threshold(threshold).most_samples(3000);
+        // First exact, and then noisy.
+        for _ in 0..2 {
+            let estimate = solver.estimate(&scene.first, &scene.second, &options).unwrap();
+            assert_eq!((estimate.verdict, estimate.pose), (Verdict::NoTranslation, None));
+            assert!(gap(estimate.rotation.unwrap().as_flattened(), scene.rotation.as_flattened()) < 2.0 * NOISE);
+            spoil(&mut scene, wrong, &mut random);
+        }
+        spoil(&mut scene, 200, &mut random);
+        // Repeating a match adds no support.
+        let [first, second] = [scene.first, scene.second].map(|own| [&own[..], &own[..8].repeat(10)].concat());
+        let estimate = solver.estimate(&first, &second, &options).unwrap();
+        assert!(estimate.verdict == Verdict::NoSupport && !estimate.inliers.contains(&true), "{:?}", estimate.verdict);
+    }
+    let same = [[0.1, 0.2, 1.0]; 9];
+    assert_eq!(solver.estimate(&same, &same, &EstimateOptions::new()).unwrap().verdict, Verdict::Degenerate);
+    assert!(
+        solver
+            .estimate(&same, &same, &EstimateOptions::new().threshold(1.0))
+            .unwrap_err()
+            .to_string()
+            .contains("focal length")
+    );
 }

@@ -1,13 +1,21 @@
-//! An arm as `Z(q1) L1 Z(q2) L2 ... Z(q6) L6`: turns about z, and fixed motions between them.
+//! An arm as `base Z(q1) L1 Z(q2) L2 ... Z(q6) L6`: turns about z, and fixed motions between them.
+//!
+//! Each joint's frame lies on its axis, at the point nearest to the next frame. So no link is longer than the arm, however far
+//! away nearly parallel axes have their common normal.
 
-use super::Link;
-use crate::apps::descent::{Linearised, SOLVED};
-use crate::apps::geometry::{Motion, cross, dot, length, minus, moved, transposed};
+use crate::apps::geometry::{Motion, dot, length, minus, moved, scaled};
 use crate::base::error::{Result, ensure};
 use std::array::from_fn;
 
+/// Six joint angles, in radians.
+pub type Angles = [f64; 6];
+
+/// Six links whose product with the joints, `Z(q1) L1 ... Z(q6) L6`, is the identity at a solution.
+pub type Loop = [Motion; 6];
+
 pub struct Chain {
-    links: [Motion; 6],
+    base: Motion,
+    pub links: [Motion; 6],
     /// The sum of the links' lengths, which is the unit of every length here.
     pub unit: f64,
 }
@@ -17,48 +25,96 @@ pub fn joint(angle: f64) -> Motion {
 }
 
 impl Chain {
-    pub fn new(links: &[Link; 6]) -> Result<Self> {
-        let total: f64 = links.iter().map(|link| link.a.hypot(link.d)).sum();
+    /// Takes a frame along each axis and then that of the tool, with all joints at zero.
+    pub fn new(mut frames: [Motion; 7]) -> Result<Self> {
+        for k in (0..6).rev() {
+            let (origin, axis) = (frames[k].shift, frames[k].z_axis());
+            frames[k].shift = moved(origin, dot(minus(frames[k + 1].shift, origin), axis), axis);
+        }
+        let steps: [_; 6] = from_fn(|k| minus(frames[k + 1].shift, frames[k].shift));
+        let total: f64 = steps.iter().map(|&[x, y, z]| x.hypot(y).hypot(z)).sum();
         ensure!(total.is_finite(), NotFinite, "the lengths of the links overflow");
-        let unit = if total > 0.0 { total } else { 1.0 };
-        let motion = |link: Link| {
-            joint(link.theta.to_radians())
-                * Motion { shift: [link.a / unit, 0.0, link.d / unit], ..Motion::turn(0, link.alpha.to_radians()) }
+        let unit = if total.is_normal() { total } else { 1.0 };
+        let link = |k: usize| {
+            let back = Motion { shift: [0.0; 3], ..frames[k] }.inverse();
+            back * Motion { shift: scaled(steps[k], unit.recip()), ..frames[k + 1] }
         };
-        Ok(Self { links: links.map(motion), unit })
+        Ok(Self { base: frames[0], links: from_fn(link), unit })
     }
 
-    pub fn may_reach(&self, target: &Motion) -> bool {
-        length(target.shift) <= 1.0 + SOLVED
+    /// A pose of the tool, as the first joint sees it.
+    pub fn target(&self, pose: &Motion) -> Motion {
+        let shift = scaled(minus(pose.shift, self.base.shift), self.unit.recip());
+        Motion { shift: [0.0; 3], ..self.base }.inverse() * Motion { shift, ..*pose }
+    }
+
+    /// The other way.
+    pub fn pose(&self, target: &Motion) -> Motion {
+        self.base * Motion { shift: scaled(target.shift, self.unit), ..*target }
+    }
+
+    pub fn may_reach(&self, target: &Motion, tolerance: f64) -> bool {
+        length(target.shift) <= 1.0 + tolerance
     }
 
     /// The frame before each joint, and that of the tool.
-    fn frames(&self, joints: &[f64; 6]) -> [Motion; 7] {
+    pub fn frames(&self, angles: &Angles) -> [Motion; 7] {
         let mut frames = [Motion::IDENTITY; 7];
-        (0..6).for_each(|k| frames[k + 1] = frames[k] * (joint(joints[k]) * self.links[k]));
+        for k in 0..6 {
+            frames[k + 1] = frames[k] * (joint(angles[k]) * self.links[k]);
+        }
         frames
     }
 
-    pub fn forward(&self, joints: &[f64; 6]) -> Motion {
-        self.frames(joints)[6]
+    pub fn forward(&self, angles: &Angles) -> Motion {
+        self.frames(angles)[6]
     }
 
-    /// The links of the loop, whose product with the joints is the identity at a solution.
-    pub fn closed_by(&self, target: &Motion) -> [Motion; 6] {
-        from_fn(|k| if k < 5 { self.links[k] } else { self.links[5] * target.inverse() })
+    pub fn closed_by(&self, target: &Motion) -> Loop {
+        let mut links = self.links;
+        links[5] = links[5] * target.inverse();
+        links
+    }
+}
+
+/// One of the twelve ways round a loop: the joint that counts as the first, and the direction.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Way {
+    first: usize,
+    is_backwards: bool,
+}
+
+impl Way {
+    pub fn all() -> impl Iterator<Item = Self> {
+        [false, true].into_iter().flat_map(|is_backwards| (0..6).map(move |first| Self { first, is_backwards }))
     }
 
-    /// The tool's error in position, and the rotation vector of its error in attitude.
-    pub fn equations(&self, target: &Motion, joints: &[f64; 6]) -> Linearised<6> {
-        let frames = self.frames(joints);
-        let (own, wanted) = (transposed(frames[6].rotation), transposed(target.rotation));
-        let sine = (0..3).fold([0.0; 3], |sum, k| moved(sum, 0.5, cross(wanted[k], own[k])));
-        let cosine = ((0..3).map(|k| dot(wanted[k], own[k])).sum::<f64>() - 1.0) / 2.0;
-        // The sine alone would vanish at an error of half a turn too.
-        let turn = if cosine > 0.0 { sine } else { moved(sine, -cosine / length(sine), sine) };
-        let columns: [_; 6] =
-            from_fn(|k| [cross(frames[k].z_axis(), minus(frames[6].shift, frames[k].shift)), frames[k].z_axis()]);
-        let error = [minus(frames[6].shift, target.shift), turn];
-        (from_fn(|i| error[i / 3][i % 3]), from_fn(|i| columns.map(|column| column[i / 3][i % 3])))
+    fn joint_at(self, place: usize) -> usize {
+        if self.is_backwards { (self.first + 6 - place) % 6 } else { (self.first + place) % 6 }
+    }
+
+    fn link_at(self, place: usize) -> usize {
+        self.joint_at(place + usize::from(self.is_backwards))
+    }
+
+    /// Whether the link after a place depends on the pose.
+    pub fn has_pose_at(self, place: usize) -> bool {
+        self.link_at(place) == 5
+    }
+
+    /// Backwards, the loop is `Z(-q6) L5⁻¹ Z(-q5) L4⁻¹ ...`.
+    pub fn links(self, links: &Loop) -> Loop {
+        from_fn(
+            |place| if self.is_backwards { links[self.link_at(place)].inverse() } else { links[self.link_at(place)] },
+        )
+    }
+
+    /// The arm's angles, from those along this way.
+    pub fn angles(self, along: Angles) -> Angles {
+        let mut angles = [0.0; 6];
+        for (place, angle) in along.into_iter().enumerate() {
+            angles[self.joint_at(place)] = if self.is_backwards { -angle } else { angle };
+        }
+        angles
     }
 }

@@ -1,216 +1,320 @@
-//! From a closed loop of six joints to an eigenproblem of order 24.
+//! From a closed loop of six joints in each lane to an eigenproblem of order 16 (Raghavan and Roth; Kohli and Osvatic).
 //!
-//! The axis of joint 6 is reached in two ways: through joints 3, 4 and 5, and backwards through 1 and 2. Fourteen
-//! functions of its point p and direction l are linear in each joint's sine and cosine, so three samples of each joint
-//! give their coefficients. Eliminating the eight terms in joints 1 and 2 leaves six equations, quadratic in each of the
-//! other three half-angle tangents. The planner's dialytic matrix for them has order 12 and is quadratic in the third.
+//! The sixth axis is reached in two ways: through joints 4 and 5, and backwards through 1 and 2. Joint 3 turns one into the other.
+//! Fourteen functions of the axis's point and direction are linear in each joint's sine and cosine, so three samples of each joint
+//! give their coefficients. Twelve of them form four vectors, so all fourteen equations can be written linear in the half-angle
+//! tangent t of joint 3. Six are free of it, and are also multiplied by it. Eliminating the sixteen terms in joints 1 and 2 leaves
+//! four equations, quadratic in the tangents u and v of joints 4 and 5. Their products with 1, u, v and uv are a pencil in t.
 
-use super::chain::joint;
-use crate::answer::options::SolveOptions;
-use crate::answer::solution::Report;
-use crate::apps::geometry::{Motion, Vector, cross, dot, moved, sample_angles, times, to_half_angles};
-use crate::base::error::{Result, error};
-use crate::base::number::{Field, Number, largest};
-use crate::base::random::Random;
-use crate::eigen::polynomial::Request;
-use crate::linalg::lanes::reflector::{make_reflector, reflect};
-use crate::linalg::lapack::Lapack;
-use crate::plan::matrix::layout::SquareMatrix;
-use crate::plan::matrix::recovery::{ColumnPair, Recovery, ratio};
-use crate::plan::prepared::{Angles, angles};
-use crate::plan::resultant::dialytic::dialytic_matrix;
-use crate::poly::shape::Shape;
-use crate::routes::schur::Complement;
-use num_complex::Complex64;
+use super::chain::{Angles, Loop};
+use crate::apps::geometry::{Motion, Turn, Vector, cross, dot, moved, scaled, times, to_half_angles, to_waves};
+use crate::base::number::{Lanes, Pair, compiled, largest};
+use crate::linalg::lanes::angle::angle;
+use crate::linalg::lanes::francis;
+use crate::linalg::lanes::hessenberg::Hessenberg;
+use crate::linalg::lanes::reflector::{make_reflector, reflect_strip};
+use crate::linalg::matrix::Matrix;
 use std::array::from_fn;
 
-/// Eigenvalues whose angle has an imaginary part below this give starts. Bending an arm by 1e-4 can move two close real
-/// solutions off the axis by the square root of that.
-const NEARLY_REAL: f64 = 0.03;
-/// Rounding can split an eigenvalue that real solutions share into a pair this close to the axis.
-const REAL: f64 = 1e-6;
+const FUNCTIONS: usize = 14;
+/// Those that joint 3 leaves as they are: the z of each vector, and the two scalars.
+const UNTURNED: [usize; 6] = [2, 5, 8, 11, 12, 13];
+const EQUATIONS: usize = 20;
+/// The terms `(1, cos, sin) ⊗ (1, cos, sin)` of joints 1 and 2, without the first; and `(1, u, u²) ⊗ (1, v, v²)`.
+const FAR: usize = 8;
+const NEAR: usize = 9;
+const ORDER: usize = 16;
+/// Past this, the eigenvalues may have lost solutions.
+const WORST_CONDITION: f64 = 1e8;
 
-type Functions = [f64; 14];
-
-/// One way to cut the loop, and to bend it.
-#[derive(Clone, Copy, Debug)]
-pub struct Cut {
-    /// Which joint counts as the first, plus 6 if the loop is run backwards.
-    way: usize,
-    pub bend: f64,
-    bends: [Motion; 6],
-    /// The angles from which the tangents of joints 3, 4 and 5 are taken.
-    offsets: [f64; 3],
+/// What one loop's eigenvalues propose.
+pub struct Proposal {
+    /// The imaginary part up to which an angle is nearly real.
+    margin: f64,
+    /// From the real eigenvalues. Each must lead to a solution of its own.
+    pub real: Vec<Angles>,
+    /// From pairs just off the axis, each of which may stand for two real solutions or a double one.
+    pub nearly_real: Vec<Angles>,
+    /// The least imaginary part of an angle that is not real.
+    pub least_imaginary: f64,
+    /// The ratio of the largest pivot to the smallest. It is NaN or infinite where the eigenvalues mean nothing.
+    pub condition: f64,
 }
 
-impl Cut {
-    pub fn new(way: usize, bend: f64, random: &mut Random) -> Self {
-        let mut small = || bend * random.weight();
-        let bends =
-            from_fn(|_| Motion { shift: from_fn(|_| small()), ..Motion::turn(0, small()) * Motion::turn(1, small()) });
-        Self { way, bend, bends, offsets: from_fn(|_| random.weight()) }
+impl Proposal {
+    pub fn within(margin: f64) -> Self {
+        Self {
+            margin,
+            real: Vec::with_capacity(ORDER),
+            nearly_real: Vec::new(),
+            least_imaginary: f64::INFINITY,
+            condition: f64::NAN,
+        }
     }
 
-    /// The arm's joint at each place of the cut loop.
-    fn joint_at(&self, place: usize) -> usize {
-        if self.way < 6 { (self.way + place) % 6 } else { (self.way + 6 - place) % 6 }
+    pub fn starts(&self) -> impl Iterator<Item = Angles> {
+        self.real.iter().chain(&self.nearly_real).copied()
     }
 
-    /// Run backwards, the loop is `Z(-q6) L5⁻¹ Z(-q5) L4⁻¹ ...`.
-    fn links(&self, links: &[Motion; 6]) -> [Motion; 6] {
-        from_fn(|place| {
-            self.bends[place]
-                * if self.way < 6 { links[self.joint_at(place)] } else { links[self.joint_at(place + 1)].inverse() }
+    pub fn is_regular(&self) -> bool {
+        self.condition <= WORST_CONDITION
+    }
+}
+
+/// A line, as a point and a direction.
+type Axis<L> = (Vector<L>, Vector<L>);
+
+#[inline(always)]
+fn carried<L: Lanes>(link: &Motion<L>, turn: Turn<L>, (point, direction): Axis<L>) -> Axis<L> {
+    (link.apply(turn.apply(point)), times(link.rotation, turn.apply(direction)))
+}
+
+/// The functions of `outer Z inner Z start`'s axis at each pair of samples.
+#[inline(always)]
+fn sampled<L: Lanes>([outer, inner, start]: [Motion<L>; 3], is_backwards: bool) -> [[L; 9]; FUNCTIONS] {
+    let (mut turns, mut table) = (Turn::<L>::samples(), [[L::zero(); 9]; FUNCTIONS]);
+    if is_backwards {
+        turns[1] = turns[1].back();
+    }
+    for i in 0..3 {
+        let middle = carried(&inner, turns[i], (start.shift, start.z_axis()));
+        for j in 0..3 {
+            let (p, l) = carried(&outer, turns[j], middle);
+            let (square, along) = (dot(p, p), dot(p, l));
+            let vectors =
+                [p, l, cross(p, l), moved(scaled(l, square), -(along + along), p), [square, along, L::zero()]];
+            for (row, &value) in table.iter_mut().zip(vectors.as_flattened()) {
+                row[3 * i + j] = value;
+            }
+        }
+    }
+    table
+}
+
+/// Equations whose first block of columns is made a triangle by reflectors.
+struct Rows<L, const ROWS: usize, const LEFT: usize, const RIGHT: usize> {
+    left: [[L; LEFT]; ROWS],
+    right: [[L; RIGHT]; ROWS],
+}
+
+impl<L: Lanes, const ROWS: usize, const LEFT: usize, const RIGHT: usize> Rows<L, ROWS, LEFT, RIGHT> {
+    #[inline(always)]
+    fn zero() -> Self {
+        Self { left: [[L::zero(); LEFT]; ROWS], right: [[L::zero(); RIGHT]; ROWS] }
+    }
+
+    /// Leaves the reciprocals of the pivots on the diagonal, and returns the ratio of the largest pivot to the smallest.
+    #[inline(always)]
+    fn triangulate(&mut self) -> L {
+        let (mut pivots, mut reciprocals, mut v) = ([L::zero(); LEFT], [L::zero(); LEFT], [L::zero(); ROWS]);
+        for k in 0..LEFT {
+            for i in k..ROWS {
+                v[i] = self.left[i][k];
+            }
+            let (scale, pivot) = make_reflector(&mut v[k..]);
+            reflect_strip(&v[k..], scale, &mut self.left[k..]);
+            reflect_strip(&v[k..], scale, &mut self.right[k..]);
+            (pivots[k], reciprocals[k]) = (pivot, pivot.inverse());
+            self.left[k][k] = reciprocals[k];
+        }
+        largest(&pivots) * largest(&reciprocals)
+    }
+
+    /// Overwrites the right block's rows from `first` on, so that they give the left block's unknowns.
+    #[inline(always)]
+    fn substitute(&mut self, first: usize) {
+        for k in (first..LEFT).rev() {
+            let mut sums = self.right[k];
+            for later in k + 1..LEFT {
+                for j in 0..RIGHT {
+                    sums[j] = sums[j].plus_product(self.left[k][later], self.right[later][j]);
+                }
+            }
+            for j in 0..RIGHT {
+                self.right[k][j] = -sums[j] * self.left[k][k];
+            }
+        }
+    }
+}
+
+/// On the left the far terms times t, and the far terms. On the right the near terms, and those times t.
+type Equations<L> = Rows<L, EQUATIONS, { 2 * FAR }, { 2 * NEAR }>;
+
+impl<L: Lanes> Equations<L> {
+    /// Gives a row one function of the far side and of the near one, each with a sign.
+    #[inline(always)]
+    fn put(&mut self, row: usize, power_of_t: usize, [far, near]: [[L; 9]; 2], [far_sign, near_sign]: [f64; 2]) {
+        for k in 0..FAR {
+            self.left[row][(1 - power_of_t) * FAR + k] = far[1 + k] * L::splat(far_sign);
+        }
+        for k in 0..NEAR {
+            // The far constant is multiplied by (1 + u²) (1 + v²), as everything is.
+            let share = if k / 3 != 1 && k % 3 != 1 { far_sign } else { 0.0 };
+            self.right[row][power_of_t * NEAR + k] =
+                (near[k] * L::splat(near_sign)).plus_product(far[0], L::splat(share));
+        }
+    }
+}
+
+#[inline(always)]
+fn equations<L: Lanes>(links: &[Motion<L>; 6]) -> Equations<L> {
+    let mut far = sampled([links[1].inverse(), links[0].inverse(), links[5].inverse()], true);
+    let mut near = sampled([links[2], links[3], links[4]], false);
+    for stride in [1, 3] {
+        to_waves(far.as_flattened_mut(), stride);
+        to_half_angles(near.as_flattened_mut(), stride);
+    }
+    let mut rows = Equations::zero();
+    for (k, function) in UNTURNED.into_iter().enumerate() {
+        rows.put(k, 1, [far[function], near[function]], [1.0, -1.0]);
+        rows.put(UNTURNED.len() + k, 0, [far[function], near[function]], [1.0, -1.0]);
+    }
+    for vector in 0..4 {
+        // If a turn takes n to f, then f_y - n_y = t (f_x + n_x) and n_x - f_x = t (f_y + n_y).
+        let (x, y) = ([far[3 * vector], near[3 * vector]], [far[3 * vector + 1], near[3 * vector + 1]]);
+        let row = 2 * (UNTURNED.len() + vector);
+        rows.put(row, 0, y, [-1.0, 1.0]);
+        rows.put(row, 1, x, [1.0, 1.0]);
+        rows.put(row + 1, 0, x, [1.0, -1.0]);
+        rows.put(row + 1, 1, y, [1.0, 1.0]);
+    }
+    rows
+}
+
+/// The matrix whose eigenvalues are t, and whose eigenvectors are `(1, v, v², v³) ⊗ (1, u, u², u³)`. Returns the condition.
+#[inline(always)]
+fn action<L: Lanes>(equations: &Equations<L>, matrix: &mut Matrix<L>) -> L {
+    let mut pencil = Rows::<L, ORDER, ORDER, ORDER>::zero();
+    for row in 0..ORDER {
+        let (terms, shift) = (&equations.right[2 * FAR + row % 4], [0, 1, 4, 5][row / 4]);
+        for k in 0..NEAR {
+            let column = 4 * (k / 3) + k % 3 + shift;
+            (pencil.right[row][column], pencil.left[row][column]) = (terms[k], terms[NEAR + k]);
+        }
+    }
+    let condition = pencil.triangulate();
+    pencil.substitute(0);
+    matrix.reset(ORDER, ORDER);
+    for i in 0..ORDER {
+        for j in 0..ORDER {
+            matrix[(i, j)] = pencil.right[i][j];
+        }
+    }
+    condition
+}
+
+/// The squared cosine, the product, and the squared sine of half an angle, from monomials that its tangent takes `stride` further.
+#[inline(always)]
+fn half_angle<L: Lanes>(vector: &[L], stride: usize) -> Vector<L> {
+    let mut sums = [L::zero(); 3];
+    for k in (0..ORDER).filter(|k| k / stride % 4 < 3) {
+        let (lower, upper) = (vector[k], vector[k + stride]);
+        sums = [
+            sums[0].plus_product(lower, lower),
+            sums[1].plus_product(lower, upper),
+            sums[2].plus_product(upper, upper),
+        ];
+    }
+    scaled(sums, (sums[0] + sums[2]).inverse())
+}
+
+/// All six angles, from an eigenvalue and its vector.
+#[inline(always)]
+fn recover<L: Lanes>(links: &[Motion<L>; 6], equations: &Equations<L>, t: L, vector: &[L]) -> [L; 6] {
+    let (fourth, fifth) = (half_angle(vector, 1), half_angle(vector, 4));
+    // The cosine and the sine of joint 1, and those of joint 2.
+    let mut far = [L::zero(); 4];
+    for (term, place) in far.iter_mut().zip([2, 5, 0, 1]) {
+        let row = &equations.right[FAR + place];
+        for k in 0..NEAR {
+            *term = term.plus_product(row[k].plus_product(row[NEAR + k], t), fifth[k / 3] * fourth[k % 3]);
+        }
+    }
+    let turns = [
+        Turn::towards(far[0], far[1]),
+        Turn::towards(far[2], far[3]),
+        Turn::towards(L::one() - t * t, t + t),
+        Turn::towards(fourth[0] - fourth[2], fourth[1] + fourth[1]),
+        Turn::towards(fifth[0] - fifth[2], fifth[1] + fifth[1]),
+    ];
+    let (mut angles, mut rest) = ([L::zero(); 6], links[5]);
+    for k in 0..5 {
+        angles[k] = angle(turns[k].cos, turns[k].sin);
+        rest = rest.turned(turns[k]) * links[k];
+    }
+    angles[5] = angle(rest.rotation[0][0], rest.rotation[0][1]);
+    angles
+}
+
+pub struct Elimination<L: Lanes> {
+    form: Hessenberg<L>,
+    work: Matrix<L>,
+    values: Vec<Pair<L>>,
+    vector: Vec<L>,
+    /// For each lane, the tangents to follow, and whether each is an eigenvalue itself.
+    tangents: Vec<Vec<(f64, bool)>>,
+}
+
+impl<L: Lanes> Elimination<L> {
+    pub fn new() -> Self {
+        let (form, work, values, vector) = Default::default();
+        Self { form, work, values, vector, tangents: vec![Vec::new(); L::WIDTH] }
+    }
+
+    /// A pair just off the axis gives a tangent on each side of its real part.
+    fn choose_tangents(&mut self, proposals: &mut [Proposal]) {
+        for (lane, tangents) in self.tangents.iter_mut().enumerate() {
+            tangents.clear();
+            let Some(proposal) = proposals.get_mut(lane) else { continue };
+            for (re, im) in self.values.iter().map(|value| (value.re.lane(lane), value.im.lane(lane))) {
+                // That of the angle, to first order.
+                let imaginary = 2.0 * im.abs() / (1.0 + re * re + im * im);
+                if im != 0.0 {
+                    proposal.least_imaginary = proposal.least_imaginary.min(imaginary);
+                }
+                if imaginary <= proposal.margin {
+                    tangents.push((re + im, im == 0.0));
+                }
+            }
+        }
+    }
+
+    /// Takes at most one loop for each lane.
+    pub fn propose(&mut self, loops: &[Loop], proposals: &mut [Proposal]) {
+        // Spare lanes repeat the last loop.
+        let gathered = |entry: &dyn Fn(&Loop) -> f64| L::from_fn(|lane| entry(&loops[lane.min(loops.len() - 1)]));
+        let links: [Motion<L>; 6] = from_fn(|k| Motion {
+            rotation: from_fn(|i| from_fn(|j| gathered(&|own| own[k].rotation[i][j]))),
+            shift: from_fn(|i| gathered(&|own| own[k].shift[i])),
+        });
+        compiled!(L, {
+            let mut equations = equations(&links);
+            let far_condition = equations.triangulate();
+            equations.substitute(FAR);
+            let condition = largest(&[far_condition, action(&equations, &mut self.form.matrix)]);
+            self.form.reduce();
+            self.work.copy_from(&self.form.matrix);
+            let has_converged = francis::eigenvalues(&mut self.work, &mut self.values);
+            let condition = L::blend(has_converged, condition.spoilt_by(largest(&self.values)), L::splat(f64::NAN));
+            self.choose_tangents(proposals);
+            for (lane, proposal) in proposals.iter_mut().enumerate() {
+                proposal.condition = condition.lane(lane);
+            }
+            for round in 0..self.tangents.iter().map(Vec::len).max().unwrap_or(0) {
+                let t = L::from_fn(|lane| self.tangents[lane].get(round).map_or(0.0, |own| own.0));
+                self.form.eigenvector(t, &mut self.vector);
+                let scale = largest(&self.vector).inverse();
+                for entry in &mut self.vector {
+                    *entry = *entry * scale;
+                }
+                let angles = recover(&links, &equations, t, &self.vector);
+                for (lane, proposal) in proposals.iter_mut().enumerate() {
+                    if let Some(&(_, is_real)) = self.tangents[lane].get(round) {
+                        let starts = if is_real { &mut proposal.real } else { &mut proposal.nearly_real };
+                        starts.push(from_fn(|k| angles[k].lane(lane)));
+                    }
+                }
+            }
         })
-    }
-}
-
-pub struct Start {
-    pub joints: [f64; 6],
-    /// Whether its eigenvalue is real, so that it must lead to a solution.
-    pub is_real: bool,
-}
-
-fn functions((p, l): (Vector, Vector)) -> Functions {
-    let (square, along) = (dot(p, p), dot(p, l));
-    let vectors = [p, l, cross(p, l), moved(l.map(|entry| entry * square), -2.0 * along, p), [square, along, 0.0]];
-    from_fn(|k| vectors[k / 3][k % 3])
-}
-
-fn carried(motion: &Motion, (p, l): (Vector, Vector)) -> (Vector, Vector) {
-    (motion.apply(p), times(motion.rotation, l))
-}
-
-/// Joints 3, 4 and 5, each with the link after it.
-fn middle(links: &[Motion; 6], angles: [f64; 3]) -> Motion {
-    joint(angles[0]) * links[2] * (joint(angles[1]) * links[3]) * (joint(angles[2]) * links[4])
-}
-
-/// The side of joints 1 and 2, factored: the constant term, and reflectors with the triangle above them for the terms
-/// `(1, cos, sin) ⊗ (1, cos, sin)` without the first.
-struct FarSide {
-    constant: Functions,
-    columns: [Functions; 8],
-    scales: [f64; 8],
-    pivots: [f64; 8],
-}
-
-impl FarSide {
-    fn new(links: &[Motion; 6]) -> Self {
-        let (tool, turns) = (links[5].inverse(), sample_angles(0.0).map(|angle| joint(-angle)));
-        let [first, second] = [0, 1].map(|k| turns.map(|turn| links[k].inverse() * turn));
-        let mut terms: [Functions; 9] =
-            from_fn(|at| functions(carried(&second[at % 3], carried(&first[at / 3], (tool.shift, tool.z_axis())))));
-        for (start, stride) in [(0, 1), (3, 1), (6, 1), (0, 3), (1, 3), (2, 3)] {
-            let [zero, quarter, half] = from_fn(|k| terms[start + k * stride]);
-            terms[start] = from_fn(|i| zero[i].midpoint(half[i]));
-            (terms[start + stride], terms[start + 2 * stride]) =
-                (from_fn(|i| zero[i] - terms[start][i]), from_fn(|i| quarter[i] - terms[start][i]));
-        }
-        let mut side =
-            Self { constant: terms[0], columns: from_fn(|k| terms[k + 1]), scales: [0.0; 8], pivots: [0.0; 8] };
-        for k in 0..8 {
-            let (own, later) = side.columns.split_at_mut(k + 1);
-            (side.scales[k], side.pivots[k]) = make_reflector(&mut own[k][k..]);
-            later.iter_mut().for_each(|column| reflect(&own[k][k..], side.scales[k], &mut column[k..]));
-        }
-        side
-    }
-
-    /// The near side's functions in the factors' basis. The last six are free of joints 1 and 2.
-    fn reduced(&self, axis: (Vector, Vector)) -> Functions {
-        let near = functions(axis);
-        let mut values = from_fn(|i| near[i] - self.constant[i]);
-        (0..8).for_each(|k| reflect(&self.columns[k][k..], self.scales[k], &mut values[k..]));
-        values
-    }
-
-    /// All six angles of the cut loop, from the middle three.
-    fn complete(&self, links: &[Motion; 6], angles: [f64; 3]) -> [f64; 6] {
-        let near = middle(links, angles);
-        let mut terms = self.reduced((near.shift, near.z_axis()));
-        for k in (0..8).rev() {
-            terms[k] = (terms[k] - (k + 1..8).map(|j| self.columns[j][k] * terms[j]).sum::<f64>()) / self.pivots[k];
-        }
-        let (first, second) = (terms[5].atan2(terms[2]), terms[1].atan2(terms[0]));
-        let rest = (links[5] * (joint(first) * links[0]) * (joint(second) * links[1]) * near).rotation;
-        [first, second, angles[0], angles[1], angles[2], rest[0][1].atan2(rest[0][0])]
-    }
-}
-
-pub struct Elimination {
-    matrix: SquareMatrix,
-    pairs: Vec<Vec<ColumnPair>>,
-    rotations: Angles,
-    options: SolveOptions,
-    complement: Complement<f64>,
-    lapack: Lapack<f64>,
-    trailing: Vec<Complex64>,
-    vector: Vec<Complex64>,
-}
-
-/// The imaginary part of `2 atan t`, to first order. A rotation of the tangent leaves it as it is.
-fn angle_off_axis(t: Complex64) -> f64 {
-    2.0 * t.im / (1.0 + t.squared_modulus())
-}
-
-impl Elimination {
-    pub fn new() -> Result<Self> {
-        let support: Vec<Vec<i32>> = (0..27).map(|k| vec![k / 9, k / 3 % 3, k % 3]).collect();
-        let matrix = dialytic_matrix(&Shape::new(&vec![support; 6], 3, false), 0)?;
-        let Some(Recovery::Ratios { pairs, .. }) = matrix.recovery.clone() else {
-            return Err(error!(NoMatrix, "the matrix does not determine the joints"));
-        };
-        let (options, complement, lapack, trailing, vector) = Default::default();
-        Ok(Self { matrix, pairs, rotations: angles(0), options, complement, lapack, trailing, vector })
-    }
-
-    /// The starts from one cut of a loop, and the worst condition number of its matrices.
-    pub fn starts(&mut self, links: &[Motion; 6], cut: &Cut) -> Option<(Vec<Start>, f64)> {
-        let links = cut.links(links);
-        let (far, mut coefficients) = (FarSide::new(&links), [0.0; 6 * 27]);
-        let steps: [[Motion; 3]; 3] =
-            from_fn(|k| sample_angles(cut.offsets[k]).map(|angle| joint(angle) * links[2 + k]));
-        for at in 0..27 {
-            let last = &steps[2][at % 3];
-            let values =
-                far.reduced(carried(&steps[0][at / 9], carried(&steps[1][at / 3 % 3], (last.shift, last.z_axis()))));
-            (0..6).for_each(|i| coefficients[27 * i + at] = values[8 + i]);
-        }
-        [1, 3, 9].into_iter().for_each(|stride| to_half_angles(&mut coefficients, stride));
-
-        self.complement
-            .reduce(&self.matrix, &coefficients, &self.options, &mut self.lapack, &mut Report::default())
-            .ok()?;
-        let wanted: fn(Complex64) -> bool = |t| angle_off_axis(t).abs() <= NEARLY_REAL;
-        let request =
-            Request { angles: &self.rotations, companion_limit: self.options.companion_limit, wanted: Some(wanted) };
-        self.complement.polynomial.solve(request, &mut self.lapack).ok()?;
-        let mut starts = Vec::new();
-        for position in 0..self.complement.polynomial.spectrum.chosen.len() {
-            let polynomial = &self.complement.polynomial;
-            let value = polynomial.value(polynomial.spectrum.chosen[position]);
-            if !wanted(value) {
-                continue;
-            }
-            self.trailing.clear();
-            polynomial.append_vector(position, &mut self.trailing);
-            self.complement.extend(value, &self.trailing, |_| true, &mut self.vector);
-            let tangents = [value, ratio(&self.pairs[0], &self.vector), ratio(&self.pairs[1], &self.vector)];
-            // A pair just off the axis may stand for two real solutions, one on each side.
-            for side in [1.0, -1.0].into_iter().take(if value.im == 0.0 { 1 } else { 2 }) {
-                let angles = far.complete(
-                    &links,
-                    from_fn(|k| cut.offsets[k] + 2.0 * (tangents[k].re + side * tangents[k].im).atan()),
-                );
-                let mut joints = [0.0; 6];
-                (0..6).for_each(|place| {
-                    joints[cut.joint_at(place)] = if cut.way < 6 { angles[place] } else { -angles[place] }
-                });
-                starts.push(Start { joints, is_real: angle_off_axis(value).abs() <= REAL });
-            }
-        }
-        let spread = largest(&far.pivots) * largest(&far.pivots.map(Field::inverse));
-        Some((starts, largest(&[spread, self.complement.polynomial.leading_condition])))
     }
 }

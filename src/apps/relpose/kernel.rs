@@ -30,10 +30,19 @@ const OPEN: i32 = -2;
 pub struct Outputs<'a> {
     pub essentials: &'a mut [[[f64; 9]; 10]],
     pub found: &'a mut [i32],
+    /// Gets the problems whose lists may be short.
+    pub short: &'a mut Vec<usize>,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+pub enum Patience {
+    Thorough,
+    /// For RANSAC, where another sample is cheaper than the slow passes. A problem that fails gets no solutions.
+    Quick,
 }
 
 pub trait FivePoint: Send {
-    fn solve(&mut self, plan: &Prepared, inputs: Inputs, outputs: Outputs);
+    fn solve(&mut self, plan: &Prepared, inputs: Inputs, outputs: Outputs, patience: Patience);
 }
 
 #[derive(Clone, Copy)]
@@ -120,12 +129,12 @@ struct Stages<Wide: Lanes, Twin: Lanes, Single: Lanes> {
 
 impl<Wide: Lanes, Twin: Lanes, Single: Lanes> Stages<Wide, Twin, Single> {
     /// The last resort keeps the fullest list of verified roots that any chart gives. If none is complete and none has a
-    /// real root, the problem is as good as degenerate.
-    fn through_lapack(&mut self, inputs: Inputs, problem: usize, outputs: &mut Outputs) {
+    /// real root, the problem is as good as degenerate. Returns whether the list is complete.
+    fn through_lapack(&mut self, inputs: Inputs, problem: usize, outputs: &mut Outputs) -> bool {
         outputs.found[problem] = DEGENERATE;
         for chart in &self.charts {
             let (basis, _) = null_space::<f64>(inputs, &[problem], chart);
-            let Ok(solution) = self.lapack.solve(basis.as_flattened()) else { return };
+            let Ok(solution) = self.lapack.solve(basis.as_flattened()) else { return false };
             let count = solution.roots().len().min(ROOTS) as i32;
             if solution.is_complete() || count > outputs.found[problem].max(0) {
                 let matrices = solution.roots().map(|root| essential(&basis, from_fn(|k| root.x[k].re)));
@@ -133,18 +142,19 @@ impl<Wide: Lanes, Twin: Lanes, Single: Lanes> Stages<Wide, Twin, Single> {
                 outputs.found[problem] = count;
             }
             if solution.is_complete() {
-                return;
+                return true;
             }
         }
+        false
     }
 }
 
 impl<Wide: Lanes, Twin: Lanes, Single: Lanes> FivePoint for Stages<Wide, Twin, Single> {
-    fn solve(&mut self, plan: &Prepared, inputs: Inputs, mut outputs: Outputs) {
+    fn solve(&mut self, plan: &Prepared, inputs: Inputs, mut outputs: Outputs, patience: Patience) {
         let Some(kernel) = &plan.kernel else { return };
         for start in (0..inputs[0].len()).step_by(SHARE) {
             self.open.extend(start..inputs[0].len().min(start + SHARE));
-            for (pass, chart) in ATTEMPTS {
+            for &(pass, chart) in if patience == Patience::Quick { &ATTEMPTS[..CHARTS] } else { &ATTEMPTS } {
                 if self.open.is_empty() {
                     break;
                 }
@@ -159,7 +169,10 @@ impl<Wide: Lanes, Twin: Lanes, Single: Lanes> FivePoint for Stages<Wide, Twin, S
                 self.open.retain(|&problem| outputs.found[problem] == OPEN);
             }
             while let Some(problem) = self.open.pop() {
-                self.through_lapack(inputs, problem, &mut outputs);
+                outputs.found[problem] = 0;
+                if patience == Patience::Quick || !self.through_lapack(inputs, problem, &mut outputs) {
+                    outputs.short.push(problem);
+                }
             }
         }
     }

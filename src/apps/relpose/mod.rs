@@ -1,26 +1,39 @@
-//! The motion between two calibrated cameras from five matched bearings.
+//! The motion between two calibrated cameras from five matched bearings, or from many of which some are wrong.
 //!
 //! The five epipolar equations `secondᵀ E first = 0` leave `E = x A + y B + z C + D`. An essential matrix satisfies
 //! `det E = 0` and `2 E Eᵀ E = tr(E Eᵀ) E`: ten cubics in x, y and z, with ten roots. The planner finds their template.
 //! Unlike the quaternion form of Emiris's section 6, this has no motion that it cannot represent.
 
+mod essential;
+mod estimate;
+mod evidence;
 mod kernel;
+mod matches;
 mod null_space;
 mod pose;
+mod ransac;
+mod refine;
+mod robust;
 
+pub use estimate::{Estimate, EstimateOptions};
 pub use pose::{Pose, Poses};
+pub use robust::Verdict;
 
 use super::geometry::Vector;
 use crate::base::error::{Result, ensure_finite, ensure_length};
 use crate::linalg::lanes::InstructionSet;
 use crate::plan::prepared::Plan;
 use crate::poly::system::System;
-use kernel::{FivePoint, Outputs, new_kernel};
+use kernel::{FivePoint, Outputs, Patience, new_kernel};
+use matches::{Matches, new_matches};
 
 /// A solver for the five-point problem. Use one on each thread.
 pub struct RelativePose {
     plan: Plan,
     kernel: Box<dyn FivePoint>,
+    matches: Box<dyn Matches>,
+    /// The problems of the last call whose lists may be short.
+    short: Vec<usize>,
 }
 
 impl std::fmt::Debug for RelativePose {
@@ -51,7 +64,7 @@ impl RelativePose {
     pub fn with_instruction_set(set: InstructionSet) -> Result<Self> {
         set.ensure_available()?;
         let plan = super::quick_plan(&System::parse(CUBICS)?)?;
-        Ok(Self { kernel: new_kernel(set, &plan)?, plan })
+        Ok(Self { kernel: new_kernel(set, &plan)?, plan, matches: new_matches(set), short: Vec::new() })
     }
 
     /// Solves a batch of problems, each of five bearings in each camera, of any length. Writes the real essential
@@ -72,7 +85,20 @@ impl RelativePose {
         }
         ensure_finite(first.as_flattened().as_flattened(), "coordinate of the first camera")?;
         ensure_finite(second.as_flattened().as_flattened(), "coordinate of the second camera")?;
-        self.kernel.solve(&self.plan.0, [first, second], Outputs { essentials, found });
+        self.short.clear();
+        self.kernel.solve(
+            &self.plan.0,
+            [first, second],
+            Outputs { essentials, found, short: &mut self.short },
+            Patience::Thorough,
+        );
+        self.short.sort_unstable();
         Ok(())
+    }
+
+    /// The positions of the problems in the last call of [`RelativePose::essentials`] whose lists may be short, since their roots
+    /// could not all be verified. That is very rare.
+    pub fn incomplete(&self) -> &[usize] {
+        &self.short
     }
 }

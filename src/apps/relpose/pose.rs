@@ -1,9 +1,8 @@
 //! From essential matrices to poses that put the points in front of both cameras, ranked on all the matches.
 
 use super::RelativePose;
-use crate::apps::geometry::{
-    Rotation, Vector, cofactors, cross, dot, length, moved, nearest_rotation, times, transposed, unit,
-};
+use super::essential::{essential_of, in_front};
+use crate::apps::geometry::{Motion, Vector, dot, times, unit};
 use crate::base::error::{Result, ensure, ensure_finite, ensure_length};
 use crate::base::number::largest;
 use crate::base::random::Random;
@@ -35,52 +34,41 @@ pub struct Poses {
     pub poses: Vec<Pose>,
     /// Whether the matches are repeated or collinear, or show no translation. There are then no poses.
     pub degenerate: bool,
+    /// Whether the list may be short, since the roots of its sample could not all be verified.
+    pub incomplete: bool,
 }
 
-/// `[t]× matrix`.
-fn cross_with(t: Vector, matrix: Rotation) -> Rotation {
-    transposed(transposed(matrix).map(|column| cross(t, column)))
+impl Pose {
+    pub(super) fn new(motion: &Motion, matches: impl Iterator<Item = (Vector, Vector)>) -> Self {
+        let essential = essential_of(motion);
+        let error = matches.map(|(a, b)| dot(b, times(essential, a)).abs()).sum();
+        Self { rotation: motion.rotation, translation: motion.shift, essential, error }
+    }
 }
 
-/// Of the four poses of an essential matrix, the one with all five points in front of both cameras.
-fn in_front(essential: &[f64; 9], first: &[Vector; 5], second: &[Vector; 5]) -> Option<(Rotation, Vector)> {
-    // Scaled to two singular values of one, E = [t]× R gives cof E = t (Rᵀ t)ᵀ, and R = cof E - [t]× E (Horn).
-    let e: Rotation = from_fn(|i| from_fn(|j| essential[3 * i + j] * std::f64::consts::SQRT_2));
-    let adjugate = cofactors(e);
-    let axis = unit(transposed(adjugate).into_iter().max_by(|a, b| length(*a).total_cmp(&length(*b)))?);
-    let twist = cross_with(axis, e);
-    let rotations = [1.0, -1.0].map(|sign| nearest_rotation(from_fn(|i| moved(adjugate[i], sign, twist[i]))));
-    let sees_all = |&(rotation, t): &(Rotation, Vector)| {
-        first.iter().zip(second).all(|(&a, &b)| {
-            // The depths in `depth' b = depth R a + t`, up to a positive factor.
-            let (a, normal) = (times(rotation, a), cross(times(rotation, a), b));
-            dot(cross(b, t), normal) > 0.0 && dot(cross(a, t), normal) > 0.0
-        })
+/// The bearings of both cameras as unit vectors.
+pub fn directions(first: &[Vector], second: &[Vector]) -> Result<[Vec<Vector>; 2]> {
+    ensure_length(second.len(), first.len(), "the second camera's list")?;
+    let of_camera = |bearings: &[Vector], camera: &str| {
+        ensure_finite(bearings.as_flattened(), &format!("coordinate of the {camera} camera"))?;
+        let zero = bearings.iter().position(|bearing| largest(bearing) == 0.0);
+        ensure!(
+            zero.is_none(),
+            InvalidArgument,
+            "the {camera} camera's bearing at index {} is zero",
+            zero.unwrap_or(0)
+        );
+        Ok(bearings.iter().map(|bearing| unit(bearing.map(|entry| entry / largest(bearing)))).collect())
     };
-    rotations
-        .into_iter()
-        .flat_map(|rotation| [1.0, -1.0].map(|sign| (rotation, axis.map(|entry| sign * entry))))
-        .find(sees_all)
+    Ok([of_camera(first, "first")?, of_camera(second, "second")?])
 }
 
 impl RelativePose {
     /// The poses that fit five or more matched bearings. For normalised image coordinates a bearing is `[x, y, 1]`. All
-    /// matches are taken to be right: with outliers, run RANSAC over [`RelativePose::essentials`] first.
+    /// matches are taken to be right: with outliers, use [`RelativePose::estimate`].
     pub fn poses(&mut self, first: &[Vector], second: &[Vector]) -> Result<Poses> {
-        ensure_length(second.len(), first.len(), "the second camera's list")?;
+        let [first, second] = directions(first, second)?;
         ensure!(first.len() >= 5, InvalidArgument, "a pose needs five matches, but there are {}", first.len());
-        let directions = |bearings: &[Vector], camera: &str| {
-            ensure_finite(bearings.as_flattened(), &format!("coordinate of the {camera} camera"))?;
-            let zero = bearings.iter().position(|bearing| largest(bearing) == 0.0);
-            ensure!(
-                zero.is_none(),
-                InvalidArgument,
-                "the {camera} camera's bearing at index {} is zero",
-                zero.unwrap_or(0)
-            );
-            Ok(bearings.iter().map(|bearing| unit(bearing.map(|entry| entry / largest(bearing)))).collect::<Vec<_>>())
-        };
-        let (first, second) = (directions(first, "first")?, directions(second, "second")?);
         let (mut order, mut random): (Vec<usize>, _) = ((0..first.len()).collect(), Random::new(0));
         let mut sample = |_| {
             let drawn = [&first, &second].map(|bearings| from_fn(|k| bearings[order[k]]));
@@ -92,25 +80,18 @@ impl RelativePose {
         let (mut essentials, mut found) = (vec![[[0.0; 9]; 10]; firsts.len()], vec![0; firsts.len()]);
         self.essentials(&firsts, &seconds, &mut essentials, &mut found)?;
         let poses_of = |k: usize| {
-            let pose = |(rotation, translation)| {
-                let essential = cross_with(translation, rotation);
-                Pose {
-                    rotation,
-                    translation,
-                    essential,
-                    error: first.iter().zip(&second).map(|(&a, &b)| dot(b, times(essential, a)).abs()).sum(),
-                }
-            };
+            let pose = |motion| Pose::new(&motion, first.iter().copied().zip(second.iter().copied()));
             let matrices = essentials[k][..found[k].max(0) as usize].iter();
             let mut poses: Vec<_> =
                 matrices.filter_map(|matrix| in_front(matrix, &firsts[k], &seconds[k])).map(pose).collect();
             poses.sort_by(|a, b| a.error.total_cmp(&b.error));
             poses
         };
-        let best = (0..found.len())
-            .map(poses_of)
-            .filter(|poses| !poses.is_empty())
-            .min_by(|a, b| a[0].error.total_cmp(&b[0].error));
-        Ok(Poses { poses: best.unwrap_or_default(), degenerate: found.iter().all(|&count| count < 0) })
+        let lists = (0..found.len()).map(|k| (k, poses_of(k))).filter(|list| !list.1.is_empty());
+        let best = lists.min_by(|a, b| a.1[0].error.total_cmp(&b.1[0].error));
+        let incomplete = best.as_ref().map_or(!self.short.is_empty(), |best| self.short.contains(&best.0));
+        // To the caller this was one problem.
+        self.short = if incomplete { vec![0] } else { Vec::new() };
+        Ok(Poses { poses: best.unwrap_or_default().1, degenerate: found.iter().all(|&count| count < 0), incomplete })
     }
 }

@@ -1,6 +1,6 @@
 //! The geometry of a ring's triangle and flaps, and its three closure equations.
 
-use crate::apps::descent::Linearised;
+use super::descent::Linearised;
 use crate::apps::geometry::{Vector, dot, length, minus, moved, sample_angles, to_half_angles, unit};
 use std::array::from_fn;
 use std::f64::consts::TAU;
@@ -11,6 +11,9 @@ const FLAT: f64 = 1e-14;
 const SWEEP_SAMPLES: usize = 360;
 /// A sweep's point starts a descent if the equations are this nearly met.
 const SWEEP_RESIDUAL: f64 = 0.1;
+
+/// For each atom, the length of its bond to the next, and its bond angle in degrees.
+pub type Bonds = [[f64; 2]; 6];
 
 /// The tip of a flap is `centre + cos θ outward + sin θ radius z`.
 #[derive(Clone, Copy)]
@@ -43,7 +46,7 @@ fn angles_where(a: f64, b: f64, c: f64) -> [f64; 2] {
 
 impl Closure {
     /// `None` if the triangle cannot close.
-    pub fn new(bonds: &[[f64; 2]; 6]) -> Option<Self> {
+    pub fn new(bonds: &Bonds) -> Option<Self> {
         let longest = bonds.iter().map(|bond| bond[0]).fold(0.0, f64::max);
         let (lengths, angles) = (bonds.map(|bond| bond[0] / longest), bonds.map(|bond| bond[1].to_radians()));
         // The bonds before and after each flap's tip, and the side that they span.
@@ -85,7 +88,7 @@ impl Closure {
         from_fn(|k| if k % 2 == 0 { tip(self.flaps[k / 2], angles[k / 2]) } else { self.corners[k / 2] })
     }
 
-    pub fn equations(&self, angles: &[f64; 3]) -> Linearised<3> {
+    pub fn equations(&self, angles: &[f64; 3]) -> Linearised {
         let (trig, mut jacobian) = (angles.map(f64::sin_cos), [[0.0; 3]; 3]);
         for (i, [_, w1, w2, w3, w4]) in self.weights.into_iter().enumerate() {
             let ((sine, cosine), (next_sine, next_cosine)) = (trig[i], trig[(i + 1) % 3]);

@@ -5,10 +5,15 @@
 //! tangents these are biquadratic, with 16 roots. The tangents are taken from offsets that no geometry prefers, and
 //! from others if a root comes near their pole, so no flap angle is lost.
 
+mod approximate;
 mod closure;
+mod conformation;
+mod descent;
+mod members;
 
-use super::descent::{Landing, descend, is_on_family};
-use super::geometry::{Vector, cross, degrees, dot, length, minus};
+pub use conformation::Conformation;
+
+use super::geometry::are_within;
 use crate::answer::options::{Method, SolveOptions};
 use crate::answer::solution::Solution;
 use crate::base::error::{Result, ensure, ensure_finite};
@@ -16,50 +21,64 @@ use crate::base::number::compare_points;
 use crate::poly::monomial::Support;
 use crate::poly::system::System;
 use crate::solve::solver::Solver;
-use closure::Closure;
+use approximate::{Approximator, Flaps};
+use closure::{Bonds, Closure};
+use descent::{Landing, descend, is_on_family};
 use num_complex::Complex64;
 use std::array::from_fn;
+use std::f64::consts::PI;
 
 /// The offsets of the three flap angles, in radians, for each attempt.
 const OFFSETS: [[f64; 3]; 3] = [[0.41, -0.29, 0.17], [1.93, 2.51, -2.17], [-1.21, 1.03, 2.87]];
-
-/// One way for the ring to close.
-#[derive(Clone, Copy, Debug, PartialEq)]
-#[non_exhaustive]
-pub struct Conformation {
-    /// How far atoms 1, 3 and 5 are turned out of the plane of the others, in degrees: 0 points away from that triangle,
-    /// and 90 along +z.
-    pub flaps: [f64; 3],
-    /// For each k, the dihedral angle of atoms k to k + 3, in degrees with IUPAC's sign.
-    pub dihedrals: [f64; 6],
-    /// The atoms, in the unit of the lengths. Atoms 2, 4 and 6 lie anticlockwise in the plane z = 0, about the origin.
-    pub atoms: [[f64; 3]; 6],
-    /// Whether several conformations meet here, as in a planar ring.
-    pub singular: bool,
-}
+/// The tolerances of data as papers print them: half of 0.001 Å in bonds from 1.25 Å on, and half of 0.1°.
+const LENGTH_SHARE: f64 = 4e-4;
+const ANGLE_TOLERANCE: f64 = 0.05;
+/// Changes past these are too large for the approximation of first order.
+const MOST_LENGTH_SHARE: f64 = 0.05;
+const MOST_ANGLE_TOLERANCE: f64 = 3.0;
+/// A change of the data moves a double root by up to this multiple of the change's root. So far off the axis a complex root may
+/// stand for a conformation. Within the second multiple, an approximate one is the same as another.
+const NEARLY_REAL: f64 = 8.0;
+const SAME_SHAPE: f64 = 4.0;
+/// No tolerance makes a root with a larger imaginary part nearly real.
+const MOST_IMAGINARY: f64 = 0.9;
+/// An exact conformation with flaps this close to the plane, in radians, is planar.
+const PLANAR: f64 = 1e-3;
+const MOST_MEMBERS: usize = 100_000;
 
 /// The result of [`Ring::solve`].
 #[derive(Clone, Debug, Default, PartialEq)]
 #[non_exhaustive]
 pub struct Conformations {
-    /// The rigid conformations, mirror images included. It is empty for a ring that cannot close.
+    /// The rigid conformations, mirror images included, with the approximate ones last. It is empty for a ring that cannot close.
     pub rigid: Vec<Conformation>,
-    /// Whether there is also a continuous family, like the boats of ideal cyclohexane. Its members are not listed.
+    /// Whether there is also a continuous family, like the boats of ideal cyclohexane.
     pub flexible: bool,
+    /// The members of each family in their order along it, if [`Ring::set_members`] asked for them. They are approximate where the
+    /// ring is flexible only within the tolerance.
+    pub members: Vec<Conformation>,
 }
 
 /// A solver for six-membered rings. Use one on each thread.
 #[derive(Debug)]
 pub struct Ring {
-    solver: Solver,
+    real: Solver,
+    /// For the first attempt where there is a tolerance, since complex roots then matter.
+    complex: Solver,
+    tolerance: Option<[f64; 2]>,
+    members: usize,
 }
 
-fn dihedral([a, b, c, d]: [Vector; 4]) -> f64 {
-    let (first, axis, last) = (minus(b, a), minus(c, b), minus(d, c));
-    degrees((length(axis) * dot(first, cross(axis, last))).atan2(dot(cross(first, axis), cross(axis, last))))
+/// What the attempts on one ring have found.
+#[derive(Default)]
+struct Roots {
+    real: Vec<Landing>,
+    /// The real parts of the others' flap angles, with the largest imaginary part.
+    complex: Vec<([f64; 3], f64)>,
+    is_complete: bool,
 }
 
-fn validate(bonds: &[[f64; 2]; 6]) -> Result<()> {
+fn validate(bonds: &Bonds) -> Result<()> {
     for (&[length, angle], atom) in bonds.iter().zip(1..) {
         ensure_finite(&[length, angle], "value").map_err(|error| error.within(format!("atom {atom}")))?;
         ensure!(length > 0.0, InvalidArgument, "atom {atom}: the bond length {length} is not positive");
@@ -72,80 +91,149 @@ fn validate(bonds: &[[f64; 2]; 6]) -> Result<()> {
     Ok(())
 }
 
-fn add(found: &mut Vec<Landing<3>>, closure: &Closure, start: [f64; 3]) {
-    let landing = descend(|flaps| closure.equations(flaps), start);
-    found.extend(landing.filter(|landing| !found.iter().any(|known| known.is_same(landing))));
+impl Roots {
+    fn follow(&mut self, closure: &Closure, start: [f64; 3]) {
+        let landing = descend(|flaps| closure.equations(flaps), start);
+        self.real.extend(landing.filter(|landing| !self.real.iter().any(|known| known.is_same(landing))));
+    }
+
+    fn add(&mut self, closure: &Closure, offsets: [f64; 3], solution: &Solution) {
+        for root in solution.roots() {
+            // The imaginary part of `2 atan t`, to first order.
+            let imaginary = root.x.iter().map(|t| 2.0 * t.im.abs() / (1.0 + t.norm_sqr())).fold(0.0, f64::max);
+            if root.real {
+                self.follow(closure, from_fn(|k| offsets[k] + 2.0 * root.x[k].re.atan()));
+            } else if root.x[0].im >= 0.0 && imaginary <= MOST_IMAGINARY {
+                self.complex.push((from_fn(|k| offsets[k] + 2.0 * root.x[k].atan().re), imaginary));
+            }
+        }
+        self.is_complete = solution.is_complete();
+    }
 }
 
-/// Adds a solution's roots, and says whether they are all.
-fn attempt(
-    mut found: Vec<Landing<3>>,
-    closure: &Closure,
-    offsets: [f64; 3],
-    solution: &Solution,
-) -> (Vec<Landing<3>>, bool) {
-    solution.roots().for_each(|root| add(&mut found, closure, from_fn(|k| offsets[k] + 2.0 * root.x[k].re.atan())));
-    (found, solution.is_complete())
+/// The planar conformations, and those that nearly real roots stand for.
+fn approximations(approximator: &Approximator, roots: &Roots, is_flexible: bool) -> Vec<([f64; 3], Conformation)> {
+    let mut found: Vec<([f64; 3], Conformation)> = Vec::new();
+    for inward in 0..8 {
+        let flat = from_fn(|k| if inward >> k & 1 == 1 { PI } else { 0.0 });
+        if !roots.real.iter().any(|known| are_within(&known.angles, &flat, PLANAR)) {
+            found.extend(approximator.near(flat, Flaps::Held));
+        }
+    }
+    let reach = approximator.size().sqrt();
+    for &(start, _) in roots.complex.iter().filter(|root| !is_flexible && root.1 <= NEARLY_REAL * reach) {
+        let Some(new) = approximator.near(start, Flaps::Settled) else { continue };
+        let mut known = roots.real.iter().map(|own| &own.angles).chain(found.iter().map(|own| &own.0));
+        if !known.any(|flaps| are_within(flaps, &new.0, SAME_SHAPE * reach)) {
+            found.push(new);
+        }
+    }
+    found
 }
 
 impl Ring {
     /// Plans the family of three biquadratic equations.
     pub fn new() -> Result<Self> {
-        let term = |i: usize, k: i32| {
-            (0..3)
-                .map(|j| {
-                    if j == i {
-                        k / 3
-                    } else if j == (i + 1) % 3 {
-                        k % 3
-                    } else {
-                        0
-                    }
-                })
-                .collect()
-        };
+        // Equation i has each of flaps i and i + 1 up to its square.
+        let term = |i: usize, k: i32| (0..3).map(|j| [k / 3, k % 3, 0][(j + 3 - i) % 3]).collect();
         let supports: Vec<Support> = (0..3).map(|i| (0..9).map(|k| term(i, k)).collect()).collect();
         let plan = super::quick_plan(&System::from_supports(&supports)?)?;
-        Ok(Self {
-            solver: Solver::new(&plan, &SolveOptions::new().real_only(true).lapack(false).method(Method::Square))?,
-        })
+        let options = SolveOptions::new().lapack(false).method(Method::Square);
+        let complex = Solver::new(&plan, &options)?;
+        Ok(Self { real: Solver::new(&plan, &options.real_only(true))?, complex, tolerance: None, members: 0 })
+    }
+
+    /// A conformation is also given if it closes when the lengths and the angles, in degrees, change by these amounts in root mean
+    /// square. The defaults, 0.04% of the longest bond and 0.05°, are those of data rounded to 0.001 Å and 0.1°. With both at zero
+    /// only exact conformations are given, and sooner.
+    pub fn set_tolerance(&mut self, length: f64, angle: f64) -> Result<()> {
+        ensure!(
+            length.is_finite()
+                && length >= 0.0
+                && (0.0..=MOST_ANGLE_TOLERANCE).contains(&angle)
+                && (length == 0.0) == (angle == 0.0),
+            InvalidArgument,
+            "the tolerances {length} and {angle} must both be zero, or both positive with at most {MOST_ANGLE_TOLERANCE} degrees"
+        );
+        self.tolerance = Some([length, angle]);
+        Ok(())
+    }
+
+    /// Asks for so many evenly spaced members of each flexible family. The default is none.
+    pub fn set_members(&mut self, count: usize) -> Result<()> {
+        ensure!(count <= MOST_MEMBERS, Limit, "{count} members are past the limit of {MOST_MEMBERS}");
+        self.members = count;
+        Ok(())
+    }
+
+    /// The lengths and angles of six atoms in their order round a ring, as [`Ring::solve`] takes them.
+    pub fn bonds_of(atoms: &[[f64; 3]; 6]) -> [[f64; 2]; 6] {
+        conformation::measure(atoms)
+    }
+
+    fn is_exact(&self) -> bool {
+        self.tolerance == Some([0.0; 2])
+    }
+
+    fn first_solver(&mut self) -> &mut Solver {
+        if self.is_exact() { &mut self.real } else { &mut self.complex }
     }
 
     /// Goes on from the first attempt's roots until one attempt is complete. Failing that, the ring is flexible or has a
     /// multiple root, and a sweep of one flap angle gives the starts.
-    fn finish(
-        &mut self,
-        closure: &Closure,
-        (mut found, mut is_complete): (Vec<Landing<3>>, bool),
-    ) -> Result<Conformations> {
+    fn complete(&mut self, closure: &Closure, roots: &mut Roots) -> Result<()> {
         for offsets in OFFSETS[1..].iter().copied() {
-            if !is_complete {
-                (found, is_complete) =
-                    attempt(found, closure, offsets, self.solver.solve(&closure.coefficients(offsets))?);
+            if !roots.is_complete {
+                roots.add(closure, offsets, self.real.solve(&closure.coefficients(offsets))?);
             }
         }
-        if !is_complete {
-            closure.sweep().into_iter().for_each(|start| add(&mut found, closure, start));
+        if !roots.is_complete {
+            for start in closure.sweep() {
+                roots.follow(closure, start);
+                roots.complex.push((start, 0.0));
+            }
         }
-        let count = found.len();
-        found.retain(|landing| !is_on_family(|flaps| closure.equations(flaps), landing));
-        let conformation = |landing: &Landing<3>| {
-            let atoms = closure.atoms(&landing.angles);
-            let dihedrals = from_fn(|k| dihedral(from_fn(|step| atoms[(k + step) % 6])));
-            let atoms = atoms.map(|atom| atom.map(|coordinate| coordinate * closure.unit + 0.0));
-            Conformation { flaps: landing.angles.map(degrees), dihedrals, atoms, singular: landing.is_singular() }
+        Ok(())
+    }
+
+    fn finish(&mut self, bonds: &Bonds, closure: &Closure, mut roots: Roots) -> Result<Conformations> {
+        self.complete(closure, &mut roots)?;
+        let (on_family, rigid): (Vec<Landing>, Vec<Landing>) =
+            roots.real.iter().partition(|landing| is_on_family(|flaps| closure.equations(flaps), landing));
+        let mut answer = Conformations { flexible: !on_family.is_empty(), ..Conformations::default() };
+        answer.rigid.extend(rigid.iter().map(|own| Conformation::new(closure, &own.angles, own.is_singular())));
+        if self.members > 0 {
+            answer.members = members::exact(closure, &on_family, self.members);
+        }
+        if !self.is_exact() {
+            let [length, angle] = self.tolerance.unwrap_or([LENGTH_SHARE * closure.unit, ANGLE_TOLERANCE]);
+            ensure!(
+                length <= MOST_LENGTH_SHARE * closure.unit,
+                InvalidArgument,
+                "the tolerance {length} is past {MOST_LENGTH_SHARE} of the longest bond"
+            );
+            let approximator = Approximator { bonds, closure, tolerance: [length, angle] };
+            let found = approximations(&approximator, &roots, answer.flexible);
+            if self.members > 0 && !answer.flexible {
+                let seeds = rigid.iter().map(|own| own.angles).chain(found.iter().map(|own| own.0));
+                answer.members = members::approximate(&approximator, seeds, self.members);
+            }
+            answer.rigid.extend(found.into_iter().map(|own| own.1));
+        }
+        let order = |a: &Conformation, b: &Conformation| {
+            compare_points(&a.flaps.map(Complex64::from), &b.flaps.map(Complex64::from))
         };
-        let mut rigid: Vec<_> = found.iter().map(conformation).collect();
-        rigid.sort_by(|a, b| compare_points(&a.flaps.map(Complex64::from), &b.flaps.map(Complex64::from)));
-        Ok(Conformations { flexible: rigid.len() < count, rigid })
+        answer.rigid.sort_by(|a, b| a.approximate.cmp(&b.approximate).then_with(|| order(a, b)));
+        Ok(answer)
     }
 
     /// Takes, for each atom, the length of its bond to the next, and its bond angle in degrees.
     pub fn solve(&mut self, bonds: &[[f64; 2]; 6]) -> Result<Conformations> {
         validate(bonds)?;
         let Some(closure) = Closure::new(bonds) else { return Ok(Conformations::default()) };
-        let first = attempt(Vec::new(), &closure, OFFSETS[0], self.solver.solve(&closure.coefficients(OFFSETS[0]))?);
-        self.finish(&closure, first)
+        let mut roots = Roots::default();
+        roots.add(&closure, OFFSETS[0], self.first_solver().solve(&closure.coefficients(OFFSETS[0]))?);
+        self.finish(bonds, &closure, roots)
     }
 
     /// Solves many rings, in vector lanes. Each gets its own answer or error.
@@ -157,13 +245,21 @@ impl Ring {
             let closures: Vec<_> = rings.iter().map(|bonds| validate(bonds).map(|()| Closure::new(bonds))).collect();
             let coefficients: Vec<f64> =
                 closures.iter().flatten().flatten().flat_map(|closure| closure.coefficients(OFFSETS[0])).collect();
-            let first_attempt = |(closure, solution)| attempt(Vec::new(), closure, OFFSETS[0], solution);
-            let solutions = self.solver.solve_batch(&coefficients).unwrap_or_default();
-            let mut attempts =
-                closures.iter().flatten().flatten().zip(solutions).map(first_attempt).collect::<Vec<_>>().into_iter();
-            for closure in closures {
+            let mut attempts = Vec::new();
+            for (closure, solution) in closures
+                .iter()
+                .flatten()
+                .flatten()
+                .zip(self.first_solver().solve_batch(&coefficients).unwrap_or_default())
+            {
+                let mut roots = Roots::default();
+                roots.add(closure, OFFSETS[0], solution);
+                attempts.push(roots);
+            }
+            let mut attempts = attempts.into_iter();
+            for (bonds, closure) in rings.iter().zip(closures) {
                 answers.push(closure.and_then(|closure| match closure {
-                    Some(closure) => self.finish(&closure, attempts.next().unwrap_or_default()),
+                    Some(closure) => self.finish(bonds, &closure, attempts.next().unwrap_or_default()),
                     None => Ok(Conformations::default()),
                 }));
             }

@@ -47,7 +47,7 @@ pub enum Command {
     Relpose(apps::Relpose),
     /// Find every conformation of a six-membered ring
     Ring(apps::RingClosure),
-    /// Find every way for a six-joint arm to reach a pose
+    /// Find every way for a six-joint arm to reach a pose, from a table or a URDF file
     Ik(apps::Kinematics),
 }
 

@@ -1,4 +1,4 @@
-//! The angle of a point in the plane, to within three rounding errors.
+//! The angle of a point in the plane, and the point of an angle, to within three rounding errors.
 
 use crate::base::number::Lanes;
 use std::f64::consts::{FRAC_PI_2, FRAC_PI_4, PI, SQRT_2};
@@ -28,10 +28,53 @@ pub fn angle<L: Lanes>(cos: L, sin: L) -> L {
     L::blend(sin.below(L::zero()) & angle.below(L::splat(PI)), -angle, angle)
 }
 
+/// Up to an eighth of a turn, so many terms of the series of the sine and the cosine reach the last digit.
+const WAVE_TERMS: usize = 9;
+/// What `FRAC_PI_2` lacks of a quarter turn.
+const REST_OF_QUARTER: f64 = 6.123233995736766e-17;
+
+/// The coefficients of those two series in the square of the angle.
+const WAVE_SERIES: [[f64; 2]; WAVE_TERMS] = {
+    let (mut series, mut k) = ([[1.0; 2]; WAVE_TERMS], 1);
+    while k < WAVE_TERMS {
+        series[k][0] = -series[k - 1][1] / (2 * k) as f64;
+        series[k][1] = series[k][0] / (2 * k + 1) as f64;
+        k += 1;
+    }
+    series
+};
+
+/// For an angle of at most a few turns.
+#[inline(always)]
+pub fn cos_and_sin<L: Lanes>(angle: L) -> (L, L) {
+    let quarters = (angle * L::splat(1.0 / FRAC_PI_2)).rounded();
+    let rest = angle.minus_product(quarters, L::splat(FRAC_PI_2)).minus_product(quarters, L::splat(REST_OF_QUARTER));
+    let (square, mut cos, mut sin) = (rest * rest, L::zero(), L::zero());
+    for &[even, odd] in WAVE_SERIES.iter().rev() {
+        cos = L::splat(even).plus_product(cos, square);
+        sin = L::splat(odd).plus_product(sin, square);
+    }
+    sin = sin * rest;
+    // From -2 to 2 quarters, whose cosine is 1 - |quarters|.
+    let quarters = quarters.minus_product((quarters * L::splat(0.25)).rounded(), L::splat(4.0));
+    let (along, across) = (L::one() - quarters.magnitude(), quarters * (L::splat(2.0) - quarters.magnitude()));
+    ((cos * along).minus_product(sin, across), (sin * along).plus_product(cos, across))
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;
     use crate::base::random::Random;
+
+    #[test]
+    fn cosines_and_sines_agree_with_the_standard_library() {
+        let mut random = Random::new(2);
+        for _ in 0..100_000 {
+            let angle = 10.0 * random.uniform();
+            let (cos, sin) = cos_and_sin(angle);
+            assert!((cos - angle.cos()).abs().max((sin - angle.sin()).abs()) <= 3.0 * f64::EPSILON, "{angle}");
+        }
+    }
 
     #[test]
     fn it_agrees_with_the_standard_library() {

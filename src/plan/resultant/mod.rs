@@ -1,6 +1,5 @@
 //! Resultant matrices, which depend on the supports alone.
 
-pub mod dialytic;
 mod directions;
 mod incremental;
 pub mod search;

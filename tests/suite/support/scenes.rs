@@ -152,6 +152,32 @@ pub const SPECIAL_ARMS: [(&str, Table); 5] = [
     ),
 ];
 
+/// An estimate of the least singular value of the Jacobian, with lengths in shares of the arm's. It is never too high, and at least 0.4 of it.
+pub fn regularity(table: &Table, joints: &[f64; 6]) -> f64 {
+    const STEP: f64 = 1e-3;
+    let size: f64 = table.iter().map(|row| row[0].hypot(row[2])).sum::<f64>().max(1e-9);
+    let slope = |joint: usize| -> [f64; 12] {
+        let [ahead, behind] =
+            [STEP, -STEP].map(|step| pose(table, &from_fn(|k| joints[k] + if k == joint { step } else { 0.0 })));
+        from_fn(|k| {
+            (ahead[k / 4][k % 4] - behind[k / 4][k % 4])
+                / (2.0 * STEP).to_radians()
+                / if k % 4 == 3 { size } else { 1.0 }
+        })
+    };
+    // The least distance of a column from the span of the others.
+    let distance = |last: usize| {
+        let mut columns: [[f64; 12]; 6] = from_fn(|k| slope((last + 1 + k) % 6));
+        let product = |a: &[f64; 12], b: &[f64; 12]| (0..12).map(|k| a[k] * b[k]).sum::<f64>();
+        for (i, j) in (0..6).flat_map(|i| (0..i).map(move |j| (i, j))) {
+            let share = product(&columns[i], &columns[j]) / product(&columns[j], &columns[j]).max(1e-30);
+            columns[i] = from_fn(|k| columns[i][k] - share * columns[j][k]);
+        }
+        product(&columns[5], &columns[5]).sqrt()
+    };
+    (0..6).map(distance).fold(f64::INFINITY, f64::min) / 6f64.sqrt()
+}
+
 pub fn general_arm(random: &mut Random) -> Table {
     from_fn(|_| {
         [

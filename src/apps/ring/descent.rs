@@ -1,6 +1,7 @@
-//! Refines angles on a mechanism's own equations, which have no half-angle poles. Newton's method serves at regular
+//! Refines the flap angles on a ring's own equations, which have no half-angle poles. Newton's method serves at regular
 //! solutions, and Levenberg-Marquardt's damping at singular ones and along families.
 
+use crate::apps::geometry::angle_gap;
 use crate::base::number::{largest, norm};
 use crate::linalg::lanes::lu;
 use crate::linalg::matrix::inner;
@@ -8,7 +9,7 @@ use std::array::from_fn;
 
 /// The equations are scaled to size one. Below `EXACT` no step can help; below `SOLVED` a point counts as a solution.
 const EXACT: f64 = 1e-15;
-pub const SOLVED: f64 = 1e-12;
+const SOLVED: f64 = 1e-12;
 /// A Jacobian whose inverse has entries past the reciprocal of this is singular.
 const SINGULAR: f64 = 1e-6;
 /// Convergence to a multiple solution is linear, so it may take this many steps.
@@ -20,11 +21,14 @@ const FIRST_DAMPING: f64 = 1e-2;
 /// The longest Newton step that is trusted, in radians.
 const LONGEST_STEP: f64 = 0.5;
 
-/// The values of N equations and their Jacobian, row by row.
-pub type Linearised<const N: usize> = ([f64; N], [[f64; N]; N]);
+/// The flaps, and so the equations.
+const N: usize = 3;
+
+/// The values of the equations and their Jacobian, row by row.
+pub type Linearised = ([f64; N], [[f64; N]; N]);
 
 #[derive(Clone, Copy, Debug)]
-pub struct Landing<const N: usize> {
+pub struct Landing {
     pub angles: [f64; N],
     /// The largest entry of the Jacobian's inverse.
     pub condition: f64,
@@ -32,7 +36,7 @@ pub struct Landing<const N: usize> {
     pub weakest: [f64; N],
 }
 
-impl<const N: usize> Landing<N> {
+impl Landing {
     pub fn is_singular(&self) -> bool {
         self.condition * SINGULAR >= 1.0
     }
@@ -40,15 +44,15 @@ impl<const N: usize> Landing<N> {
     /// Whether two landings are the same solution. A singular one is located only to a root of the residual.
     pub fn is_same(&self, other: &Self) -> bool {
         let radius = (SOLVED * self.condition.max(other.condition)).clamp(1e3 * SOLVED, SINGULAR.sqrt());
-        super::geometry::angle_gap(&self.angles, &other.angles)
+        angle_gap(&self.angles, &other.angles)
             <= if self.is_singular() && other.is_singular() { SINGULAR.sqrt() } else { radius }
     }
 }
 
 /// Solves for each of the right sides, which come one after another.
-fn solve<const N: usize, const M: usize>(matrix: &[[f64; N]; N], sides: [[f64; N]; M]) -> [[f64; N]; M] {
-    // Room for the largest mechanism: six rows of a matrix and an identity.
-    let (mut room, width) = ([0.0; 6 * 12], N + M);
+pub fn solve<const M: usize>(matrix: &[[f64; N]; N], sides: [[f64; N]; M]) -> [[f64; N]; M] {
+    // Room for the matrix and an identity.
+    let (mut room, width) = ([0.0; 2 * N * N], N + M);
     let system = &mut room[..N * width];
     for (i, row) in system.chunks_exact_mut(width).enumerate() {
         row[..N].copy_from_slice(&matrix[i]);
@@ -62,7 +66,7 @@ fn solve<const N: usize, const M: usize>(matrix: &[[f64; N]; N], sides: [[f64; N
     })
 }
 
-fn damped_step<const N: usize>((values, jacobian): &Linearised<N>, damping: f64) -> [f64; N] {
+fn damped_step((values, jacobian): &Linearised, damping: f64) -> [f64; N] {
     let columns: [[f64; N]; N] = from_fn(|j| from_fn(|i| jacobian[i][j]));
     let normal = from_fn(|i| from_fn(|j| inner(&columns[i], &columns[j]) + if i == j { damping } else { 0.0 }));
     solve(&normal, [columns.map(|column| inner(&column, values))])[0]
@@ -70,8 +74,8 @@ fn damped_step<const N: usize>((values, jacobian): &Linearised<N>, damping: f64)
 
 /// The solution that a start leads to, if any. Newton's method goes first, and may raise the residual on its way: in
 /// the curved valley near a singularity, steps that must lower it only crawl.
-pub fn descend<const N: usize>(equations: impl Fn(&[f64; N]) -> Linearised<N>, start: [f64; N]) -> Option<Landing<N>> {
-    let (mut angles, mut best) = (start, None::<([f64; N], Linearised<N>)>);
+pub fn descend(equations: impl Fn(&[f64; N]) -> Linearised, start: [f64; N]) -> Option<Landing> {
+    let (mut angles, mut best) = (start, None::<([f64; N], Linearised)>);
     for step in 0..MOST_STEPS {
         let at = equations(&angles);
         let (residual, least) = (norm(&at.0), best.map_or(f64::INFINITY, |best| norm(&best.1.0)));
@@ -90,15 +94,22 @@ pub fn descend<const N: usize>(equations: impl Fn(&[f64; N]) -> Linearised<N>, s
     landing(angles, &at).or_else(|| project(equations, angles))
 }
 
-/// The nearest point of a family of solutions, along which Newton's method would wander, by Levenberg-Marquardt.
-pub fn project<const N: usize>(
-    equations: impl Fn(&[f64; N]) -> Linearised<N>,
+/// The nearest point of a family of solutions, along which Newton's method would wander.
+pub fn project(equations: impl Fn(&[f64; N]) -> Linearised, angles: [f64; N]) -> Option<Landing> {
+    let (angles, at) = minimise(equations, angles, EXACT);
+    landing(angles, &at)
+}
+
+/// Lowers the residual to a goal, or to its nearest minimum, by Levenberg-Marquardt.
+pub fn minimise(
+    equations: impl Fn(&[f64; N]) -> Linearised,
     mut angles: [f64; N],
-) -> Option<Landing<N>> {
+    goal: f64,
+) -> ([f64; N], Linearised) {
     let (mut at, mut idle, mut share) = (equations(&angles), 0, FIRST_DAMPING);
     for _ in 0..MOST_STEPS {
         let residual = norm(&at.0);
-        if residual <= EXACT || idle == MOST_IDLE_STEPS || (idle > 0 && residual <= SOLVED / 100.0) {
+        if residual <= goal || idle == MOST_IDLE_STEPS || (idle > 0 && residual <= SOLVED / 100.0) {
             break;
         }
         let change = damped_step(&at, (share * residual).max(f64::EPSILON));
@@ -108,11 +119,13 @@ pub fn project<const N: usize>(
         (share, angles, at) =
             if norm(&there.0) < residual { (share / 4.0, next, there) } else { (share * 16.0, angles, at) };
     }
-    landing(angles, &at)
+    (angles, at)
 }
 
-fn landing<const N: usize>(angles: [f64; N], at: &Linearised<N>) -> Option<Landing<N>> {
-    (norm(&at.0) <= SOLVED).then_some(())?;
+fn landing(angles: [f64; N], at: &Linearised) -> Option<Landing> {
+    if norm(&at.0) > SOLVED || norm(&at.0).is_nan() {
+        return None;
+    }
     // The shift keeps the inverse finite where the Jacobian is exactly singular.
     let shifted = from_fn(|i| from_fn(|j| at.1[i][j] + SOLVED * (1 + (i * N + j) * 7 % 5) as f64));
     let inverse: [[f64; N]; N] = solve(&shifted, from_fn(|k| from_fn(|i| f64::from(i == k))));
@@ -126,14 +139,12 @@ fn landing<const N: usize>(angles: [f64; N], at: &Linearised<N>) -> Option<Landi
 }
 
 /// Whether the solutions go on from a singular one, along its weakest direction.
-pub fn is_on_family<const N: usize>(equations: impl Fn(&[f64; N]) -> Linearised<N>, landing: &Landing<N>) -> bool {
+pub fn is_on_family(equations: impl Fn(&[f64; N]) -> Linearised, landing: &Landing) -> bool {
     /// Far above the error of an isolated singular solution, and short enough for a small closed family.
     const STEP: f64 = 2e-3;
     let goes_on = |sign: f64| {
         let next = project(&equations, from_fn(|k| landing.angles[k] + sign * STEP * landing.weakest[k]));
-        next.is_some_and(|next| {
-            next.is_singular() && super::geometry::angle_gap(&next.angles, &landing.angles) > STEP / 4.0
-        })
+        next.is_some_and(|next| next.is_singular() && angle_gap(&next.angles, &landing.angles) > STEP / 4.0)
     };
     landing.is_singular() && (goes_on(1.0) || goes_on(-1.0))
 }
