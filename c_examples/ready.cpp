@@ -10,7 +10,7 @@ int main() try {
     auto robot = sparseres::Robot::from_table({{0, 0, 0.3, 0}, {0, -quarter, 0, 0}, {0.4, 0, 0, 0}, {0.1, -quarter, 0.4, 0},
                                                {0, quarter, 0, 0}, {0, -quarter, 0, 0}},
                                               SPARSERES_TABLE_MODIFIED, SPARSERES_RADIANS);
-    robot.set_tool(sparseres::pose_from_quaternion({0, 0, 0.05}, {0, 0, 0, 1})).set_limits("5", 0, 2);
+    robot.set_tool(sparseres::pose_from_quaternion({0, 0, 0.05}, {0, 0, 0, 1})).set_limits("5", 0, 2 * quarter);
     robot.set_base(sparseres::pose_from_quaternion({1, 0, 0}, {0, 0, 1, 0}));
     sparseres::Arm arm{robot};
     const sparseres::Joints planted{0.1, 0.2, 0.3, 0.4, 0.5, 0.6};

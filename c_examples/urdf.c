@@ -13,7 +13,7 @@ int main(int count, char **arguments) {
     sparseres_robot_free(robot);
     printf("%s\n", names);
 
-    const double position[3] = {0.4, 0.1, 0.6}, quaternion[4] = {0.5, 0.5, 0.5, 0.5}, present[6] = {0, 0, 0, 0, 0, 0};
+    const double position[3] = {0.5, 0.1, 0.8}, quaternion[4] = {0.5, 0.5, 0.5, 0.5}, present[6] = {0, 0, 0, 0, 0, 0};
     double pose[12], reached[12], joints[SPARSERES_ARM_MOST * 6], errors[SPARSERES_ARM_MOST * 2];
     int32_t found;
     check(sparseres_pose_from_quaternion(position, quaternion, pose));

@@ -82,16 +82,19 @@ impl<const TWOFOLD: bool, V: Number<Real = Traced<TWOFOLD>>> Tracer<'_, V> {
             is_settled = is_settled & after.at_most(Traced::splat(OVERDETERMINED_ERROR));
         }
         let tiny = (largest(&newton.x) + Traced::splat(ORDINARY_SIZE)) * Traced::splat(NEARLY_ZERO * fineness);
-        for (x, &change) in newton.x.iter_mut().zip(&newton.step) {
-            let (next, is_tiny) = (*x - change, change.abs1().at_most(tiny));
-            is_settled =
-                is_settled & (is_tiny | change.abs1().at_most(x.abs1() * Traced::splat(SETTLED_COORDINATE * fineness)));
-            // Newton's method only approaches a zero: each step takes most of what is left.
-            let is_zero = is_tiny & (next.abs1() + next.abs1()).below(change.abs1());
-            *x = V::select(moves, V::select(is_zero, V::zero(), next), *x);
+        for (x, change) in newton.x.iter().zip(&newton.step) {
+            let is_small = change.abs1().at_most(x.abs1() * Traced::splat(SETTLED_COORDINATE * fineness));
+            is_settled = is_settled & (is_small | change.abs1().at_most(tiny));
         }
-        let arrived =
-            moves & (is_settled | before.at_most(Traced::splat(rounding_error::<Traced<TWOFOLD>>(self.evaluator))));
+        // From a point that is a root already, a step that is not settled is noise, and may lead anywhere.
+        let is_root = before.at_most(Traced::splat(rounding_error::<Traced<TWOFOLD>>(self.evaluator)));
+        let (takes_step, arrived) = (moves & (is_settled | !is_root), moves & (is_settled | is_root));
+        for (x, &change) in newton.x.iter_mut().zip(&newton.step) {
+            // Newton's method only approaches a zero: each step takes most of what is left.
+            let next = *x - change;
+            let is_zero = change.abs1().at_most(tiny) & (next.abs1() + next.abs1()).below(change.abs1());
+            *x = V::select(takes_step, V::select(is_zero, V::zero(), next), *x);
+        }
         let residual = Traced::blend(arrived, Traced::blend(is_settled, after, before), code.read("residual"));
         let converged = code.read_mask("converged") | arrived;
         code.write_numbers("x", &newton.x);

@@ -44,6 +44,20 @@ static void exports(const sparseres_plan *plan) {
     fails(sparseres_plan_export(NULL, "circle.c"), SPARSERES_NULL_POINTER, "plan");
 }
 
+static void robots_and_molecules(void) {
+    const double points[3] = {0, 0, 0}, directions[3] = {0, 0, 1}, home[12] = {1, 0, 0, 1, 0, 1, 0, 0, 0, 0, 1, 0};
+    double atoms[18];
+    sparseres_robot *robot = NULL;
+    sparseres_arm *arm = NULL;
+    fails(sparseres_robot_parse_urdf("<robot>\n<joint", NULL, NULL, SPARSERES_DEGREES, &robot), SPARSERES_PARSE, "line 2");
+    fails(sparseres_robot_from_axes(points, directions, 1, home, 7, &robot), SPARSERES_INVALID_ARGUMENT, "unit of angles");
+    check(sparseres_robot_from_axes(points, directions, 1, home, SPARSERES_RADIANS, &robot));
+    fails(sparseres_robot_lock(robot, "elbow", 0), SPARSERES_INVALID_ARGUMENT, "elbow");
+    fails(sparseres_arm_from_robot(robot, &arm), SPARSERES_INVALID_ARGUMENT, "1 (revolute)");
+    sparseres_robot_free(robot);
+    fails(sparseres_ring_read_atoms("no/such.xyz", NULL, atoms), SPARSERES_IO, "no/such.xyz");
+}
+
 static void bad_instances(const sparseres_plan *plan) {
     sparseres_solver *solver;
     const sparseres_solution *solution = NULL;
@@ -106,6 +120,7 @@ int main(void) {
     expect(strcmp(sparseres_plan_parameter_name(plan, 1), "c") == 0, "the second parameter's name");
     damaged_plans(plan);
     exports(plan);
+    robots_and_molecules();
     bad_instances(plan);
     sparseres_plan_free(plan);
     sparseres_plan_free(NULL);

@@ -219,6 +219,18 @@ fn rows_that_doubles_cannot_settle_are_solved_in_twice_the_precision() {
 }
 
 #[test]
+fn a_step_from_a_singular_point_invents_no_root() {
+    // Cleared of their fractions, these equations are singular where x or y is zero.
+    let plan = plan(
+        "variables x, y\n parameters P[1..3][1..2][1..3]
+         let seen(k) = P[k]*[x, y, 1]; let size(k) = dot(seen(k), seen(k));
+         let pull(j) = dot(seen(1), transpose(P[1])[j])*x^-2 + dot(seen(2), transpose(P[2])[j])*y^-2 + dot(seen(3), transpose(P[3])[j]);
+         pull(1) = size(1)*x^-3; pull(2) = size(2)*y^-3;",
+    );
+    Compiled::new(&plan).assert_solves(&Random::new(6).normals(2000 * 18), &[]);
+}
+
+#[test]
 fn a_row_that_fails_an_assumption_has_no_roots() {
     let plan = plan("parameters n[1..2], c\n assume dot(n, n) = 1; (dot(n, n) - 1)*x^3 + c*x^2 + x - 2");
     for answers in Compiled::new(&plan).honest_answers(&[0.6, 0.8, 1.0, 1.0, 1.0, 1.0]) {

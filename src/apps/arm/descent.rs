@@ -228,13 +228,18 @@ fn room<L: Lanes>() -> Linearised<L> {
     Linearised { columns: [[L::zero(); 6]; 7], triangle: [[L::zero(); 7]; 6] }
 }
 
-/// Only the angles of a landing, if it reaches its goal.
-pub fn correct<L: Lanes>(descent: &Descent, start: Angles) -> Option<Angles> {
-    compiled!(L, {
-        let mut angles = start.map(L::splat);
-        let error = minimise(descent, &mut angles, &mut room());
-        (error.lane(0) <= descent.goal).then(|| angles.map(|angle| angle.lane(0)))
-    })
+/// One start at a time. These run on plain doubles: with AVX2 the compiler gives them an instruction that Valgrind 3.19 lacks.
+impl Descent<'_> {
+    pub fn land(&self, start: Angles) -> Landing {
+        let mut landings = Vec::with_capacity(1);
+        descend::<f64>(self, &[start], &mut landings);
+        landings[0]
+    }
+
+    /// Only the angles of the landing, if it reaches the goal.
+    pub fn correct(&self, mut angles: Angles) -> Option<Angles> {
+        (minimise(self, &mut angles, &mut room()) <= self.goal).then_some(angles)
+    }
 }
 
 /// Appends the landing of each start. There is at most one for each lane.

@@ -6,7 +6,6 @@
 use super::chain::Angles;
 use super::coaxial::Coaxial;
 use super::descent::{Descent, Landing};
-use super::kernels::Kernels;
 use super::preference::{Cost, Preference};
 use crate::apps::curve::{Curve, along};
 use crate::apps::geometry::{are_within, wrapped};
@@ -41,7 +40,6 @@ const NUDGE: f64 = 1e-5;
 const FLATTEST: f64 = 0.05;
 
 pub struct Family<'a> {
-    kernels: &'a dyn Kernels,
     /// Onto the family, with the joints held that the curve does not need.
     descent: Descent<'a>,
     coaxial: Coaxial,
@@ -55,9 +53,8 @@ pub struct Family<'a> {
 
 impl<'a> Family<'a> {
     /// `descent` must be cautious, and have the tolerance as its goal.
-    pub fn through(kernels: &'a dyn Kernels, descent: Descent<'a>, seed: Landing) -> Self {
+    pub fn through(descent: Descent<'a>, seed: Landing) -> Self {
         let mut family = Self {
-            kernels,
             descent,
             coaxial: Coaxial::NONE,
             has_lines: false,
@@ -71,11 +68,10 @@ impl<'a> Family<'a> {
     }
 
     fn member(&self, angles: Angles) -> Option<Landing> {
-        let mut landing = self.kernels.land(&self.descent, angles);
+        let mut landing = self.descent.land(angles);
         if landing.error > self.descent.goal {
             // The joints that stay still may have been held a little off their places.
-            let freed =
-                self.kernels.land(&Descent { is_held: self.coaxial.followers(), ..self.descent }, landing.angles);
+            let freed = Descent { is_held: self.coaxial.followers(), ..self.descent }.land(landing.angles);
             landing = Landing { weakest: landing.weakest, ..freed };
         }
         (landing.error <= self.descent.goal).then_some(landing)
@@ -93,7 +89,7 @@ impl<'a> Family<'a> {
             &from_fn(|k| self.seed.angles[k] + GENERIC_TURN / (1.0 + k as f64).sqrt()),
         );
         let descent = Descent { is_held: coaxial.followers(), ..self.descent };
-        let start = Some(self.kernels.land(&descent, turned)).filter(|landing| landing.error <= descent.goal)?;
+        let start = Some(descent.land(turned)).filter(|landing| landing.error <= descent.goal)?;
         (self.descent, self.coaxial, self.has_lines) = (descent, coaxial, true);
         Some(start)
     }
@@ -103,9 +99,8 @@ impl<'a> Family<'a> {
         [PROBE, -PROBE].into_iter().find_map(|step| {
             let rough = Descent { goal: PROBE_ERROR.max(self.descent.goal), ..self.descent };
             let has_gone_on = |angles: &Angles| !are_within(angles, &start.angles, GONE_ON * PROBE);
-            let angles =
-                self.kernels.correct(&rough, along(&start.angles, step, &start.weakest)).filter(has_gone_on)?;
-            self.kernels.correct(&self.descent, angles).filter(has_gone_on)
+            let angles = rough.correct(along(&start.angles, step, &start.weakest)).filter(has_gone_on)?;
+            self.descent.correct(angles).filter(has_gone_on)
         })
     }
 
@@ -119,7 +114,7 @@ impl<'a> Family<'a> {
             self.descent.is_held[joint] |= (second[joint] - start.angles[joint]).abs() <= STILL;
         }
         let rough = Descent { goal: TRACING_ERROR.max(self.descent.goal), ..self.descent };
-        Some(Curve::trace(start.angles, second, |guess| self.kernels.correct(&rough, guess)))
+        Some(Curve::trace(start.angles, second, |guess| rough.correct(guess)))
     }
 
     pub fn holds(&self, angles: &Angles) -> bool {

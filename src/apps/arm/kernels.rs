@@ -2,7 +2,7 @@
 
 use super::chain::{Angles, Loop};
 use super::closed_form::{BRANCHES, Branch, Choice, ClosedForm};
-use super::descent::{Descent, Landing, correct, descend};
+use super::descent::{Descent, Landing, descend};
 use super::elimination::{Elimination, Proposal};
 use crate::base::number::Lanes;
 use crate::linalg::lanes::{InstructionSet, LaneTask};
@@ -16,14 +16,6 @@ pub trait Kernels: Send {
     fn propose(&mut self, loops: &[Loop], proposals: &mut [Proposal]);
     /// Appends the landing of each start.
     fn descend(&self, descent: &Descent, starts: &[Angles], landings: &mut Vec<Landing>);
-    /// Only the angles of one landing, if it reaches its goal.
-    fn correct(&self, descent: &Descent, start: Angles) -> Option<Angles>;
-
-    fn land(&self, descent: &Descent, start: Angles) -> Landing {
-        let mut landings = Vec::with_capacity(1);
-        self.descend(descent, &[start], &mut landings);
-        landings[0]
-    }
 }
 
 struct InLanes<Wide: Lanes, Single: Lanes> {
@@ -48,14 +40,10 @@ impl<Wide: Lanes, Single: Lanes> Kernels for InLanes<Wide, Single> {
         }
     }
 
-    fn correct(&self, descent: &Descent, start: Angles) -> Option<Angles> {
-        correct::<Single>(descent, start)
-    }
-
     fn descend(&self, descent: &Descent, starts: &[Angles], landings: &mut Vec<Landing>) {
         for starts in starts.chunks(Wide::WIDTH) {
             if starts.len() == 1 {
-                descend::<Single>(descent, starts, landings)
+                descend::<f64>(descent, starts, landings)
             } else {
                 descend::<Wide>(descent, starts, landings)
             }

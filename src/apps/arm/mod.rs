@@ -19,7 +19,7 @@ mod selection;
 
 use super::geometry::{Motion, length, rotation_of};
 use crate::base::error::{Result, ensure, ensure_finite, ensure_length};
-use crate::base::number::{compare_points, norm};
+use crate::base::number::{compare_points, largest, norm};
 use crate::linalg::lanes::InstructionSet;
 use chain::{Chain, Loop};
 use descent::Landing;
@@ -42,6 +42,8 @@ const ERRORS_PER_ROUNDING: f64 = 6.0;
 const MOST_TOLERANCE: f64 = 1e-2;
 /// A quaternion whose length is this close to one is rounded.
 const ROUNDED_QUATERNION: f64 = 1e-2;
+/// So many radians from zero, an angle still has the digits that the least tolerance needs.
+const FARTHEST_NEAR: f64 = 1e5;
 const MOST_SOLUTIONS: usize = 16;
 /// Poses whose eigenproblems are solved together.
 const TOGETHER: usize = 8;
@@ -141,6 +143,12 @@ impl Arm {
         let (motion, mut rounding) = Motion::nearest(pose)?;
         if let Some(near) = near {
             ensure_finite(near, "angle to be near")?;
+            let farthest = self.unit.of_radians(FARTHEST_NEAR);
+            ensure!(
+                largest(near) <= farthest,
+                InvalidArgument,
+                "an angle to be near is past the limit of {farthest:.0}"
+            );
         }
         if pose.as_flattened().iter().all(|&entry| f64::from(entry as f32) == entry) {
             rounding = rounding.max(f64::from(f32::EPSILON) / 2.0 * (length(motion.shift) / self.size()).max(1.0));

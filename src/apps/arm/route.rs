@@ -54,7 +54,7 @@ impl Trials<'_> {
         for _ in 0..2 * TRIAL_POSES {
             let angles = from_fn(|_| PI * random.uniform());
             let search = self.search(&angles);
-            landings.push(search.kernels.land(&search.descent(Steps::Bold, SOLVED), angles));
+            landings.push(search.descent(Steps::Bold, SOLVED).land(angles));
         }
         landings.sort_by(|a, b| a.condition.total_cmp(&b.condition));
         self.planted = landings[..TRIAL_POSES].iter().filter(|own| !own.is_singular()).map(|own| own.angles).collect();

@@ -11,7 +11,7 @@ const LOOSE_CONDITION: f64 = 1e2;
 /// Adds the joints nearest to the reference that reach the pose, where they may differ from every solution that was found.
 pub fn add_reference(search: &mut Search, preference: &Preference, tolerance: f64) {
     if search.found.iter().any(|known| known.condition >= LOOSE_CONDITION) {
-        let landing = search.kernels.land(&search.descent(Steps::Cautious, tolerance), preference.reference);
+        let landing = search.descent(Steps::Cautious, tolerance).land(preference.reference);
         let is_new = |known: &Landing| known.is_singular() || !known.is_same(&landing);
         if landing.error <= tolerance && search.found.iter().all(is_new) {
             search.found.push(landing);
@@ -32,7 +32,7 @@ fn within_limits(search: &Search, landing: Landing, preference: &Preference, tol
     for (angle, [lower, upper]) in angles.iter_mut().zip(preference.limits) {
         *angle = angle.clamp(lower, upper);
     }
-    let held = search.kernels.land(&Descent { is_held, ..search.descent(Steps::Cautious, tolerance) }, angles);
+    let held = Descent { is_held, ..search.descent(Steps::Cautious, tolerance) }.land(angles);
     let is_allowed = held.error <= tolerance && preference.cost(&held.angles).excess == 0.0;
     is_allowed.then_some(Landing { condition: landing.condition, ..held })
 }
@@ -52,7 +52,7 @@ pub fn select(search: &Search, preference: &Preference, tolerance: f64) -> Vec<L
         if families.iter().any(|family| family.holds(&seed.angles)) {
             continue;
         }
-        let family = Family::through(search.kernels, search.descent(Steps::Cautious, tolerance), seed);
+        let family = Family::through(search.descent(Steps::Cautious, tolerance), seed);
         // With joints held, a member's own condition does not show that it is singular.
         let member = Landing { condition: f64::INFINITY, ..family.preferred(preference) };
         if !chosen.iter().any(|known| known.is_singular() && known.is_same(&member)) {
