@@ -18,6 +18,8 @@
 //! For a single system there is [`solve`], which also proves its answer: see [`Solution::is_certified`].
 
 #![deny(unsafe_code)]
+// The unit tests are built without most of `capi`, which is the only user of some items.
+#![cfg_attr(test, allow(dead_code))]
 
 // Nothing calls this crate, but it is what links LAPACK and BLAS.
 extern crate openblas_src;
@@ -25,8 +27,15 @@ extern crate openblas_src;
 mod answer;
 mod apps;
 mod base;
+// Its exported functions would make the unit tests compile the whole library again. It is tested from C.
+#[cfg(not(test))]
 #[allow(unsafe_code)]
 mod capi;
+#[cfg(test)]
+#[allow(unsafe_code, non_camel_case_types)]
+mod capi {
+    mod status;
+}
 mod eigen;
 mod exact;
 mod export;

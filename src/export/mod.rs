@@ -27,7 +27,7 @@ use crate::linalg::lanes::traced::record;
 use crate::plan::prepared::Plan;
 use crate::poly::scaling::ROUNDS_WITH_ZEROS;
 use crate::routes::lanes::suits_real_pass;
-use crate::routes::square::{REAL_MARGIN, SMALL_EIGENVALUE, TRUSTED_ERROR};
+use crate::routes::square::{CLUSTER_ALLOWANCE, REAL_MARGIN, SMALL_EIGENVALUE, TRUSTED_ERROR};
 use crate::verify::newton::NewtonLimits;
 use code::Code;
 use part::Part;
@@ -97,6 +97,7 @@ fn constants(plan: &Plan, most_roots: usize) -> String {
     ];
     let tolerances = [
         ("SMALL_START", SMALL_START),
+        ("CLUSTER_ALLOWANCE", CLUSTER_ALLOWANCE),
         ("REAL_MARGIN", REAL_MARGIN),
         ("SMALL_EIGENVALUE", SMALL_EIGENVALUE),
         ("TRUSTED_ERROR", TRUSTED_ERROR),

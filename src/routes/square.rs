@@ -5,7 +5,7 @@ use crate::answer::options::SolveOptions;
 use crate::answer::solution::Candidate;
 use crate::base::control::Budget;
 use crate::base::error::Result;
-use crate::base::number::{Number, largest};
+use crate::base::number::{Lanes, Mask, MaskOf, Number, largest};
 use crate::eigen::clusters::{groups, shortest_tree};
 use crate::eigen::joint::{JointMethod, JointOptions, decompose};
 use crate::eigen::polynomial::Request;
@@ -31,6 +31,32 @@ pub const TRUSTED_ERROR: f64 = 1e-8;
 const SHARED: f64 = 1e-6;
 /// Work allowed for splitting shared eigenvalues; the rectangular route is cheaper than more.
 const SPLITTING_WORK: f64 = 2e8;
+
+/// An eigenvalue is taken to be off by at most this multiple of its estimated error.
+pub const CLUSTER_ALLOWANCE: f64 = 10.0;
+
+/// Whether the eigenvalues that would be skipped are truly off the real axis, given the relative error of the matrix. That error
+/// scatters a cluster of real eigenvalues into a ring, which may be far wider than the margin. So each is weighed by its condition
+/// as a root of the characteristic polynomial.
+#[inline(always)]
+pub fn is_axis_clear<V: Number>(values: &[V], error: V::Real) -> MaskOf<V> {
+    let mut is_clear = V::Real::everywhere(true);
+    for (i, &value) in values.iter().enumerate() {
+        let size = value.abs1() + V::Real::splat(SMALL_EIGENVALUE);
+        let is_skipped = (size * V::Real::splat(REAL_MARGIN)).below(value.im());
+        if !is_skipped.any() {
+            continue;
+        }
+        let mut reach = size * error * V::Real::splat(CLUSTER_ALLOWANCE);
+        for (j, &other) in values.iter().enumerate() {
+            if j != i {
+                reach = reach * ((value.abs1() + other.abs1()) / (value - other).abs1());
+            }
+        }
+        is_clear = is_clear & (!is_skipped | reach.below(value.im()));
+    }
+    is_clear
+}
 
 fn is_nearly_real(value: Complex64) -> bool {
     value.im.abs() <= REAL_MARGIN * (value.abs1() + SMALL_EIGENVALUE)
@@ -205,7 +231,8 @@ impl<T: Scalar> SquareRoute<T> {
             let error = entry_error * report.leading_condition;
             let is_regular =
                 report.eliminated == matrix.layout.constant && values.iter().all(|value| value.is_finite());
-            if are_roots && is_regular && error.max(self.worst_start) <= TRUSTED_ERROR {
+            let is_clear = is_axis_clear(values, error.max(entry_error * self.complement.growth()));
+            if are_roots && is_regular && is_clear && error.max(self.worst_start) <= TRUSTED_ERROR {
                 return Ok(true);
             }
             request.wanted = None;

@@ -83,3 +83,21 @@ fn parameters_of_very_different_sizes_lose_no_real_root() {
         }
     }
 }
+
+#[test]
+fn real_roots_in_a_cluster_far_from_the_origin_are_not_skipped() {
+    // Rounding scatters the roots of these into a ring of complex ones. The real ones are a - 1 and a + 1.
+    for degree in [6, 8, 12] {
+        let system = System::parse(&format!("parameters a, c\n (x - a)^{degree} = c")).unwrap();
+        let plan = Plan::new(&system, &PlanOptions::new().effort(0.3)).unwrap();
+        let mut solver = Solver::new(&plan, &SolveOptions::new().real_only(true)).unwrap();
+        let rows: Vec<[f64; 2]> = (0..40).map(|k| [1.25f64.powi(k), 1.0]).collect();
+        let is_right = |answer: &Solution, a: f64| {
+            let is_root = |(root, side): (sparseres::Root, f64)| (root.x[0].re - a - side).abs() <= 1e-9 * a;
+            answer.is_complete() && answer.roots().len() == 2 && answer.roots().zip([-1.0, 1.0]).all(is_root)
+        };
+        let answers = solver.solve_batch(rows.as_flattened()).unwrap();
+        assert!(answers.iter().zip(&rows).all(|(answer, row)| is_right(answer, row[0])), "{degree}");
+        assert!(rows.iter().all(|row| is_right(solver.solve(row).unwrap(), row[0])), "{degree}");
+    }
+}

@@ -1,3 +1,18 @@
+/* Whether the eigenvalues that would be skipped are truly off the axis. Errors scatter a cluster of real ones into a wide ring. */
+static int part_is_axis_clear(const part_work *w) {
+    for (int i = 0; i < PART_ORDER; i++) {
+        const double own = SIZE(w->re[i]) + SIZE(w->im[i]);
+        if (!(ROUGH(w->im[i]) > (own + SMALL_EIGENVALUE) * REAL_MARGIN)) continue;
+        double reach = (own + SMALL_EIGENVALUE) * ROUGH(w->error) * CLUSTER_ALLOWANCE;
+        for (int j = 0; j < PART_ORDER; j++) {
+            const double gap = SIZE(DIFFERENCE(w->re[i], w->re[j])) + SIZE(DIFFERENCE(w->im[i], w->im[j]));
+            if (j != i) reach *= (own + SIZE(w->re[j]) + SIZE(w->im[j])) / gap;
+        }
+        if (!(reach < ROUGH(w->im[i]))) return 0;
+    }
+    return 1;
+}
+
 /* Follows one of each pair of complex eigenvalues. If the matrix is trusted, only those near the axis could be real. */
 static void part_follow_pairs(part_work *w, int is_trusted) {
     number re[PART_PADDED], im[PART_PADDED];
@@ -31,7 +46,7 @@ static int part_full_pass(part_work *w) {
     /* Only a spurious eigenvalue may fail. */
     if (PART_ORDER == PART_ROOTS && lanes_any(w->failed)) return 0;
     const int is_accurate = w->is_usable && ROUGH(w->observed) <= TRUSTED_ERROR && ROUGH(w->error) <= TRUSTED_ERROR;
-    const int is_trusted = is_accurate && !lanes_any(w->failed);
+    const int is_trusted = is_accurate && !lanes_any(w->failed) && part_is_axis_clear(w);
     part_follow_pairs(w, is_trusted);
     const int has_failed = lanes_any(w->failed), is_full = (int)ROUGH(lanes_sum(w->total)) == PART_ROOTS;
     return (is_full && (!has_failed || PART_ORDER > PART_ROOTS)) || (is_trusted && !has_failed);

@@ -10,7 +10,7 @@ use crate::linalg::lanes::francis;
 use crate::linalg::matrix::Matrix;
 use crate::plan::template::kernel::Kernel;
 use crate::poly::model::Model;
-use crate::routes::square::{REAL_MARGIN, SMALL_EIGENVALUE, TRUSTED_ERROR};
+use crate::routes::square::{REAL_MARGIN, SMALL_EIGENVALUE, TRUSTED_ERROR, is_axis_clear};
 use crate::verify::newton::NewtonLimits;
 
 pub struct FullPass<T: Number> {
@@ -53,6 +53,8 @@ impl<T: Number> FullPass<T> {
                 & usable
                 & !roots.failed
                 & spectra.error(roots.worst_start).at_most(T::Real::splat(TRUSTED_ERROR));
+            let trusted =
+                if trusted.any() { trusted & is_axis_clear(&spectra.values, spectra.error(zero)) } else { trusted };
             for round in 0..if T::COMPLEX { 0 } else { plan.1.order } {
                 let (value, lanes) = eigenvalue_of_round(
                     &spectra.values,
