@@ -34,9 +34,9 @@ static void exports(const sparseres_plan *plan) {
     check(sparseres_plan_export_header(plan, "circle", header, sizeof header, NULL));
     expect(strstr(header, "x*y = c") && strstr(header, "int circle_solve("), "the header has the problem and the function");
     check(sparseres_plan_export_source(plan, "circle", NULL, 0, &length));
-    char *source = malloc(length + 1);
-    check(sparseres_plan_export_source(plan, "circle", source, length + 1, NULL));
-    expect(strlen(source) == length && strstr(source, "int circle_solve("), "the source has the function");
+    char *source = malloc(length);
+    check(sparseres_plan_export_source(plan, "circle", source, length, NULL));
+    expect(strlen(source) + 1 == length && strstr(source, "int circle_solve("), "the source has the function");
     free(source);
     fails(sparseres_plan_export_source(plan, "two words", NULL, 0, &length), SPARSERES_INVALID_ARGUMENT, "two_words");
     fails(sparseres_plan_export_header(plan, NULL, NULL, 0, &length), SPARSERES_NULL_POINTER, "name");
