@@ -5,6 +5,8 @@ use crate::support::random::Random;
 use sparseres::{Method, Plan, PlanOptions, Solution, SolveOptions, Solver, System};
 
 const INSTANCES: usize = 1500;
+/// The manual's bound on the relative error of a batch's root in a far cluster.
+const CLUSTERED_ERROR: f64 = 1e-7;
 
 /// The real roots of each row: in a batch, alone in the lanes, and alone through LAPACK.
 fn real_roots(plan: &Plan, table: &[f64]) -> [Vec<Solution>; 3] {
@@ -93,7 +95,7 @@ fn real_roots_in_a_cluster_far_from_the_origin_are_not_skipped() {
         let mut solver = Solver::new(&plan, &SolveOptions::new().real_only(true)).unwrap();
         let rows: Vec<[f64; 2]> = (0..40).map(|k| [1.25f64.powi(k), 1.0]).collect();
         let is_right = |answer: &Solution, a: f64| {
-            let is_root = |(root, side): (sparseres::Root, f64)| (root.x[0].re - a - side).abs() <= 1e-9 * a;
+            let is_root = |(root, side): (sparseres::Root, f64)| (root.x[0].re - a - side).abs() <= CLUSTERED_ERROR * a;
             answer.is_complete() && answer.roots().len() == 2 && answer.roots().zip([-1.0, 1.0]).all(is_root)
         };
         let answers = solver.solve_batch(rows.as_flattened()).unwrap();
