@@ -75,7 +75,7 @@ bench: build $(VENV)
 	$(CARGO) bench
 
 lint-python: $(VENV)
-	$(VENV)/bin/pip install --quiet ruff mypy
+	$(VENV)/bin/pip install --quiet ruff mypy numpy
 	cd benches/peers && $(VENV)/bin/ruff check --no-cache && $(VENV)/bin/ruff format --no-cache --check
 	cd benches/peers && $(VENV)/bin/mypy --cache-dir=$(VENV)/mypy .
 
