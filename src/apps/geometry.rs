@@ -78,8 +78,13 @@ pub fn splat_matrix<L: Lanes>(matrix: &Rotation) -> Rotation<L> {
     [splat(matrix[0]), splat(matrix[1]), splat(matrix[2])]
 }
 
+/// The matrix of cofactors: the determinant times the transposed inverse.
 pub fn cofactors(matrix: Rotation) -> Rotation {
     from_fn(|i| cross(matrix[(i + 1) % 3], matrix[(i + 2) % 3]))
+}
+
+pub fn determinant(matrix: Rotation) -> f64 {
+    dot(matrix[0], cross(matrix[1], matrix[2]))
 }
 
 /// A rotation that takes the z axis to a unit vector.
@@ -99,14 +104,20 @@ pub fn rotation_of(w: f64, [x, y, z]: Vector) -> Rotation {
     from_fn(|i| moved(Motion::IDENTITY.rotation[i], scale, halves[i]))
 }
 
+/// The rotation about a short vector by its length, to second order. It is exactly orthogonal at any length.
+pub fn small_rotation(turn: Vector) -> Rotation {
+    rotation_of(2.0, turn)
+}
+
 /// The rotation nearest to a matrix that is close to one, by Newton's iteration for the polar factor.
 pub fn nearest_rotation(mut matrix: Rotation) -> Rotation {
     /// The iteration converges quadratically: from two digits to all in three steps.
     const STEPS: usize = 4;
     for _ in 0..STEPS {
-        let adjugate = cofactors(matrix);
-        let determinant = dot(matrix[0], adjugate[0]);
-        let next: Rotation = from_fn(|i| scaled(moved(matrix[i], determinant.recip(), adjugate[i]), 0.5));
+        // The mean of the matrix and its transposed inverse.
+        let cofactors = cofactors(matrix);
+        let scale = determinant(matrix).recip();
+        let next: Rotation = from_fn(|i| scaled(moved(matrix[i], scale, cofactors[i]), 0.5));
         let change = distance(next.as_flattened(), matrix.as_flattened());
         matrix = next;
         if change * change <= f64::EPSILON {
@@ -127,6 +138,7 @@ pub fn angle_gap(a: &[f64], b: &[f64]) -> f64 {
     a.iter().zip(b).map(|(a, b)| wrapped(a - b).abs()).fold(0.0, f64::max)
 }
 
+/// Whether matching angles differ by at most `gap`, apart from whole turns.
 pub fn are_within(a: &[f64], b: &[f64], gap: f64) -> bool {
     a.iter().zip(b).all(|(a, b)| wrapped(a - b).abs() <= gap)
 }
@@ -142,6 +154,7 @@ pub fn degrees(angle: f64) -> f64 {
     principal(angle).to_degrees()
 }
 
+/// Three angles whose values determine a function `a + b cos θ + c sin θ`.
 pub fn sample_angles(offset: f64) -> [f64; 3] {
     [offset, offset + PI / 2.0, offset + PI]
 }
@@ -157,7 +170,7 @@ pub fn to_half_angles<T: Field>(samples: &mut [T], stride: usize) {
     }
 }
 
-/// The same for the coefficients `a, b, c`, from an offset of zero.
+/// As [`to_half_angles`], but gives the coefficients `a, b, c` themselves, from samples at an offset of zero.
 #[inline(always)]
 pub fn to_waves<L: Lanes>(samples: &mut [L], stride: usize) {
     for block in samples.chunks_exact_mut(3 * stride) {
@@ -179,7 +192,7 @@ pub struct Turn<L = f64> {
 }
 
 impl<L: Lanes> Turn<L> {
-    /// By none, a quarter and half of a turn.
+    /// The turns by the [`sample_angles`] at an offset of zero.
     #[inline(always)]
     pub fn samples() -> [Self; 3] {
         let (zero, one) = (L::zero(), L::one());
@@ -190,7 +203,8 @@ impl<L: Lanes> Turn<L> {
     #[inline(always)]
     pub fn towards(x: L, y: L) -> Self {
         let squared = (x * x).plus_product(y, y);
-        let (has_direction, scale) = (L::splat(f64::MIN_POSITIVE).below(squared), squared.root().inverse());
+        let has_direction = L::splat(f64::MIN_POSITIVE).below(squared);
+        let scale = squared.root().inverse();
         Self { cos: L::blend(has_direction, x * scale, L::one()), sin: L::blend(has_direction, y * scale, L::zero()) }
     }
 
@@ -217,12 +231,22 @@ impl Motion {
 
     /// A turn about one coordinate axis.
     pub fn turn(axis: usize, angle: f64) -> Self {
-        let ((sine, cosine), a, b, mut rotation) =
-            (angle.sin_cos(), (axis + 1) % 3, (axis + 2) % 3, Self::IDENTITY.rotation);
-        (rotation[a][a], rotation[a][b], rotation[b][a], rotation[b][b]) = (cosine, -sine, sine, cosine);
+        let (sine, cosine) = angle.sin_cos();
+        let (a, b) = ((axis + 1) % 3, (axis + 2) % 3);
+        let mut rotation = Self::IDENTITY.rotation;
+        rotation[a][a] = cosine;
+        rotation[a][b] = -sine;
+        rotation[b][a] = sine;
+        rotation[b][b] = cosine;
+        Self::rotating(rotation)
+    }
+
+    /// A rotation about the origin.
+    pub fn rotating(rotation: Rotation) -> Self {
         Self { rotation, shift: [0.0; 3] }
     }
 
+    /// A translation.
     pub fn by(shift: Vector) -> Self {
         Self { shift, ..Self::IDENTITY }
     }
@@ -231,7 +255,8 @@ impl Motion {
     pub fn nearest(matrix: &[[f64; 4]; 3]) -> Result<(Self, f64)> {
         ensure_finite(matrix.as_flattened(), "entry of the pose")?;
         let given = matrix.map(|row| [row[0], row[1], row[2]]);
-        let (rotation, determinant) = (nearest_rotation(given), dot(given[0], cofactors(given)[0]));
+        let rotation = nearest_rotation(given);
+        let determinant = determinant(given);
         let gap = distance(rotation.as_flattened(), given.as_flattened());
         ensure!(
             determinant > 0.0
@@ -273,7 +298,8 @@ impl<L: Lanes> Motion<L> {
     /// The product with a turn on its right.
     #[inline(always)]
     pub fn turned(&self, turn: Turn<L>) -> Self {
-        let ([a, b, c], back) = (self.rotation, turn.back());
+        let [a, b, c] = self.rotation;
+        let back = turn.back();
         Self { rotation: [back.apply(a), back.apply(b), back.apply(c)], shift: self.shift }
     }
 }
@@ -283,7 +309,8 @@ impl<L: Lanes> std::ops::Mul for Motion<L> {
 
     #[inline(always)]
     fn mul(self, other: Self) -> Self {
-        let ([a, b, c], columns) = (self.rotation, transposed(other.rotation));
+        let [a, b, c] = self.rotation;
+        let columns = transposed(other.rotation);
         Self { rotation: [times(columns, a), times(columns, b), times(columns, c)], shift: self.apply(other.shift) }
     }
 }

@@ -1,7 +1,7 @@
 //! The motion between two cameras from raw matches, wrong ones included.
 
 use super::RelativePose;
-use super::kernel::{Outputs, Patience};
+use super::kernel::{Outputs, Retries};
 use super::pose::{Pose, directions};
 use super::ransac::Ransac;
 use super::robust::{Verdict, find};
@@ -95,8 +95,10 @@ impl RelativePose {
     /// coordinates a bearing is `[x, y, 1]`. Five matches fit any motion, so it takes at least six to find one.
     pub fn estimate(&mut self, first: &[Vector], second: &[Vector], options: &EstimateOptions) -> Result<Estimate> {
         options.validate()?;
-        let (given, count) = (directions(first, second)?, first.len());
-        let (threshold, mut inliers) = (options.threshold, vec![false; count]);
+        let given = directions(first, second)?;
+        let count = first.len();
+        let threshold = options.threshold;
+        let mut inliers = vec![false; count];
         if count <= 5 {
             return Ok(Estimate {
                 verdict: Verdict::NoSupport,
@@ -108,17 +110,15 @@ impl RelativePose {
                 samples: 0,
             });
         }
-        let (mut order, mut random): (Vec<usize>, _) = ((0..count).collect(), Random::new(options.seed));
+        // A score is given up on the strength of its first matches, so those must be a fair sample.
+        let mut order: Vec<usize> = (0..count).collect();
+        let mut random = Random::new(options.seed);
         random.shuffle(&mut order);
         let [first, second] = given.each_ref().map(|bearings| order.iter().map(|&k| bearings[k]).collect::<Vec<_>>());
         self.matches.load(&first, &second);
         let mut solver = |inputs: [&[[Vector; 5]]; 2], essentials: &mut [[[f64; 9]; 10]], found: &mut [i32]| {
-            self.kernel.solve(
-                &self.plan.0,
-                inputs,
-                Outputs { essentials, found, short: &mut Vec::new() },
-                Patience::Quick,
-            );
+            let outputs = Outputs { essentials, found, short: &mut Vec::new() };
+            self.kernel.solve(&self.plan.0, inputs, outputs, Retries::RealPassOnly);
         };
         let mut ransac = Ransac {
             bearings: [&first, &second],

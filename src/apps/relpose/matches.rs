@@ -14,6 +14,9 @@ const CLEAR_PARALLAX: f64 = 2.0;
 /// So many matches are scored between two looks at whether a matrix can still win.
 const STRETCH: usize = 64;
 
+/// A count varies by its root. A matrix is given up when its score is so many such deviations behind, which is seldom chance.
+const HOPELESS_DEVIATIONS: f64 = 3.0;
+
 /// Three unknowns turn the rotation, and two the translation.
 pub const FREEDOMS: usize = 5;
 
@@ -23,23 +26,27 @@ pub type NormalEquations<L = f64> = [[L; FREEDOMS + 1]; FREEDOMS];
 /// Cauchy's loss, for errors up to a cut.
 #[derive(Clone, Copy)]
 pub struct Loss {
+    /// The error at which a match has half its weight.
     pub scale: f64,
+    /// A match with a larger error has no weight.
     pub cut: f64,
 }
 
+/// The arithmetic on one instruction set, behind an interface that names no lanes.
 pub trait Matches: Send {
+    /// Takes the unit bearings of each camera.
     fn load(&mut self, first: &[Vector], second: &[Vector]);
     /// The sum of `1 - (error / threshold)²` over the inliers of an essential matrix. It gives up, with zero, where that falls far
     /// behind its share of `rival`. So the matches must be in random order.
     fn score(&self, essential: &Rotation, threshold: f64, rival: f64) -> f64;
-    /// Those of a motion. One is infinite where its point is behind a camera.
-    fn errors(&self, motion: &Motion, threshold: f64, errors: &mut Vec<f64>);
-    /// `tangents` are the directions in which the translation moves.
+    /// The size of each match's error under a motion. It is infinite where the point is behind a camera.
+    fn errors(&self, motion: &Motion, threshold: f64) -> Vec<f64>;
+    /// The equations of a Gauss-Newton step. `tangents` are the directions in which the translation moves.
     fn normal_equations(&self, motion: &Motion, tangents: &[Vector; 2], loss: Loss) -> NormalEquations;
 }
 
-/// Spare lanes hold zeros, whose error is NaN.
-struct InLanes<L> {
+/// The matches, one in each lane. Spare lanes hold zeros, whose error is NaN.
+struct LaneMatches<L> {
     pairs: Vec<[Vector<L>; 2]>,
     count: usize,
 }
@@ -51,8 +58,9 @@ fn total<L: Lanes>(values: L) -> f64 {
 
 /// One match under a motion.
 struct Residual<L: Lanes> {
+    /// The first bearing in the second camera's frame.
     turned: Vector<L>,
-    /// Of the plane of the two rays.
+    /// The normal of the plane of the two rays.
     normal: Vector<L>,
     error: L,
     /// The reciprocal of the error's denominator.
@@ -63,8 +71,11 @@ struct Residual<L: Lanes> {
 impl<L: Lanes> Residual<L> {
     #[inline(always)]
     fn new(motion: &Motion<L>, [a, b]: [Vector<L>; 2], threshold: f64) -> Self {
-        let (turned, t) = (times(motion.rotation, a), motion.shift);
-        let (normal, across_first, across_second) = (cross(turned, b), cross(turned, t), cross(b, t));
+        let t = motion.shift;
+        let turned = times(motion.rotation, a);
+        let normal = cross(turned, b);
+        let across_first = cross(turned, t);
+        let across_second = cross(b, t);
         let scale = (dot(across_first, across_first) + dot(across_second, across_second)).root().inverse();
         // The depths in `depth' b = depth c + t`, up to a positive factor.
         let least_depth = dot(across_first, normal).smaller(dot(across_second, normal));
@@ -79,7 +90,7 @@ impl<L: Lanes> Residual<L> {
     }
 }
 
-impl<L: Lanes> Matches for InLanes<L> {
+impl<L: Lanes> Matches for LaneMatches<L> {
     fn load(&mut self, first: &[Vector], second: &[Vector]) {
         let gathered =
             |bearings: &[Vector]| [0, 1, 2].map(|k| L::from_fn(|lane| bearings.get(lane).map_or(0.0, |own| own[k])));
@@ -90,19 +101,22 @@ impl<L: Lanes> Matches for InLanes<L> {
 
     fn score(&self, essential: &Rotation, threshold: f64, rival: f64) -> f64 {
         compiled!(L, {
-            let (matrix, mut sums, mut seen) = (splat_matrix::<L>(essential), L::zero(), 0);
+            let matrix = splat_matrix::<L>(essential);
+            let mut sums = L::zero();
+            let mut seen = 0;
             for stretch in self.pairs.chunks(STRETCH / L::WIDTH) {
                 for &[a, b] in stretch {
-                    let (line, back) = (times(matrix, a), times(transposed(matrix), b));
-                    let (product, limit) =
-                        (dot(b, line), (dot(line, line) + dot(back, back)) * L::splat(threshold * threshold));
+                    // The epipolar line of each bearing in the other camera.
+                    let line = times(matrix, a);
+                    let back = times(transposed(matrix), b);
+                    let product = dot(b, line);
+                    let limit = (dot(line, line) + dot(back, back)) * L::splat(threshold * threshold);
                     sums = sums
                         + L::blend((product * product).below(limit), L::one() - product * product / limit, L::zero());
                 }
                 seen = self.count.min(seen + STRETCH);
-                // A count varies by its root. Three times that is seldom chance.
                 let expected = rival * seen as f64 / self.count as f64;
-                if total(sums) < expected - 3.0 * expected.sqrt() {
+                if total(sums) < expected - HOPELESS_DEVIATIONS * expected.sqrt() {
                     return 0.0;
                 }
             }
@@ -110,8 +124,8 @@ impl<L: Lanes> Matches for InLanes<L> {
         })
     }
 
-    fn errors(&self, motion: &Motion, threshold: f64, errors: &mut Vec<f64>) {
-        errors.resize(self.pairs.len() * L::WIDTH, 0.0);
+    fn errors(&self, motion: &Motion, threshold: f64) -> Vec<f64> {
+        let mut errors = vec![0.0; self.pairs.len() * L::WIDTH];
         compiled!(L, {
             let motion = motion.splat::<L>();
             for (&pair, out) in self.pairs.iter().zip(errors.chunks_exact_mut(L::WIDTH)) {
@@ -124,16 +138,20 @@ impl<L: Lanes> Matches for InLanes<L> {
             }
         });
         errors.truncate(self.count);
+        errors
     }
 
     fn normal_equations(&self, motion: &Motion, tangents: &[Vector; 2], loss: Loss) -> NormalEquations {
         compiled!(L, {
-            let (motion, mut sums) = (motion.splat::<L>(), [[L::zero(); FREEDOMS + 1]; FREEDOMS]);
-            for &pair in &self.pairs {
-                let (Residual { turned, normal, error, scale, is_behind }, t, b) =
-                    (Residual::new(&motion, pair, loss.cut), motion.shift, pair[1]);
-                // The denominator's derivative counts too, times this.
-                let (pull, along_first, along_second) = (error * scale, dot(t, turned), dot(t, b));
+            let motion = motion.splat::<L>();
+            let t = motion.shift;
+            let mut sums = [[L::zero(); FREEDOMS + 1]; FREEDOMS];
+            for &[a, b] in &self.pairs {
+                let Residual { turned, normal, error, scale, is_behind } = Residual::new(&motion, [a, b], loss.cut);
+                // The error is a quotient. The terms with `pull` come from the derivative of its denominator.
+                let pull = error * scale;
+                let along_first = dot(t, turned);
+                let along_second = dot(t, b);
                 let [x, y, z] = scaled(cross(turned, moved(cross(b, t), pull * along_first, t)), scale);
                 let by_shift = scaled(moved(moved(normal, pull * along_first, turned), pull * along_second, b), scale);
                 let mut row = [x, y, z, dot(by_shift, splat(tangents[0])), dot(by_shift, splat(tangents[1])), error];
@@ -155,12 +173,12 @@ impl<L: Lanes> Matches for InLanes<L> {
 }
 
 pub fn new_matches(set: InstructionSet) -> Box<dyn Matches> {
-    struct Create;
-    impl LaneTask for Create {
+    struct NewMatches;
+    impl LaneTask for NewMatches {
         type Output = Box<dyn Matches>;
         fn run<Wide: Lanes, Twin: Lanes, Single: Lanes>(self) -> Self::Output {
-            Box::new(InLanes::<Wide> { pairs: Vec::new(), count: 0 })
+            Box::new(LaneMatches::<Wide> { pairs: Vec::new(), count: 0 })
         }
     }
-    set.dispatch(Create)
+    set.dispatch(NewMatches)
 }

@@ -6,7 +6,6 @@
 
 mod essential;
 mod estimate;
-mod evidence;
 mod kernel;
 mod matches;
 mod null_space;
@@ -14,6 +13,7 @@ mod pose;
 mod ransac;
 mod refine;
 mod robust;
+mod statistics;
 
 pub use estimate::{Estimate, EstimateOptions};
 pub use pose::{Pose, Poses};
@@ -24,7 +24,7 @@ use crate::base::error::{Result, ensure_finite, ensure_length};
 use crate::linalg::lanes::InstructionSet;
 use crate::plan::prepared::Plan;
 use crate::poly::system::System;
-use kernel::{FivePoint, Outputs, Patience, new_kernel};
+use kernel::{FivePoint, Outputs, Retries, new_kernel};
 use matches::{Matches, new_matches};
 
 /// A solver for the five-point problem. Use one on each thread.
@@ -86,12 +86,8 @@ impl RelativePose {
         ensure_finite(first.as_flattened().as_flattened(), "coordinate of the first camera")?;
         ensure_finite(second.as_flattened().as_flattened(), "coordinate of the second camera")?;
         self.short.clear();
-        self.kernel.solve(
-            &self.plan.0,
-            [first, second],
-            Outputs { essentials, found, short: &mut self.short },
-            Patience::Thorough,
-        );
+        let outputs = Outputs { essentials, found, short: &mut self.short };
+        self.kernel.solve(&self.plan.0, [first, second], outputs, Retries::All);
         self.short.sort_unstable();
         Ok(())
     }

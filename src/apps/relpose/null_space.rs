@@ -12,6 +12,9 @@ use crate::linalg::matrix::inner;
 /// The epipolar equations are dependent when a pivot is below this times the square of the field of view. Data rounded
 /// to six digits still shows it.
 const DEPENDENT: f64 = 3e-6;
+/// The rounding error of a pivot, which counts where the field of view is tiny.
+const PIVOT_ROUNDING: f64 = 64.0 * f64::EPSILON;
+/// Two pivots below this times the square of the field of view also show dependence.
 /// Collinear points make two pivots small, which chance does far more seldom.
 const TWICE_DEPENDENT: f64 = 3e-4;
 /// There is no translation when the cosines between bearings agree this well in both cameras, relative to the field of
@@ -23,10 +26,10 @@ const PAIRS: [[usize; 2]; 3] = [[0, 1], [2, 3], [4, 1]];
 const SHORTEST: f64 = 1e-5;
 
 /// Each camera's bearings, by problem.
-pub type Inputs<'a> = [&'a [[Vector; 5]]; 2];
+pub type Quintuples<'a> = [&'a [[Vector; 5]]; 2];
 
 /// For each of the nine entries, its value in A, B, C and D.
-pub type Basis<L> = [[L; 4]; 9];
+pub type NullBasis<L> = [[L; 4]; 9];
 
 /// A unit vector that reflects the null space's basis into a position which no motion prefers.
 pub type Chart = [f64; 4];
@@ -35,15 +38,19 @@ pub type Chart = [f64; 4];
 /// about the angle between them.
 #[inline(always)]
 fn shortening<L: Lanes>(normals: [[L; 4]; 3]) -> ([L; 4], L) {
-    let (mut longest, mut squared, mut total) = (normals[0], L::splat(f64::MIN_POSITIVE), L::zero());
+    let mut longest = normals[0];
+    let mut squared = L::splat(f64::MIN_POSITIVE);
+    let mut total = L::zero();
     for normal in &normals {
         let own = inner(normal, normal);
         for j in 0..4 {
             longest[j] = L::blend(squared.below(own), normal[j], longest[j]);
         }
-        (squared, total) = (squared.larger(own), total + own);
+        squared = squared.larger(own);
+        total = total + own;
     }
-    let (scale, mut along) = (squared.inverse(), L::zero());
+    let scale = squared.inverse();
+    let mut along = L::zero();
     for normal in &normals {
         along = along.plus_product(inner(normal, &longest), inner(normal, &longest));
     }
@@ -53,7 +60,7 @@ fn shortening<L: Lanes>(normals: [[L; 4]; 3]) -> ([L; 4], L) {
 
 /// The bearings of each problem as unit vectors, by camera.
 #[inline(always)]
-fn unit_bearings<L: Lanes>(inputs: Inputs, problems: &[usize]) -> [[[L; 3]; 5]; 2] {
+fn unit_bearings<L: Lanes>(inputs: Quintuples, problems: &[usize]) -> [[[L; 3]; 5]; 2] {
     let mut bearings = [[[L::zero(); 3]; 5]; 2];
     for (camera, input) in bearings.iter_mut().zip(inputs) {
         let entries: &mut [f64] = bytemuck::cast_slice_mut(camera.as_flattened_mut());
@@ -75,13 +82,17 @@ fn unit_bearings<L: Lanes>(inputs: Inputs, problems: &[usize]) -> [[[L; 3]; 5]; 
 
 /// The basis of the null space, and whether the matches are in general position.
 #[inline(always)]
-pub fn null_space<L: Lanes>(inputs: Inputs, problems: &[usize], chart: &Chart) -> (Basis<L>, L::Mask) {
-    let ([first, second], mut field, mut parallax) = (unit_bearings::<L>(inputs, problems), L::zero(), L::zero());
+pub fn null_space<L: Lanes>(inputs: Quintuples, problems: &[usize], chart: &Chart) -> (NullBasis<L>, L::Mask) {
+    let [first, second] = unit_bearings::<L>(inputs, problems);
+    // About the square of the field of view, and the most that the cosine between two bearings differs between the cameras.
+    let mut field = L::zero();
+    let mut parallax = L::zero();
     for k in 0..5 {
         for other in 0..k {
-            let (before, after) = (dot(first[k], first[other]), dot(second[k], second[other]));
-            (field, parallax) =
-                (field.larger(L::one() - before.magnitude()), parallax.larger((before - after).magnitude()));
+            let before = dot(first[k], first[other]);
+            let after = dot(second[k], second[other]);
+            field = field.larger(L::one() - before.magnitude());
+            parallax = parallax.larger((before - after).magnitude());
         }
     }
     // A column for each epipolar equation, then one for each pair.
@@ -95,7 +106,9 @@ pub fn null_space<L: Lanes>(inputs: Inputs, problems: &[usize], chart: &Chart) -
             *entry = (second[k][i] * first[l][j]).plus_product(second[l][i], first[k][j]);
         }
     }
-    let (mut is_general, mut small_pivots) = ((field * L::splat(NO_PARALLAX)).below(parallax), L::zero());
+    // The QR factors of the five epipolar columns. The last four columns of Q span the null space.
+    let mut is_general = (field * L::splat(NO_PARALLAX)).below(parallax);
+    let mut small_pivots = L::zero();
     let mut reflectors = [([L::zero(); 9], L::zero()); 5];
     for (k, (v, scale)) in reflectors.iter_mut().enumerate() {
         for at in k..9 {
@@ -103,12 +116,13 @@ pub fn null_space<L: Lanes>(inputs: Inputs, problems: &[usize], chart: &Chart) -
         }
         let pivot;
         (*scale, pivot) = make_reflector(&mut v[k..]);
-        is_general =
-            is_general & (field * L::splat(DEPENDENT) + L::splat(64.0 * f64::EPSILON)).below(pivot.magnitude());
+        is_general = is_general & (field * L::splat(DEPENDENT) + L::splat(PIVOT_ROUNDING)).below(pivot.magnitude());
         small_pivots = small_pivots + L::count(pivot.magnitude().below(field * L::splat(TWICE_DEPENDENT)));
         reflect_strip(&v[k..], *scale, &mut equations[k..]);
     }
-    let (mut normals, mut basis) = ([[L::zero(); 4]; 3], [[L::zero(); 4]; 9]);
+    // In the coordinates of Q, the basis is the chart's reflection, shortened across the hyperplane.
+    let mut normals = [[L::zero(); 4]; 3];
+    let mut basis = [[L::zero(); 4]; 9];
     for i in 0..4 {
         for k in 0..3 {
             normals[k][i] = equations[5 + i][5 + k];
@@ -127,7 +141,7 @@ pub fn null_space<L: Lanes>(inputs: Inputs, problems: &[usize], chart: &Chart) -
 
 /// The matrix of norm one at a root.
 #[inline(always)]
-pub fn essential<L: Lanes, V: Lanes>(basis: &Basis<L>, x: [V; 3]) -> [V; 9] {
+pub fn essential<L: Lanes, V: Lanes>(basis: &NullBasis<L>, x: [V; 3]) -> [V; 9] {
     let mut matrix = [V::zero(); 9];
     for (entry, &[a, b, c, d]) in matrix.iter_mut().zip(basis) {
         *entry = d.repeated::<V>().plus_multiple(a, x[0]).plus_multiple(b, x[1]).plus_multiple(c, x[2]);

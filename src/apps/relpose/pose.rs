@@ -3,7 +3,7 @@
 use super::RelativePose;
 use super::essential::{essential_of, in_front};
 use crate::apps::geometry::{Motion, Vector, dot, times, unit};
-use crate::base::error::{Result, ensure, ensure_finite, ensure_length};
+use crate::base::error::{Result, ensure, ensure_finite, ensure_length, error};
 use crate::base::number::largest;
 use crate::base::random::Random;
 use std::array::from_fn;
@@ -51,16 +51,31 @@ pub fn directions(first: &[Vector], second: &[Vector]) -> Result<[Vec<Vector>; 2
     ensure_length(second.len(), first.len(), "the second camera's list")?;
     let of_camera = |bearings: &[Vector], camera: &str| {
         ensure_finite(bearings.as_flattened(), &format!("coordinate of the {camera} camera"))?;
-        let zero = bearings.iter().position(|bearing| largest(bearing) == 0.0);
-        ensure!(
-            zero.is_none(),
-            InvalidArgument,
-            "the {camera} camera's bearing at index {} is zero",
-            zero.unwrap_or(0)
-        );
+        if let Some(index) = bearings.iter().position(|bearing| largest(bearing) == 0.0) {
+            return Err(error!(InvalidArgument, "the {camera} camera's bearing at index {index} is zero"));
+        }
+        // Dividing by the largest entry first keeps the length from overflowing.
         Ok(bearings.iter().map(|bearing| unit(bearing.map(|entry| entry / largest(bearing)))).collect())
     };
     Ok([of_camera(first, "first")?, of_camera(second, "second")?])
+}
+
+/// Samples of five matches, as the bearings of each camera. The first is the first five, which may be all.
+fn draw_samples(first: &[Vector], second: &[Vector]) -> [Vec<[Vector; 5]>; 2] {
+    let count = if first.len() == 5 { 1 } else { SAMPLES };
+    let mut order: Vec<usize> = (0..first.len()).collect();
+    let mut random = Random::new(0);
+    let mut firsts = Vec::with_capacity(count);
+    let mut seconds = Vec::with_capacity(count);
+    for _ in 0..count {
+        firsts.push(from_fn(|k| first[order[k]]));
+        seconds.push(from_fn(|k| second[order[k]]));
+        // Five steps of a Fisher-Yates shuffle bring the next sample to the front.
+        for k in 0..5 {
+            order.swap(k, k + random.below(first.len() - k));
+        }
+    }
+    [firsts, seconds]
 }
 
 impl RelativePose {
@@ -69,15 +84,9 @@ impl RelativePose {
     pub fn poses(&mut self, first: &[Vector], second: &[Vector]) -> Result<Poses> {
         let [first, second] = directions(first, second)?;
         ensure!(first.len() >= 5, InvalidArgument, "a pose needs five matches, but there are {}", first.len());
-        let (mut order, mut random): (Vec<usize>, _) = ((0..first.len()).collect(), Random::new(0));
-        let mut sample = |_| {
-            let drawn = [&first, &second].map(|bearings| from_fn(|k| bearings[order[k]]));
-            (0..5).for_each(|k| order.swap(k, k + random.below(first.len() - k)));
-            (drawn[0], drawn[1])
-        };
-        let (firsts, seconds): (Vec<[Vector; 5]>, Vec<_>) =
-            (0..if first.len() == 5 { 1 } else { SAMPLES }).map(&mut sample).unzip();
-        let (mut essentials, mut found) = (vec![[[0.0; 9]; 10]; firsts.len()], vec![0; firsts.len()]);
+        let [firsts, seconds] = draw_samples(&first, &second);
+        let mut essentials = vec![[[0.0; 9]; 10]; firsts.len()];
+        let mut found = vec![0; firsts.len()];
         self.essentials(&firsts, &seconds, &mut essentials, &mut found)?;
         let poses_of = |k: usize| {
             let pose = |motion| Pose::new(&motion, first.iter().copied().zip(second.iter().copied()));
@@ -87,11 +96,13 @@ impl RelativePose {
             poses.sort_by(|a, b| a.error.total_cmp(&b.error));
             poses
         };
-        let lists = (0..found.len()).map(|k| (k, poses_of(k))).filter(|list| !list.1.is_empty());
-        let best = lists.min_by(|a, b| a.1[0].error.total_cmp(&b.1[0].error));
-        let incomplete = best.as_ref().map_or(!self.short.is_empty(), |best| self.short.contains(&best.0));
+        let lists = (0..found.len()).map(|sample| (sample, poses_of(sample))).filter(|(_, poses)| !poses.is_empty());
+        let (poses, incomplete) = match lists.min_by(|(_, a), (_, b)| a[0].error.total_cmp(&b[0].error)) {
+            Some((sample, poses)) => (poses, self.short.contains(&sample)),
+            None => (Vec::new(), !self.short.is_empty()),
+        };
         // To the caller this was one problem.
         self.short = if incomplete { vec![0] } else { Vec::new() };
-        Ok(Poses { poses: best.unwrap_or_default().1, degenerate: found.iter().all(|&count| count < 0), incomplete })
+        Ok(Poses { poses, degenerate: found.iter().all(|&count| count < 0), incomplete })
     }
 }

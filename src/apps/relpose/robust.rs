@@ -1,28 +1,33 @@
 //! From raw matches to a verdict: the threshold, the search, the last refinement, and the tests of what was found.
 
-use super::evidence::{Evidence, noise};
 use super::matches::Loss;
 use super::ransac::Ransac;
 use super::refine::refine;
-use crate::apps::geometry::Motion;
+use super::statistics::{Statistics, noise};
+use crate::apps::geometry::{Motion, Rotation};
 
 /// The thresholds that are tried where none is given, as shares of the points' spread: about 1.5 and 8 pixels in 1000 across.
 const FIRST_THRESHOLDS: [f64; 2] = [4e-3, 2e-2];
-/// An estimated threshold is this many deviations of the noise. It stays between these shares of the spread.
+/// An estimated threshold is this many deviations of the noise.
 const DEVIATIONS: f64 = 3.0;
-const THRESHOLD_RANGE: [f64; 2] = [1e-9, 0.1];
-/// The noise is measured on errors up to this many thresholds, so many times over. The search is repeated if the threshold has
-/// changed by more than that factor.
+/// It stays between these shares of the spread.
+const LEAST_THRESHOLD: f64 = 1e-9;
+const MOST_THRESHOLD: f64 = 0.1;
+/// The noise is measured on errors up to this many thresholds. The search is repeated if the threshold then changes by more
+/// than this factor.
 const WIDER: f64 = 2.0;
+/// Each measurement changes the errors that the next one sees, so there are several.
 const MEASUREMENTS: usize = 4;
 const MOST_SEARCHES: usize = 3;
-/// From so many inliers on, their noise is known well enough to narrow a threshold that is too generous. Fewer may fit better than
-/// their noise by chance, but seldom by this factor.
+/// From so many inliers on, their noise is known well enough to narrow a threshold that is too generous.
 const ENOUGH_FOR_NOISE: usize = 30;
+/// Fewer inliers may fit better than their noise by chance, but seldom by this factor.
 const LUCKY_FIT: f64 = 100.0;
-/// The last refinement: its steps, its scale in deviations of the noise, and its cut in thresholds.
+/// The most steps of the last refinement.
 const LAST_STEPS: usize = 30;
+/// The scale of its loss, in deviations of the noise.
 const LAST_SCALE: f64 = 2.0;
+/// The cut of its loss, in thresholds.
 const LAST_CUT: f64 = 2.0;
 
 /// What a set of matches shows.
@@ -44,56 +49,66 @@ pub struct Finding {
     /// Without a translation, its shift is zero.
     pub motion: Option<Motion>,
     pub threshold: f64,
-    /// Of each match, if there is a motion.
+    /// The error of each match. It is empty if there is no motion.
     pub errors: Vec<f64>,
 }
 
-fn errors_of(ransac: &Ransac, motion: &Motion, threshold: f64) -> Vec<f64> {
-    let mut errors = Vec::new();
-    ransac.matches.errors(motion, threshold, &mut errors);
-    errors
+impl Finding {
+    fn without_motion(verdict: Verdict, threshold: f64) -> Self {
+        Self { verdict, motion: None, threshold, errors: Vec::new() }
+    }
+
+    fn of_rotation(rotation: Rotation, threshold: f64, errors: Vec<f64>) -> Self {
+        Self { verdict: Verdict::NoTranslation, motion: Some(Motion::rotating(rotation)), threshold, errors }
+    }
 }
 
+/// The last refinement, under a loss that suits the measured noise.
 fn polished(ransac: &Ransac, motion: Motion, threshold: f64) -> Motion {
     let cut = LAST_CUT * threshold;
-    let scale = noise(&errors_of(ransac, &motion, threshold), cut).map_or(threshold, |noise| LAST_SCALE * noise);
+    let scale = noise(&ransac.matches.errors(&motion, threshold), cut).map_or(threshold, |noise| LAST_SCALE * noise);
     refine(ransac.matches, motion, [Loss { scale: scale.max(f64::EPSILON), cut }; LAST_STEPS])
 }
 
 /// The threshold, or less where the noise is clearly less.
-fn narrowed(evidence: Evidence, errors: &[f64], threshold: f64) -> f64 {
+fn narrowed(statistics: Statistics, errors: &[f64], threshold: f64) -> f64 {
     let is_noise_known = errors.iter().filter(|&&error| error <= threshold).count() >= ENOUGH_FOR_NOISE;
     let deviations = if is_noise_known { DEVIATIONS } else { DEVIATIONS * LUCKY_FIT };
     let measured = noise(errors, threshold).map_or(threshold, |noise| deviations * noise);
-    measured.max(THRESHOLD_RANGE[0] * evidence.spread()).min(threshold)
+    measured.max(LEAST_THRESHOLD * statistics.spread).min(threshold)
 }
 
 /// The best motion under a threshold, if it has real support.
-fn supported(ransac: &mut Ransac, evidence: Evidence, threshold: f64, known: Option<Motion>) -> Option<Motion> {
+fn supported(ransac: &mut Ransac, statistics: Statistics, threshold: f64, known: Option<Motion>) -> Option<Motion> {
     let best = ransac.search(threshold, known)?;
     let has_support = |motion: &Motion| {
-        let errors = errors_of(ransac, motion, threshold);
-        evidence.supports(motion, &errors, threshold)
-            || evidence.supports(motion, &errors, narrowed(evidence, &errors, threshold))
+        let errors = ransac.matches.errors(motion, threshold);
+        statistics.supports(motion, &errors, threshold)
+            || statistics.supports(motion, &errors, narrowed(statistics, &errors, threshold))
     };
     [polished(ransac, best, threshold), best].into_iter().find(has_support)
 }
 
-/// Searches and measures the noise in turn, until the threshold suits it.
-fn with_own_threshold(ransac: &mut Ransac, evidence: Evidence) -> Option<(Motion, f64)> {
-    let spread = evidence.spread();
-    let mut tried = FIRST_THRESHOLDS.map(|share| share * spread).into_iter();
+/// The threshold that suits the noise of some errors, found by iteration from a given one.
+fn suited_threshold(errors: &[f64], mut threshold: f64, spread: f64) -> f64 {
+    for _ in 0..MEASUREMENTS {
+        let measured = noise(errors, WIDER * threshold).map_or(threshold, |noise| DEVIATIONS * noise);
+        threshold = measured.clamp(LEAST_THRESHOLD * spread, MOST_THRESHOLD * spread);
+    }
+    threshold
+}
+
+/// Searches and measures the noise in turn, until the threshold suits it. Returns the motion and that threshold.
+fn with_own_threshold(ransac: &mut Ransac, statistics: Statistics) -> Option<(Motion, f64)> {
+    let mut tried = FIRST_THRESHOLDS.map(|share| share * statistics.spread).into_iter();
     let (mut motion, mut threshold) =
-        tried.find_map(|threshold| Some((supported(ransac, evidence, threshold, None)?, threshold)))?;
+        tried.find_map(|threshold| Some((supported(ransac, statistics, threshold, None)?, threshold)))?;
     for _ in 0..MOST_SEARCHES {
-        let (errors, mut suited) = (errors_of(ransac, &motion, threshold), threshold);
-        for _ in 0..MEASUREMENTS {
-            let measured = noise(&errors, WIDER * suited).map_or(suited, |noise| DEVIATIONS * noise);
-            suited = measured.clamp(THRESHOLD_RANGE[0] * spread, THRESHOLD_RANGE[1] * spread);
-        }
-        let Some(better) = supported(ransac, evidence, suited, Some(motion)) else { break };
+        let suited = suited_threshold(&ransac.matches.errors(&motion, threshold), threshold, statistics.spread);
+        let Some(better) = supported(ransac, statistics, suited, Some(motion)) else { break };
         let is_settled = (suited / threshold).max(threshold / suited) <= WIDER;
-        (motion, threshold) = (better, suited);
+        motion = better;
+        threshold = suited;
         if is_settled {
             break;
         }
@@ -101,40 +116,36 @@ fn with_own_threshold(ransac: &mut Ransac, evidence: Evidence) -> Option<(Motion
     Some((motion, threshold))
 }
 
-fn judge(ransac: &Ransac, evidence: Evidence, motion: Motion, threshold: f64) -> Finding {
-    let errors = errors_of(ransac, &motion, threshold);
-    let narrow = narrowed(evidence, &errors, threshold);
-    let rotation = evidence.fit_rotation(motion.rotation, &errors, narrow);
-    if evidence.shows_translation(&motion, rotation, &errors, narrow) {
+/// Decides whether a supported motion has a translation, or a rotation alone explains its matches.
+fn judge(ransac: &Ransac, statistics: Statistics, motion: Motion, threshold: f64) -> Finding {
+    let errors = ransac.matches.errors(&motion, threshold);
+    let narrow = narrowed(statistics, &errors, threshold);
+    let rotation = statistics.fit_rotation(motion.rotation, &errors, narrow);
+    if statistics.shows_translation(&motion, rotation, &errors, narrow) {
         return Finding { verdict: Verdict::Found, motion: Some(motion), threshold, errors };
     }
-    let errors = evidence.errors_of(rotation);
+    let errors = statistics.errors_of(rotation);
     // Too few matches may show neither.
-    if !evidence.supports_rotation(&errors, threshold) {
-        return Finding { verdict: Verdict::NoSupport, motion: None, threshold, errors: Vec::new() };
+    if !statistics.supports_rotation(&errors, threshold) {
+        return Finding::without_motion(Verdict::NoSupport, threshold);
     }
-    Finding { verdict: Verdict::NoTranslation, motion: Some(Motion { rotation, shift: [0.0; 3] }), threshold, errors }
+    Finding::of_rotation(rotation, threshold, errors)
 }
 
 /// There must be more than five matches. A threshold of zero is estimated.
 pub fn find(ransac: &mut Ransac, threshold: f64) -> Finding {
-    let evidence = Evidence { first: ransac.bearings[0], second: ransac.bearings[1] };
+    let statistics = Statistics::new(ransac.bearings);
     let found = match threshold {
-        0.0 => with_own_threshold(ransac, evidence),
-        _ => supported(ransac, evidence, threshold, None).map(|motion| (motion, threshold)),
+        0.0 => with_own_threshold(ransac, statistics),
+        _ => supported(ransac, statistics, threshold, None).map(|motion| (motion, threshold)),
     };
     if let Some((motion, threshold)) = found {
-        return judge(ransac, evidence, motion, threshold);
+        return judge(ransac, statistics, motion, threshold);
     }
-    let threshold = if threshold == 0.0 { FIRST_THRESHOLDS[0] * evidence.spread() } else { threshold };
-    match evidence.find_rotation(threshold, &mut ransac.random) {
-        Some(rotation) => {
-            let motion = Some(Motion { rotation, shift: [0.0; 3] });
-            Finding { verdict: Verdict::NoTranslation, motion, threshold, errors: evidence.errors_of(rotation) }
-        }
-        None => {
-            let verdict = if ransac.degenerate == ransac.samples { Verdict::Degenerate } else { Verdict::NoSupport };
-            Finding { verdict, motion: None, threshold, errors: Vec::new() }
-        }
+    let threshold = if threshold == 0.0 { FIRST_THRESHOLDS[0] * statistics.spread } else { threshold };
+    if let Some(rotation) = statistics.find_rotation(threshold, &mut ransac.random) {
+        return Finding::of_rotation(rotation, threshold, statistics.errors_of(rotation));
     }
+    let verdict = if ransac.is_degenerate() { Verdict::Degenerate } else { Verdict::NoSupport };
+    Finding::without_motion(verdict, threshold)
 }

@@ -6,8 +6,8 @@
 use super::essential::essential_of;
 use super::matches::FREEDOMS;
 use crate::apps::geometry::{
-    Motion, Rotation, Vector, cofactors, cross, dot, length, minus, moved, plus, rotation_of, scaled, times,
-    transposed, unit,
+    Motion, Rotation, Vector, cofactors, cross, determinant, dot, length, minus, moved, plus, scaled, small_rotation,
+    times, transposed, unit,
 };
 use crate::base::random::Random;
 use rustc_hash::FxHashSet;
@@ -21,16 +21,35 @@ const CHANCE_PER_WIDTH: f64 = 1.2;
 const WRONG_PAIRINGS: usize = 3;
 /// A match shows parallax if it is this many thresholds from where the rotation alone would put it.
 const PARALLAX: f64 = 3.0;
-/// A rotation is fitted to at most so many matches, in so many steps, or found from so many samples of two.
+/// A rotation is fitted to at most so many matches, in so many steps.
 const FITTED_MATCHES: usize = 128;
 const FITTING_STEPS: usize = 6;
+/// Where no motion has support, a rotation is sought among so many samples of two matches.
 const ROTATION_SAMPLES: usize = 200;
 
-/// The unit bearings of all matches, in random order.
+/// The smallest sample of matches that determines a model, and the most models that it gives.
+struct MinimalSample {
+    matches: usize,
+    models: usize,
+}
+
+const MOTION_SAMPLE: MinimalSample = MinimalSample { matches: FREEDOMS, models: 10 };
+const ROTATION_SAMPLE: MinimalSample = MinimalSample { matches: 2, models: 1 };
+
+/// The unit bearings of all matches, in random order, and the tests on them.
 #[derive(Clone, Copy)]
-pub struct Evidence<'a> {
-    pub first: &'a [Vector],
-    pub second: &'a [Vector],
+pub struct Statistics<'a> {
+    first: &'a [Vector],
+    second: &'a [Vector],
+    /// The root mean square of the bearings' distances from their mean, in the camera where that is less.
+    pub spread: f64,
+}
+
+fn spread_of(bearings: &[Vector]) -> f64 {
+    let count = bearings.len() as f64;
+    let mean = scaled(bearings.iter().copied().fold([0.0; 3], plus), 1.0 / count);
+    let squares: f64 = bearings.iter().map(|&own| dot(minus(own, mean), minus(own, mean))).sum();
+    (squares / count).sqrt()
 }
 
 fn log_binomial(count: usize, chosen: usize) -> f64 {
@@ -40,27 +59,26 @@ fn log_binomial(count: usize, chosen: usize) -> f64 {
 /// The deviation of the errors that are below `cut`, if more of them are than a motion can fit exactly.
 pub fn noise(errors: &[f64], cut: f64) -> Option<f64> {
     let mut small: Vec<f64> = errors.iter().copied().filter(|&error| error <= cut).collect();
-    let (count, free) = (small.len(), small.len().checked_sub(FREEDOMS).filter(|&free| free > 0)?);
+    let count = small.len();
+    if count <= FREEDOMS {
+        return None;
+    }
+    // The smallest errors are those that the fit has removed, so the median is taken of the others.
+    let free = count - FREEDOMS;
     let median = *small.select_nth_unstable_by(FREEDOMS + free / 2, f64::total_cmp).1;
     Some(DEVIATION_PER_MEDIAN * median * (count as f64 / free as f64).sqrt())
 }
 
-impl Evidence<'_> {
+impl<'a> Statistics<'a> {
+    pub fn new([first, second]: [&'a [Vector]; 2]) -> Self {
+        Self { first, second, spread: spread_of(first).min(spread_of(second)) }
+    }
+
     fn pairs(&self) -> impl Iterator<Item = (Vector, Vector)> + Clone {
         self.first.iter().copied().zip(self.second.iter().copied())
     }
 
-    /// The root mean square of the bearings' distances from their mean, in the camera where that is less.
-    pub fn spread(&self) -> f64 {
-        let spread = |bearings: &[Vector]| {
-            let mean = scaled(bearings.iter().copied().fold([0.0; 3], plus), 1.0 / bearings.len() as f64);
-            (bearings.iter().map(|&own| dot(minus(own, mean), minus(own, mean))).sum::<f64>() / bearings.len() as f64)
-                .sqrt()
-        };
-        spread(self.first).min(spread(self.second))
-    }
-
-    /// A point that stands in several of the matches counts once.
+    /// The number of inliers. A point that stands in several of the matches counts once.
     fn distinct(&self, errors: &[f64], threshold: f64) -> usize {
         let count = |bearings: &[Vector]| {
             let inliers = bearings.iter().zip(errors).filter(|own| *own.1 <= threshold);
@@ -69,37 +87,42 @@ impl Evidence<'_> {
         count(self.first).min(count(self.second))
     }
 
-    /// That a wrong match is an inlier.
+    /// The probability that a wrong match is an inlier of a motion.
     fn chance(&self, motion: &Motion, threshold: f64) -> f64 {
-        let (essential, count) = (essential_of(motion), self.first.len());
+        let essential = essential_of(motion);
+        let count = self.first.len();
         let fits = |a: Vector, b: Vector| {
-            let (line, back) = (times(essential, a), times(transposed(essential), b));
+            let line = times(essential, a);
+            let back = times(transposed(essential), b);
             dot(b, line).powi(2) <= threshold * threshold * (dot(line, line) + dot(back, back))
         };
         let wrong = (1..=WRONG_PAIRINGS).flat_map(|shift| (0..count).map(move |k| (k, (k + shift) % count)));
         let fitting = wrong.filter(|&(i, j)| fits(self.first[i], self.second[j])).count();
         // Among few matches, one such fit says little.
         let seen = fitting.saturating_sub(1) as f64 / (WRONG_PAIRINGS * count) as f64;
-        seen.max(CHANCE_PER_WIDTH * threshold / self.spread())
+        seen.max(CHANCE_PER_WIDTH * threshold / self.spread)
     }
 
-    /// Whether so many inliers are more than chance gives to a model that a sample of `fitted` matches determines in `ways` ways.
-    fn is_significant(&self, inliers: usize, chance: f64, [fitted, ways]: [usize; 2]) -> bool {
-        let count = self.first.len();
-        inliers > fitted && {
-            let models = (ways as f64).ln() + log_binomial(count, fitted);
-            models + log_binomial(count - fitted, inliers - fitted) + (inliers - fitted) as f64 * chance.ln() < 0.0
+    /// Whether so many inliers are more than chance gives to any of the models of all minimal samples.
+    fn is_significant(&self, inliers: usize, chance: f64, sample: MinimalSample) -> bool {
+        if inliers <= sample.matches {
+            return false;
         }
+        let count = self.first.len();
+        let further = inliers - sample.matches;
+        let log_models = (sample.models as f64).ln() + log_binomial(count, sample.matches);
+        log_models + log_binomial(count - sample.matches, further) + further as f64 * chance.ln() < 0.0
     }
 
+    /// Whether a motion with these errors has real support.
     pub fn supports(&self, motion: &Motion, errors: &[f64], threshold: f64) -> bool {
-        self.is_significant(self.distinct(errors, threshold), self.chance(motion, threshold), [FREEDOMS, 10])
+        self.is_significant(self.distinct(errors, threshold), self.chance(motion, threshold), MOTION_SAMPLE)
     }
 
     /// The same for a rotation alone, which a wrong match must fit in two directions.
     pub fn supports_rotation(&self, errors: &[f64], threshold: f64) -> bool {
         let width = PARALLAX * threshold;
-        self.is_significant(self.distinct(errors, width), (width / self.spread()).powi(2), [2, 1])
+        self.is_significant(self.distinct(errors, width), (width / self.spread).powi(2), ROTATION_SAMPLE)
     }
 
     /// The errors of a rotation alone, on the scale of Sampson's.
@@ -111,7 +134,9 @@ impl Evidence<'_> {
     pub fn fit_rotation(&self, mut rotation: Rotation, errors: &[f64], threshold: f64) -> Rotation {
         let inliers = self.pairs().zip(errors).filter(|own| *own.1 <= threshold).map(|own| own.0).take(FITTED_MATCHES);
         for _ in 0..FITTING_STEPS {
-            let (mut matrix, mut pull) = ([[0.0; 3]; 3], [0.0; 3]);
+            // The normal equations `matrix turn = pull` of a Gauss-Newton step.
+            let mut matrix = [[0.0; 3]; 3];
+            let mut pull = [0.0; 3];
             for (turned, b) in inliers.clone().map(|(a, b)| (times(rotation, a), b)) {
                 let weight = 1.0 / (1.0 + (length(minus(turned, b)) / (PARALLAX * threshold)).powi(2));
                 pull = moved(pull, weight, cross(turned, b));
@@ -120,11 +145,9 @@ impl Evidence<'_> {
                     matrix[i][i] += weight;
                 }
             }
-            let turn = scaled(times(cofactors(matrix), pull), dot(matrix[0], cofactors(matrix)[0]).recip());
+            let turn = scaled(times(cofactors(matrix), pull), determinant(matrix).recip());
             if length(turn).is_finite() {
-                rotation = (Motion { rotation: rotation_of(2.0, turn), shift: [0.0; 3] }
-                    * Motion { rotation, shift: [0.0; 3] })
-                .rotation;
+                rotation = (Motion::rotating(small_rotation(turn)) * Motion::rotating(rotation)).rotation;
             }
         }
         rotation
@@ -133,11 +156,13 @@ impl Evidence<'_> {
     /// Whether the matches that a rotation alone does not explain fit a motion more often than by chance. The translation of a
     /// camera that only turned is noise, or is taken from two wrong matches.
     pub fn shows_translation(&self, motion: &Motion, rotation: Rotation, errors: &[f64], threshold: f64) -> bool {
-        let (least_chance, mut moving, mut inliers, mut expected) =
-            (self.chance(motion, threshold), 0.0f64, 0.0f64, 0.0);
-        for (distance, &error) in
-            self.errors_of(rotation).into_iter().zip(errors).filter(|own| own.0 > PARALLAX * threshold)
-        {
+        let least_chance = self.chance(motion, threshold);
+        // The matches that show parallax, the inliers among them, and the inliers that chance would give.
+        let mut moving = 0.0f64;
+        let mut inliers = 0.0f64;
+        let mut expected = 0.0;
+        let distances = self.errors_of(rotation).into_iter();
+        for (distance, &error) in distances.zip(errors).filter(|&(distance, _)| distance > PARALLAX * threshold) {
             moving += 1.0;
             inliers += f64::from(error <= threshold);
             // It fits if it has moved in about the direction of its epipolar line.
@@ -152,8 +177,10 @@ impl Evidence<'_> {
     pub fn find_rotation(&self, threshold: f64, random: &mut Random) -> Option<Rotation> {
         let frame = |a: Vector, b: Vector| [a, unit(cross(a, b)), cross(a, unit(cross(a, b)))];
         let mut sample = || {
-            let (i, j) = (random.below(self.first.len()), random.below(self.first.len()));
-            let (from, to) = (frame(self.first[i], self.first[j]), frame(self.second[i], self.second[j]));
+            let i = random.below(self.first.len());
+            let j = random.below(self.first.len());
+            let from = frame(self.first[i], self.first[j]);
+            let to = frame(self.second[i], self.second[j]);
             transposed(to).map(|row| times(transposed(from), row))
         };
         let inliers = |rotation: &Rotation| {
