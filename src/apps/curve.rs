@@ -1,4 +1,6 @@
 //! A curve of solutions of a mechanism, as points in the space of its angles.
+//!
+//! It is traced by secant steps: each goes on along the last chord, and the caller's corrector brings it back to the curve.
 
 use super::geometry::{are_within, wrapped};
 use crate::base::number::norm;
@@ -8,15 +10,17 @@ use std::array::from_fn;
 /// The steps of a trace, in radians. It ends where it cannot take the shortest.
 const LONGEST_STEP: f64 = 0.7;
 const SHORTEST_STEP: f64 = 2e-3;
-/// A step is taken if the point that it aims at is off the curve by at most this share of it. Below half of that the next is longer.
+/// A step is taken if the point that it aims at is off the curve by at most this share of its length.
 const MOST_CORRECTION: f64 = 0.4;
+/// After a step with less than half of that correction, the next is longer by this factor.
+const GROWTH: f64 = 1.5;
 /// A point is on the curve if it is within this share of a chord's length from that chord, or within this distance.
 const SAG: f64 = 0.15;
 const WIDTH: f64 = 0.02;
-/// A trace of so many points winds about on a surface.
+/// A trace ends at so many points. The solutions then form a surface, on which it could wind about for ever.
 const MOST_POINTS: usize = 150;
 
-/// Neighbouring points are close without wrapping their angles.
+/// A polygon along the curve. Its angles are not wrapped, so neighbouring points are close as they stand.
 pub struct Curve<const N: usize> {
     points: Vec<[f64; N]>,
     pub is_closed: bool,
@@ -36,7 +40,8 @@ fn is_near_chord<const N: usize>(point: &[f64; N], from: &[f64; N], to: &[f64; N
     if !are_within(point, from, 2.0 * LONGEST_STEP) {
         return false;
     }
-    let (offset, chord) = (chord(from, point), along(to, -1.0, from));
+    let offset = chord(from, point);
+    let chord = along(to, -1.0, from);
     let squared = inner(&chord, &chord);
     let share = (inner(&offset, &chord) / squared.max(f64::MIN_POSITIVE)).clamp(0.0, 1.0);
     norm(&along(&offset, -share, &chord)) <= WIDTH.max(SAG * squared.sqrt())
@@ -69,7 +74,7 @@ impl<const N: usize> Curve<N> {
             }
             let guess = along(&last, step / norm(&direction), &direction);
             let corrected = correct(guess).map(|next| (next, norm(&chord(&guess, &next)) / step));
-            let Some((next, correction)) = corrected.filter(|own| own.1 <= MOST_CORRECTION) else {
+            let Some((next, correction)) = corrected.filter(|&(_, correction)| correction <= MOST_CORRECTION) else {
                 step /= 2.0;
                 continue;
             };
@@ -82,7 +87,9 @@ impl<const N: usize> Curve<N> {
                 return;
             }
             self.points.push(next);
-            step *= if correction < MOST_CORRECTION / 2.0 { 1.5 } else { 1.0 };
+            if correction < MOST_CORRECTION / 2.0 {
+                step *= GROWTH;
+            }
         }
     }
 
@@ -90,10 +97,12 @@ impl<const N: usize> Curve<N> {
         &self.points
     }
 
+    /// Whether the trace was cut off before it closed or ended.
     pub fn is_endless(&self) -> bool {
         self.points.len() >= MOST_POINTS
     }
 
+    /// Whether a point lies on the curve.
     pub fn passes(&self, point: &[f64; N]) -> bool {
         is_near_chord(point, &self.points[0], &self.points[0])
             || self.points.windows(2).any(|own| is_near_chord(point, &own[0], &own[1]))

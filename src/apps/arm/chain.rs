@@ -20,6 +20,7 @@ pub struct Chain {
     pub unit: f64,
 }
 
+/// The motion of a joint: a turn about z.
 pub fn joint(angle: f64) -> Motion {
     Motion::turn(2, angle)
 }
@@ -28,7 +29,8 @@ impl Chain {
     /// Takes a frame along each axis and then that of the tool, with all joints at zero.
     pub fn new(mut frames: [Motion; 7]) -> Result<Self> {
         for k in (0..6).rev() {
-            let (origin, axis) = (frames[k].shift, frames[k].z_axis());
+            let origin = frames[k].shift;
+            let axis = frames[k].z_axis();
             frames[k].shift = moved(origin, dot(minus(frames[k + 1].shift, origin), axis), axis);
         }
         let steps: [_; 6] = from_fn(|k| minus(frames[k + 1].shift, frames[k].shift));
@@ -36,23 +38,24 @@ impl Chain {
         ensure!(total.is_finite(), NotFinite, "the lengths of the links overflow");
         let unit = if total.is_normal() { total } else { 1.0 };
         let link = |k: usize| {
-            let back = Motion { shift: [0.0; 3], ..frames[k] }.inverse();
+            let back = Motion::rotating(frames[k].rotation).inverse();
             back * Motion { shift: scaled(steps[k], unit.recip()), ..frames[k + 1] }
         };
         Ok(Self { base: frames[0], links: from_fn(link), unit })
     }
 
-    /// A pose of the tool, as the first joint sees it.
+    /// A pose of the tool as the first joint sees it, in the chain's unit of length.
     pub fn target(&self, pose: &Motion) -> Motion {
         let shift = scaled(minus(pose.shift, self.base.shift), self.unit.recip());
-        Motion { shift: [0.0; 3], ..self.base }.inverse() * Motion { shift, ..*pose }
+        Motion::rotating(self.base.rotation).inverse() * Motion { shift, ..*pose }
     }
 
-    /// The other way.
+    /// The inverse of [`Self::target`].
     pub fn pose(&self, target: &Motion) -> Motion {
         self.base * Motion { shift: scaled(target.shift, self.unit), ..*target }
     }
 
+    /// Whether the target is no farther away than all links laid end to end.
     pub fn may_reach(&self, target: &Motion, tolerance: f64) -> bool {
         length(target.shift) <= 1.0 + tolerance
     }
@@ -70,6 +73,7 @@ impl Chain {
         self.frames(angles)[6]
     }
 
+    /// The loop whose last link leads on from the tool at the target back to the first joint.
     pub fn closed_by(&self, target: &Motion) -> Loop {
         let mut links = self.links;
         links[5] = links[5] * target.inverse();
@@ -102,7 +106,7 @@ impl Way {
         self.link_at(place) == 5
     }
 
-    /// Backwards, the loop is `Z(-q6) L5⁻¹ Z(-q5) L4⁻¹ ...`.
+    /// The links in their order along this way. Backwards, the loop is `Z(-q6) L5⁻¹ Z(-q5) L4⁻¹ ...`.
     pub fn links(self, links: &Loop) -> Loop {
         from_fn(
             |place| if self.is_backwards { links[self.link_at(place)].inverse() } else { links[self.link_at(place)] },

@@ -18,21 +18,28 @@ const SINGULAR: f64 = 1e6;
 const LEAST_DAMPING: f64 = 1e-9;
 /// A step is idle unless it lowers the least error so far to this share.
 const PROGRESS: f64 = 0.8;
-/// The square of a cautious damping starts as this share of the error. It changes by these factors after a success and a failure.
+/// The square of a cautious damping starts as this share of the error.
 const FIRST_CAUTION: f64 = 1e-2;
-const CAUTION_FACTORS: [f64; 2] = [0.25, 64.0];
+/// That share changes by these factors, after a step that lowered the error and after one that did not.
+const CAUTION_AFTER_SUCCESS: f64 = 0.25;
+const CAUTION_AFTER_FAILURE: f64 = 64.0;
+/// An approximate solution is located to this multiple of the root of its error.
+const RADIUS_PER_ROOT: f64 = 3.0;
+/// An exact one is located to this multiple of its error times its condition.
+const RADIUS_PER_ERROR: f64 = 100.0;
 /// A solution of high multiplicity is located only to about this, in radians.
 const SINGULAR_RADIUS: f64 = 1e-2;
 
+/// The kind of steps that a descent takes.
 #[derive(Clone, Copy, PartialEq)]
 pub enum Steps {
     /// They may raise the error on their way: in the curved valley near a singularity, steps that must lower it only crawl.
     Bold,
-    /// The same, but only as many as a good start takes to a regular solution.
+    /// Bold steps, but only as many as a good start takes to a regular solution.
     Brief,
-    /// The same, but so many that they get along a long, curved valley, as where an arm nearly has a family.
+    /// Bold steps, but so many that they get along a long, curved valley, as where an arm nearly has a family.
     Patient,
-    /// Levenberg-Marquardt's, which never do, and so stay near their start.
+    /// Levenberg-Marquardt's, which never raise the error, and so stay near their start.
     Cautious,
 }
 
@@ -48,6 +55,7 @@ impl Steps {
     }
 }
 
+/// Where a descent should take the tool, and by which steps.
 #[derive(Clone, Copy)]
 pub struct Descent<'a> {
     pub chain: &'a Chain,
@@ -63,7 +71,7 @@ pub struct Descent<'a> {
 #[derive(Clone, Copy, Debug)]
 pub struct Landing {
     pub angles: Angles,
-    /// The root of the sum of the squares of the next two.
+    /// The root of the sum of the squares of the errors in position and in rotation.
     pub error: f64,
     pub position_error: f64,
     pub rotation_error: f64,
@@ -83,9 +91,9 @@ impl Landing {
     pub fn is_same(&self, other: &Self) -> bool {
         let radius = |own: &Self| {
             if own.error > SOLVED {
-                3.0 * own.error.sqrt()
+                RADIUS_PER_ROOT * own.error.sqrt()
             } else {
-                100.0 * own.error.max(EXACT) * own.condition.min(SINGULAR)
+                RADIUS_PER_ERROR * own.error.max(EXACT) * own.condition.min(SINGULAR)
             }
         };
         let least = if self.is_singular() && other.is_singular() { SINGULAR_RADIUS } else { 0.0 };
@@ -94,35 +102,41 @@ impl Landing {
 }
 
 /// The tool's errors in position and attitude at some angles, and their derivatives.
-struct Linearised<L> {
-    /// One for each joint, and last the errors.
+struct LeastSquares<L> {
+    /// The Jacobian's column for each joint, and last the errors.
     columns: [[L; 6]; 7],
-    /// That of the QR factors of the columns below a damping, with the reciprocals of its diagonal.
+    /// The factor R of those columns, stacked with the damping times the identity. Its diagonal holds the reciprocals.
     triangle: [[L; 7]; 6],
 }
 
-impl<L: Lanes> Linearised<L> {
+impl<L: Lanes> LeastSquares<L> {
     /// Fills in the columns, and returns the error.
     #[inline(always)]
     fn evaluate(&mut self, descent: &Descent, angles: &[L; 6]) -> L {
         let mut frame = Motion::IDENTITY.splat::<L>();
         for k in 0..6 {
             let (cos, sin) = cos_and_sin(angles[k]);
-            let (origin, axis) = (frame.shift, if descent.is_held[k] { [L::zero(); 3] } else { frame.z_axis() });
+            let origin = frame.shift;
+            let axis = if descent.is_held[k] { [L::zero(); 3] } else { frame.z_axis() };
             self.columns[k] = [origin[0], origin[1], origin[2], axis[0], axis[1], axis[2]];
             frame = frame.turned(Turn { cos, sin }) * descent.chain.links[k].splat();
         }
         for column in &mut self.columns[..6] {
-            let (origin, axis) = ([column[0], column[1], column[2]], [column[3], column[4], column[5]]);
+            let origin = [column[0], column[1], column[2]];
+            let axis = [column[3], column[4], column[5]];
             [column[0], column[1], column[2]] = cross(axis, minus(frame.shift, origin));
         }
         let target = descent.target.splat::<L>();
-        let (own, wanted, half) = (transposed(frame.rotation), transposed(target.rotation), L::splat(0.5));
+        let own = transposed(frame.rotation);
+        let wanted = transposed(target.rotation);
+        let half = L::splat(0.5);
+        // The rotation between the two attitudes, as its axis times the sine of its angle, and as the cosine.
         let sine =
             scaled(plus(plus(cross(wanted[0], own[0]), cross(wanted[1], own[1])), cross(wanted[2], own[2])), half);
         let cosine = (dot(wanted[0], own[0]) + dot(wanted[1], own[1]) + dot(wanted[2], own[2]) - L::one()) * half;
-        // The sine alone would vanish at an error of half a turn too.
-        let (beyond, mut turn) = ((-cosine).larger(L::zero()), sine);
+        // The sine alone would vanish at an error of half a turn too, so past a quarter turn the cosine adds to it.
+        let beyond = (-cosine).larger(L::zero());
+        let mut turn = sine;
         if L::zero().below(beyond).any() {
             turn = scaled(sine, L::one() + beyond / length(sine).larger(L::splat(f64::EPSILON)));
         }
@@ -153,6 +167,7 @@ impl<L: Lanes> Linearised<L> {
         }
     }
 
+    /// The damped least-squares step, by back substitution in the triangle.
     #[inline(always)]
     fn step(&self) -> [L; 6] {
         let mut step = [L::zero(); 6];
@@ -170,7 +185,8 @@ impl<L: Lanes> Linearised<L> {
     #[inline(always)]
     fn weakest(&self) -> (L, [L; 6]) {
         let triangle = &self.triangle;
-        let (mut most, mut weakest) = (L::zero(), [L::zero(); 6]);
+        let mut most = L::zero();
+        let mut weakest = [L::zero(); 6];
         for j in 0..6 {
             let mut column = [L::zero(); 6];
             column[j] = triangle[j][j];
@@ -194,9 +210,13 @@ impl<L: Lanes> Linearised<L> {
 
 /// Takes each lane to the point of least error that it comes by, and leaves `at` evaluated there. Returns that error.
 #[inline(always)]
-fn minimise<L: Lanes>(descent: &Descent, angles: &mut [L; 6], at: &mut Linearised<L>) -> L {
-    let (mut best, mut least, mut steps) = (*angles, L::splat(f64::MAX), 0);
-    let (mut open, mut idle, mut caution) = (L::everywhere(true), L::zero(), L::splat(FIRST_CAUTION));
+fn minimise<L: Lanes>(descent: &Descent, angles: &mut [L; 6], at: &mut LeastSquares<L>) -> L {
+    let mut best = *angles;
+    let mut least = L::splat(f64::MAX);
+    let mut steps = 0;
+    let mut open = L::everywhere(true);
+    let mut idle = L::zero();
+    let mut caution = L::splat(FIRST_CAUTION);
     let (most_steps, most_idle) = descent.steps.limits();
     loop {
         let error = at.evaluate(descent, angles);
@@ -209,10 +229,12 @@ fn minimise<L: Lanes>(descent: &Descent, angles: &mut [L; 6], at: &mut Linearise
         if !(open | !is_best).any() {
             return least;
         }
-        let (mut goes_on, mut damping) = (open, error);
+        let mut goes_on = open;
+        let mut damping = error;
         if descent.steps == Steps::Cautious {
-            caution = caution * L::blend(is_best, L::splat(CAUTION_FACTORS[0]), L::splat(CAUTION_FACTORS[1]));
-            (goes_on, damping) = (open & is_best, (caution * error).root());
+            caution = caution * L::blend(is_best, L::splat(CAUTION_AFTER_SUCCESS), L::splat(CAUTION_AFTER_FAILURE));
+            goes_on = open & is_best;
+            damping = (caution * error).root();
         }
         at.factor(damping.larger(L::splat(LEAST_DAMPING)), descent.is_held);
         for (k, step) in at.step().into_iter().enumerate() {
@@ -224,8 +246,8 @@ fn minimise<L: Lanes>(descent: &Descent, angles: &mut [L; 6], at: &mut Linearise
 }
 
 #[inline(always)]
-fn room<L: Lanes>() -> Linearised<L> {
-    Linearised { columns: [[L::zero(); 6]; 7], triangle: [[L::zero(); 7]; 6] }
+fn room<L: Lanes>() -> LeastSquares<L> {
+    LeastSquares { columns: [[L::zero(); 6]; 7], triangle: [[L::zero(); 7]; 6] }
 }
 
 /// One start at a time. These run on plain doubles: with AVX2 the compiler gives them an instruction that Valgrind 3.19 lacks.
@@ -245,14 +267,16 @@ impl Descent<'_> {
 /// Appends the landing of each start. There is at most one for each lane.
 pub fn descend<L: Lanes>(descent: &Descent, starts: &[Angles], landings: &mut Vec<Landing>) {
     compiled!(L, {
-        let (mut angles, mut at) = ([L::zero(); 6], room());
+        let mut angles = [L::zero(); 6];
+        let mut at = room();
         for (k, angle) in angles.iter_mut().enumerate() {
             // Spare lanes repeat the last start.
             *angle = L::from_fn(|lane| starts[lane.min(starts.len() - 1)][k]);
         }
         let error = minimise(descent, &mut angles, &mut at);
         let [x, y, z, roll, pitch, yaw] = at.columns[6];
-        let (position, rotation) = (length([x, y, z]), length([roll, pitch, yaw]));
+        let position = length([x, y, z]);
+        let rotation = length([roll, pitch, yaw]);
         at.factor(L::splat(LEAST_DAMPING), descent.is_held);
         let (condition, weakest) = at.weakest();
         for lane in 0..starts.len() {

@@ -16,13 +16,17 @@ use crate::linalg::lanes::reflector::{make_reflector, reflect_strip};
 use crate::linalg::matrix::Matrix;
 use std::array::from_fn;
 
+/// The functions of the sixth axis: the coordinates of four vectors, and two scalars.
 const FUNCTIONS: usize = 14;
 /// Those that joint 3 leaves as they are: the z of each vector, and the two scalars.
 const UNTURNED: [usize; 6] = [2, 5, 8, 11, 12, 13];
+/// One equation for each function, and the six that are free of t once more, times t.
 const EQUATIONS: usize = 20;
-/// The terms `(1, cos, sin) ⊗ (1, cos, sin)` of joints 1 and 2, without the first; and `(1, u, u²) ⊗ (1, v, v²)`.
+/// The far terms are `(1, cos, sin) ⊗ (1, cos, sin)` of joints 1 and 2, without the constant.
 const FAR: usize = 8;
+/// The near terms are `(1, u, u²) ⊗ (1, v, v²)`.
 const NEAR: usize = 9;
+/// The order of the pencil.
 const ORDER: usize = 16;
 /// Past this, the eigenvalues may have lost solutions.
 const WORST_CONDITION: f64 = 1e8;
@@ -42,6 +46,7 @@ pub struct Proposal {
 }
 
 impl Proposal {
+    /// An empty proposal, which will take the eigenvalues within `margin` of the real axis.
     pub fn within(margin: f64) -> Self {
         Self {
             margin,
@@ -62,17 +67,18 @@ impl Proposal {
 }
 
 /// A line, as a point and a direction.
-type Axis<L> = (Vector<L>, Vector<L>);
+type Line<L> = (Vector<L>, Vector<L>);
 
 #[inline(always)]
-fn carried<L: Lanes>(link: &Motion<L>, turn: Turn<L>, (point, direction): Axis<L>) -> Axis<L> {
+fn carried<L: Lanes>(link: &Motion<L>, turn: Turn<L>, (point, direction): Line<L>) -> Line<L> {
     (link.apply(turn.apply(point)), times(link.rotation, turn.apply(direction)))
 }
 
 /// The functions of `outer Z inner Z start`'s axis at each pair of samples.
 #[inline(always)]
 fn sampled<L: Lanes>([outer, inner, start]: [Motion<L>; 3], is_backwards: bool) -> [[L; 9]; FUNCTIONS] {
-    let (mut turns, mut table) = (Turn::<L>::samples(), [[L::zero(); 9]; FUNCTIONS]);
+    let mut turns = Turn::<L>::samples();
+    let mut table = [[L::zero(); 9]; FUNCTIONS];
     if is_backwards {
         turns[1] = turns[1].back();
     }
@@ -80,7 +86,9 @@ fn sampled<L: Lanes>([outer, inner, start]: [Motion<L>; 3], is_backwards: bool) 
         let middle = carried(&inner, turns[i], (start.shift, start.z_axis()));
         for j in 0..3 {
             let (p, l) = carried(&outer, turns[j], middle);
-            let (square, along) = (dot(p, p), dot(p, l));
+            // Raghavan and Roth's p, l, p × l, (p·p) l - 2 (p·l) p, p·p and p·l.
+            let square = dot(p, p);
+            let along = dot(p, l);
             let vectors =
                 [p, l, cross(p, l), moved(scaled(l, square), -(along + along), p), [square, along, L::zero()]];
             for (row, &value) in table.iter_mut().zip(vectors.as_flattened()) {
@@ -92,12 +100,12 @@ fn sampled<L: Lanes>([outer, inner, start]: [Motion<L>; 3], is_backwards: bool) 
 }
 
 /// Equations whose first block of columns is made a triangle by reflectors.
-struct Rows<L, const ROWS: usize, const LEFT: usize, const RIGHT: usize> {
+struct BlockSystem<L, const ROWS: usize, const LEFT: usize, const RIGHT: usize> {
     left: [[L; LEFT]; ROWS],
     right: [[L; RIGHT]; ROWS],
 }
 
-impl<L: Lanes, const ROWS: usize, const LEFT: usize, const RIGHT: usize> Rows<L, ROWS, LEFT, RIGHT> {
+impl<L: Lanes, const ROWS: usize, const LEFT: usize, const RIGHT: usize> BlockSystem<L, ROWS, LEFT, RIGHT> {
     #[inline(always)]
     fn zero() -> Self {
         Self { left: [[L::zero(); LEFT]; ROWS], right: [[L::zero(); RIGHT]; ROWS] }
@@ -106,7 +114,9 @@ impl<L: Lanes, const ROWS: usize, const LEFT: usize, const RIGHT: usize> Rows<L,
     /// Leaves the reciprocals of the pivots on the diagonal, and returns the ratio of the largest pivot to the smallest.
     #[inline(always)]
     fn triangulate(&mut self) -> L {
-        let (mut pivots, mut reciprocals, mut v) = ([L::zero(); LEFT], [L::zero(); LEFT], [L::zero(); ROWS]);
+        let mut pivots = [L::zero(); LEFT];
+        let mut reciprocals = [L::zero(); LEFT];
+        let mut v = [L::zero(); ROWS];
         for k in 0..LEFT {
             for i in k..ROWS {
                 v[i] = self.left[i][k];
@@ -114,7 +124,8 @@ impl<L: Lanes, const ROWS: usize, const LEFT: usize, const RIGHT: usize> Rows<L,
             let (scale, pivot) = make_reflector(&mut v[k..]);
             reflect_strip(&v[k..], scale, &mut self.left[k..]);
             reflect_strip(&v[k..], scale, &mut self.right[k..]);
-            (pivots[k], reciprocals[k]) = (pivot, pivot.inverse());
+            pivots[k] = pivot;
+            reciprocals[k] = pivot.inverse();
             self.left[k][k] = reciprocals[k];
         }
         largest(&pivots) * largest(&reciprocals)
@@ -138,7 +149,7 @@ impl<L: Lanes, const ROWS: usize, const LEFT: usize, const RIGHT: usize> Rows<L,
 }
 
 /// On the left the far terms times t, and the far terms. On the right the near terms, and those times t.
-type Equations<L> = Rows<L, EQUATIONS, { 2 * FAR }, { 2 * NEAR }>;
+type Equations<L> = BlockSystem<L, EQUATIONS, { 2 * FAR }, { 2 * NEAR }>;
 
 impl<L: Lanes> Equations<L> {
     /// Gives a row one function of the far side and of the near one, each with a sign.
@@ -156,6 +167,7 @@ impl<L: Lanes> Equations<L> {
     }
 }
 
+/// The twenty equations of a loop.
 #[inline(always)]
 fn equations<L: Lanes>(links: &[Motion<L>; 6]) -> Equations<L> {
     let mut far = sampled([links[1].inverse(), links[0].inverse(), links[5].inverse()], true);
@@ -171,7 +183,8 @@ fn equations<L: Lanes>(links: &[Motion<L>; 6]) -> Equations<L> {
     }
     for vector in 0..4 {
         // If a turn takes n to f, then f_y - n_y = t (f_x + n_x) and n_x - f_x = t (f_y + n_y).
-        let (x, y) = ([far[3 * vector], near[3 * vector]], [far[3 * vector + 1], near[3 * vector + 1]]);
+        let x = [far[3 * vector], near[3 * vector]];
+        let y = [far[3 * vector + 1], near[3 * vector + 1]];
         let row = 2 * (UNTURNED.len() + vector);
         rows.put(row, 0, y, [-1.0, 1.0]);
         rows.put(row, 1, x, [1.0, 1.0]);
@@ -184,12 +197,15 @@ fn equations<L: Lanes>(links: &[Motion<L>; 6]) -> Equations<L> {
 /// The matrix whose eigenvalues are t, and whose eigenvectors are `(1, v, v², v³) ⊗ (1, u, u², u³)`. Returns the condition.
 #[inline(always)]
 fn action<L: Lanes>(equations: &Equations<L>, matrix: &mut Matrix<L>) -> L {
-    let mut pencil = Rows::<L, ORDER, ORDER, ORDER>::zero();
+    let mut pencil = BlockSystem::<L, ORDER, ORDER, ORDER>::zero();
     for row in 0..ORDER {
-        let (terms, shift) = (&equations.right[2 * FAR + row % 4], [0, 1, 4, 5][row / 4]);
+        // One of the four equations that are free of the far terms, times 1, u, v or uv.
+        let terms = &equations.right[2 * FAR + row % 4];
+        let shift = [0, 1, 4, 5][row / 4];
         for k in 0..NEAR {
             let column = 4 * (k / 3) + k % 3 + shift;
-            (pencil.right[row][column], pencil.left[row][column]) = (terms[k], terms[NEAR + k]);
+            pencil.right[row][column] = terms[k];
+            pencil.left[row][column] = terms[NEAR + k];
         }
     }
     let condition = pencil.triangulate();
@@ -203,7 +219,8 @@ fn action<L: Lanes>(equations: &Equations<L>, matrix: &mut Matrix<L>) -> L {
     condition
 }
 
-/// The squared cosine, the product, and the squared sine of half an angle, from monomials that its tangent takes `stride` further.
+/// `[cos², cos sin, sin²]` of half a joint's angle, from an eigenvector. Entries that are `stride` apart differ by one
+/// factor of its tangent, and summing over all such pairs keeps the result accurate however large that is.
 #[inline(always)]
 fn half_angle<L: Lanes>(vector: &[L], stride: usize) -> Vector<L> {
     let mut sums = [L::zero(); 3];
@@ -221,7 +238,8 @@ fn half_angle<L: Lanes>(vector: &[L], stride: usize) -> Vector<L> {
 /// All six angles, from an eigenvalue and its vector.
 #[inline(always)]
 fn recover<L: Lanes>(links: &[Motion<L>; 6], equations: &Equations<L>, t: L, vector: &[L]) -> [L; 6] {
-    let (fourth, fifth) = (half_angle(vector, 1), half_angle(vector, 4));
+    let fourth = half_angle(vector, 1);
+    let fifth = half_angle(vector, 4);
     // The cosine and the sine of joint 1, and those of joint 2.
     let mut far = [L::zero(); 4];
     for (term, place) in far.iter_mut().zip([2, 5, 0, 1]) {
@@ -237,7 +255,9 @@ fn recover<L: Lanes>(links: &[Motion<L>; 6], equations: &Equations<L>, t: L, vec
         Turn::towards(fourth[0] - fourth[2], fourth[1] + fourth[1]),
         Turn::towards(fifth[0] - fifth[2], fifth[1] + fifth[1]),
     ];
-    let (mut angles, mut rest) = ([L::zero(); 6], links[5]);
+    // The sixth joint is the turn that closes the loop.
+    let mut angles = [L::zero(); 6];
+    let mut rest = links[5];
     for k in 0..5 {
         angles[k] = angle(turns[k].cos, turns[k].sin);
         rest = rest.turned(turns[k]) * links[k];
@@ -246,16 +266,25 @@ fn recover<L: Lanes>(links: &[Motion<L>; 6], equations: &Equations<L>, t: L, vec
     angles
 }
 
-pub struct Elimination<L: Lanes> {
+/// A value of t from which a start is recovered.
+#[derive(Clone, Copy)]
+struct Tangent {
+    value: f64,
+    /// Whether it is a real eigenvalue itself, and does not just lie next to a complex pair.
+    is_real: bool,
+}
+
+/// The workspace for one loop in each lane.
+pub struct LoopSolver<L: Lanes> {
     form: Hessenberg<L>,
     work: Matrix<L>,
     values: Vec<Pair<L>>,
     vector: Vec<L>,
-    /// For each lane, the tangents to follow, and whether each is an eigenvalue itself.
-    tangents: Vec<Vec<(f64, bool)>>,
+    /// The tangents to follow in each lane.
+    tangents: Vec<Vec<Tangent>>,
 }
 
-impl<L: Lanes> Elimination<L> {
+impl<L: Lanes> LoopSolver<L> {
     pub fn new() -> Self {
         let (form, work, values, vector) = Default::default();
         Self { form, work, values, vector, tangents: vec![Vec::new(); L::WIDTH] }
@@ -267,13 +296,13 @@ impl<L: Lanes> Elimination<L> {
             tangents.clear();
             let Some(proposal) = proposals.get_mut(lane) else { continue };
             for (re, im) in self.values.iter().map(|value| (value.re.lane(lane), value.im.lane(lane))) {
-                // That of the angle, to first order.
+                // The imaginary part of the angle `2 atan t`, to first order.
                 let imaginary = 2.0 * im.abs() / (1.0 + re * re + im * im);
                 if im != 0.0 {
                     proposal.least_imaginary = proposal.least_imaginary.min(imaginary);
                 }
                 if imaginary <= proposal.margin {
-                    tangents.push((re + im, im == 0.0));
+                    tangents.push(Tangent { value: re + im, is_real: im == 0.0 });
                 }
             }
         }
@@ -301,7 +330,7 @@ impl<L: Lanes> Elimination<L> {
                 proposal.condition = condition.lane(lane);
             }
             for round in 0..self.tangents.iter().map(Vec::len).max().unwrap_or(0) {
-                let t = L::from_fn(|lane| self.tangents[lane].get(round).map_or(0.0, |own| own.0));
+                let t = L::from_fn(|lane| self.tangents[lane].get(round).map_or(0.0, |own| own.value));
                 self.form.eigenvector(t, &mut self.vector);
                 let scale = largest(&self.vector).inverse();
                 for entry in &mut self.vector {
@@ -309,7 +338,7 @@ impl<L: Lanes> Elimination<L> {
                 }
                 let angles = recover(&links, &equations, t, &self.vector);
                 for (lane, proposal) in proposals.iter_mut().enumerate() {
-                    if let Some(&(_, is_real)) = self.tangents[lane].get(round) {
+                    if let Some(&Tangent { is_real, .. }) = self.tangents[lane].get(round) {
                         let starts = if is_real { &mut proposal.real } else { &mut proposal.nearly_real };
                         starts.push(from_fn(|k| angles[k].lane(lane)));
                     }

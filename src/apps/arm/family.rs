@@ -12,38 +12,41 @@ use crate::apps::geometry::{are_within, wrapped};
 use crate::linalg::matrix::inner;
 use std::array::from_fn;
 
-/// Axes may be in line if they are within this multiple of the tolerance, or within what a singular solution is located to.
+/// Axes may be in line if they are within this multiple of the tolerance.
 const GAP_PER_TOLERANCE: f64 = 10.0;
+/// A singular solution is located no better than this, so axes this close may always be in line.
 const LEAST_GAP: f64 = 1e-6;
 /// A turn by this much leaves any special point of a family, such as one where it crosses another.
 const GENERIC_TURN: f64 = 1.9;
-/// The step that looks for a curve, in radians. A curve goes on if a descent from there ends at least this share of it away.
+/// The step that looks for a curve, in radians.
 const PROBE: f64 = 0.25;
+/// There is a curve if a descent from there ends at least this share of the step away, instead of falling back.
 const GONE_ON: f64 = 0.25;
 /// A descent to this error already shows whether it falls back to a double solution.
 const PROBE_ERROR: f64 = 1e-5;
 /// On a curve the condition is at least this over the root of the tolerance.
 const CURVE_CONDITION: f64 = 1e-2;
-/// A joint that moves less than this in that step stays still on the whole curve.
+/// A joint that moves less than this in the probing step stays still on the whole curve.
 const STILL: f64 = 1e-5;
 /// A curve is traced with this error, which is enough to tell its points from others.
 const TRACING_ERROR: f64 = 1e-3;
-/// The slide to the best member ends at this slope, at a step this short, or after so many. All are in radians.
+/// The slide to the best member ends where the slope of the distance is at most this.
 const LEVEL: f64 = 1e-7;
+/// It also ends at a step this short, in radians, or after so many steps.
 const SETTLED: f64 = 1e-9;
 const MOST_SLIDES: usize = 80;
-/// Between two points of a trace, a cost may fall by this much more.
+/// Between two points of a trace, the cost may be this much lower than at either.
 const BETWEEN_POINTS: f64 = 0.3;
 /// The step over which the slope of a cost is taken.
 const NUDGE: f64 = 1e-5;
-/// The curve's bends change the second derivative of the distance, which is 1 on a straight one. It is taken to stay above this.
+/// The second derivative of the distance is 1 on a straight curve, and bends change it. It is taken to stay above this.
 const FLATTEST: f64 = 0.05;
 
 pub struct Family<'a> {
-    /// Onto the family, with the joints held that the curve does not need.
+    /// Brings a point onto the family. It holds the joints that do not move along the curve.
     descent: Descent<'a>,
     coaxial: Coaxial,
-    has_lines: bool,
+    /// The singular solution that the search found.
     seed: Landing,
     /// The member from which the curve is traced.
     start: Landing,
@@ -54,19 +57,14 @@ pub struct Family<'a> {
 impl<'a> Family<'a> {
     /// `descent` must be cautious, and have the tolerance as its goal.
     pub fn through(descent: Descent<'a>, seed: Landing) -> Self {
-        let mut family = Self {
-            descent,
-            coaxial: Coaxial::NONE,
-            has_lines: false,
-            seed,
-            start: seed,
-            curve: Curve::point(seed.angles),
-        };
+        let mut family =
+            Self { descent, coaxial: Coaxial::none(), seed, start: seed, curve: Curve::point(seed.angles) };
         family.start = family.leave_along_lines().unwrap_or(seed);
         family.curve = family.trace().unwrap_or(Curve::point(family.start.angles));
         family
     }
 
+    /// The member that a descent from these angles reaches, if any.
     fn member(&self, angles: Angles) -> Option<Landing> {
         let mut landing = self.descent.land(angles);
         if landing.error > self.descent.goal {
@@ -89,8 +87,12 @@ impl<'a> Family<'a> {
             &from_fn(|k| self.seed.angles[k] + GENERIC_TURN / (1.0 + k as f64).sqrt()),
         );
         let descent = Descent { is_held: coaxial.followers(), ..self.descent };
-        let start = Some(descent.land(turned)).filter(|landing| landing.error <= descent.goal)?;
-        (self.descent, self.coaxial, self.has_lines) = (descent, coaxial, true);
+        let start = descent.land(turned);
+        if start.error > descent.goal {
+            return None;
+        }
+        self.descent = descent;
+        self.coaxial = coaxial;
         Some(start)
     }
 
@@ -104,6 +106,7 @@ impl<'a> Family<'a> {
         })
     }
 
+    /// The curve through the start, if there is one. The joints that stay still on it are held from now on.
     fn trace(&mut self) -> Option<Curve<6>> {
         let start = self.start;
         if start.condition * self.descent.goal.sqrt() < CURVE_CONDITION {
@@ -117,6 +120,7 @@ impl<'a> Family<'a> {
         Some(Curve::trace(start.angles, second, |guess| rough.correct(guess)))
     }
 
+    /// Whether a solution belongs to this family.
     pub fn holds(&self, angles: &Angles) -> bool {
         let start = self.curve.points()[0];
         let angles = self.coaxial.with_followers(*angles, &start);
@@ -127,8 +131,9 @@ impl<'a> Family<'a> {
         self.curve.passes(&angles)
     }
 
+    /// The cost of a member, once the joints on each line share their angle in the best way.
     fn cost(&self, angles: Angles, preference: &Preference) -> Cost {
-        preference.cost(&if self.has_lines { self.coaxial.preferred(angles, preference) } else { angles })
+        preference.cost(&if self.coaxial.is_none() { angles } else { self.coaxial.preferred(angles, preference) })
     }
 
     /// The slope, along a direction, of the part of the cost that counts at a member.
@@ -140,8 +145,12 @@ impl<'a> Family<'a> {
 
     /// Slides along the curve for as long as the cost falls, by the secant method on its slope.
     fn slide(&self, mut best: Landing, preference: &Preference) -> Landing {
-        let (mut cost, mut tangent) = (self.cost(best.angles, preference), best.weakest);
-        let (mut slope, mut bend, mut reach) = (self.slope(&best.angles, &tangent, cost, preference), 1.0, PROBE);
+        let mut cost = self.cost(best.angles, preference);
+        let mut tangent = best.weakest;
+        let mut slope = self.slope(&best.angles, &tangent, cost, preference);
+        // The second derivative of the distance, and the longest step that is trusted.
+        let mut bend = 1.0;
+        let mut reach = PROBE;
         for _ in 0..MOST_SLIDES {
             let step = if cost.excess > 0.0 { -reach.copysign(slope) } else { (-slope / bend).clamp(-reach, reach) };
             if step.abs() <= SETTLED {
@@ -157,7 +166,9 @@ impl<'a> Family<'a> {
             tangent = next.weakest.map(|entry| entry * inner(&next.weakest, &tangent).signum());
             let next_slope = self.slope(&next.angles, &tangent, next_cost, preference);
             bend = if cost.excess > 0.0 { 1.0 } else { ((next_slope - slope) / step).max(FLATTEST) };
-            (best, cost, slope) = (next, next_cost, next_slope);
+            best = next;
+            cost = next_cost;
+            slope = next_slope;
             if cost.excess == 0.0 && slope.abs() <= LEVEL {
                 break;
             }
@@ -182,20 +193,23 @@ impl<'a> Family<'a> {
         (0..points.len()).filter(|&k| may_win(costs[k])).filter(is_valley).map(|k| points[k]).collect()
     }
 
-    /// It is past the limits only if all members are.
+    /// The member of least cost. It is past the limits only if all members are.
     pub fn preferred(&self, preference: &Preference) -> Landing {
-        let mut members = vec![self.start];
-        if self.curve.points().len() > 1 {
+        let members = if self.curve.points().len() > 1 {
             let slid = |point| Some(self.slide(self.member(point)?, preference));
-            members = self.valleys(preference).into_iter().filter_map(slid).collect();
-        }
-        let shared = |own: Landing| {
-            if self.has_lines { self.member(self.coaxial.preferred(own.angles, preference)) } else { Some(own) }
+            self.valleys(preference).into_iter().filter_map(slid).collect()
+        } else {
+            vec![self.start]
         };
-        let is_better = |own: &Landing, best: &Landing| preference.cost(&own.angles) < preference.cost(&best.angles);
-        members
-            .into_iter()
-            .filter_map(shared)
-            .fold(self.seed, |best, own| if is_better(&own, &best) { own } else { best })
+        let shared = |own: Landing| {
+            if self.coaxial.is_none() { Some(own) } else { self.member(self.coaxial.preferred(own.angles, preference)) }
+        };
+        let mut best = self.seed;
+        for member in members.into_iter().filter_map(shared) {
+            if preference.cost(&member.angles) < preference.cost(&best.angles) {
+                best = member;
+            }
+        }
+        best
     }
 }

@@ -1,31 +1,32 @@
 //! The arm's arithmetic on one instruction set, behind an interface that names no lanes.
 
 use super::chain::{Angles, Loop};
-use super::closed_form::{BRANCHES, Branch, Choice, ClosedForm};
+use super::closed_form::{BRANCHES, Branch, ClosedForm, FreeJoint};
 use super::descent::{Descent, Landing, descend};
-use super::elimination::{Elimination, Proposal};
+use super::elimination::{LoopSolver, Proposal};
 use crate::base::number::Lanes;
 use crate::linalg::lanes::{InstructionSet, LaneTask};
 
-/// So few loops are eliminated faster one by one.
+/// Up to so many loops are eliminated faster one by one than in the wide lanes.
 const MOST_SINGLES: usize = 2;
 
 pub trait Kernels: Send {
-    fn branches(&self, form: &ClosedForm, links: &Loop, choice: Choice) -> [Branch; BRANCHES];
+    /// Evaluates a closed form for one loop.
+    fn branches(&self, form: &ClosedForm, links: &Loop, free: FreeJoint) -> [Branch; BRANCHES];
     /// Fills in the proposal of each loop.
     fn propose(&mut self, loops: &[Loop], proposals: &mut [Proposal]);
     /// Appends the landing of each start.
     fn descend(&self, descent: &Descent, starts: &[Angles], landings: &mut Vec<Landing>);
 }
 
-struct InLanes<Wide: Lanes, Single: Lanes> {
-    wide: Elimination<Wide>,
-    single: Elimination<Single>,
+struct LaneKernels<Wide: Lanes, Single: Lanes> {
+    wide: LoopSolver<Wide>,
+    single: LoopSolver<Single>,
 }
 
-impl<Wide: Lanes, Single: Lanes> Kernels for InLanes<Wide, Single> {
-    fn branches(&self, form: &ClosedForm, links: &Loop, choice: Choice) -> [Branch; BRANCHES] {
-        form.solve::<Wide>(links, choice)
+impl<Wide: Lanes, Single: Lanes> Kernels for LaneKernels<Wide, Single> {
+    fn branches(&self, form: &ClosedForm, links: &Loop, free: FreeJoint) -> [Branch; BRANCHES] {
+        form.solve::<Wide>(links, free)
     }
 
     fn propose(&mut self, loops: &[Loop], proposals: &mut [Proposal]) {
@@ -52,12 +53,12 @@ impl<Wide: Lanes, Single: Lanes> Kernels for InLanes<Wide, Single> {
 }
 
 pub fn new_kernels(set: InstructionSet) -> Box<dyn Kernels> {
-    struct Create;
-    impl LaneTask for Create {
+    struct NewKernels;
+    impl LaneTask for NewKernels {
         type Output = Box<dyn Kernels>;
         fn run<Wide: Lanes, Twin: Lanes, Single: Lanes>(self) -> Self::Output {
-            Box::new(InLanes::<Wide, Single> { wide: Elimination::new(), single: Elimination::new() })
+            Box::new(LaneKernels::<Wide, Single> { wide: LoopSolver::new(), single: LoopSolver::new() })
         }
     }
-    set.dispatch(Create)
+    set.dispatch(NewKernels)
 }

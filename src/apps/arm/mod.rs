@@ -13,28 +13,29 @@ mod family;
 mod kernels;
 mod preference;
 pub mod robot;
-mod route;
 mod search;
 mod selection;
+mod strategy;
 
 use super::geometry::{Motion, length, rotation_of};
 use crate::base::error::{Result, ensure, ensure_finite, ensure_length};
 use crate::base::number::{compare_points, largest, norm};
 use crate::linalg::lanes::InstructionSet;
-use chain::{Chain, Loop};
+use chain::Chain;
+use cut::CutLoop;
 use descent::Landing;
 use elimination::Proposal;
 use kernels::{Kernels, new_kernels};
 use num_complex::Complex64;
 use preference::Preference;
 use robot::{AngleUnit, Convention, Link, Robot};
-use route::Route;
-use search::{Search, margin};
+use search::{PoseSearch, margin};
 use std::array::from_fn;
+use strategy::Strategy;
 
 /// Tolerances are shares of the arm's size, and radians. This one allows for the rounding errors of a pose in doubles.
 const LEAST_TOLERANCE: f64 = 1e-9;
-/// A pose that nothing reaches within its own rounding is allowed this.
+/// If no solution reaches a pose within its own rounding, one may miss it by this much.
 const LAST_TOLERANCE: f64 = 1e-6;
 /// The error of a rounded pose is at most so many times that of its worst entry.
 const ERRORS_PER_ROUNDING: f64 = 6.0;
@@ -44,15 +45,17 @@ const MOST_TOLERANCE: f64 = 1e-2;
 const ROUNDED_QUATERNION: f64 = 1e-2;
 /// So many radians from zero, an angle still has the digits that the least tolerance needs.
 const FARTHEST_NEAR: f64 = 1e5;
+/// No arm with six revolute joints has more isolated solutions.
 const MOST_SOLUTIONS: usize = 16;
-/// Poses whose eigenproblems are solved together.
+/// The number of poses whose eigenproblems are solved together, which fills the widest lanes.
 const TOGETHER: usize = 8;
 
 /// The pose `[rotation | position]` of a position and a unit quaternion, which is given as `[x, y, z, w]`.
 pub fn pose_from_quaternion(position: [f64; 3], quaternion: [f64; 4]) -> Result<[[f64; 4]; 3]> {
     ensure_finite(&position, "coordinate of the position")?;
     ensure_finite(&quaternion, "entry of the quaternion")?;
-    let ([x, y, z, w], length) = (quaternion, norm(&quaternion));
+    let [x, y, z, w] = quaternion;
+    let length = norm(&quaternion);
     ensure!(
         (length - 1.0).abs() <= ROUNDED_QUATERNION,
         InvalidArgument,
@@ -79,11 +82,12 @@ pub struct ArmSolution {
 /// A solver for one arm. Use one on each thread.
 pub struct Arm {
     unit: AngleUnit,
-    /// In that unit.
+    /// The lower and the upper limit of each joint, in that unit.
     limits: [[f64; 2]; 6],
     chain: Chain,
     kernels: Box<dyn Kernels>,
-    route: Route,
+    strategy: Strategy,
+    /// The tolerance that the caller has set, as a share of the arm's size.
     tolerance: Option<f64>,
 }
 
@@ -94,10 +98,12 @@ impl std::fmt::Debug for Arm {
 }
 
 /// One pose to solve.
-struct Request {
+struct PoseRequest {
     target: Motion,
-    /// The error that a solution may have, and the one that it may have if there is otherwise none.
-    tolerances: [f64; 2],
+    /// The error that a solution may have.
+    tolerance: f64,
+    /// The error that it may have if there is otherwise none.
+    last_tolerance: f64,
     near: Option<[f64; 6]>,
 }
 
@@ -115,10 +121,11 @@ impl Arm {
     /// As [`Arm::from_robot`], on given vector instructions.
     pub fn with_instruction_set(robot: &Robot, set: InstructionSet) -> Result<Self> {
         set.ensure_available()?;
-        let (chain, mut kernels) = (Chain::new(robot.frames()?)?, new_kernels(set));
+        let chain = Chain::new(robot.frames()?)?;
+        let mut kernels = new_kernels(set);
         let limits: Vec<_> = robot.free_joints().map(|joint| joint.limits).collect();
-        let route = Route::choose(kernels.as_mut(), &chain);
-        Ok(Self { unit: robot.unit, limits: from_fn(|k| limits[k]), chain, kernels, route, tolerance: None })
+        let strategy = Strategy::choose(kernels.as_mut(), &chain);
+        Ok(Self { unit: robot.unit, limits: from_fn(|k| limits[k]), chain, kernels, strategy, tolerance: None })
     }
 
     /// The length of the arm from its first axis to the tool, link by link. Tolerances in attitude are those in position over this.
@@ -139,7 +146,8 @@ impl Arm {
         Ok(())
     }
 
-    fn request(&self, pose: &[[f64; 4]; 3], near: Option<&[f64; 6]>) -> Result<Request> {
+    /// Checks the input for one pose, and derives its tolerances from how the pose is rounded.
+    fn request(&self, pose: &[[f64; 4]; 3], near: Option<&[f64; 6]>) -> Result<PoseRequest> {
         let (motion, mut rounding) = Motion::nearest(pose)?;
         if let Some(near) = near {
             ensure_finite(near, "angle to be near")?;
@@ -150,61 +158,74 @@ impl Arm {
                 "an angle to be near is past the limit of {farthest:.0}"
             );
         }
-        if pose.as_flattened().iter().all(|&entry| f64::from(entry as f32) == entry) {
+        let is_single_precision = pose.as_flattened().iter().all(|&entry| f64::from(entry as f32) == entry);
+        if is_single_precision {
             rounding = rounding.max(f64::from(f32::EPSILON) / 2.0 * (length(motion.shift) / self.size()).max(1.0));
         }
-        let own = (ERRORS_PER_ROUNDING * rounding).clamp(LEAST_TOLERANCE, MOST_TOLERANCE);
-        let tolerances = self.tolerance.map_or([own, own.max(LAST_TOLERANCE)], |given| [given; 2]);
-        Ok(Request { target: self.chain.target(&motion), tolerances, near: near.copied() })
+        let from_rounding = (ERRORS_PER_ROUNDING * rounding).clamp(LEAST_TOLERANCE, MOST_TOLERANCE);
+        Ok(PoseRequest {
+            target: self.chain.target(&motion),
+            tolerance: self.tolerance.unwrap_or(from_rounding),
+            last_tolerance: self.tolerance.unwrap_or(from_rounding.max(LAST_TOLERANCE)),
+            near: near.copied(),
+        })
     }
 
-    /// Each request's proposal from the first cut, if the arm is solved by eigenvalues.
-    fn propose(&mut self, requests: &[Result<Request>]) -> Vec<Proposal> {
-        let Route::Eigenvalues { first, .. } = &self.route else { return Vec::new() };
-        let loops: Vec<Loop> =
-            requests.iter().flatten().map(|own| first.links(&self.chain.closed_by(&own.target))).collect();
-        let margins: Vec<f64> = requests.iter().flatten().map(|own| margin(own.tolerances[1] + first.bend)).collect();
-        let mut proposals: Vec<_> = margins.into_iter().map(Proposal::within).collect();
-        self.kernels.propose(&loops, &mut proposals);
-        for proposal in &mut proposals {
-            first.undo(proposal);
-        }
-        proposals
+    /// What the first cut proposes for each valid request. It is empty unless the arm is solved by eigenvalues.
+    fn propose(&mut self, requests: &[Result<PoseRequest>]) -> Vec<Proposal> {
+        let Strategy::Eigenvalues { first, .. } = &self.strategy else { return Vec::new() };
+        let cut_loop = |request: &PoseRequest| CutLoop {
+            cut: first,
+            links: self.chain.closed_by(&request.target),
+            margin: margin(request.last_tolerance + first.bend),
+        };
+        let loops: Vec<CutLoop> = requests.iter().flatten().map(cut_loop).collect();
+        cut::propose(self.kernels.as_mut(), &loops)
     }
 
-    fn landings(&mut self, request: &Request, proposal: Option<&Proposal>, preference: &Preference) -> Vec<Landing> {
-        let (&Request { target, tolerances: [tolerance, last], .. }, chain) = (request, &self.chain);
-        if !chain.may_reach(&target, last) {
+    /// Searches by the arm's strategy, and selects from what is found.
+    fn landings(
+        &mut self,
+        request: &PoseRequest,
+        proposal: Option<&Proposal>,
+        preference: &Preference,
+    ) -> Vec<Landing> {
+        let PoseRequest { target, tolerance, last_tolerance, .. } = *request;
+        if !self.chain.may_reach(&target, last_tolerance) {
             return Vec::new();
         }
-        let mut search = Search {
+        let mut search = PoseSearch {
             kernels: self.kernels.as_mut(),
-            chain,
+            chain: &self.chain,
             target,
             goal: tolerance,
-            tolerance: last,
+            tolerance: last_tolerance,
             found: Vec::with_capacity(MOST_SOLUTIONS),
         };
-        match &self.route {
-            Route::ClosedForm(form) => search.by_closed_form(form),
-            Route::Eigenvalues { first, reserves } => {
+        match &self.strategy {
+            Strategy::ClosedForm(form) => search.by_closed_form(form),
+            Strategy::Eigenvalues { first, reserves } => {
                 if let Some(proposal) = proposal
                     && !search.by_cut(first, proposal)
                 {
                     search.by_reserves(reserves, proposal);
                 }
             }
-            Route::Random => search.at_random(),
+            Strategy::Random => search.at_random(),
         }
         if request.near.is_some() {
             selection::add_reference(&mut search, preference, tolerance);
         }
         let chosen = selection::select(&search, preference, tolerance);
-        if chosen.is_empty() && last > tolerance { selection::select(&search, preference, last) } else { chosen }
+        if chosen.is_empty() && last_tolerance > tolerance {
+            return selection::select(&search, preference, last_tolerance);
+        }
+        chosen
     }
 
-    fn answer(&mut self, request: &Request, proposal: Option<&Proposal>) -> Vec<ArmSolution> {
-        let (unit, limits) = (self.unit, self.limits);
+    /// The solutions of one request, in the caller's units and in their final order.
+    fn answer(&mut self, request: &PoseRequest, proposal: Option<&Proposal>) -> Vec<ArmSolution> {
+        let Self { unit, limits, .. } = *self;
         let reference = request.near.unwrap_or_default().map(|angle| unit.radians(angle));
         let preference = Preference { limits: limits.map(|ends| ends.map(|end| unit.radians(end))), reference };
         let mut landings = self.landings(request, proposal, &preference);

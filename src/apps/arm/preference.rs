@@ -29,8 +29,8 @@ pub struct Cost {
 impl Preference {
     /// Of the values of an angle, the one within the limits that is nearest to the reference, or else the one nearest to them.
     fn value(&self, joint: usize, angle: f64) -> f64 {
-        let [lower, upper] = self.limits[joint];
-        let wanted = self.reference[joint].clamp(lower, upper);
+        let [lower, _] = self.limits[joint];
+        let wanted = self.clamped(joint, self.reference[joint]);
         let nearest = wanted + principal(angle - wanted);
         let excess = self.excess(joint, nearest);
         if excess == 0.0 {
@@ -40,12 +40,20 @@ impl Preference {
         if self.excess(joint, other) < excess { other } else { nearest }
     }
 
+    /// The nearest value of a joint that is within its limits.
+    pub fn clamped(&self, joint: usize, value: f64) -> f64 {
+        let [lower, upper] = self.limits[joint];
+        value.clamp(lower, upper)
+    }
+
+    /// How far a value of a joint is past its limits. It is zero within them.
     pub fn excess(&self, joint: usize, value: f64) -> f64 {
         let [lower, upper] = self.limits[joint];
         let excess = (lower - value).max(value - upper);
         if excess > LIMIT_ROUNDING { excess } else { 0.0 }
     }
 
+    /// The same pose, with whole turns added to each joint as is preferred.
     pub fn values(&self, angles: &Angles) -> Angles {
         from_fn(|joint| self.value(joint, angles[joint]))
     }

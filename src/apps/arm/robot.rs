@@ -23,10 +23,12 @@ pub enum AngleUnit {
 }
 
 impl AngleUnit {
+    /// An angle in this unit, in radians.
     pub(crate) fn radians(self, angle: f64) -> f64 {
         if self == Self::Degrees { angle.to_radians() } else { angle }
     }
 
+    /// An angle in radians, in this unit.
     pub(crate) fn of_radians(self, angle: f64) -> f64 {
         if self == Self::Degrees { angle.to_degrees() } else { angle }
     }
@@ -81,7 +83,7 @@ pub enum Freedom {
 pub struct Joint {
     pub name: String,
     pub freedom: Freedom,
-    /// From the last joint's frame to this one's, whose z is the axis.
+    /// From the previous joint's frame to this one's, whose z is the axis.
     pub before: Motion,
     /// In the robot's unit.
     pub limits: [f64; 2],
@@ -109,6 +111,7 @@ fn ensure_interval(lower: f64, upper: f64) -> Result<()> {
     Ok(())
 }
 
+/// A warning, if a table's angles look like the other unit.
 fn doubt_about_unit(links: &[Link], unit: AngleUnit) -> Option<String> {
     let twist = links.iter().map(|link| link.alpha.abs()).fold(0.0, f64::max);
     let are_small = links.iter().all(|link| link.alpha.abs().max(link.theta.abs()) <= MOST_RADIANS);
@@ -125,8 +128,14 @@ fn doubt_about_unit(links: &[Link], unit: AngleUnit) -> Option<String> {
 
 impl Robot {
     pub(crate) fn empty(unit: AngleUnit) -> Self {
-        let (tail, base, tool) = (Motion::IDENTITY, Motion::IDENTITY, Motion::IDENTITY);
-        Self { joints: Vec::new(), tail, base, tool, unit, warning: None }
+        Self {
+            joints: Vec::new(),
+            tail: Motion::IDENTITY,
+            base: Motion::IDENTITY,
+            tool: Motion::IDENTITY,
+            unit,
+            warning: None,
+        }
     }
 
     pub(crate) fn push_motion(&mut self, motion: Motion) {
@@ -145,8 +154,9 @@ impl Robot {
         ensure_interval(limits[0], limits[1])?;
         ensure_finite(&axis, "coordinate of the axis")?;
         ensure!(largest(&axis) > 0.0, InvalidArgument, "the axis is zero");
-        let onto_axis =
-            Motion { rotation: frame_along(unit(axis.map(|entry| entry / largest(&axis)))), shift: [0.0; 3] };
+        // Dividing by the largest entry first keeps the length from overflowing.
+        let direction = unit(axis.map(|entry| entry / largest(&axis)));
+        let onto_axis = Motion::rotating(frame_along(direction));
         self.joints.push(Joint { name, freedom, before: self.tail * onto_axis, limits, lock: None });
         self.tail = onto_axis.inverse();
         Ok(())
@@ -197,6 +207,7 @@ impl Robot {
         Ok(robot)
     }
 
+    /// The joints with their kinds, for a message.
     fn listed(&self) -> String {
         let described = |joint: &Joint| {
             let kind = match &joint.freedom {
@@ -263,7 +274,8 @@ impl Robot {
 
     /// A frame along each of the six axes and then that of the tool, with those joints at zero.
     pub(crate) fn frames(&self) -> Result<[Motion; 7]> {
-        let (mut frame, mut frames) = (self.base, Vec::new());
+        let mut frame = self.base;
+        let mut frames = Vec::new();
         for own in &self.joints {
             frame = frame * own.before;
             match (own.lock, &own.freedom) {
@@ -277,13 +289,12 @@ impl Robot {
         frames.push(frame * self.tail * self.tool);
         let do_all_turn = self.free_joints().all(|joint| joint.freedom == Freedom::Turns);
         let advice = if frames.len() > 7 || !do_all_turn { "; lock the others" } else { "" };
-        let wrong = || {
-            error!(
-                InvalidArgument,
-                "an arm needs six revolute joints that move, but the chain's joints are {}{advice}",
-                self.listed()
-            )
-        };
-        frames.try_into().ok().filter(|_| do_all_turn).ok_or_else(wrong)
+        ensure!(
+            frames.len() == 7 && do_all_turn,
+            InvalidArgument,
+            "an arm needs six revolute joints that move, but the chain's joints are {}{advice}",
+            self.listed()
+        );
+        Ok(std::array::from_fn(|k| frames[k]))
     }
 }

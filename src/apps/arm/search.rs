@@ -1,8 +1,8 @@
 //! Finds the solutions for one pose. A closed form or eigenvalues propose starts, and descents on the arm itself verify them.
 
 use super::chain::{Angles, Chain, Loop};
-use super::closed_form::{BRANCHES, Branch, Choice, ClosedForm};
-use super::cut::Cut;
+use super::closed_form::{BRANCHES, Branch, ClosedForm, FreeJoint};
+use super::cut::{Cut, CutLoop, propose};
 use super::descent::{Descent, EXACT, Landing, SOLVED, Steps};
 use super::elimination::Proposal;
 use super::kernels::Kernels;
@@ -18,32 +18,36 @@ const MARGIN_PER_ROOT: f64 = 10.0;
 const PROMISING: f64 = 100.0;
 /// Where a closed form leaves a joint free, it is tried at each of these angles, and opposite them.
 const FREE_ANGLES: [f64; 4] = [0.3, 2.7, 5.0, 4.2];
-/// Between two of those, a shortfall of up to this may vanish.
+/// A branch that falls short by no more than this at its best angle may have a solution between two of them.
 const BETWEEN_SAMPLES: f64 = 0.1;
 /// A start is sound if it is off by less than this plus a multiple of the bend, each times the condition.
 const SOUND_START: f64 = 1e-7;
 const SOUND_PER_BEND: f64 = 30.0;
 /// An eigenvalue that real solutions share may become a pair off the axis, by this multiple of the root of its error.
 const SPLIT_PER_ROOT: f64 = 100.0;
-/// Next to a solution of a higher condition, a cut may have lost another.
+/// If a solution's condition is above this, the cut may have lost another one next to it.
 const WORST_SOLUTION: f64 = 1e5;
-/// A start that is within this share of the reciprocal of a known solution's condition would lead to it.
+/// A start would lead to a known regular solution if it is within this distance over that solution's condition.
 const BASIN: f64 = 0.1;
-/// So would one that is this close to a singular solution.
+/// A start would lead to a known singular solution if it is within this distance, in radians.
 const SINGULAR_BASIN: f64 = 1e-3;
-/// A start proposes a solution if it is within this over its condition.
+/// A cut has proposed a solution if one of its starts is within this distance over the solution's condition.
 const AGREEMENT: f64 = 3.0;
-/// Four steps towards a double solution leave the error times the squared condition at about one.
+/// A brief descent is continued if its error times its squared condition is at most this. One that creeps towards a
+/// double solution leaves that product at about one.
 const SURE_TO_CONVERGE: f64 = 0.5;
-/// Descents that run between two looks at what is known.
+/// So many descents run together, before the remaining starts are compared again with the known solutions.
 const TOGETHER: usize = 8;
-/// The reserves whose starts are followed to the end, as singular solutions need. The others only add regular ones.
+/// The starts of so many reserves are followed to the end, as singular solutions need. The others only add regular
+/// ones.
 const THOROUGH_RESERVES: usize = 2;
-/// The random starts that look for families, and those of the last resort.
+/// The number of random starts that look for a family, or check that a pose is out of reach.
 const FEW_STARTS: usize = 8;
+/// The number of random starts in the last resort.
 const MANY_STARTS: usize = 48;
-/// A solution of a higher condition may have a twin, so far along its weakest direction.
+/// A regular solution of at least this condition may have a twin nearby.
 const TWIN_CONDITION: f64 = 1e3;
+/// The twin is sought from these distances along the solution's weakest direction, in radians.
 const TWIN_STEPS: [f64; 4] = [0.05, -0.05, 1.0, -1.0];
 
 /// How far from real a start may be, if solutions with errors up to `tolerance` are wanted.
@@ -56,22 +60,24 @@ fn random_starts(count: usize) -> impl Iterator<Item = Angles> {
     (0..count).map(move |_| from_fn(|_| PI * random.uniform()))
 }
 
-pub struct Search<'a> {
+/// The solutions of one pose that are known so far, and the means to find more.
+pub struct PoseSearch<'a> {
     pub kernels: &'a mut dyn Kernels,
     pub chain: &'a Chain,
     pub target: Motion,
-    /// The error that a solution should not pass, and the largest that one may have.
+    /// The search goes on trying until some solution has at most this error.
     pub goal: f64,
+    /// The largest error with which a solution is kept.
     pub tolerance: f64,
     pub found: Vec<Landing>,
 }
 
-impl Search<'_> {
+impl PoseSearch<'_> {
     pub fn descent(&self, steps: Steps, goal: f64) -> Descent<'_> {
         Descent { chain: self.chain, target: &self.target, steps, goal, is_held: [false; 6] }
     }
 
-    /// Of two landings at one solution, the better is kept.
+    /// Keeps a landing that is within the tolerance. Of two at one solution, it keeps the better.
     pub fn add(&mut self, landing: Landing) {
         if landing.error > self.tolerance {
             return;
@@ -115,7 +121,8 @@ impl Search<'_> {
         }
     }
 
-    /// The same for many starts of which most are poor, or lead slowly to known singular solutions. A few steps sort those out.
+    /// As [`Self::explore`], for many starts of which most are poor, or lead slowly to known singular solutions. A few
+    /// steps sort those out.
     fn sift(&mut self, starts: impl Iterator<Item = Angles>) {
         let starts: Vec<Angles> = starts.filter(|start| !self.is_known(start)).collect();
         let mut landings = Vec::with_capacity(starts.len());
@@ -139,29 +146,36 @@ impl Search<'_> {
         self.explore(starts, Steps::Bold);
     }
 
+    /// Searches from random starts alone, which cannot show that all solutions are found.
     pub fn at_random(&mut self) {
         self.explore(random_starts(MANY_STARTS), Steps::Bold);
         self.look_for_twins();
         self.insist(random_starts(2 * MANY_STARTS));
     }
 
-    /// Where the usual descents have not reached a pose that seems to be within reach.
+    /// Takes far more steps, if no solution so far has met the goal. It is for a pose that seems to be within reach.
     fn insist(&mut self, starts: impl Iterator<Item = Angles>) {
-        if self.found.iter().all(|known| known.error > self.goal) {
+        if self.misses_goal() {
             let starts: Vec<Angles> = self.found.iter().map(|known| known.angles).chain(starts).collect();
             self.follow(&starts, Steps::Patient);
         }
-        if self.found.iter().all(|known| known.error > self.goal) {
+        if self.misses_goal() {
             self.explore(random_starts(MANY_STARTS), Steps::Patient);
         }
     }
 
-    /// Tries other values of the joints that a closed form leaves free. They need not all do for the later joints.
+    fn misses_goal(&self) -> bool {
+        self.found.iter().all(|known| known.error > self.goal)
+    }
+
+    /// Tries other values of the joints that a closed form leaves free, since the later joints may have a solution for
+    /// only some of them.
     fn sample_free_joints(&mut self, form: &ClosedForm, links: &Loop) {
-        let (loose, mut starts) = (margin(self.tolerance), Vec::new());
+        let loose = margin(self.tolerance);
+        let mut starts = Vec::new();
         let mut nearest = [Branch { shortfall: f64::INFINITY, ..Branch::default() }; BRANCHES];
         for (sin, cos) in FREE_ANGLES.map(f64::sin_cos) {
-            let branches = self.kernels.branches(form, links, Choice { loose, turn: Turn { cos, sin } });
+            let branches = self.kernels.branches(form, links, FreeJoint { loose, turn: Turn { cos, sin } });
             for (branch, best) in branches.into_iter().zip(&mut nearest).filter(|own| own.0.amplitude <= loose) {
                 if branch.shortfall <= loose {
                     starts.push(branch.angles);
@@ -171,18 +185,19 @@ impl Search<'_> {
                 }
             }
         }
-        starts.extend(
-            nearest
-                .iter()
-                .filter(|best| best.shortfall > loose && best.shortfall <= BETWEEN_SAMPLES)
-                .map(|best| best.angles),
-        );
+        for best in nearest {
+            if best.shortfall > loose && best.shortfall <= BETWEEN_SAMPLES {
+                starts.push(best.angles);
+            }
+        }
         self.explore(starts, Steps::Bold);
     }
 
+    /// Follows each branch of the closed form that has a real solution, or nearly has one.
     pub fn by_closed_form(&mut self, form: &ClosedForm) {
-        let (links, margin) = (self.chain.closed_by(&self.target), margin(self.tolerance));
-        let branches = self.kernels.branches(form, &links, Choice::NONE);
+        let links = self.chain.closed_by(&self.target);
+        let margin = margin(self.tolerance);
+        let branches = self.kernels.branches(form, &links, FreeJoint::NONE);
         let starts: Vec<Angles> = branches.iter().filter(|own| own.shortfall <= margin).map(|own| own.angles).collect();
         self.follow(&starts, Steps::Bold);
         let is_free = |own: &Branch| own.amplitude <= if own.shortfall > 0.0 { margin } else { self.tolerance };
@@ -203,10 +218,9 @@ impl Search<'_> {
         let landings = self.follow(&proposal.real, Steps::Bold);
         let split = SPLIT_PER_ROOT * (f64::EPSILON * proposal.condition).sqrt() + margin(cut.bend);
         // Real solutions come and go in pairs.
-        if landings.len() % 2 == 1
-            || proposal.least_imaginary <= split
-            || (landings.is_empty() && self.seems_within_reach())
-        {
+        let is_odd = landings.len() % 2 == 1;
+        let may_have_split = proposal.least_imaginary <= split;
+        if is_odd || may_have_split || (landings.is_empty() && self.seems_within_reach()) {
             return false;
         }
         for (k, (landing, start)) in landings.iter().zip(&proposal.real).enumerate() {
@@ -226,14 +240,14 @@ impl Search<'_> {
 
     fn propose(&mut self, cuts: &[Cut]) -> Vec<Proposal> {
         let links = self.chain.closed_by(&self.target);
-        let loops: Vec<Loop> = cuts.iter().map(|cut| cut.links(&links)).collect();
-        let mut proposals: Vec<_> =
-            cuts.iter().map(|cut| Proposal::within(margin(self.tolerance + cut.bend))).collect();
-        self.kernels.propose(&loops, &mut proposals);
-        for (cut, proposal) in cuts.iter().zip(&mut proposals) {
-            cut.undo(proposal);
-        }
-        proposals
+        let loops: Vec<CutLoop> =
+            cuts.iter().map(|cut| CutLoop { cut, links, margin: margin(self.tolerance + cut.bend) }).collect();
+        propose(self.kernels, &loops)
+    }
+
+    /// Regular solutions come in pairs, so one is missing if all are regular and their number is odd.
+    fn lacks_one(&self) -> bool {
+        self.found.len() % 2 == 1 && self.regular().count() == self.found.len()
     }
 
     fn regular(&self) -> impl Iterator<Item = &Landing> {
@@ -253,15 +267,14 @@ impl Search<'_> {
             by.real.iter().any(|start| are_within(&known.angles, start, AGREEMENT / known.condition))
         };
         let do_agree = self.regular().all(|known| proposals.iter().all(|proposal| is_proposed(known, proposal)));
-        let lacks_one = |search: &Self| search.found.len() % 2 == 1 && search.regular().count() == search.found.len();
-        if !do_agree || self.found.is_empty() || lacks_one(self) {
+        if !do_agree || self.found.is_empty() || self.lacks_one() {
             proposals.extend(self.propose(others));
             self.sift(proposals[THOROUGH_RESERVES..].iter().flat_map(|own| own.real.iter().copied()));
         }
         if self.regular().count() % 2 == 1 {
             self.look_for_twins();
         }
-        if lacks_one(self) {
+        if self.lacks_one() {
             self.explore(proposals.iter().flat_map(Proposal::starts), Steps::Bold);
             self.at_random();
         }

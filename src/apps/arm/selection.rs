@@ -3,13 +3,14 @@
 use super::descent::{Descent, Landing, Steps};
 use super::family::Family;
 use super::preference::Preference;
-use super::search::{Search, margin};
+use super::search::{PoseSearch, margin};
+use std::array::from_fn;
 
 /// Near a solution of a higher condition, joints that are far from it may still be within the tolerance.
 const LOOSE_CONDITION: f64 = 1e2;
 
 /// Adds the joints nearest to the reference that reach the pose, where they may differ from every solution that was found.
-pub fn add_reference(search: &mut Search, preference: &Preference, tolerance: f64) {
+pub fn add_reference(search: &mut PoseSearch, preference: &Preference, tolerance: f64) {
     if search.found.iter().any(|known| known.condition >= LOOSE_CONDITION) {
         let landing = search.descent(Steps::Cautious, tolerance).land(preference.reference);
         let is_new = |known: &Landing| known.is_singular() || !known.is_same(&landing);
@@ -19,26 +20,26 @@ pub fn add_reference(search: &mut Search, preference: &Preference, tolerance: f6
     }
 }
 
-/// A solution within the limits. One that is past them by a rounding error of the pose is held at them.
-fn within_limits(search: &Search, landing: Landing, preference: &Preference, tolerance: f64) -> Option<Landing> {
-    let mut angles = preference.values(&landing.angles);
-    let is_held: [bool; 6] = std::array::from_fn(|joint| preference.excess(joint, angles[joint]) > 0.0);
+/// The solution with each angle within its limits, if it can be. A joint that is past them by only a rounding error of
+/// the pose is held at them.
+fn within_limits(search: &PoseSearch, landing: Landing, preference: &Preference, tolerance: f64) -> Option<Landing> {
+    let angles = preference.values(&landing.angles);
+    let is_held: [bool; 6] = from_fn(|joint| preference.excess(joint, angles[joint]) > 0.0);
     if !is_held.contains(&true) {
         return Some(Landing { angles, ..landing });
     }
     if preference.cost(&angles).excess > (tolerance * landing.condition).min(margin(tolerance)) {
         return None;
     }
-    for (angle, [lower, upper]) in angles.iter_mut().zip(preference.limits) {
-        *angle = angle.clamp(lower, upper);
-    }
+    let angles = from_fn(|joint| preference.clamped(joint, angles[joint]));
     let held = Descent { is_held, ..search.descent(Steps::Cautious, tolerance) }.land(angles);
     let is_allowed = held.error <= tolerance && preference.cost(&held.angles).excess == 0.0;
+    // Holding joints changes the Jacobian, so the condition is still that of the free arm.
     is_allowed.then_some(Landing { condition: landing.condition, ..held })
 }
 
 /// The solutions with errors up to `tolerance`, the regular ones first. Each angle has its preferred value.
-pub fn select(search: &Search, preference: &Preference, tolerance: f64) -> Vec<Landing> {
+pub fn select(search: &PoseSearch, preference: &Preference, tolerance: f64) -> Vec<Landing> {
     let mut chosen: Vec<Landing> = search.found.iter().filter(|own| !own.is_singular()).copied().collect();
     let mut seeds: Vec<_> = search
         .found

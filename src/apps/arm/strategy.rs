@@ -1,12 +1,14 @@
 //! Chooses how an arm is solved, by trying each way on a few planted poses.
+//!
+//! A planted pose is that of random joint angles, so one of its solutions is known. A closed form is taken if it finds
+//! every such solution. Otherwise the cuts are ranked by the digits to which their eigenvalues give them.
 
 use super::chain::{Angles, Chain, Way};
 use super::closed_form::ClosedForm;
-use super::cut::Cut;
+use super::cut::{Cut, CutLoop, propose};
 use super::descent::{Landing, SOLVED, Steps};
-use super::elimination::Proposal;
 use super::kernels::Kernels;
-use super::search::{Search, margin};
+use super::search::{PoseSearch, margin};
 use crate::apps::geometry::angle_gap;
 use crate::base::random::Random;
 use std::array::from_fn;
@@ -18,14 +20,17 @@ const TRIAL_POSES: usize = 8;
 const SAME_JOINT: f64 = 1e-6;
 /// The bends of the reserves. A small bend keeps nearly singular solutions, and a large one is surer to keep the others.
 const RESERVE_BENDS: [f64; 10] = [1e-5, 1e-4, 1e-5, 1e-4, 1e-7, 1e-6, 1e-6, 1e-3, 1e-3, 1e-2];
-/// The reserves take turns among so many ways, which are the best under this bend. A pose may be special for one of them.
+/// The reserves take turns among so many ways round the loop, since a pose may be special for one of them.
 const RESERVE_WAYS: usize = 4;
+/// Those ways are the ones that do best under this bend.
 const RANKING_BEND: f64 = 1e-5;
 
-pub enum Route {
+pub enum Strategy {
     ClosedForm(ClosedForm),
     Eigenvalues {
+        /// The cut that every pose tries.
         first: Box<Cut>,
+        /// The cuts for a pose that the first does not settle.
         reserves: Vec<Cut>,
     },
     /// For an arm with fewer than six freedoms, whose every solution is one of a family.
@@ -38,14 +43,23 @@ struct Trials<'a> {
     planted: Vec<Angles>,
 }
 
-fn has(found: &[Landing], planted: &Angles) -> bool {
-    found.iter().any(|landing| angle_gap(&landing.angles, planted) <= SAME_JOINT)
+struct RatedCut {
+    cut: Cut,
+    /// The mean correct digits of its starts.
+    digits: f64,
 }
 
 impl Trials<'_> {
-    fn search(&mut self, planted: &Angles) -> Search<'_> {
+    fn search(&mut self, planted: &Angles) -> PoseSearch<'_> {
         let target = self.chain.forward(planted);
-        Search { kernels: self.kernels, chain: self.chain, target, goal: SOLVED, tolerance: SOLVED, found: Vec::new() }
+        PoseSearch {
+            kernels: self.kernels,
+            chain: self.chain,
+            target,
+            goal: SOLVED,
+            tolerance: SOLVED,
+            found: Vec::new(),
+        }
     }
 
     /// Plants regular solutions, if the arm has any.
@@ -61,41 +75,47 @@ impl Trials<'_> {
     }
 
     fn is_solved_by(&mut self, form: &ClosedForm) -> bool {
-        self.planted.clone().iter().all(|planted| {
-            let mut search = self.search(planted);
+        (0..self.planted.len()).all(|k| {
+            let planted = self.planted[k];
+            let mut search = self.search(&planted);
             search.by_closed_form(form);
-            has(&search.found, planted)
+            search.found.iter().any(|landing| angle_gap(&landing.angles, &planted) <= SAME_JOINT)
         })
     }
 
-    /// The mean correct digits of a cut's starts for the planted solutions, as seen and as its condition suggests.
+    /// The mean correct digits of a cut's starts for the planted solutions. Each counts for no more than the condition
+    /// of its eigenproblem promises.
     fn digits(&mut self, cut: &Cut) -> f64 {
-        let planted = self.planted.clone();
-        let loops: Vec<_> =
-            planted.iter().map(|own| cut.links(&self.chain.closed_by(&self.chain.forward(own)))).collect();
-        let mut proposals: Vec<_> = loops.iter().map(|_| Proposal::within(margin(SOLVED))).collect();
-        self.kernels.propose(&loops, &mut proposals);
+        let cut_loop = |planted: &Angles| CutLoop {
+            cut,
+            links: self.chain.closed_by(&self.chain.forward(planted)),
+            margin: margin(SOLVED),
+        };
+        let loops: Vec<CutLoop> = self.planted.iter().map(cut_loop).collect();
         let mut total = 0.0;
-        for (planted, proposal) in planted.iter().zip(&mut proposals) {
-            cut.undo(proposal);
+        for (planted, proposal) in self.planted.iter().zip(propose(self.kernels, &loops)) {
             let error = proposal.real.iter().map(|start| angle_gap(start, planted)).fold(1.0, f64::min);
             total -= error.max(f64::EPSILON * proposal.condition).min(1.0).log10();
         }
-        total / planted.len() as f64
+        total / self.planted.len() as f64
     }
 
-    /// A cut of each way with its digits, the best first.
-    fn ranked(&mut self, bend: f64, random: &mut Random) -> Vec<(f64, Cut)> {
-        let mut ranked: Vec<_> =
-            Way::all().map(|way| Cut::new(way, bend, random)).map(|cut| (self.digits(&cut), cut)).collect();
-        ranked.sort_by(|a, b| b.0.total_cmp(&a.0));
+    /// A cut of each way, the best first.
+    fn ranked(&mut self, bend: f64, random: &mut Random) -> Vec<RatedCut> {
+        let mut ranked = Vec::new();
+        for way in Way::all() {
+            let cut = Cut::new(way, bend, random);
+            ranked.push(RatedCut { cut, digits: self.digits(&cut) });
+        }
+        ranked.sort_by(|a, b| b.digits.total_cmp(&a.digits));
         ranked
     }
 }
 
-impl Route {
+impl Strategy {
     pub fn choose(kernels: &mut dyn Kernels, chain: &Chain) -> Self {
-        let (mut trials, mut random) = (Trials { kernels, chain, planted: Vec::new() }, Random::new(0));
+        let mut trials = Trials { kernels, chain, planted: Vec::new() };
+        let mut random = Random::new(0);
         trials.plant(&mut random);
         if trials.planted.is_empty() {
             return Self::Random;
@@ -103,13 +123,10 @@ impl Route {
         if let Some(form) = ClosedForm::candidates(&chain.links).find(|form| trials.is_solved_by(form)) {
             return Self::ClosedForm(form);
         }
-        let mut first = trials.ranked(0.0, &mut random)[0];
-        let ranked = trials.ranked(RANKING_BEND, &mut random);
-        if ranked[0].0 > first.0 {
-            first = ranked[0];
-        }
-        let first = first.1;
-        let others = ranked.iter().map(|own| own.1.way).filter(|&way| way != first.way);
+        let unbent = trials.ranked(0.0, &mut random);
+        let bent = trials.ranked(RANKING_BEND, &mut random);
+        let first = if bent[0].digits > unbent[0].digits { bent[0].cut } else { unbent[0].cut };
+        let others = bent.iter().map(|rated| rated.cut.way).filter(|&way| way != first.way);
         let ways = std::iter::once(first.way).chain(others).take(RESERVE_WAYS).cycle();
         let reserves =
             RESERVE_BENDS.into_iter().zip(ways).map(|(bend, way)| Cut::new(way, bend, &mut random)).collect();
