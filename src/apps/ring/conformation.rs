@@ -26,15 +26,25 @@ pub struct Conformation {
 }
 
 fn dihedral([a, b, c, d]: [Vector; 4]) -> f64 {
-    let (first, axis, last) = (minus(b, a), minus(c, b), minus(d, c));
+    let first = minus(b, a);
+    let axis = minus(c, b);
+    let last = minus(d, c);
     degrees((length(axis) * dot(first, cross(axis, last))).atan2(dot(cross(first, axis), cross(axis, last))))
 }
 
+/// The bond lengths and angles of six atoms.
 pub fn measure(atoms: &[Vector; 6]) -> Bonds {
     from_fn(|k| {
-        let (back, ahead) = (minus(atoms[(k + 5) % 6], atoms[k]), minus(atoms[(k + 1) % 6], atoms[k]));
+        let back = minus(atoms[(k + 5) % 6], atoms[k]);
+        let ahead = minus(atoms[(k + 1) % 6], atoms[k]);
         [length(ahead), length(cross(back, ahead)).atan2(dot(back, ahead)).to_degrees()]
     })
+}
+
+/// A conformation with its flap angles in radians, as the descents and traces need them.
+pub struct Located {
+    pub angles: [f64; 3],
+    pub conformation: Conformation,
 }
 
 impl Conformation {
@@ -44,6 +54,7 @@ impl Conformation {
         Self {
             flaps: flaps.map(degrees),
             dihedrals: from_fn(|k| dihedral(from_fn(|step| atoms[(k + step) % 6]))),
+            // Adding zero turns -0 into 0.
             atoms: atoms.map(|atom| atom.map(|coordinate| coordinate * closure.unit + 0.0)),
             singular,
             approximate: false,

@@ -18,17 +18,38 @@ const MOST_STEPS: usize = 60;
 const MOST_IDLE_STEPS: usize = 12;
 /// The damping starts as this share of the residual.
 const FIRST_DAMPING: f64 = 1e-2;
+/// That share changes by these factors, after a step that lowered the residual and after one that did not.
+const DAMPING_AFTER_SUCCESS: f64 = 0.25;
+const DAMPING_AFTER_FAILURE: f64 = 16.0;
+/// A damped step is idle unless it lowers the residual to this share.
+const PROGRESS: f64 = 0.8;
+/// Below this residual an idle step shows that only rounding errors are left.
+const ROUNDING_FLOOR: f64 = SOLVED / 100.0;
+/// Two solutions that are this close, in radians, are the same however well they are conditioned.
+const LEAST_RADIUS: f64 = 1e3 * SOLVED;
 /// The longest Newton step that is trusted, in radians.
 const LONGEST_STEP: f64 = 0.5;
 
-/// The flaps, and so the equations.
+/// The number of flaps, and so of equations.
 const N: usize = 3;
 
-/// The values of the equations and their Jacobian, row by row.
-pub type Linearised = ([f64; N], [[f64; N]; N]);
+/// The equations at a point.
+#[derive(Clone, Copy)]
+pub struct Linearised {
+    pub values: [f64; N],
+    /// Row by row.
+    pub jacobian: [[f64; N]; N],
+}
 
+impl Linearised {
+    fn residual(&self) -> f64 {
+        norm(&self.values)
+    }
+}
+
+/// A solution that a descent has reached.
 #[derive(Clone, Copy, Debug)]
-pub struct Landing {
+pub struct FlapRoot {
     pub angles: [f64; N],
     /// The largest entry of the Jacobian's inverse.
     pub condition: f64,
@@ -36,27 +57,33 @@ pub struct Landing {
     pub weakest: [f64; N],
 }
 
-impl Landing {
+impl FlapRoot {
     pub fn is_singular(&self) -> bool {
         self.condition * SINGULAR >= 1.0
     }
 
-    /// Whether two landings are the same solution. A singular one is located only to a root of the residual.
+    /// Whether two roots are the same solution. A singular one is located only to a root of the residual.
     pub fn is_same(&self, other: &Self) -> bool {
-        let radius = (SOLVED * self.condition.max(other.condition)).clamp(1e3 * SOLVED, SINGULAR.sqrt());
-        angle_gap(&self.angles, &other.angles)
-            <= if self.is_singular() && other.is_singular() { SINGULAR.sqrt() } else { radius }
+        let radius = if self.is_singular() && other.is_singular() {
+            SINGULAR.sqrt()
+        } else {
+            (SOLVED * self.condition.max(other.condition)).clamp(LEAST_RADIUS, SINGULAR.sqrt())
+        };
+        angle_gap(&self.angles, &other.angles) <= radius
     }
 }
 
 /// Solves for each of the right sides, which come one after another.
 pub fn solve<const M: usize>(matrix: &[[f64; N]; N], sides: [[f64; N]; M]) -> [[f64; N]; M] {
     // Room for the matrix and an identity.
-    let (mut room, width) = ([0.0; 2 * N * N], N + M);
+    let mut room = [0.0; 2 * N * N];
+    let width = N + M;
     let system = &mut room[..N * width];
     for (i, row) in system.chunks_exact_mut(width).enumerate() {
         row[..N].copy_from_slice(&matrix[i]);
-        (0..M).for_each(|k| row[N + k] = sides[k][i]);
+        for k in 0..M {
+            row[N + k] = sides[k][i];
+        }
     }
     lu::factor(system, N, width);
     from_fn(|k| {
@@ -66,7 +93,8 @@ pub fn solve<const M: usize>(matrix: &[[f64; N]; N], sides: [[f64; N]; M]) -> [[
     })
 }
 
-fn damped_step((values, jacobian): &Linearised, damping: f64) -> [f64; N] {
+/// Solves `(JᵀJ + damping I) step = Jᵀ values`.
+fn damped_step(Linearised { values, jacobian }: &Linearised, damping: f64) -> [f64; N] {
     let columns: [[f64; N]; N] = from_fn(|j| from_fn(|i| jacobian[i][j]));
     let normal = from_fn(|i| from_fn(|j| inner(&columns[i], &columns[j]) + if i == j { damping } else { 0.0 }));
     solve(&normal, [columns.map(|column| inner(&column, values))])[0]
@@ -74,11 +102,13 @@ fn damped_step((values, jacobian): &Linearised, damping: f64) -> [f64; N] {
 
 /// The solution that a start leads to, if any. Newton's method goes first, and may raise the residual on its way: in
 /// the curved valley near a singularity, steps that must lower it only crawl.
-pub fn descend(equations: impl Fn(&[f64; N]) -> Linearised, start: [f64; N]) -> Option<Landing> {
-    let (mut angles, mut best) = (start, None::<([f64; N], Linearised)>);
+pub fn descend(equations: impl Fn(&[f64; N]) -> Linearised, start: [f64; N]) -> Option<FlapRoot> {
+    let mut angles = start;
+    let mut best: Option<([f64; N], Linearised)> = None;
     for step in 0..MOST_STEPS {
         let at = equations(&angles);
-        let (residual, least) = (norm(&at.0), best.map_or(f64::INFINITY, |best| norm(&best.1.0)));
+        let residual = at.residual();
+        let least = best.map_or(f64::INFINITY, |(_, at)| at.residual());
         if residual < least {
             best = Some((angles, at));
         }
@@ -86,18 +116,18 @@ pub fn descend(equations: impl Fn(&[f64; N]) -> Linearised, start: [f64; N]) -> 
         if residual <= EXACT || (is_idle && (least <= SOLVED || step >= MOST_IDLE_STEPS)) {
             break;
         }
-        let change = solve(&at.1, [at.0])[0];
+        let change = solve(&at.jacobian, [at.values])[0];
         let share = (LONGEST_STEP / largest(&change)).min(1.0);
         angles = from_fn(|k| angles[k] - share * change[k]);
     }
     let (angles, at) = best?;
-    landing(angles, &at).or_else(|| project(equations, angles))
+    as_root(angles, &at).or_else(|| project(equations, angles))
 }
 
 /// The nearest point of a family of solutions, along which Newton's method would wander.
-pub fn project(equations: impl Fn(&[f64; N]) -> Linearised, angles: [f64; N]) -> Option<Landing> {
+pub fn project(equations: impl Fn(&[f64; N]) -> Linearised, angles: [f64; N]) -> Option<FlapRoot> {
     let (angles, at) = minimise(equations, angles, EXACT);
-    landing(angles, &at)
+    as_root(angles, &at)
 }
 
 /// Lowers the residual to a goal, or to its nearest minimum, by Levenberg-Marquardt.
@@ -106,32 +136,40 @@ pub fn minimise(
     mut angles: [f64; N],
     goal: f64,
 ) -> ([f64; N], Linearised) {
-    let (mut at, mut idle, mut share) = (equations(&angles), 0, FIRST_DAMPING);
+    let mut at = equations(&angles);
+    let mut idle = 0;
+    let mut share = FIRST_DAMPING;
     for _ in 0..MOST_STEPS {
-        let residual = norm(&at.0);
-        if residual <= goal || idle == MOST_IDLE_STEPS || (idle > 0 && residual <= SOLVED / 100.0) {
+        let residual = at.residual();
+        if residual <= goal || idle == MOST_IDLE_STEPS || (idle > 0 && residual <= ROUNDING_FLOOR) {
             break;
         }
         let change = damped_step(&at, (share * residual).max(f64::EPSILON));
         let next = from_fn(|k| angles[k] - change[k]);
         let there = equations(&next);
-        idle = if norm(&there.0) < 0.8 * residual { 0 } else { idle + 1 };
-        (share, angles, at) =
-            if norm(&there.0) < residual { (share / 4.0, next, there) } else { (share * 16.0, angles, at) };
+        idle = if there.residual() < PROGRESS * residual { 0 } else { idle + 1 };
+        if there.residual() < residual {
+            share *= DAMPING_AFTER_SUCCESS;
+            angles = next;
+            at = there;
+        } else {
+            share *= DAMPING_AFTER_FAILURE;
+        }
     }
     (angles, at)
 }
 
-fn landing(angles: [f64; N], at: &Linearised) -> Option<Landing> {
-    if norm(&at.0) > SOLVED || norm(&at.0).is_nan() {
+/// The point with its condition, if it solves the equations.
+fn as_root(angles: [f64; N], at: &Linearised) -> Option<FlapRoot> {
+    if at.residual() > SOLVED || at.residual().is_nan() {
         return None;
     }
-    // The shift keeps the inverse finite where the Jacobian is exactly singular.
-    let shifted = from_fn(|i| from_fn(|j| at.1[i][j] + SOLVED * (1 + (i * N + j) * 7 % 5) as f64));
+    // A tiny shift in an irregular pattern keeps the inverse finite where the Jacobian is exactly singular.
+    let shifted = from_fn(|i| from_fn(|j| at.jacobian[i][j] + SOLVED * (1 + (i * N + j) * 7 % 5) as f64));
     let inverse: [[f64; N]; N] = solve(&shifted, from_fn(|k| from_fn(|i| f64::from(i == k))));
     let worst = inverse.into_iter().max_by(|a, b| largest(a).total_cmp(&largest(b)))?;
     let condition = largest(inverse.as_flattened());
-    Some(Landing {
+    Some(FlapRoot {
         angles,
         condition: if condition.is_nan() { f64::INFINITY } else { condition },
         weakest: worst.map(|entry| entry / norm(&worst)),
@@ -139,12 +177,12 @@ fn landing(angles: [f64; N], at: &Linearised) -> Option<Landing> {
 }
 
 /// Whether the solutions go on from a singular one, along its weakest direction.
-pub fn is_on_family(equations: impl Fn(&[f64; N]) -> Linearised, landing: &Landing) -> bool {
+pub fn is_on_family(equations: impl Fn(&[f64; N]) -> Linearised, root: &FlapRoot) -> bool {
     /// Far above the error of an isolated singular solution, and short enough for a small closed family.
     const STEP: f64 = 2e-3;
     let goes_on = |sign: f64| {
-        let next = project(&equations, from_fn(|k| landing.angles[k] + sign * STEP * landing.weakest[k]));
-        next.is_some_and(|next| next.is_singular() && angle_gap(&next.angles, &landing.angles) > STEP / 4.0)
+        let next = project(&equations, from_fn(|k| root.angles[k] + sign * STEP * root.weakest[k]));
+        next.is_some_and(|next| next.is_singular() && angle_gap(&next.angles, &root.angles) > STEP / 4.0)
     };
-    landing.is_singular() && (goes_on(1.0) || goes_on(-1.0))
+    root.is_singular() && (goes_on(1.0) || goes_on(-1.0))
 }

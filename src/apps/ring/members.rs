@@ -2,41 +2,48 @@
 
 use super::approximate::{Approximator, Flaps};
 use super::closure::Closure;
-use super::conformation::Conformation;
-use super::descent::{Landing, project};
+use super::conformation::{Conformation, Located};
+use super::descent::{FlapRoot, project};
 use crate::apps::curve::{Curve, along};
 use crate::apps::geometry::{cofactors, length, unit};
 
 /// The first step along a family, in radians. It is short enough for the small family of a nearly planar ring.
 const FIRST_STEP: f64 = 0.01;
 
-type Member = ([f64; 3], Conformation);
-
-/// Traces the family through each seed that no earlier one holds. `correct` brings a point onto a family.
-fn spaced(
-    seeds: impl Iterator<Item = ([f64; 3], [f64; 3])>,
-    count: usize,
-    correct: impl Fn([f64; 3]) -> Option<Member>,
-) -> Vec<Conformation> {
-    let mut curves: Vec<Curve<3>> = Vec::new();
-    for (seed, direction) in seeds {
-        if !curves.iter().any(|curve| curve.passes(&seed))
-            && let Some((second, _)) = correct(along(&seed, FIRST_STEP, &direction))
-        {
-            curves.extend(
-                Some(Curve::trace(seed, second, |guess| Some(correct(guess)?.0))).filter(|curve| curve.is_closed),
-            );
-        }
-    }
-    curves.iter().flat_map(|curve| curve.spaced(count)).filter_map(&correct).map(|member| member.1).collect()
+/// A point that may lie on a family, and the direction in which that would go on.
+struct Seed {
+    angles: [f64; 3],
+    direction: [f64; 3],
 }
 
-pub fn exact(closure: &Closure, seeds: &[Landing], count: usize) -> Vec<Conformation> {
+/// Traces the family through each seed that no earlier one holds, and gives `count` members of each that closes.
+/// `correct` brings a point onto a family.
+fn spaced(
+    seeds: impl Iterator<Item = Seed>,
+    count: usize,
+    correct: impl Fn([f64; 3]) -> Option<Located>,
+) -> Vec<Conformation> {
+    let mut curves: Vec<Curve<3>> = Vec::new();
+    for Seed { angles, direction } in seeds {
+        if curves.iter().any(|curve| curve.passes(&angles)) {
+            continue;
+        }
+        let Some(second) = correct(along(&angles, FIRST_STEP, &direction)) else { continue };
+        let curve = Curve::trace(angles, second.angles, |guess| Some(correct(guess)?.angles));
+        if curve.is_closed {
+            curves.push(curve);
+        }
+    }
+    curves.iter().flat_map(|curve| curve.spaced(count)).filter_map(&correct).map(|own| own.conformation).collect()
+}
+
+/// For a ring that is flexible with the lengths and angles as they are given.
+pub fn exact(closure: &Closure, seeds: &[FlapRoot], count: usize) -> Vec<Conformation> {
     let correct = |guess| {
-        project(|flaps| closure.equations(flaps), guess)
-            .map(|own| (own.angles, Conformation::new(closure, &own.angles, true)))
+        let FlapRoot { angles, .. } = project(|flaps| closure.equations(flaps), guess)?;
+        Some(Located { angles, conformation: Conformation::new(closure, &angles, true) })
     };
-    spaced(seeds.iter().map(|seed| (seed.angles, seed.weakest)), count, correct)
+    spaced(seeds.iter().map(|seed| Seed { angles: seed.angles, direction: seed.weakest }), count, correct)
 }
 
 /// For a ring that is flexible only within the tolerance.
@@ -45,10 +52,11 @@ pub fn approximate(
     seeds: impl Iterator<Item = [f64; 3]>,
     count: usize,
 ) -> Vec<Conformation> {
-    // The longest row of cofactors points where a nearly singular matrix changes least.
-    let weakest = |seed: &[f64; 3]| {
-        let rows = cofactors(approximator.closure.equations(seed).1);
-        unit(rows.into_iter().fold([0.0; 3], |longest, row| if length(row) > length(longest) { row } else { longest }))
+    let seed = |angles: [f64; 3]| {
+        // The longest row of cofactors points where a nearly singular matrix changes least.
+        let rows = cofactors(approximator.closure.equations(&angles).jacobian);
+        let longest = rows.into_iter().fold([0.0; 3], |best, row| if length(row) > length(best) { row } else { best });
+        Seed { angles, direction: unit(longest) }
     };
-    spaced(seeds.map(|seed| (seed, weakest(&seed))), count, |guess| approximator.near(guess, Flaps::Eased))
+    spaced(seeds.map(seed), count, |guess| approximator.near(guess, Flaps::Eased))
 }

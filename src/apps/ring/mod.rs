@@ -23,7 +23,8 @@ use crate::poly::system::System;
 use crate::solve::solver::Solver;
 use approximate::{Approximator, Flaps};
 use closure::{Bonds, Closure};
-use descent::{Landing, descend, is_on_family};
+use conformation::Located;
+use descent::{FlapRoot, descend, is_on_family};
 use num_complex::Complex64;
 use std::array::from_fn;
 use std::f64::consts::PI;
@@ -36,9 +37,10 @@ const ANGLE_TOLERANCE: f64 = 0.05;
 /// Changes past these are too large for the approximation of first order.
 const MOST_LENGTH_SHARE: f64 = 0.05;
 const MOST_ANGLE_TOLERANCE: f64 = 3.0;
-/// A change of the data moves a double root by up to this multiple of the change's root. So far off the axis a complex root may
-/// stand for a conformation. Within the second multiple, an approximate one is the same as another.
+/// A change of the data moves a double root by up to this multiple of the change's square root. So a complex root that is no
+/// farther off the axis may stand for a conformation.
 const NEARLY_REAL: f64 = 8.0;
+/// Within this multiple of that square root, an approximate conformation is the same as another.
 const SAME_SHAPE: f64 = 4.0;
 /// No tolerance makes a root with a larger imaginary part nearly real.
 const MOST_IMAGINARY: f64 = 0.9;
@@ -62,6 +64,7 @@ pub struct Conformations {
 /// A solver for six-membered rings. Use one on each thread.
 #[derive(Debug)]
 pub struct Ring {
+    /// Finds only the real roots, which is faster.
     real: Solver,
     /// For the first attempt where there is a tolerance, since complex roots then matter.
     complex: Solver,
@@ -69,12 +72,20 @@ pub struct Ring {
     members: usize,
 }
 
+/// Flap angles that do not close the ring, but may be near an approximate conformation.
+struct NearMiss {
+    /// The real parts of a complex root, or a point of a sweep.
+    angles: [f64; 3],
+    /// The largest imaginary part.
+    imaginary: f64,
+}
+
 /// What the attempts on one ring have found.
 #[derive(Default)]
-struct Roots {
-    real: Vec<Landing>,
-    /// The real parts of the others' flap angles, with the largest imaginary part.
-    complex: Vec<([f64; 3], f64)>,
+struct Findings {
+    real: Vec<FlapRoot>,
+    near_misses: Vec<NearMiss>,
+    /// Whether the last attempt found every root.
     is_complete: bool,
 }
 
@@ -91,12 +102,23 @@ fn validate(bonds: &Bonds) -> Result<()> {
     Ok(())
 }
 
-impl Roots {
-    fn follow(&mut self, closure: &Closure, start: [f64; 3]) {
-        let landing = descend(|flaps| closure.equations(flaps), start);
-        self.real.extend(landing.filter(|landing| !self.real.iter().any(|known| known.is_same(landing))));
+impl Findings {
+    fn of_first_attempt(closure: &Closure, solution: &Solution) -> Self {
+        let mut roots = Self::default();
+        roots.add(closure, OFFSETS[0], solution);
+        roots
     }
 
+    /// Adds the solution that a start leads to, if it is new.
+    fn follow(&mut self, closure: &Closure, start: [f64; 3]) {
+        if let Some(root) = descend(|flaps| closure.equations(flaps), start)
+            && !self.real.iter().any(|known| known.is_same(&root))
+        {
+            self.real.push(root);
+        }
+    }
+
+    /// Adds the roots of one attempt, which are half-angle tangents from its offsets. A conjugate pair counts once.
     fn add(&mut self, closure: &Closure, offsets: [f64; 3], solution: &Solution) {
         for root in solution.roots() {
             // The imaginary part of `2 atan t`, to first order.
@@ -104,7 +126,8 @@ impl Roots {
             if root.real {
                 self.follow(closure, from_fn(|k| offsets[k] + 2.0 * root.x[k].re.atan()));
             } else if root.x[0].im >= 0.0 && imaginary <= MOST_IMAGINARY {
-                self.complex.push((from_fn(|k| offsets[k] + 2.0 * root.x[k].atan().re), imaginary));
+                let angles = from_fn(|k| offsets[k] + 2.0 * root.x[k].atan().re);
+                self.near_misses.push(NearMiss { angles, imaginary });
             }
         }
         self.is_complete = solution.is_complete();
@@ -112,19 +135,23 @@ impl Roots {
 }
 
 /// The planar conformations, and those that nearly real roots stand for.
-fn approximations(approximator: &Approximator, roots: &Roots, is_flexible: bool) -> Vec<([f64; 3], Conformation)> {
-    let mut found: Vec<([f64; 3], Conformation)> = Vec::new();
+fn approximations(approximator: &Approximator, roots: &Findings, is_flexible: bool) -> Vec<Located> {
+    let mut found: Vec<Located> = Vec::new();
+    // In the plane, each flap points outward or inward.
     for inward in 0..8 {
         let flat = from_fn(|k| if inward >> k & 1 == 1 { PI } else { 0.0 });
         if !roots.real.iter().any(|known| are_within(&known.angles, &flat, PLANAR)) {
             found.extend(approximator.near(flat, Flaps::Held));
         }
     }
+    if is_flexible {
+        return found;
+    }
     let reach = approximator.size().sqrt();
-    for &(start, _) in roots.complex.iter().filter(|root| !is_flexible && root.1 <= NEARLY_REAL * reach) {
-        let Some(new) = approximator.near(start, Flaps::Settled) else { continue };
-        let mut known = roots.real.iter().map(|own| &own.angles).chain(found.iter().map(|own| &own.0));
-        if !known.any(|flaps| are_within(flaps, &new.0, SAME_SHAPE * reach)) {
+    for miss in roots.near_misses.iter().filter(|miss| miss.imaginary <= NEARLY_REAL * reach) {
+        let Some(new) = approximator.near(miss.angles, Flaps::Settled) else { continue };
+        let mut known = roots.real.iter().map(|own| &own.angles).chain(found.iter().map(|own| &own.angles));
+        if !known.any(|flaps| are_within(flaps, &new.angles, SAME_SHAPE * reach)) {
             found.push(new);
         }
     }
@@ -181,7 +208,7 @@ impl Ring {
 
     /// Goes on from the first attempt's roots until one attempt is complete. Failing that, the ring is flexible or has a
     /// multiple root, and a sweep of one flap angle gives the starts.
-    fn complete(&mut self, closure: &Closure, roots: &mut Roots) -> Result<()> {
+    fn complete(&mut self, closure: &Closure, roots: &mut Findings) -> Result<()> {
         for offsets in OFFSETS[1..].iter().copied() {
             if !roots.is_complete {
                 roots.add(closure, offsets, self.real.solve(&closure.coefficients(offsets))?);
@@ -190,35 +217,40 @@ impl Ring {
         if !roots.is_complete {
             for start in closure.sweep() {
                 roots.follow(closure, start);
-                roots.complex.push((start, 0.0));
+                roots.near_misses.push(NearMiss { angles: start, imaginary: 0.0 });
             }
         }
         Ok(())
     }
 
-    fn finish(&mut self, bonds: &Bonds, closure: &Closure, mut roots: Roots) -> Result<Conformations> {
+    fn approximator<'a>(&self, bonds: &'a Bonds, closure: &'a Closure) -> Result<Approximator<'a>> {
+        let [length, angle] = self.tolerance.unwrap_or([LENGTH_SHARE * closure.unit, ANGLE_TOLERANCE]);
+        ensure!(
+            length <= MOST_LENGTH_SHARE * closure.unit,
+            InvalidArgument,
+            "the tolerance {length} is past {MOST_LENGTH_SHARE} of the longest bond"
+        );
+        Ok(Approximator { bonds, closure, tolerance: [length, angle] })
+    }
+
+    /// From the roots of the first attempt to the answer.
+    fn finish(&mut self, bonds: &Bonds, closure: &Closure, mut roots: Findings) -> Result<Conformations> {
         self.complete(closure, &mut roots)?;
-        let (on_family, rigid): (Vec<Landing>, Vec<Landing>) =
-            roots.real.iter().partition(|landing| is_on_family(|flaps| closure.equations(flaps), landing));
+        let (on_family, rigid): (Vec<FlapRoot>, Vec<FlapRoot>) =
+            roots.real.iter().partition(|root| is_on_family(|flaps| closure.equations(flaps), root));
         let mut answer = Conformations { flexible: !on_family.is_empty(), ..Conformations::default() };
         answer.rigid.extend(rigid.iter().map(|own| Conformation::new(closure, &own.angles, own.is_singular())));
         if self.members > 0 {
             answer.members = members::exact(closure, &on_family, self.members);
         }
         if !self.is_exact() {
-            let [length, angle] = self.tolerance.unwrap_or([LENGTH_SHARE * closure.unit, ANGLE_TOLERANCE]);
-            ensure!(
-                length <= MOST_LENGTH_SHARE * closure.unit,
-                InvalidArgument,
-                "the tolerance {length} is past {MOST_LENGTH_SHARE} of the longest bond"
-            );
-            let approximator = Approximator { bonds, closure, tolerance: [length, angle] };
+            let approximator = self.approximator(bonds, closure)?;
             let found = approximations(&approximator, &roots, answer.flexible);
             if self.members > 0 && !answer.flexible {
-                let seeds = rigid.iter().map(|own| own.angles).chain(found.iter().map(|own| own.0));
+                let seeds = rigid.iter().map(|own| own.angles).chain(found.iter().map(|own| own.angles));
                 answer.members = members::approximate(&approximator, seeds, self.members);
             }
-            answer.rigid.extend(found.into_iter().map(|own| own.1));
+            answer.rigid.extend(found.into_iter().map(|own| own.conformation));
         }
         let order = |a: &Conformation, b: &Conformation| {
             compare_points(&a.flaps.map(Complex64::from), &b.flaps.map(Complex64::from))
@@ -231,9 +263,19 @@ impl Ring {
     pub fn solve(&mut self, bonds: &[[f64; 2]; 6]) -> Result<Conformations> {
         validate(bonds)?;
         let Some(closure) = Closure::new(bonds) else { return Ok(Conformations::default()) };
-        let mut roots = Roots::default();
-        roots.add(&closure, OFFSETS[0], self.first_solver().solve(&closure.coefficients(OFFSETS[0]))?);
+        let roots = Findings::of_first_attempt(&closure, self.first_solver().solve(&closure.coefficients(OFFSETS[0]))?);
         self.finish(bonds, &closure, roots)
+    }
+
+    /// The first attempt on each ring, in vector lanes. It is empty if the batch fails as a whole.
+    fn first_attempts(&mut self, closures: &[&Closure]) -> Vec<Findings> {
+        let coefficients: Vec<f64> = closures.iter().flat_map(|closure| closure.coefficients(OFFSETS[0])).collect();
+        let solutions = self.first_solver().solve_batch(&coefficients).unwrap_or_default();
+        closures
+            .iter()
+            .zip(solutions)
+            .map(|(closure, solution)| Findings::of_first_attempt(closure, solution))
+            .collect()
     }
 
     /// Solves many rings, in vector lanes. Each gets its own answer or error.
@@ -242,26 +284,16 @@ impl Ring {
         const SHARE: usize = 256;
         let mut answers = Vec::with_capacity(rings.len());
         for rings in rings.chunks(SHARE) {
-            let closures: Vec<_> = rings.iter().map(|bonds| validate(bonds).map(|()| Closure::new(bonds))).collect();
-            let coefficients: Vec<f64> =
-                closures.iter().flatten().flatten().flat_map(|closure| closure.coefficients(OFFSETS[0])).collect();
-            let mut attempts = Vec::new();
-            for (closure, solution) in closures
-                .iter()
-                .flatten()
-                .flatten()
-                .zip(self.first_solver().solve_batch(&coefficients).unwrap_or_default())
-            {
-                let mut roots = Roots::default();
-                roots.add(closure, OFFSETS[0], solution);
-                attempts.push(roots);
-            }
-            let mut attempts = attempts.into_iter();
+            let closures: Vec<Result<Option<Closure>>> =
+                rings.iter().map(|bonds| validate(bonds).map(|()| Closure::new(bonds))).collect();
+            let solvable: Vec<&Closure> = closures.iter().flatten().flatten().collect();
+            let mut attempts = self.first_attempts(&solvable).into_iter();
             for (bonds, closure) in rings.iter().zip(closures) {
-                answers.push(closure.and_then(|closure| match closure {
-                    Some(closure) => self.finish(bonds, &closure, attempts.next().unwrap_or_default()),
-                    None => Ok(Conformations::default()),
-                }));
+                answers.push(match closure {
+                    Ok(Some(closure)) => self.finish(bonds, &closure, attempts.next().unwrap_or_default()),
+                    Ok(None) => Ok(Conformations::default()),
+                    Err(error) => Err(error),
+                });
             }
         }
         answers
