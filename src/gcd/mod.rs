@@ -8,6 +8,7 @@ mod fit;
 mod inexact;
 pub mod multiple;
 pub mod options;
+mod probe;
 mod search;
 pub mod stln;
 pub mod sylvester;

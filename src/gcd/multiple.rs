@@ -5,8 +5,9 @@
 //! With those fixed, Gauss-Newton fits the roots to the coefficients. Scaled Bernstein coefficients are those of a
 //! polynomial in `t = y / (1 - y)`, so one method serves every basis.
 
-use super::inexact::{Inexact, NOISE_MARGIN, ROUNDING, probe};
+use super::inexact::{Inexact, NOISE_MARGIN, ROUNDING};
 use super::options::{Basis, GcdOptions};
+use super::probe::probe;
 use super::search::bisect;
 use super::sylvester::convolve;
 use crate::base::error::{Result, ensure};
@@ -21,7 +22,8 @@ const DEFAULT_NOISE: f64 = 1e-10;
 /// Gauss-Newton ends after this many steps, or once a step leaves about this share of the residual.
 const MOST_STEPS: usize = 20;
 const STALLED: f64 = 0.9;
-/// Numbers of distinct roots that are tried once the subresultants allow any. Their probes are only necessary conditions.
+/// So many counts of distinct roots are tried, from the least that the probes allow. A probe shows only that a count is
+/// possible.
 const MOST_TRIALS: usize = 16;
 /// In the Bernstein basis a root this close to `t = -1` is the root at infinity of a polynomial whose degree was raised.
 const AT_INFINITY: f64 = 1e-9;
@@ -66,102 +68,127 @@ pub fn expand(roots: &[MultipleRoot]) -> Vec<Complex64> {
     factors.fold(vec![Complex64::ONE], |product, root| convolve(&product, &[-root.value, Complex64::ONE]))
 }
 
-/// Fits the roots and a common factor. Returns the backward error, with each root's error for a noise of one.
+/// The coefficients of a polynomial of at most f's degree, each divided by the spread of f's.
+fn weighted(f: &Inexact, values: &[Complex64]) -> Vec<Complex64> {
+    (0..f.values.len()).map(|i| values.get(i).map_or(Complex64::ZERO, |value| value / f.spreads[i])).collect()
+}
+
+/// As weighted columns, the polynomial with these roots, and then its derivative by each root up to a factor.
+fn product_and_derivatives(f: &Inexact, roots: &[MultipleRoot]) -> Matrix<Complex64> {
+    let mut matrix = Matrix::zeros(f.values.len(), 0);
+    matrix.push_column(&weighted(f, &expand(roots)));
+    for k in 0..roots.len() {
+        let mut lowered = roots.to_vec();
+        lowered[k].multiplicity -= 1;
+        matrix.push_column(&weighted(f, &expand(&lowered)));
+    }
+    matrix
+}
+
+/// Fits the roots and a common factor by Gauss-Newton steps. Returns the backward error, and leaves in each root its error
+/// for a noise of one.
 fn refine(f: &Inexact, roots: &mut Vec<MultipleRoot>, lapack: &mut Lapack<Complex64>) -> Result<f64> {
-    let (rows, count) = (f.values.len(), roots.len());
-    let weighted = |values: Vec<Complex64>| {
-        (0..rows).map(|i| values.get(i).map_or(Complex64::ZERO, |value| value / f.spreads[i])).collect::<Vec<_>>()
-    };
-    let target = Matrix::from_row_major(rows, 1, &weighted(f.values.iter().map(Complex64::from).collect()));
-    let (mut best, mut current) = (f64::INFINITY, roots.clone());
+    let rows = f.values.len();
+    let values: Vec<Complex64> = f.values.iter().map(Complex64::from).collect();
+    let target = Matrix::from_row_major(rows, 1, &weighted(f, &values));
+    let mut best = f64::INFINITY;
+    let mut current = roots.clone();
     for _ in 0..MOST_STEPS {
-        // The polynomial itself, then its derivative by each root, up to factors.
-        let mut matrix = Matrix::zeros(rows, 0);
-        for k in 0..=count {
-            let mut lowered = current.clone();
-            lowered.iter_mut().skip(k.wrapping_sub(1)).take(1).for_each(|root| root.multiplicity -= 1);
-            matrix.push_column(&weighted(expand(&lowered)));
-        }
-        let scales: Vec<f64> = (0..=count).map(|j| largest(matrix.column(j)).recip()).collect();
-        let matrix = Matrix::from_fn(rows, count + 1, |i, j| matrix[(i, j)] * scales[j]);
-        let own = matrix.select_columns([0]);
-        let factor = lapack.least_squares(own.clone(), target.clone(), 0.0)?[(0, 0)];
+        let matrix = product_and_derivatives(f, &current);
+        let scales: Vec<f64> = (0..matrix.columns()).map(|j| largest(matrix.column(j)).recip()).collect();
+        let matrix = Matrix::from_fn(rows, matrix.columns(), |i, j| matrix[(i, j)] * scales[j]);
+
+        // The multiple of the product that is nearest to f.
+        let product = matrix.select_columns([0]);
+        let factor = lapack.least_squares(product.clone(), target.clone(), 0.0)?[(0, 0)];
         let mut residual = target.clone();
-        residual.add_multiple(-factor, &own);
+        residual.add_multiple(-factor, &product);
         let error = norm(residual.data());
-        if (STALLED * best..=best / STALLED).contains(&error) || (error > best && best <= ROUNDING * rows as f64) {
+        let is_stalled = (STALLED * best..=best / STALLED).contains(&error);
+        if is_stalled || (error > best && best <= ROUNDING * rows as f64) {
             break;
         }
+
+        // The residual gives the step. The identity gives the pseudo-inverse, whose rows say how far noise moves each root.
         residual.append_columns(&Matrix::identity(rows));
         let solved = lapack.least_squares(matrix, residual, f64::EPSILON)?;
-        let unit =
+        let move_per_unknown =
             |k: usize, root: &MultipleRoot| -(factor * scales[0] * root.multiplicity as f64).inverse() * scales[k + 1];
         for (k, root) in current.iter_mut().enumerate() {
-            root.error = unit(k, root).norm() * norm(solved.block(k + 1..k + 2, 1..=rows).data());
+            root.error = move_per_unknown(k, root).norm() * norm(solved.block(k + 1..k + 2, 1..=rows).data());
         }
         if error < best {
             best = error;
             roots.clone_from(&current);
         }
-        current.iter_mut().enumerate().for_each(|(k, root)| root.value += solved[(k + 1, 0)] * unit(k, root));
+        for (k, root) in current.iter_mut().enumerate() {
+            root.value += solved[(k + 1, 0)] * move_per_unknown(k, root);
+        }
     }
     Ok(best)
 }
 
-/// The roots of a cofactor with the rounded residues, if those make a polynomial of the right degree.
-fn guess(cofactors: &[Vec<f64>; 2], degree: usize) -> Option<Vec<MultipleRoot>> {
-    let at = |coefficients: &mut dyn DoubleEndedIterator<Item = f64>, t: Complex64| {
-        coefficients.rev().fold(Complex64::ZERO, |sum, c| sum * t + c)
-    };
-    let [u, v] = cofactors;
-    let root = |value: Complex64| {
-        let residue =
-            at(&mut v.iter().copied(), value) * at(&mut (1..u.len()).map(|i| i as f64 * u[i]), value).inverse();
-        (residue.re >= 0.5).then_some(MultipleRoot {
-            value,
-            multiplicity: residue.re.round().min(degree as f64) as usize,
-            error: 0.0,
-        })
-    };
-    let roots: Vec<_> = Companion::inexact_power(u).ok()?.roots().ok()?.into_iter().map(root).collect::<Option<_>>()?;
+fn derivative_of(coefficients: &[f64]) -> Vec<f64> {
+    (1..coefficients.len()).map(|i| i as f64 * coefficients[i]).collect()
+}
+
+fn value_at(coefficients: &[f64], t: Complex64) -> Complex64 {
+    coefficients.iter().rev().fold(Complex64::ZERO, |sum, &coefficient| sum * t + coefficient)
+}
+
+/// The roots of the cofactor u, with the rounded residues `v/u′` as multiplicities, if those add up to the degree.
+fn guess([u, v]: &[Vec<f64>; 2], degree: usize) -> Option<Vec<MultipleRoot>> {
+    let slope = derivative_of(u);
+    let mut roots = Vec::new();
+    for value in Companion::inexact_power(u).ok()?.roots().ok()? {
+        let multiplicity = (value_at(v, value) * value_at(&slope, value).inverse()).re.round();
+        if multiplicity < 1.0 || multiplicity.is_nan() {
+            return None;
+        }
+        roots.push(MultipleRoot { value, multiplicity: multiplicity.min(degree as f64) as usize, error: 0.0 });
+    }
     (roots.iter().map(|root| root.multiplicity).sum::<usize>() == degree).then_some(roots)
 }
 
-/// The structure with the fewest distinct roots, at most `most`, that fits the noise.
-pub fn structure(f: &Inexact, noise: f64, most: usize) -> Result<Option<Structure>> {
+/// The part of a polynomial between its zero coefficients at each end, and the numbers of those.
+fn without_end_zeros(f: &Inexact) -> (Inexact, [usize; 2]) {
     let first = f.values.iter().position(|&value| value != 0.0).unwrap_or(0);
     let last = f.values.iter().rposition(|&value| value != 0.0).unwrap_or(0);
-    let ends = [first, f.degree() - last];
-    let f = Inexact { values: f.values[first..=last].to_vec(), spreads: f.spreads[first..=last].to_vec(), ..*f };
-    let times_index = |values: &[f64]| (1..values.len()).map(|i| i as f64 * values[i]).collect();
-    let derivative = Inexact { values: times_index(&f.values), spreads: times_index(&f.spreads), ..f };
-    let (degree, mut real, mut complex) = (f.degree(), Lapack::default(), Lapack::default());
+    let inner = Inexact { values: f.values[first..=last].to_vec(), spreads: f.spreads[first..=last].to_vec(), ..*f };
+    (inner, [first, f.degree() - last])
+}
+
+/// The structure with the fewest distinct roots, at most `most`, that fits the noise.
+fn structure(f: &Inexact, noise: f64, most: usize) -> Result<Option<Structure>> {
+    let (f, ends) = without_end_zeros(f);
+    let derivative = Inexact { values: derivative_of(&f.values), spreads: derivative_of(&f.spreads), ..f };
+    let degree = f.degree();
     let limit = NOISE_MARGIN * noise + ROUNDING * f.values.len() as f64;
-    let mut finish = |mut roots: Vec<MultipleRoot>| {
-        let backward_error = refine(&f, &mut roots, &mut complex).unwrap_or(f64::INFINITY);
-        roots.iter_mut().for_each(|root| root.error *= limit.max(backward_error));
+    let mut real_lapack = Lapack::default();
+    let mut complex_lapack = Lapack::default();
+    let mut fitted = |mut roots: Vec<MultipleRoot>| {
+        let backward_error = refine(&f, &mut roots, &mut complex_lapack).unwrap_or(f64::INFINITY);
+        for root in &mut roots {
+            root.error *= limit.max(backward_error);
+        }
         Structure { roots, ends, backward_error }
     };
-    let mut probed = |count: usize| probe(&f, &derivative, degree - count, &mut real);
+    // With `count` distinct roots, f and its derivative have a common divisor of degree `degree - count`.
+    let mut probed = |count: usize| probe(&f, &derivative, degree - count, &mut real_lapack);
     let top = (most + 1).min(degree).max(1);
     let too_few = bisect(0, top, |count| Ok(probed(count)?.noise > limit))?;
     for count in (too_few + 1..top).take(MOST_TRIALS) {
-        if let Some(found) =
-            guess(&probed(count)?.cofactors, degree).map(&mut finish).filter(|found| found.backward_error <= limit)
-        {
+        let Some(roots) = guess(&probed(count)?.cofactors, degree) else { continue };
+        let found = fitted(roots);
+        if found.backward_error <= limit {
             return Ok(Some(found));
         }
     }
     if most < degree {
         return Ok(None);
     }
-    Ok(Some(finish(
-        Companion::inexact_power(&f.values)?
-            .roots()?
-            .into_iter()
-            .map(|value| MultipleRoot { value, multiplicity: 1, error: 0.0 })
-            .collect(),
-    )))
+    let simple = Companion::inexact_power(&f.values)?.roots()?;
+    Ok(Some(fitted(simple.into_iter().map(|value| MultipleRoot { value, multiplicity: 1, error: 0.0 }).collect())))
 }
 
 /// The structure of a polynomial that is not zero. Errors relative to each coefficient say more about its roots than
@@ -172,18 +199,14 @@ pub fn structure_of(
     default_noise: f64,
     most: usize,
 ) -> Result<Option<Structure>> {
-    let with = |componentwise: bool| {
-        structure(
-            &Inexact::new(coefficients, options.basis, componentwise),
-            options.noise.unwrap_or(default_noise),
-            most,
-        )
-    };
-    let own = with(true)?;
-    if options.componentwise || own.as_ref().is_some_and(|found| found.roots.iter().any(|root| root.multiplicity > 1)) {
-        return Ok(own);
+    let noise = options.noise.unwrap_or(default_noise);
+    let componentwise = structure(&Inexact::new(coefficients, options.basis, true), noise, most)?;
+    let has_multiple = componentwise.iter().flat_map(|found| &found.roots).any(|root| root.multiplicity > 1);
+    if options.componentwise || has_multiple {
+        return Ok(componentwise);
     }
-    Ok(with(false)?.or(own))
+    let normwise = structure(&Inexact::new(coefficients, options.basis, false), noise, most)?;
+    Ok(normwise.or(componentwise))
 }
 
 /// The distinct roots of an inexact polynomial, with their multiplicities: the fewest that fit the noise, which is taken
@@ -199,18 +222,22 @@ pub fn distinct_roots(coefficients: &[f64], options: &GcdOptions) -> Result<Dist
         (multiplicity > 0).then_some(MultipleRoot { value: value.into(), multiplicity, error: 0.0 })
     };
     if options.basis != Basis::Power {
+        // From t back to `y = t / (1 + t)`.
         roots.retain(|root| (root.value + 1.0).norm() > AT_INFINITY.max(root.error));
         for root in &mut roots {
             let inverse = (root.value + 1.0).inverse();
-            (root.value, root.error) = (root.value * inverse, root.error * inverse.norm_sqr());
+            root.value *= inverse;
+            root.error *= inverse.norm_sqr();
         }
         roots.extend(exact(1.0, ends[1]));
     }
     roots.extend(exact(0.0, ends[0]));
-    roots
-        .iter_mut()
-        .filter(|root| root.value.im.abs() <= root.error.min(f64::EPSILON.sqrt() * root.value.re.abs()))
-        .for_each(|root| root.value.im = 0.0);
+    // The fit is complex, so it leaves real roots a little off the axis.
+    for root in &mut roots {
+        if root.value.im.abs() <= root.error.min(f64::EPSILON.sqrt() * root.value.re.abs()) {
+            root.value.im = 0.0;
+        }
+    }
     roots.sort_by(|a, b| compare_points(&[a.value], &[b.value]));
     Ok(DistinctRoots { roots, backward_error })
 }

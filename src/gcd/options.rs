@@ -92,6 +92,7 @@ impl GcdOptions {
         Self { alpha: Some(alpha), ..self }
     }
 
+    /// Checks these options, and the polynomials that they are used with.
     pub(crate) fn validate(&self, polynomials: &[&[f64]]) -> Result<()> {
         ensure!(
             self.noise.is_none_or(|noise| noise >= 0.0 && noise.is_finite()),
@@ -104,7 +105,8 @@ impl GcdOptions {
             "alpha is not a positive number"
         );
         for (coefficients, number) in polynomials.iter().zip(1..) {
-            let (length, limit) = (coefficients.len(), limits::UNIVARIATE_DEGREE);
+            let length = coefficients.len();
+            let limit = limits::UNIVARIATE_DEGREE;
             ensure!(length > 0, InvalidArgument, "polynomial {number} has no coefficients");
             ensure!(
                 length <= limit + 1,

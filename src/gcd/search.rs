@@ -2,7 +2,8 @@
 //! the change needed jumps most. Both searches bisect, so the time grows little faster than the cube of the degree.
 
 use super::fit::{Fit, Operands};
-use super::inexact::{NOISE_MARGIN, Probe, ROUNDING, probe};
+use super::inexact::{NOISE_MARGIN, ROUNDING};
+use super::probe::{RankProbe, probe};
 use crate::base::error::Result;
 use crate::linalg::lapack::Lapack;
 use std::collections::BTreeMap;
@@ -11,17 +12,20 @@ use std::collections::BTreeMap;
 pub const MOST_UNKNOWN_NOISE: f64 = 1e-3;
 /// Without a known noise, one more degree must need this many times the change. Chance alone seldom gives that.
 const DECISIVE_JUMP: f64 = 1e3;
-/// Jumps in the probes that are checked by fitting both sides, and the least that is of interest.
+/// So many of the steepest jumps in the probes are checked, by fitting the degree on each side.
 const JUMPS_CHECKED: usize = 3;
+/// A smaller jump in the probes is not worth that.
 const LEAST_PROBE_JUMP: f64 = 30.0;
-/// Degrees below the highest plausible one are tried one by one before bisecting again: this over the degree, since a
-/// fit at a high degree is dear.
+/// The degrees just below the highest that the probes allow are fitted one by one, before bisecting again. Their number is
+/// this over the polynomials' degree, since a fit at a high degree is dear.
 const SINGLE_STEPS: usize = 360;
 
-pub struct Search<'a> {
+/// Keeps the probe and the fit of each degree, since the searches come back to them.
+pub struct DegreeSearch<'a> {
     pair: Operands<'a>,
     lapack: Lapack<f64>,
-    probes: BTreeMap<usize, Probe>,
+    probes: BTreeMap<usize, RankProbe>,
+    /// Each with its backward error.
     fits: BTreeMap<usize, (Fit, f64)>,
 }
 
@@ -29,25 +33,36 @@ pub struct Search<'a> {
 pub fn bisect(mut low: usize, mut high: usize, mut passes: impl FnMut(usize) -> Result<bool>) -> Result<usize> {
     while high - low > 1 {
         let middle = low.midpoint(high);
-        (low, high) = if passes(middle)? { (middle, high) } else { (low, middle) };
+        if passes(middle)? {
+            low = middle;
+        } else {
+            high = middle;
+        }
     }
     Ok(low)
 }
 
-impl<'a> Search<'a> {
+impl<'a> DegreeSearch<'a> {
     pub fn new(pair: Operands<'a>) -> Self {
         Self { pair, lapack: Lapack::default(), probes: BTreeMap::new(), fits: BTreeMap::new() }
     }
 
+    /// The highest degree that a divisor can have.
     fn most(&self) -> usize {
         self.pair[0].degree().min(self.pair[1].degree())
     }
 
     /// The rounding errors of the fit itself.
-    pub fn floor(&self) -> f64 {
+    fn floor(&self) -> f64 {
         ROUNDING * (self.pair[0].values.len() + self.pair[1].values.len()) as f64
     }
 
+    /// The largest backward error that a known noise allows.
+    pub fn limit(&self, noise: f64) -> f64 {
+        NOISE_MARGIN * noise + self.floor()
+    }
+
+    /// About the least noise that allows a divisor of degree k. It is cheaper than a fit, but may be too low.
     fn probed(&mut self, k: usize) -> Result<f64> {
         if k > self.most() {
             return Ok(1.0);
@@ -78,11 +93,13 @@ impl<'a> Search<'a> {
     }
 
     pub fn fit(mut self, k: usize) -> Result<Fit> {
-        self.fitted(k).map(|_| self.fits[&k].0.clone())
+        self.fitted(k)?;
+        Ok(self.fits[&k].0.clone())
     }
 
+    /// The highest degree that fits a known noise.
     pub fn degree_for_noise(&mut self, noise: f64) -> Result<usize> {
-        let limit = NOISE_MARGIN * noise + self.floor();
+        let limit = self.limit(noise);
         let top = bisect(0, self.most() + 1, |k| Ok(self.probed(k)? <= limit))?;
         let lowest = top.saturating_sub(SINGLE_STEPS / self.most().max(1));
         for k in (lowest..=top).rev() {
@@ -93,29 +110,51 @@ impl<'a> Search<'a> {
         bisect(0, lowest, |k| Ok(self.fitted(k)? <= limit))
     }
 
+    /// The factor by which the probes rise from one degree to another, or zero if the first already needs too much noise.
+    fn rise(&mut self, low: usize, high: usize) -> Result<f64> {
+        if self.probed(low)? > MOST_UNKNOWN_NOISE {
+            return Ok(0.0);
+        }
+        Ok(self.probed(high)? / self.probed(low)?)
+    }
+
+    /// The same for the fits, from degree k to the next.
+    fn jump_after(&mut self, k: usize) -> Result<f64> {
+        let error = self.fitted(k)?.max(self.floor());
+        if error > MOST_UNKNOWN_NOISE {
+            return Ok(0.0);
+        }
+        Ok(self.fitted(k + 1)? / error)
+    }
+
+    /// The degree after which the change needed jumps most. The interval over which the probes rise most is halved again and
+    /// again, until it is one step, which fits then check.
     pub fn degree_by_jump(&mut self) -> Result<usize> {
-        // Keep halving the interval over which the probes rise most, until that interval is one step.
         let mut intervals = vec![(1, self.most() + 1)];
-        let (mut best, mut checked) = ((0, DECISIVE_JUMP), 0);
+        let mut best_degree = None;
+        let mut best_jump = DECISIVE_JUMP;
+        let mut checked = 0;
         while checked < JUMPS_CHECKED && self.most() > 0 {
-            let mut rise = |&(low, high): &(usize, usize)| {
-                Ok(if self.probed(low)? > MOST_UNKNOWN_NOISE { 0.0 } else { self.probed(high)? / self.probed(low)? })
-            };
-            let rises = intervals.iter().map(&mut rise).collect::<Result<Vec<f64>>>()?;
+            let rises = intervals.iter().map(|&(low, high)| self.rise(low, high)).collect::<Result<Vec<f64>>>()?;
             let steepest = (0..rises.len()).max_by(|&a, &b| rises[a].total_cmp(&rises[b]));
-            let Some(at) = steepest.filter(|&at| rises[at] >= LEAST_PROBE_JUMP.max(best.1 / DECISIVE_JUMP)) else {
-                break;
-            };
+            let least_rise = LEAST_PROBE_JUMP.max(best_jump / DECISIVE_JUMP);
+            let Some(at) = steepest.filter(|&at| rises[at] >= least_rise) else { break };
             let (low, high) = intervals.swap_remove(at);
             if high - low > 1 {
                 intervals.extend([(low, low.midpoint(high)), (low.midpoint(high), high)]);
                 continue;
             }
-            let error = self.fitted(low)?.max(self.floor());
-            let jump = if error <= MOST_UNKNOWN_NOISE { self.fitted(high)? / error } else { 0.0 };
-            (best, checked) = (if jump > best.1 { (low, jump) } else { best }, checked + 1);
+            let jump = self.jump_after(low)?;
+            if jump > best_jump {
+                best_degree = Some(low);
+                best_jump = jump;
+            }
+            checked += 1;
         }
-        // Whatever fits to within rounding is a divisor, jump or no jump.
-        if best.0 == 0 { self.degree_for_noise(0.0) } else { Ok(best.0) }
+        match best_degree {
+            Some(degree) => Ok(degree),
+            // Whatever fits to within rounding is a divisor, jump or no jump.
+            None => self.degree_for_noise(0.0),
+        }
     }
 }

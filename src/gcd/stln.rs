@@ -39,8 +39,9 @@ pub struct LowRank {
     pub matrix: Vec<Vec<f64>>,
 }
 
-struct Problem {
-    /// Scaled coefficients, each polynomial over the geometric mean of its own.
+/// The k-th subresultant matrix of two polynomials, which should lose rank.
+struct RankProblem {
+    /// The scaled coefficients of f and of g. Each polynomial is divided by the geometric mean of its own.
     f: Vec<f64>,
     g: Vec<f64>,
     k: usize,
@@ -48,96 +49,129 @@ struct Problem {
     lapack: Lapack<f64>,
 }
 
-struct Attempt {
+/// What the iteration gives for one α. The fields are those of [`LowRank`], but `corrected` is in scaled coefficients.
+struct Correction {
     alpha: f64,
     corrected: [Vec<f64>; 2],
     changes: [f64; 2],
     residual: f64,
 }
 
-impl Problem {
+impl Correction {
+    fn is_within(&self, noise: Option<f64>) -> bool {
+        noise.is_some_and(|noise| largest(&self.changes) <= noise)
+    }
+
+    /// The key by which the scan compares, least first. The constraint must hold before all else. Then corrections within
+    /// the noise come first, by their residuals, and the others by their sizes.
+    fn rank(&self, noise: Option<f64>) -> (f64, bool, f64) {
+        let is_within = self.is_within(noise);
+        (self.residual.max(ACCEPTED), !is_within, if is_within { self.residual } else { largest(&self.changes) })
+    }
+}
+
+impl RankProblem {
+    /// The number of the matrix's columns that hold f.
+    fn columns_of_f(&self) -> usize {
+        self.g.len() - self.k
+    }
+
+    /// The diagonal of H: how often entry i of z occurs in the matrix.
+    fn occurrences(&self, i: usize) -> f64 {
+        (if i < self.f.len() { self.columns_of_f() } else { self.f.len() - self.k }) as f64
+    }
+
+    /// The derivatives of `matrix vector` by z and by x, where the vector is `(-1, x)`.
+    fn linearised_constraint(&self, matrix: &Matrix<f64>, vector: &[f64]) -> Matrix<f64> {
+        let (times_f, times_g) = vector.split_at(self.columns_of_f());
+        let mut constraint = convolution(times_f, self.f.len());
+        constraint.append_columns(&convolution(times_g, self.g.len()));
+        constraint.append_columns(&matrix.select_columns(1..=matrix.columns() - 1));
+        constraint
+    }
+
+    /// The step in z and x that meets the linearised constraint with the least `|H z|`.
+    fn step(&mut self, constraint: Matrix<f64>, misfit: &[f64], z: &[f64]) -> Result<Vec<f64>> {
+        let weights =
+            Matrix::from_fn(z.len(), constraint.columns(), |i, j| if i == j { self.occurrences(i) } else { 0.0 });
+        let target = (0..z.len()).map(|i| -self.occurrences(i) * z[i]).collect();
+        self.lapack.constrained_least_squares((weights, target), (constraint, misfit.to_vec()))
+    }
+
     /// Iterates until the constraint holds, and returns the iterate at which it held best.
-    fn solve(&mut self, alpha: f64) -> Result<Attempt> {
+    fn solve(&mut self, alpha: f64) -> Result<Correction> {
         let given = [self.f.clone(), self.g.iter().map(|value| alpha * value).collect()];
-        let (split, count, of_f) = (given[0].len(), given[0].len() + given[1].len(), given[1].len() - self.k);
-        let repeats = |i: usize| (if i < split { of_f } else { split - self.k }) as f64;
         let matrix = subresultant(&given[0], &given[1], self.k);
-        let (rows, unknowns) = (matrix.rows(), matrix.columns() - 1);
-        let mut x = self
-            .lapack
-            .least_squares(matrix.select_columns(1..=unknowns), matrix.select_columns([0]), 0.0)?
-            .data()
-            .to_vec();
-        let (mut z, mut best) = (vec![0.0; count], None::<Attempt>);
+        let unknowns = matrix.columns() - 1;
+        let start = self.lapack.least_squares(matrix.select_columns(1..=unknowns), matrix.select_columns([0]), 0.0)?;
+        let mut x = start.data().to_vec();
+        let mut z = vec![0.0; self.f.len() + self.g.len()];
+        let mut best: Option<Correction> = None;
         for _ in 0..MOST_STEPS {
-            let corrected = [0, 1].map(|k| {
-                given[k].iter().zip(&z[k * split..]).map(|(value, change)| value + change).collect::<Vec<_>>()
-            });
-            let (matrix, whole) = (subresultant(&corrected[0], &corrected[1], self.k), [&[-1.0], &x[..]].concat());
+            let parts = [&z[..self.f.len()], &z[self.f.len()..]];
+            let corrected: [Vec<f64>; 2] =
+                [0, 1].map(|k| given[k].iter().zip(parts[k]).map(|(value, change)| value + change).collect());
+            let matrix = subresultant(&corrected[0], &corrected[1], self.k);
+            let vector = [&[-1.0], &x[..]].concat();
             let misfit =
-                self.lapack.product(&matrix, &Matrix::from_row_major(unknowns + 1, 1, &whole)).map(|value| -value);
+                self.lapack.product(&matrix, &Matrix::from_row_major(unknowns + 1, 1, &vector)).map(|value| -value);
             let residual = norm(misfit.data()) / norm(matrix.column(0));
             if best.as_ref().is_none_or(|best| residual < best.residual) {
-                let change = |k: usize| {
-                    norm(&self.basis.unscaled(&z[k * split..][..given[k].len()]))
-                        / norm(&self.basis.unscaled(&given[k]))
-                };
-                best = Some(Attempt { alpha, changes: [change(0), change(1)], corrected, residual });
+                let size = |values: &[f64]| norm(&self.basis.unscaled(values));
+                let changes = [0, 1].map(|k| size(parts[k]) / size(&given[k]));
+                best = Some(Correction { alpha, corrected, changes, residual });
             }
             if residual <= CONVERGED {
                 break;
             }
-            let mut constraint = convolution(&whole[..of_f], split);
-            constraint.append_columns(&convolution(&whole[of_f..], count - split));
-            constraint.append_columns(&matrix.select_columns(1..=unknowns));
-            debug_assert_eq!(constraint.rows(), rows);
-            let weights = Matrix::from_fn(count, count + unknowns, |i, j| if i == j { repeats(i) } else { 0.0 });
-            let objective = (weights, (0..count).map(|i| -repeats(i) * z[i]).collect());
-            let Ok(step) = self.lapack.constrained_least_squares(objective, (constraint, misfit.data().to_vec()))
-            else {
-                break;
-            };
-            z.iter_mut().chain(&mut x).zip(step).for_each(|(value, step)| *value += step);
+            let constraint = self.linearised_constraint(&matrix, &vector);
+            let Ok(step) = self.step(constraint, misfit.data(), &z) else { break };
+            for (value, change) in z.iter_mut().chain(&mut x).zip(step) {
+                *value += change;
+            }
         }
         best.ok_or_else(|| error!(Numerical, "the iteration gave no result"))
     }
+}
+
+fn scanned_alphas() -> Vec<f64> {
+    let steps = (WIDEST_LOGARITHM / LOGARITHM_STEP).round() as i32;
+    (-steps..=steps).map(|step| 10f64.powf(f64::from(step) * LOGARITHM_STEP)).collect()
 }
 
 /// Changes two polynomials as little as it can so that they have a common divisor of the given degree, and their
 /// Sylvester matrix that much less rank. Unless the options fix α, it returns the best of a scan: within the bounds that
 /// the noise sets if any is, and then of least residual.
 pub fn low_rank_sylvester(f: &[f64], g: &[f64], degree: usize, options: &GcdOptions) -> Result<LowRank> {
-    options.validate(&[f, g]).and_then(|()| ensure_degree(f, g, degree))?;
+    options.validate(&[f, g])?;
+    ensure_degree(f, g, degree)?;
     ensure!(largest(f) > 0.0 && largest(g) > 0.0, InvalidArgument, "a polynomial is zero");
-    let (basis, means) = (options.basis, [f, g].map(geometric_mean));
+    let GcdOptions { basis, noise, .. } = *options;
+    let means = [f, g].map(geometric_mean);
     let normalised =
         |values: &[f64], mean: f64| basis.scaled(&values.iter().map(|value| value / mean).collect::<Vec<_>>());
-    let mut problem =
-        Problem { f: normalised(f, means[0]), g: normalised(g, means[1]), k: degree, basis, lapack: Lapack::default() };
-    let is_within = |attempt: &Attempt| options.noise.is_some_and(|noise| largest(&attempt.changes) <= noise);
-    let rank = |attempt: &Attempt| {
-        (
-            attempt.residual.max(ACCEPTED),
-            !is_within(attempt),
-            if is_within(attempt) { attempt.residual } else { largest(&attempt.changes) },
-        )
+    let mut problem = RankProblem {
+        f: normalised(f, means[0]),
+        g: normalised(g, means[1]),
+        k: degree,
+        basis,
+        lapack: Lapack::default(),
     };
-    let steps = (WIDEST_LOGARITHM / LOGARITHM_STEP).round() as i32;
-    let scan = (-steps..=steps).map(|step| 10f64.powf(f64::from(step) * LOGARITHM_STEP));
-    let alphas: Vec<f64> = options.alpha.map_or_else(|| scan.collect(), |alpha| vec![alpha]);
-    let attempts = alphas.into_iter().filter_map(|alpha| problem.solve(alpha).ok());
-    let best = attempts.reduce(|best, next| if rank(&next) < rank(&best) { next } else { best });
+    let alphas = options.alpha.map_or_else(scanned_alphas, |alpha| vec![alpha]);
+    let corrections = alphas.into_iter().filter_map(|alpha| problem.solve(alpha).ok());
+    let best = corrections.reduce(|best, next| if next.rank(noise) < best.rank(noise) { next } else { best });
     let best = best.ok_or_else(|| error!(Numerical, "the subresultant matrix overflows the range of doubles"))?;
 
     let matrix = in_basis(&best.corrected[0], &best.corrected[1], 1, basis);
-    let (values, kept) = (problem.lapack.singular_values(matrix.clone())?, matrix.rows() - degree);
+    let values = problem.lapack.singular_values(matrix.clone())?;
+    let kept = matrix.rows() - degree;
     let restored =
         |k: usize, scale: f64| basis.unscaled(&best.corrected[k]).iter().map(|value| value * scale).collect();
     Ok(LowRank {
         alpha: best.alpha,
         corrected: [restored(0, means[0]), restored(1, means[1] / best.alpha)],
         changes: best.changes,
-        within_bounds: is_within(&best),
+        within_bounds: best.is_within(noise),
         residual: best.residual,
         singular_value_ratio: values[kept - 1] / values[kept],
         matrix: rows_of(&matrix),

@@ -5,9 +5,12 @@ use crate::base::error::{Result, ensure};
 use crate::base::number::Field;
 use crate::linalg::matrix::{Matrix, add_multiple};
 
+/// The coefficients of the product of two polynomials.
 pub fn convolve<T: Field>(a: &[T], b: &[T]) -> Vec<T> {
     let mut product = vec![T::zero(); a.len() + b.len() - 1];
-    a.iter().enumerate().for_each(|(i, &value)| add_multiple(&mut product[i..], value, b));
+    for (i, &value) in a.iter().enumerate() {
+        add_multiple(&mut product[i..], value, b);
+    }
     product
 }
 
@@ -36,6 +39,7 @@ pub fn rows_of(matrix: &Matrix<f64>) -> Vec<Vec<f64>> {
     matrix.to_row_major().chunks(matrix.columns()).map(<[f64]>::to_vec).collect()
 }
 
+/// Checks that the two polynomials have a k-th subresultant matrix.
 pub fn ensure_degree(f: &[f64], g: &[f64], k: usize) -> Result<()> {
     let most = f.len().min(g.len()) - 1;
     ensure!(
@@ -49,7 +53,8 @@ pub fn ensure_degree(f: &[f64], g: &[f64], k: usize) -> Result<()> {
 /// The rows of the k-th subresultant matrix of polynomials of degrees m and n: `m + n - k + 1` of them, with `n - k + 1`
 /// columns of f and then `m - k + 1` of g. For `k = 1` it is the Sylvester matrix.
 pub fn subresultant_matrix(f: &[f64], g: &[f64], k: usize, basis: Basis) -> Result<Vec<Vec<f64>>> {
-    GcdOptions::new().validate(&[f, g]).and_then(|()| ensure_degree(f, g, k))?;
+    GcdOptions::new().validate(&[f, g])?;
+    ensure_degree(f, g, k)?;
     let matrix = in_basis(&basis.scaled(f), &basis.scaled(g), k, basis);
     ensure!(matrix.is_finite(), Numerical, "the subresultant matrix overflows the range of doubles");
     Ok(rows_of(&matrix))
