@@ -22,39 +22,41 @@ pub struct Arguments {
 #[derive(Subcommand)]
 pub enum Command {
     /// Find every isolated root of a system
-    Solve(solve::Solve),
+    Solve(solve::SolveCommand),
     /// Build the matrix for a family of systems, and save it
-    Plan(plan::Build),
+    Plan(plan::PlanCommand),
     /// Show a saved plan
-    Inspect(plan::Inspect),
+    Inspect(plan::InspectCommand),
     /// Solve a plan for each row of a table of parameters
-    Batch(batch::Batch),
+    Batch(batch::BatchCommand),
     /// Write a plan as one C file that needs no library
-    Export(export::Export),
+    Export(export::ExportCommand),
     /// Bound the number of roots by the mixed volume
-    MixedVolume(volume::Volume),
+    MixedVolume(volume::VolumeCommand),
     /// Build the resultant matrix of n + 1 polynomials in n unknowns, and look for a common root
-    Resultant(plan::Resultant),
+    Resultant(plan::ResultantCommand),
     /// Print a monomial basis of the quotient ring, and multiplication matrices
-    Quotient(solve::Quotient),
+    Quotient(solve::QuotientCommand),
     /// Find the joint eigenvalues of commuting matrices
-    JointEigen(joint::JointEigen),
+    JointEigen(joint::JointEigenCommand),
     /// Find the roots of one polynomial, in any basis
-    Roots(univariate::Roots),
+    Roots(univariate::RootsCommand),
     /// Find the approximate greatest common divisor of two inexact polynomials
-    Gcd(univariate::Gcd),
+    Gcd(univariate::GcdCommand),
     /// Find the motion between two calibrated cameras from five or more matches
-    Relpose(apps::Relpose),
+    Relpose(apps::RelposeCommand),
     /// Find every conformation of a six-membered ring
-    Ring(apps::RingClosure),
+    Ring(apps::RingCommand),
     /// Find every way for a six-joint arm to reach a pose, from a table or a URDF file
-    Ik(apps::Kinematics),
+    Ik(apps::IkCommand),
 }
 
 /// Reads a system, and passes on what the reader found odd.
 pub fn read_system(path: &Path) -> Result<System, Failure> {
     let system = System::read(path)?;
-    system.warnings().iter().for_each(|warning| warn("warning", warning));
+    for warning in system.warnings() {
+        warn("warning", warning);
+    }
     Ok(system)
 }
 
@@ -70,10 +72,10 @@ impl std::str::FromStr for Numbers {
 }
 
 pub fn positive(text: &str) -> Result<f64, String> {
-    text.parse()
-        .ok()
-        .filter(|&value: &f64| value > 0.0 && value.is_finite())
-        .ok_or_else(|| "not a positive number".into())
+    match text.parse::<f64>() {
+        Ok(value) if value > 0.0 && value.is_finite() => Ok(value),
+        _ => Err("not a positive number".into()),
+    }
 }
 
 #[derive(Clone, Copy, ValueEnum)]
@@ -119,7 +121,7 @@ pub struct PlanFlags {
     effort: f64,
 }
 
-pub fn variable_index(system: &System, name: &str) -> Result<usize, Failure> {
+fn variable_index(system: &System, name: &str) -> Result<usize, Failure> {
     let missing =
         || Failure::Input(format!("there is no unknown `{name}`; the unknowns are {}", system.variables().join(", ")));
     system.variables().iter().position(|known| known == name).ok_or_else(missing)
@@ -148,6 +150,7 @@ impl PlanFlags {
             if number > count || (number == 0 && !self.u_resultant) {
                 return Err(Failure::Usage(format!("--distinguished takes 1 to {count}, or 0 with --u-resultant")));
             }
+            // The library counts from 0, and has the u-polynomial last.
             options = options.distinguished(number.checked_sub(1).unwrap_or(count));
         }
         if let Some(path) = &self.indx {
@@ -158,7 +161,7 @@ impl PlanFlags {
 }
 
 #[derive(Clone, Copy, ValueEnum)]
-enum MethodFlag {
+enum SolveMethodFlag {
     /// Matrices, exact algebra and continuation
     Auto,
     /// All but continuation
@@ -174,8 +177,8 @@ pub struct SolveFlags {
     #[arg(long)]
     pub real: bool,
     /// The routes allowed
-    #[arg(long, value_enum, default_value_t = MethodFlag::Auto)]
-    method: MethodFlag,
+    #[arg(long, value_enum, default_value_t = SolveMethodFlag::Auto)]
+    method: SolveMethodFlag,
     /// Only roots whose real parts lie in a box or on its edge: "LOW HIGH" for all unknowns, or a pair for each
     #[arg(long = "box", value_name = "NUMBERS", allow_hyphen_values = true)]
     within: Option<Numbers>,
@@ -193,9 +196,9 @@ pub struct SolveFlags {
 impl SolveFlags {
     pub fn options(&self, unknowns: usize) -> Result<SolveOptions, Failure> {
         let method = match self.method {
-            MethodFlag::Auto => Method::Automatic,
-            MethodFlag::Resultant => Method::Resultant,
-            MethodFlag::Square => Method::Square,
+            SolveMethodFlag::Auto => Method::Automatic,
+            SolveMethodFlag::Resultant => Method::Resultant,
+            SolveMethodFlag::Square => Method::Square,
         };
         let mut options =
             SolveOptions::new().method(method).real_only(self.real).schur(!self.no_schur).threads(self.threads.into());

@@ -1,13 +1,13 @@
 //! `export`: a saved plan as a solver in C.
 
-use crate::output::{Failure, Output, about, labelled};
+use crate::output::{Failure, Output, about, is_same_file, labelled};
 use clap::Args;
 use serde_json::json;
 use sparseres::Plan;
 use std::path::PathBuf;
 
 #[derive(Args)]
-pub struct Export {
+pub struct ExportCommand {
     /// A saved plan
     plan: PathBuf,
     /// Where to write the solver. NAME.h goes beside it, and the function is NAME_solve
@@ -15,11 +15,11 @@ pub struct Export {
     output: PathBuf,
 }
 
-impl Export {
+impl ExportCommand {
     pub fn run(&self, out: &Output) -> Result<(), Failure> {
-        let (plan, header) = (Plan::load(&self.plan)?, self.output.with_extension("h"));
-        let place = self.plan.canonicalize().ok();
-        if place.is_some() && [&self.output, &header].iter().any(|path| path.canonicalize().ok() == place) {
+        let plan = Plan::load(&self.plan)?;
+        let header = self.output.with_extension("h");
+        if is_same_file(&self.plan, &self.output) || is_same_file(&self.plan, &header) {
             return Err(Failure::Usage("the solver would overwrite the plan that it is made from".into()));
         }
         let solver = plan.export_to(&self.output).map_err(about(&self.plan))?;

@@ -8,7 +8,7 @@ mod joint;
 mod output;
 mod plan;
 mod progress;
-mod roots;
+mod solution;
 mod solve;
 mod univariate;
 mod volume;

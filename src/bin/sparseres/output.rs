@@ -2,27 +2,32 @@
 
 use serde_json::{Value, json};
 use sparseres::Complex64;
+use sparseres::internal::{name_of, write_atomically};
 use std::fmt::Display;
 use std::io::{ErrorKind, Write};
+use std::path::{Path, PathBuf};
 
 /// Why the program stops early.
-#[derive(Clone)]
 pub enum Failure {
+    /// The data is wrong, or cannot be read or solved. The exit status is 1.
     Input(String),
+    /// The flags are wrong. The exit status is 2.
     Usage(String),
+    /// Whoever reads the output has stopped reading, which is no error.
     ClosedPipe,
 }
 
 impl From<sparseres::Error> for Failure {
     fn from(error: sparseres::Error) -> Self {
+        // The library's advice cannot name the program's flag.
         Self::Input(error.to_string().replace("raise the limit on columns", "raise it with --max-columns"))
     }
 }
 
 /// Names the file that an error is about.
-pub fn about(path: &std::path::Path) -> impl Fn(sparseres::Error) -> Failure {
+pub fn about(path: &Path) -> impl Fn(sparseres::Error) -> Failure {
     move |error| match error.into() {
-        Failure::Input(message) => Failure::Input(format!("{}: {message}", sparseres::internal::name_of(path))),
+        Failure::Input(message) => Failure::Input(format!("{}: {message}", name_of(path))),
         other => other,
     }
 }
@@ -41,12 +46,20 @@ pub fn write(bytes: &[u8]) -> Result<(), Failure> {
 }
 
 /// Writes a document to a file, or to standard output for `-`. Returns whether it took standard output.
-pub fn write_document(path: Option<&std::path::PathBuf>, text: impl FnOnce() -> String) -> Result<bool, Failure> {
-    match path {
-        None => Ok(false),
-        Some(path) if path.as_os_str() == "-" => write(text().as_bytes()).map(|()| true),
-        Some(path) => Ok(sparseres::internal::write_atomically(path, text().as_bytes()).map(|()| false)?),
+pub fn write_document(path: Option<&PathBuf>, text: impl FnOnce() -> String) -> Result<bool, Failure> {
+    let Some(path) = path else { return Ok(false) };
+    let is_standard_output = path.as_os_str() == "-";
+    if is_standard_output {
+        write(text().as_bytes())?;
+    } else {
+        write_atomically(path, text().as_bytes())?;
     }
+    Ok(is_standard_output)
+}
+
+/// Whether two paths lead to one file that exists.
+pub fn is_same_file(a: &Path, b: &Path) -> bool {
+    matches!((a.canonicalize(), b.canonicalize()), (Ok(a), Ok(b)) if a == b)
 }
 
 pub struct Output {
@@ -102,10 +115,13 @@ pub fn counted(count: usize, noun: &str) -> String {
 
 /// Rows of cells, with the columns aligned on the right.
 pub fn table(rows: impl IntoIterator<Item = Vec<String>>) -> String {
-    let (rows, mut widths): (Vec<_>, Vec<usize>) = (rows.into_iter().collect(), Vec::new());
+    let rows: Vec<_> = rows.into_iter().collect();
+    let mut widths: Vec<usize> = Vec::new();
     for row in &rows {
         widths.resize(widths.len().max(row.len()), 0);
-        row.iter().zip(&mut widths).for_each(|(cell, width)| *width = cell.chars().count().max(*width));
+        for (cell, width) in row.iter().zip(&mut widths) {
+            *width = cell.chars().count().max(*width);
+        }
     }
     let pad = |(cell, width): (&String, &usize)| " ".repeat(width - cell.chars().count()) + cell;
     rows.iter().map(|row| joined(row.iter().zip(&widths).map(pad), "  ") + "\n").collect()

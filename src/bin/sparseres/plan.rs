@@ -1,12 +1,14 @@
 //! `plan`, `inspect` and `resultant`: building a matrix, and showing it.
 
 use crate::arguments::{Numbers, PlanFlags, read_system};
-use crate::output::{Failure, Output, about, complex_json, complex_text, joined, labelled, warn, write_document};
+use crate::output::{
+    Failure, Output, about, complex_json, complex_text, is_same_file, joined, labelled, warn, write_document,
+};
 use crate::progress::Progress;
 use clap::Args;
 use serde_json::{Value, json};
 use sparseres::internal::{Columns, name_of, plan_picture, read_rows};
-use sparseres::{Complex64, Plan, Reduction, SolveOptions, System, VolumeOptions, partial_mixed_volumes};
+use sparseres::{Complex64, Plan, Reduction, Solution, SolveOptions, System, VolumeOptions, partial_mixed_volumes};
 use std::path::{Path, PathBuf};
 
 #[derive(Args)]
@@ -39,25 +41,34 @@ fn reduction_name(plan: &Plan) -> String {
 }
 
 impl MatrixFlags {
+    /// The values at which the numeric matrix is written: those of `--at`, or else the system's own coefficients.
+    fn values(&self, system: Option<&System>) -> Result<Vec<Complex64>, Failure> {
+        if let Some(Numbers(values)) = &self.at {
+            return Ok(values.iter().map(Complex64::from).collect());
+        }
+        match system {
+            Some(system) if system.parameters().is_empty() => Ok(system.coefficients(&[])?),
+            _ => Err(Failure::Usage("--matrix-market needs the values of the parameters: give them with --at".into())),
+        }
+    }
+
     /// Writes the files that were asked for. Returns whether one of them took standard output.
     fn write_files(&self, plan: &Plan, system: Option<&System>) -> Result<bool, Failure> {
-        let values = || match (&self.at, system.filter(|system| system.parameters().is_empty())) {
-            (Some(Numbers(values)), _) => Ok(values.iter().map(Complex64::from).collect()),
-            (None, Some(system)) => Ok(system.coefficients(&[])?),
-            (None, None) => {
-                Err(Failure::Usage("--matrix-market needs the values of the parameters: give them with --at".into()))
-            }
-        };
-        let indx = self.write_indx.as_ref().map(|_| plan.to_indx()).transpose()?;
+        // The texts that can fail are made first, so that no file is written then.
+        let indx = if self.write_indx.is_some() { plan.to_indx()? } else { String::new() };
         let numeric =
-            self.matrix_market.as_ref().map(|_| Ok::<_, Failure>(plan.matrix_market(&values()?)?)).transpose()?;
-        Ok(write_document(self.write_indx.as_ref(), || indx.unwrap_or_default())?
-            | write_document(self.matrix_market.as_ref(), || numeric.unwrap_or_default())?
-            | write_document(self.svg.as_ref(), || plan_picture(plan))?)
+            if self.matrix_market.is_some() { plan.matrix_market(&self.values(system)?)? } else { String::new() };
+        let mut has_printed = write_document(self.write_indx.as_ref(), || indx)?;
+        has_printed |= write_document(self.matrix_market.as_ref(), || numeric)?;
+        has_printed |= write_document(self.svg.as_ref(), || plan_picture(plan))?;
+        Ok(has_printed)
     }
 
     fn show(&self, plan: &Plan, system: Option<&System>, out: &Output) -> Result<(), Failure> {
-        if self.write_files(plan, system)? { Ok(()) } else { out.print(|| self.json(plan), || self.text(plan)) }
+        if self.write_files(plan, system)? {
+            return Ok(());
+        }
+        out.print(|| self.json(plan), || self.text(plan))
     }
 
     fn json(&self, plan: &Plan) -> Value {
@@ -113,7 +124,7 @@ impl MatrixFlags {
 }
 
 #[derive(Args)]
-pub struct Build {
+pub struct PlanCommand {
     /// The system or its supports, or - for standard input
     file: PathBuf,
     /// Where to save the plan
@@ -132,7 +143,8 @@ pub struct Build {
 fn read_samples(path: &Path, system: &System) -> Result<Vec<f64>, Failure> {
     let mut names = system.parameters().to_vec();
     if names.is_empty() {
-        names.extend((1..).zip(system.supports().iter().flatten()).map(|(number, _)| format!("c{number}")));
+        // Without parameters, a row holds the coefficients themselves.
+        names.extend((1..=system.supports().iter().flatten().count()).map(|number| format!("c{number}")));
     }
     let rows = read_rows(path, &Columns { names, aliases: &[], is_strict: true })?;
     if rows.is_empty() {
@@ -141,14 +153,14 @@ fn read_samples(path: &Path, system: &System) -> Result<Vec<f64>, Failure> {
     Ok(rows.concat())
 }
 
-impl Build {
+impl PlanCommand {
     fn overwrites(&self, input: &Path) -> bool {
-        let output = self.output.as_ref().and_then(|path| path.canonicalize().ok());
-        output.is_some() && output == input.canonicalize().ok()
+        self.output.as_ref().is_some_and(|output| is_same_file(output, input))
     }
 
     pub fn run(&self, out: &Output) -> Result<(), Failure> {
-        let (system, progress) = (read_system(&self.file)?, Progress::default());
+        let system = read_system(&self.file)?;
+        let progress = Progress::default();
         if self.overwrites(&self.file) {
             return Err(Failure::Usage("the plan would overwrite the system that it is made from".into()));
         }
@@ -164,27 +176,29 @@ impl Build {
         if plan.eigenproblem_order() == 0 && plan.template_size().is_none() {
             warn("warning", "no square matrix gives this family's roots, so each solve takes the slower routes");
         }
-        self.output.as_ref().map_or(Ok(()), |path| plan.save(path))?;
+        if let Some(path) = &self.output {
+            plan.save(path)?;
+        }
         self.matrix.show(&plan, Some(&system), out)
     }
 }
 
 #[derive(Args)]
-pub struct Inspect {
+pub struct InspectCommand {
     /// A saved plan
     plan: PathBuf,
     #[command(flatten)]
     matrix: MatrixFlags,
 }
 
-impl Inspect {
+impl InspectCommand {
     pub fn run(&self, out: &Output) -> Result<(), Failure> {
         self.matrix.show(&Plan::load(&self.plan)?, None, out)
     }
 }
 
 #[derive(Args)]
-pub struct Resultant {
+pub struct ResultantCommand {
     /// The polynomials or their supports, or - for standard input
     file: PathBuf,
     #[command(flatten)]
@@ -193,9 +207,10 @@ pub struct Resultant {
     matrix: MatrixFlags,
 }
 
-impl Resultant {
+impl ResultantCommand {
     pub fn run(&self, out: &Output) -> Result<(), Failure> {
-        let (system, progress) = (read_system(&self.file)?, Progress::default());
+        let system = read_system(&self.file)?;
+        let progress = Progress::default();
         let options = self.plan.options(&system, &progress)?;
         let plan = Plan::new(&system, &options.clone().reduction(Reduction::Resultant)).map_err(about(&self.file))?;
         let volumes = partial_mixed_volumes(plan.supports(), &VolumeOptions::new().progress(progress.callback()))?;
@@ -205,18 +220,19 @@ impl Resultant {
         if self.matrix.write_files(&plan, Some(&system))? {
             return Ok(());
         }
-        let verdict = solution.as_ref().and_then(sparseres::Solution::has_root);
-        solution
-            .iter()
-            .filter(|_| verdict.is_none())
-            .filter_map(sparseres::Solution::warning)
-            .for_each(|warning| warn("warning", warning));
-        let (degree, roots) =
-            (volumes.iter().map(|&volume| volume as f64).sum::<f64>(), || solution.iter().flat_map(|s| s.roots()));
+        let verdict = solution.as_ref().and_then(Solution::has_root);
+        if verdict.is_none()
+            && let Some(warning) = solution.as_ref().and_then(Solution::warning)
+        {
+            warn("warning", warning);
+        }
+        let degree: f64 = volumes.iter().map(|&volume| volume as f64).sum();
+        let roots = || solution.iter().flat_map(|solution| solution.roots());
         let as_json = || {
             let mut value = self.matrix.json(&plan);
-            (value["partial_mixed_volumes"], value["degree"], value["common_root"]) =
-                (json!(volumes), json!(degree as u64), json!(verdict));
+            value["partial_mixed_volumes"] = json!(volumes);
+            value["degree"] = json!(degree as u64);
+            value["common_root"] = json!(verdict);
             value["roots"] = roots().map(|root| json!({"x": complex_json(root.x)})).collect();
             value
         };
@@ -224,9 +240,10 @@ impl Resultant {
             let answer = verdict.map_or("unknown", |has_root| if has_root { "yes" } else { "no" });
             let mut lines =
                 vec![("degree", format!("{degree} = {}", joined(&volumes, " + "))), ("common root", answer.into())];
-            lines.extend(
-                roots().map(|root| ("", format!("({})", joined(root.x.iter().map(|&v| complex_text(v)), ", ")))),
-            );
+            for root in roots() {
+                let coordinates = joined(root.x.iter().copied().map(complex_text), ", ");
+                lines.push(("", format!("({coordinates})")));
+            }
             labelled(&lines) + &self.matrix.text(&plan)
         };
         out.print(as_json, as_text)

@@ -13,8 +13,11 @@ const DELAY: Duration = Duration::from_millis(300);
 pub struct Progress(Arc<OnceLock<ProgressBar>>);
 
 impl Progress {
+    /// What the library calls as it works. It never asks the library to stop.
     pub fn callback(&self) -> impl Fn(&str, u64) -> bool + Send + Sync + 'static {
-        let (bar, start, is_terminal) = (self.0.clone(), Instant::now(), std::io::stderr().is_terminal());
+        let bar = self.0.clone();
+        let start = Instant::now();
+        let is_terminal = std::io::stderr().is_terminal();
         move |stage, done| {
             if is_terminal && start.elapsed() > DELAY {
                 bar.get_or_init(ProgressBar::new_spinner).set_message(format!("{stage}: {done}"));
@@ -26,6 +29,8 @@ impl Progress {
 
 impl Drop for Progress {
     fn drop(&mut self) {
-        self.0.get().inspect(|bar| bar.finish_and_clear());
+        if let Some(bar) = self.0.get() {
+            bar.finish_and_clear();
+        }
     }
 }

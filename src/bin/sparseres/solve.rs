@@ -3,15 +3,15 @@
 use crate::arguments::{PlanFlags, SolveFlags, read_system};
 use crate::output::{Failure, Output, about, complex_json, complex_text, joined, table, warn, write, write_document};
 use crate::progress::Progress;
-use crate::roots;
+use crate::solution::{full_json, report_text, solution_text};
 use clap::Args;
-use serde_json::json;
+use serde_json::{Value, json};
 use sparseres::internal::{format_monomial, roots_picture};
 use sparseres::{Complex64, QuotientRing, System};
 use std::path::PathBuf;
 
 #[derive(Args)]
-pub struct Solve {
+pub struct SolveCommand {
     /// The system, or - for standard input
     file: PathBuf,
     /// Also print the square matrix's candidates before Newton's method
@@ -29,27 +29,34 @@ pub struct Solve {
     plan: PlanFlags,
 }
 
-impl Solve {
+impl SolveCommand {
     pub fn run(&self, out: &Output) -> Result<(), Failure> {
-        let (system, progress) = (read_system(&self.file)?, Progress::default());
+        let system = read_system(&self.file)?;
+        let progress = Progress::default();
         let options =
             self.solve.options(system.variables().len())?.candidates(self.candidates).progress(progress.callback());
         let solution =
             sparseres::solve(&system, &self.plan.options(&system, &progress)?, &options).map_err(about(&self.file))?;
         drop(progress);
-        solution.warning().inspect(|warning| warn("warning", warning));
+        if let Some(warning) = solution.warning() {
+            warn("warning", warning);
+        }
         if write_document(self.svg.as_ref(), || roots_picture(&system, &solution))? {
             return Ok(());
-        } else if out.json {
-            return write(&roots::full_json(system.variables(), &solution, self.candidates));
         }
-        let report = if self.report { roots::report_text(&solution) } else { String::new() };
-        write((roots::text(system.variables(), &solution) + &report).as_bytes())
+        if out.json {
+            return write(&full_json(system.variables(), &solution, self.candidates));
+        }
+        let mut text = solution_text(system.variables(), &solution);
+        if self.report {
+            text += &report_text(&solution);
+        }
+        write(text.as_bytes())
     }
 }
 
 #[derive(Args)]
-pub struct Quotient {
+pub struct QuotientCommand {
     /// The system, or - for standard input
     file: PathBuf,
     /// The polynomial to multiply by; may be repeated [default: each unknown]
@@ -59,31 +66,45 @@ pub struct Quotient {
     plan: PlanFlags,
 }
 
-impl Quotient {
+/// The matrix of multiplication by a polynomial in the given unknowns, row by row.
+fn multiplication_matrix(ring: &QuotientRing, names: &[String], text: &str) -> sparseres::Result<Vec<Complex64>> {
+    let factor = System::parse(&format!("variables {}\n{text}", names.join(", ")))?;
+    ring.multiplication_matrix(&factor.supports()[0], &factor.coefficients(&[])?)
+}
+
+impl QuotientCommand {
     pub fn run(&self, out: &Output) -> Result<(), Failure> {
-        let (system, progress) = (read_system(&self.file)?, Progress::default());
+        let system = read_system(&self.file)?;
+        let progress = Progress::default();
         let ring = QuotientRing::new(&system, &self.plan.options(&system, &progress)?).map_err(about(&self.file))?;
         drop(progress);
-        let (names, order) = (&system.polynomial_variables()[..], ring.basis().len().max(1));
+        let names = &system.polynomial_variables()[..];
         let factors = if self.multiply.is_empty() { names } else { &self.multiply };
-        let matrix = |text: &String| {
-            let factor = System::parse(&format!("variables {}\n{text}", names.join(", ")))?;
-            ring.multiplication_matrix(&factor.supports()[0], &factor.coefficients(&[])?)
+        let mut matrices = Vec::new();
+        for factor in factors {
+            let failure = |error| Failure::Input(format!("the polynomial `{factor}`: {error}"));
+            matrices.push(multiplication_matrix(&ring, names, factor).map_err(failure)?);
+        }
+        let order = ring.basis().len().max(1);
+        let as_json = || {
+            let entry = |(factor, matrix): (&String, &Vec<Complex64>)| {
+                let rows: Value = matrix.chunks(order).map(complex_json).collect();
+                json!({"polynomial": factor, "matrix": rows})
+            };
+            let entries: Value = factors.iter().zip(&matrices).map(entry).collect();
+            json!({"variables": names, "basis": ring.basis(), "matrices": entries})
         };
-        let named =
-            |text: &String| matrix(text).map_err(|error| Failure::Input(format!("the polynomial `{text}`: {error}")));
-        let matrices: Vec<Vec<Complex64>> = factors.iter().map(named).collect::<Result<_, _>>()?;
-        let as_json = |(factor, matrix): (&String, &Vec<Complex64>)| json!({"polynomial": factor, "matrix": matrix.chunks(order).map(complex_json).collect::<Vec<_>>()});
-        let as_text = |(factor, matrix): (&String, &Vec<Complex64>)| {
-            format!(
-                "\n# times {factor}\n{}",
-                table(matrix.chunks(order).map(|row| row.iter().map(|&v| complex_text(v).replace(' ', "")).collect()))
-            )
+        let as_text = || {
+            let basis = joined(ring.basis().iter().map(|monomial| format_monomial(monomial, names)), ", ");
+            let mut text = format!("# basis: {basis}\n");
+            // Without spaces in its numbers, `joint-eigen` can read this text.
+            let cell = |&value: &Complex64| complex_text(value).replace(' ', "");
+            for (factor, matrix) in factors.iter().zip(&matrices) {
+                text += &format!("\n# times {factor}\n");
+                text += &table(matrix.chunks(order).map(|row| row.iter().map(cell).collect()));
+            }
+            text
         };
-        let basis = joined(ring.basis().iter().map(|monomial| format_monomial(monomial, names)), ", ");
-        out.print(
-            || json!({"variables": names, "basis": ring.basis(), "matrices": factors.iter().zip(&matrices).map(as_json).collect::<Vec<_>>()}),
-            || format!("# basis: {basis}\n{}", factors.iter().zip(&matrices).map(as_text).collect::<String>()),
-        )
+        out.print(as_json, as_text)
     }
 }

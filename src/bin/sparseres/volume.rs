@@ -4,13 +4,13 @@ use crate::arguments::{Numbers, read_system};
 use crate::output::{Failure, Output, about, headed_table, joined, real_text, warn};
 use crate::progress::Progress;
 use clap::Args;
-use serde_json::json;
+use serde_json::{Value, json};
 use sparseres::internal::{coefficients_of, is_original, supports_of};
-use sparseres::{Bound, MixedCell, Supports, VolumeOptions, mixed_volume, partial_mixed_volumes};
+use sparseres::{Bound, MixedCell, MixedVolume, Supports, VolumeOptions, mixed_volume, partial_mixed_volumes};
 use std::path::PathBuf;
 
 #[derive(Args)]
-pub struct Volume {
+pub struct VolumeCommand {
     /// A system or its supports, or - for standard input
     file: PathBuf,
     /// Add the origin to each support, which bounds the roots with zero coordinates too
@@ -36,18 +36,55 @@ pub struct Volume {
     threads: u16,
 }
 
-impl Volume {
-    fn supports(&self) -> Result<Vec<Vec<Vec<i32>>>, Failure> {
-        if !is_original(&self.file) || (coefficients_of(&self.file).is_some() && !self.n_fold) {
+/// The exponents of each polynomial's terms.
+type PointSets = Vec<Vec<Vec<i32>>>;
+
+fn dimension(supports: &PointSets) -> usize {
+    supports.iter().flatten().next().map_or(0, Vec::len)
+}
+
+/// Prints the mixed volume without each support in turn, and their sum.
+fn print_partial_volumes(volumes: &[u64], out: &Output) -> Result<(), Failure> {
+    let Some(degree) = volumes.iter().try_fold(0u64, |sum, &volume| sum.checked_add(volume)) else {
+        return Err(Failure::Input("the degree of the resultant does not fit in 64 bits".into()));
+    };
+    out.print(
+        || json!({"mixed_volume": null, "partial_mixed_volumes": volumes, "degree": degree}),
+        || format!("mixed volumes without each support: {}\ndegree of the resultant: {degree}\n", joined(volumes, " ")),
+    )
+}
+
+fn cell_json(cell: &MixedCell, supports: &PointSets) -> Value {
+    // An index past the end of a support stands for the origin that the bound has added.
+    let origin = vec![0; dimension(supports)];
+    let point = |i: usize, k: usize| supports[i].get(k).unwrap_or(&origin);
+    let ends: Vec<_> = cell.edges.iter().enumerate().map(|(i, edge)| edge.map(|k| point(i, k))).collect();
+    json!({"edges": ends, "indices": cell.edges, "volume": cell.volume, "normal": cell.normal})
+}
+
+fn volume_text(found: &MixedVolume) -> String {
+    let row = |cell: &MixedCell| {
+        let edges = joined(cell.edges.iter().map(|[a, b]| format!("{}-{}", a + 1, b + 1)), " ");
+        vec![cell.volume.to_string(), edges, joined(cell.normal.iter().map(|&entry| real_text(entry)), " ")]
+    };
+    let cells = headed_table(["volume", "edges", "inner normal"], found.cells.iter().map(row));
+    format!("mixed volume: {}\n{cells}", found.volume)
+}
+
+impl VolumeCommand {
+    fn supports(&self) -> Result<PointSets, Failure> {
+        let is_system = !is_original(&self.file) || (coefficients_of(&self.file).is_some() && !self.n_fold);
+        if is_system {
             return Ok(read_system(&self.file)?.supports().to_vec());
         }
         let supports = Supports::read(supports_of(&self.file))?;
-        supports.warnings.iter().for_each(|warning| warn("warning", warning));
+        for warning in &supports.warnings {
+            warn("warning", warning);
+        }
         Ok(supports.points)
     }
 
-    pub fn run(&self, out: &Output) -> Result<(), Failure> {
-        let (supports, progress) = (self.supports()?, Progress::default());
+    fn options(&self, progress: &Progress) -> Result<VolumeOptions, Failure> {
         let bound = if self.stable {
             Bound::Stable
         } else if self.with_origin {
@@ -67,48 +104,28 @@ impl Volume {
             }
             options = options.lifting(&lifts.iter().map(|&lift| lift as i32).collect::<Vec<_>>());
         }
-        let dimension = supports.iter().flatten().next().map_or(0, Vec::len);
-        if self.n_fold || (supports.len() == dimension + 1 && !self.cells) {
+        Ok(options)
+    }
+
+    pub fn run(&self, out: &Output) -> Result<(), Failure> {
+        let supports = self.supports()?;
+        let progress = Progress::default();
+        let options = self.options(&progress)?;
+        if self.n_fold || (supports.len() == dimension(&supports) + 1 && !self.cells) {
             let volumes = partial_mixed_volumes(&supports, &options).map_err(about(&self.file))?;
             drop(progress);
-            let degree = volumes.iter().try_fold(0u64, |sum, &volume| sum.checked_add(volume));
-            let degree =
-                degree.ok_or_else(|| Failure::Input("the degree of the resultant does not fit in 64 bits".into()))?;
-            return out.print(
-                || json!({"mixed_volume": null, "partial_mixed_volumes": volumes, "degree": degree}),
-                || {
-                    format!(
-                        "mixed volumes without each support: {}\ndegree of the resultant: {degree}\n",
-                        joined(&volumes, " ")
-                    )
-                },
-            );
+            return print_partial_volumes(&volumes, out);
         }
         let found = mixed_volume(&supports, &options).map_err(about(&self.file))?;
         drop(progress);
-        let origin = vec![0; dimension];
-        let ends = |cell: &MixedCell| {
-            let point = |i: usize, k: usize| supports[i].get(k).unwrap_or(&origin);
-            cell.edges.iter().enumerate().map(|(i, edge)| edge.map(|k| point(i, k))).collect::<Vec<_>>()
-        };
         let as_json = || {
-            let cell = |cell: &MixedCell| json!({"edges": ends(cell), "indices": cell.edges, "volume": cell.volume, "normal": cell.normal});
             let mut value = json!({"mixed_volume": found.volume});
             if self.cells {
-                (value["cells"], value["lifting"]) = (found.cells.iter().map(cell).collect(), json!(found.lifting));
+                value["cells"] = found.cells.iter().map(|cell| cell_json(cell, &supports)).collect();
+                value["lifting"] = json!(found.lifting);
             }
             value
         };
-        let row = |cell: &MixedCell| {
-            let edges = joined(cell.edges.iter().map(|[a, b]| format!("{}-{}", a + 1, b + 1)), " ");
-            vec![cell.volume.to_string(), edges, joined(cell.normal.iter().map(|&entry| real_text(entry)), " ")]
-        };
-        out.print(as_json, || {
-            format!(
-                "mixed volume: {}\n{}",
-                found.volume,
-                headed_table(["volume", "edges", "inner normal"], found.cells.iter().map(row))
-            )
-        })
+        out.print(as_json, || volume_text(&found))
     }
 }

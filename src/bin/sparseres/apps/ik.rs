@@ -4,7 +4,7 @@ use super::tables::{exactly, fixed, has_extension, read_table};
 use crate::arguments::{Numbers, positive};
 use crate::output::{Failure, Output, about, counted, headed_table, table, warn};
 use clap::{ArgGroup, Args};
-use serde_json::json;
+use serde_json::{Value, json};
 use sparseres::{AngleUnit, Arm, ArmSolution, Convention, Link, Robot, pose_from_quaternion};
 use std::array::from_fn;
 use std::path::PathBuf;
@@ -16,7 +16,7 @@ const NOTABLE_ERROR: f64 = 1e-9;
 
 #[derive(Args)]
 #[command(group(ArgGroup::new("task").required(true).args(["pose", "forward"])))]
-pub struct Kinematics {
+pub struct IkCommand {
     /// A URDF file, or the rows `a alpha d theta` of a Denavit-Hartenberg table; or - for standard input
     file: PathBuf,
     /// The tool's pose: "r11 r12 r13 x r21 r22 r23 y r31 r32 r33 z", or "x y z qx qy qz qw"
@@ -57,11 +57,12 @@ pub struct Kinematics {
     tolerance: Option<f64>,
 }
 
+/// Reads the value of a flag as a pose `[rotation | position]`.
 fn pose_of(flag: &str, text: &str) -> Result<[[f64; 4]; 3], Failure> {
-    let Numbers(numbers) = text.parse().map_err(|error| Failure::Input(format!("--{flag}: {error}")))?;
+    let in_flag = |error: sparseres::Error| Failure::Input(format!("--{flag}: {error}"));
+    let Numbers(numbers) = text.parse().map_err(in_flag)?;
     match numbers[..] {
-        [x, y, z, qx, qy, qz, qw] => pose_from_quaternion([x, y, z], [qx, qy, qz, qw])
-            .map_err(|error| Failure::Input(format!("--{flag}: {error}"))),
+        [x, y, z, qx, qy, qz, qw] => pose_from_quaternion([x, y, z], [qx, qy, qz, qw]).map_err(in_flag),
         // The last row of a homogeneous matrix may follow.
         _ if numbers.len() == 12 || numbers.get(12..) == Some(&[0.0, 0.0, 0.0, 1.0]) => {
             Ok(from_fn(|i| from_fn(|j| numbers[4 * i + j])))
@@ -73,7 +74,21 @@ fn pose_of(flag: &str, text: &str) -> Result<[[f64; 4]; 3], Failure> {
     }
 }
 
-impl Kinematics {
+fn solutions_json(solutions: &[ArmSolution], robot: &Robot, warning: Option<&str>) -> Value {
+    let each = |field: fn(&ArmSolution) -> Value| solutions.iter().map(field).collect::<Vec<_>>();
+    json!({
+        "solutions": each(|own| json!(own.joints)),
+        "singular": solutions.iter().any(|own| own.singular),
+        "singular_solutions": each(|own| own.singular.into()),
+        "position_errors": each(|own| own.position_error.into()),
+        "rotation_errors": each(|own| own.rotation_error.into()),
+        "joints": robot.joint_names(),
+        "warning": warning,
+    })
+}
+
+impl IkCommand {
+    /// The robot as its file describes it.
     fn described(&self) -> Result<Robot, Failure> {
         let unit = if self.radians { AngleUnit::Radians } else { AngleUnit::Degrees };
         if self.base.is_some() || self.tip.is_some() || has_extension(&self.file, &["urdf", "xml", "xacro"]) {
@@ -85,6 +100,7 @@ impl Kinematics {
         Robot::from_table(&links, convention, unit).map_err(about(&self.file))
     }
 
+    /// The robot with the locks, limits and frames of the flags.
     fn robot(&self) -> Result<Robot, Failure> {
         let mut robot = self.described()?;
         for lock in &self.lock {
@@ -119,6 +135,14 @@ impl Kinematics {
         cells
     }
 
+    fn text(&self, solutions: &[ArmSolution], robot: &Robot, size: f64) -> String {
+        // A table's joints are named by bare numbers.
+        let heading = |name: &str| if name.parse::<usize>().is_ok() { format!("joint {name}") } else { name.into() };
+        let header = robot.joint_names().into_iter().map(heading);
+        let rows = solutions.iter().map(|solution| self.row(solution, size));
+        format!("{}\n{}", counted(solutions.len(), "solution"), headed_table(header, rows))
+    }
+
     pub fn run(&self, out: &Output) -> Result<(), Failure> {
         let pose = self.pose.as_ref().map(|text| pose_of("pose", text)).transpose()?;
         let robot = self.robot()?;
@@ -136,31 +160,18 @@ impl Kinematics {
             );
         }
         arm.set_tolerance(self.tolerance.unwrap_or(0.0))?;
+        // Without --forward, the parser has required a pose.
+        let pose = pose.unwrap_or_default();
         let solutions = match &self.near {
-            Some(near) => arm.solve_near(&pose.unwrap_or_default(), &exactly("near", near)?)?,
-            None => arm.solve(&pose.unwrap_or_default())?,
+            Some(near) => arm.solve_near(&pose, &exactly("near", near)?)?,
+            None => arm.solve(&pose)?,
         };
-        let is_singular = solutions.iter().any(|solution| solution.singular);
-        if is_singular {
+        if solutions.iter().any(|solution| solution.singular) {
             warn("warning", "the pose is singular: a solution marked so may be one of a continuous family");
         }
-        let each = |field: fn(&ArmSolution) -> serde_json::Value| solutions.iter().map(field).collect::<Vec<_>>();
-        let document = || {
-            json!({
-                "solutions": each(|own| json!(own.joints)),
-                "singular": is_singular,
-                "singular_solutions": each(|own| own.singular.into()),
-                "position_errors": each(|own| own.position_error.into()),
-                "rotation_errors": each(|own| own.rotation_error.into()),
-                "joints": robot.joint_names(),
-                "warning": warning,
-            })
-        };
-        let header = robot
-            .joint_names()
-            .into_iter()
-            .map(|name| if name.parse::<usize>().is_ok() { format!("joint {name}") } else { name.into() });
-        let rows = solutions.iter().map(|solution| self.row(solution, arm.size()));
-        out.print(document, || format!("{}\n{}", counted(solutions.len(), "solution"), headed_table(header, rows)))
+        out.print(
+            || solutions_json(&solutions, &robot, warning.as_deref()),
+            || self.text(&solutions, &robot, arm.size()),
+        )
     }
 }

@@ -5,6 +5,6 @@ mod relpose;
 mod ring;
 mod tables;
 
-pub use ik::Kinematics;
-pub use relpose::Relpose;
-pub use ring::RingClosure;
+pub use ik::IkCommand;
+pub use relpose::RelposeCommand;
+pub use ring::RingCommand;

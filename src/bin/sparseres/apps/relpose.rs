@@ -8,11 +8,12 @@ use serde_json::{Value, json};
 use sparseres::{Estimate, EstimateOptions, Pose, Poses, RelativePose, Verdict};
 use std::path::PathBuf;
 
+const ALIASES: &[(&str, &str)] = &[("u1", "x1"), ("v1", "y1"), ("u2", "x2"), ("v2", "y2")];
 /// A normalised coordinate past this is more than 84 degrees off the axis, and so is most likely in pixels.
 const WIDEST_COORDINATE: f64 = 10.0;
 
 #[derive(Args)]
-pub struct Relpose {
+pub struct RelposeCommand {
     /// Rows `x1 y1 x2 y2` in normalised image coordinates, or in pixels with --focal; or - for standard input
     file: PathBuf,
     /// An inlier's largest error: in pixels with --focal, and else in normalised coordinates [default: estimated]
@@ -29,14 +30,11 @@ pub struct Relpose {
     seed: u64,
 }
 
-/// One number for each column, from a flag that repeats its numbers.
-fn per_column(flag: &str, given: Option<&Numbers>, default: f64) -> Result<[f64; 4], Failure> {
-    match given {
-        None => Ok([default; 4]),
-        Some(Numbers(own)) if own.len() == 2 || (own.len() == 1 && flag == "focal") => {
-            Ok(std::array::from_fn(|k| own[k % own.len()]))
-        }
-        Some(numbers) => exactly(flag, numbers),
+/// One number for each column of the table, from a flag that gives two for each camera, or two for both.
+fn per_column(flag: &str, given: &Numbers) -> Result<[f64; 4], Failure> {
+    match given.0[..] {
+        [x, y] => Ok([x, y, x, y]),
+        _ => exactly(flag, given),
     }
 }
 
@@ -58,10 +56,11 @@ fn print_poses(answer: &Poses, out: &Output) -> Result<(), Failure> {
     } else if answer.incomplete {
         warn("warning", "the list may be short: not every root could be verified");
     }
-    out.print(
-        || json!({"degenerate": answer.degenerate, "poses": answer.poses.iter().map(as_json).collect::<Value>(), "complete": !answer.incomplete}),
-        || format!("{}\n{}", counted(answer.poses.len(), "pose"), as_text(&answer.poses)),
-    )
+    let document = || {
+        let poses: Value = answer.poses.iter().map(as_json).collect();
+        json!({"degenerate": answer.degenerate, "poses": poses, "complete": !answer.incomplete})
+    };
+    out.print(document, || format!("{}\n{}", counted(answer.poses.len(), "pose"), as_text(&answer.poses)))
 }
 
 /// `unit` is the user's unit of the threshold, in radians.
@@ -81,16 +80,18 @@ fn print_estimate(estimate: &Estimate, unit: f64, out: &Output) -> Result<(), Fa
         warn("warning", warning);
     }
     let poses: Vec<Pose> = estimate.pose.into_iter().chain(estimate.rival).collect();
-    let (count, threshold) =
-        (estimate.inliers.iter().filter(|&&is_inlier| is_inlier).count(), estimate.threshold / unit);
+    let count = estimate.inliers.iter().filter(|&&is_inlier| is_inlier).count();
+    let threshold = estimate.threshold / unit;
     let text = || {
-        let rotation = estimate
-            .rotation
-            .filter(|_| poses.is_empty())
-            .map(|own| format!("\nrotation\n{}", table(own.map(|row| fixed(&row, 9)))));
         let summary =
             format!("{}; {count} of {} matches are inliers", counted(poses.len(), "pose"), estimate.inliers.len());
-        format!("{summary}, within {threshold:.2e}\n{}{}", as_text(&poses), rotation.unwrap_or_default())
+        let mut text = format!("{summary}, within {threshold:.2e}\n{}", as_text(&poses));
+        if poses.is_empty()
+            && let Some(rotation) = estimate.rotation
+        {
+            text += &format!("\nrotation\n{}", table(rotation.map(|row| fixed(&row, 9))));
+        }
+        text
     };
     let document = || {
         json!({
@@ -106,18 +107,21 @@ fn print_estimate(estimate: &Estimate, unit: f64, out: &Output) -> Result<(), Fa
     out.print(document, text)
 }
 
-impl Relpose {
+impl RelposeCommand {
     pub fn run(&self, out: &Output) -> Result<(), Failure> {
-        let (focal, centre) =
-            (per_column("focal", self.focal.as_ref(), 1.0)?, per_column("principal", self.principal.as_ref(), 0.0)?);
+        let focal = match &self.focal {
+            None => [1.0; 4],
+            Some(Numbers(lengths)) if lengths.len() == 1 => [lengths[0]; 4],
+            Some(given) => per_column("focal", given)?,
+        };
+        let centre = match &self.principal {
+            None => [0.0; 4],
+            Some(given) => per_column("principal", given)?,
+        };
         if !focal.iter().all(|&length| length > 0.0) {
             return Err(Failure::Usage("--focal must be positive".into()));
         }
-        let rows = read_table(
-            &self.file,
-            &["x1", "y1", "x2", "y2"],
-            &[("u1", "x1"), ("v1", "y1"), ("u2", "x2"), ("v2", "y2")],
-        )?;
+        let rows = read_table(&self.file, &["x1", "y1", "x2", "y2"], ALIASES)?;
         let bearing =
             |row: &[f64], k: usize| [(row[k] - centre[k]) / focal[k], (row[k + 1] - centre[k + 1]) / focal[k + 1], 1.0];
         let (first, second): (Vec<_>, Vec<_>) = rows.iter().map(|row| (bearing(row, 0), bearing(row, 2))).unzip();
@@ -128,6 +132,7 @@ impl Relpose {
         if rows.len() <= 5 {
             return print_poses(&solver.poses(&first, &second).map_err(about(&self.file))?, out);
         }
+        // A pixel in radians, at the mean focal length.
         let unit = 4.0 / focal.iter().sum::<f64>();
         let options = EstimateOptions::new().threshold(self.threshold.unwrap_or(0.0) * unit).seed(self.seed);
         print_estimate(&solver.estimate(&first, &second, &options).map_err(about(&self.file))?, unit, out)

@@ -18,7 +18,7 @@ const ALIASES: &[(&str, &str)] = &[
 ];
 
 #[derive(Args)]
-pub struct RingClosure {
+pub struct RingCommand {
     /// Six rows `length angle`: the bond from atom k to the next, and the angle at atom k. Or an XYZ, SDF or MOL file; or - for
     /// standard input
     file: PathBuf,
@@ -80,32 +80,33 @@ fn summary(answer: &Conformations) -> String {
     text
 }
 
-impl RingClosure {
-    fn bonds(&self) -> Result<[[f64; 2]; 6], Failure> {
-        if self.molecule || self.atoms.is_some() || has_extension(&self.file, &["xyz", "sdf", "sd", "mol"]) {
-            let numbers = self.atoms.as_ref().map(|own| exactly::<6>("atoms", own)).transpose()?;
-            if numbers.iter().flatten().any(|number| number.fract() != 0.0 || *number < 1.0) {
-                return Err(Failure::Usage("--atoms takes whole numbers, from 1".into()));
-            }
-            return Ok(Ring::bonds_of(&Ring::read_atoms(
-                &self.file,
-                numbers.map(|own| own.map(|number| number as usize)),
-            )?));
+impl RingCommand {
+    fn bonds_of_molecule(&self) -> Result<[[f64; 2]; 6], Failure> {
+        let numbers = self.atoms.as_ref().map(|own| exactly::<6>("atoms", own)).transpose()?;
+        if numbers.iter().flatten().any(|number| number.fract() != 0.0 || *number < 1.0) {
+            return Err(Failure::Usage("--atoms takes whole numbers, from 1".into()));
         }
-        let rows: Vec<[f64; 2]> =
-            read_table(&self.file, &["length", "angle"], ALIASES)?.iter().map(|row| [row[0], row[1]]).collect();
-        let wrong = |_| {
-            Failure::Input(format!(
-                "{}: expected 6 rows, one for each atom, but found {}",
-                name_of(&self.file),
+        let numbers = numbers.map(|own| own.map(|number| number as usize));
+        Ok(Ring::bonds_of(&Ring::read_atoms(&self.file, numbers)?))
+    }
+
+    fn bonds_of_table(&self) -> Result<[[f64; 2]; 6], Failure> {
+        let rows = read_table(&self.file, &["length", "angle"], ALIASES)?;
+        if rows.len() != 6 {
+            let name = name_of(&self.file);
+            return Err(Failure::Input(format!(
+                "{name}: expected 6 rows, one for each atom, but found {}",
                 rows.len()
-            ))
-        };
-        rows[..].try_into().map_err(wrong)
+            )));
+        }
+        Ok(std::array::from_fn(|atom| [rows[atom][0], rows[atom][1]]))
     }
 
     pub fn run(&self, out: &Output) -> Result<(), Failure> {
-        let (bonds, mut solver) = (self.bonds()?, Ring::new()?);
+        let is_molecule =
+            self.molecule || self.atoms.is_some() || has_extension(&self.file, &["xyz", "sdf", "sd", "mol"]);
+        let bonds = if is_molecule { self.bonds_of_molecule()? } else { self.bonds_of_table()? };
+        let mut solver = Ring::new()?;
         if let Some(given) = &self.tolerance {
             let [length, angle] = if given.0 == [0.0] { [0.0; 2] } else { exactly("tolerance", given)? };
             solver.set_tolerance(length, angle)?;
@@ -113,19 +114,27 @@ impl RingClosure {
         solver.set_members(self.members)?;
         let answer = solver.solve(&bonds).map_err(about(&self.file))?;
         if write_document(self.xyz.as_ref(), || xyz_text(&[&answer.rigid[..], &answer.members].concat()))? {
+            // The atoms alone do not show these cases.
             if answer.flexible || answer.rigid.is_empty() || answer.rigid.iter().any(|own| own.approximate) {
                 warn("warning", summary(&answer));
             }
             return Ok(());
         }
         let text = || {
-            let members = format!(
-                "\n{} of flexible families\n{}",
-                counted(answer.members.len(), "member"),
-                as_text(&answer.members)
-            );
-            format!("{}\n{}{}", summary(&answer), as_text(&answer.rigid), if self.members > 0 { &members } else { "" })
+            let mut text = format!("{}\n{}", summary(&answer), as_text(&answer.rigid));
+            if self.members > 0 {
+                text += &format!("\n{} of flexible families\n", counted(answer.members.len(), "member"));
+                text += &as_text(&answer.members);
+            }
+            text
         };
-        out.print(|| json!({"flexible": answer.flexible, "conformations": as_json(&answer.rigid), "members": as_json(&answer.members)}), text)
+        let document = || {
+            json!({
+                "flexible": answer.flexible,
+                "conformations": as_json(&answer.rigid),
+                "members": as_json(&answer.members),
+            })
+        };
+        out.print(document, text)
     }
 }

@@ -5,6 +5,7 @@ use crate::output::Failure;
 use sparseres::internal::{Columns, read_rows};
 use std::path::Path;
 
+/// Reads the named columns of a table. Each alias is another name for a column, followed by its own.
 pub fn read_table(path: &Path, names: &[&str], aliases: &'static [(&str, &str)]) -> Result<Vec<Vec<f64>>, Failure> {
     Ok(read_rows(path, &Columns { names: names.iter().map(|&name| name.into()).collect(), aliases, is_strict: false })?)
 }
@@ -18,6 +19,7 @@ pub fn exactly<const N: usize>(flag: &str, Numbers(numbers): &Numbers) -> Result
     numbers[..].try_into().map_err(|_| Failure::Usage(format!("--{flag} takes {N} numbers, not {}", numbers.len())))
 }
 
+/// Numbers with so many decimals. They are rounded first, so that none is printed as -0.
 pub fn fixed(values: &[f64], digits: usize) -> Vec<String> {
     let scale = 10f64.powi(digits as i32);
     values.iter().map(|value| format!("{:.digits$}", (value * scale).round() / scale + 0.0)).collect()

@@ -9,6 +9,7 @@ fn push(out: &mut Vec<u8>, text: &str) {
     out.extend_from_slice(text.as_bytes());
 }
 
+/// Appends a number as JSON has it: with the fewest digits that give it back, and `null` if it is not finite.
 fn push_number(out: &mut Vec<u8>, value: f64) {
     match value {
         0.0 => push(out, "0.0"),
@@ -30,6 +31,35 @@ fn close_list(out: &mut Vec<u8>) {
     out.push(b']');
 }
 
+fn push_root_json(out: &mut Vec<u8>, root: &Root) {
+    push(out, "{\"x\":[");
+    for value in root.x {
+        out.push(b'[');
+        push_number(out, value.re);
+        out.push(b',');
+        push_number(out, value.im);
+        push(out, "],");
+    }
+    close_list(out);
+    push(out, if root.real { ",\"real\":true,\"multiplicity\":" } else { ",\"real\":false,\"multiplicity\":" });
+    push_count(out, root.multiplicity);
+    push(out, if root.singular { ",\"singular\":true,\"residual\":" } else { ",\"singular\":false,\"residual\":" });
+    push_number(out, root.residual);
+    push(out, ",\"condition\":");
+    push_number(out, root.condition);
+    if let Some(radius) = root.radius {
+        push(out, ",\"radius\":[");
+        for &distance in radius {
+            push_number(out, distance);
+            out.push(b',');
+        }
+        close_list(out);
+    } else {
+        push(out, ",\"radius\":null");
+    }
+    out.push(b'}');
+}
+
 /// Appends the fields of a solution's JSON object, without its braces. `variables` is their list as JSON.
 pub fn push_json_fields(out: &mut Vec<u8>, variables: &str, solution: &Solution) {
     push(out, "\"variables\":");
@@ -38,15 +68,9 @@ pub fn push_json_fields(out: &mut Vec<u8>, variables: &str, solution: &Solution)
     push(out, if solution.is_certified() { ",\"certified\":true" } else { ",\"certified\":false" });
     push(out, ",\"evidence\":\"");
     push(out, solution.evidence().name());
-    push(
-        out,
-        if solution.route() == Route::Continuation {
-            "\",\"method\":\"continuation\""
-        } else {
-            "\",\"method\":\"resultant\""
-        },
-    );
-    push(out, ",\"route\":\"");
+    push(out, "\",\"method\":\"");
+    push(out, if solution.route() == Route::Continuation { "continuation" } else { "resultant" });
+    push(out, "\",\"route\":\"");
     push(out, solution.route().name());
     push(out, if solution.has_curve() { "\",\"curve\":true" } else { "\",\"curve\":false" });
     if let Some(warning) = solution.warning() {
@@ -54,40 +78,17 @@ pub fn push_json_fields(out: &mut Vec<u8>, variables: &str, solution: &Solution)
     }
     push(out, ",\"roots\":[");
     for root in solution.roots() {
-        push(out, "{\"x\":[");
-        for value in root.x {
-            out.push(b'[');
-            push_number(out, value.re);
-            out.push(b',');
-            push_number(out, value.im);
-            push(out, "],");
-        }
-        close_list(out);
-        push(out, if root.real { ",\"real\":true,\"multiplicity\":" } else { ",\"real\":false,\"multiplicity\":" });
-        push_count(out, root.multiplicity);
-        push(out, if root.singular { ",\"singular\":true,\"residual\":" } else { ",\"singular\":false,\"residual\":" });
-        push_number(out, root.residual);
-        push(out, ",\"condition\":");
-        push_number(out, root.condition);
-        if let Some(radius) = root.radius {
-            push(out, ",\"radius\":[");
-            for &distance in radius {
-                push_number(out, distance);
-                out.push(b',');
-            }
-            close_list(out);
-            push(out, "},");
-        } else {
-            push(out, ",\"radius\":null},");
-        }
+        push_root_json(out, &root);
+        out.push(b',');
     }
     close_list(out);
 }
 
 /// The JSON of a single solve, with what it met on its way.
 pub fn full_json(variables: &[String], solution: &Solution, with_candidates: bool) -> Vec<u8> {
-    let (mut out, report) = (b"{".to_vec(), solution.report());
+    let mut out = b"{".to_vec();
     push_json_fields(&mut out, &json!(variables).to_string(), solution);
+    let report = solution.report();
     let report = json!({
         "routines": report.routines().collect::<Vec<_>>(),
         "eliminated": report.eliminated,
@@ -122,14 +123,15 @@ fn radius_text(root: &Root) -> String {
     let Some(radii) = root.radius else { return "-".into() };
     let largest = radii.iter().copied().fold(0.0, f64::max);
     let shown = format!("{largest:.0e}");
-    match shown
-        .split_once('e')
-        .and_then(|(digit, exponent)| Some((digit.parse::<u32>().ok()?, exponent.parse::<i32>().ok()?)))
-    {
-        _ if shown.parse().is_ok_and(|value: f64| value >= largest) => shown,
-        Some((9, exponent)) => format!("1e{}", exponent + 1),
-        Some((digit, exponent)) => format!("{}e{exponent}", digit + 1),
-        None => shown,
+    if shown.parse().is_ok_and(|value: f64| value >= largest) {
+        return shown;
+    }
+    // It was rounded down, so its digit goes up by one.
+    let Some((digit, exponent)) = shown.split_once('e') else { return shown };
+    match (digit.parse::<u32>(), exponent.parse::<i32>()) {
+        (Ok(9), Ok(exponent)) => format!("1e{}", exponent + 1),
+        (Ok(digit), Ok(exponent)) => format!("{}e{exponent}", digit + 1),
+        _ => shown,
     }
 }
 
@@ -141,8 +143,9 @@ fn verdict(solution: &Solution) -> String {
     }
 }
 
-pub fn text(variables: &[String], solution: &Solution) -> String {
-    let (count, real) = (solution.roots().len(), solution.roots().filter(|root| root.real).count());
+pub fn solution_text(variables: &[String], solution: &Solution) -> String {
+    let count = solution.roots().len();
+    let real = solution.roots().filter(|root| root.real).count();
     let mut text = format!("{}, {real} real; {}\n", counted(count, "root"), verdict(solution));
     let has_multiple = solution.roots().any(|root| root.singular);
     let rows = solution.roots().map(|root| {
@@ -158,13 +161,10 @@ pub fn text(variables: &[String], solution: &Solution) -> String {
     );
     if !solution.candidates().is_empty() {
         text += &format!("\n{} before Newton's method\n", counted(solution.candidates().len(), "candidate"));
-        text += &headed_table(
-            names().chain(["residual"]),
-            solution
-                .candidates()
-                .iter()
-                .map(|c| c.x.iter().copied().map(complex_text).chain([format!("{:.0e}", c.residual)]).collect()),
-        );
+        let rows = solution.candidates().iter().map(|candidate| {
+            candidate.x.iter().copied().map(complex_text).chain([format!("{:.0e}", candidate.residual)]).collect()
+        });
+        text += &headed_table(names().chain(["residual"]), rows);
     }
     text
 }
@@ -177,7 +177,9 @@ pub fn report_text(solution: &Solution) -> String {
         report.routines().collect::<Vec<_>>().join(" ")
     );
     if report.eigenproblem > 0 {
-        let (order, condition, bound) = (report.eliminated, report.block_condition, report.error_bound());
+        let order = report.eliminated;
+        let condition = report.block_condition;
+        let bound = report.error_bound();
         text += &format!("M11: order {order}, condition {condition:.1e}, error bound {bound:.1e}\n");
         text += &format!(
             "eigenproblem: order {}, leading coefficient of condition {:.1e}\n",
