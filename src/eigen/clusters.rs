@@ -16,17 +16,19 @@ pub struct TreeEdge {
     pub length: f64,
 }
 
-/// Prim's algorithm. Each link leads from a value already reached to a new one.
+/// The minimum spanning tree of the values, by Prim's algorithm from the first. The edges come in the order found, and each
+/// leads from a value already reached to a new one.
 pub fn shortest_tree(values: &[Complex64]) -> Vec<TreeEdge> {
+    // For each value that is not yet reached, the shortest edge to it from one that is.
     let mut open: Vec<TreeEdge> =
         (1..values.len()).map(|k| TreeEdge { ends: [0, k], length: (values[k] - values[0]).norm() }).collect();
     let mut tree = Vec::new();
     while let Some(at) = (0..open.len()).min_by(|&a, &b| open[a].length.total_cmp(&open[b].length)) {
         let nearest = open.swap_remove(at);
-        for link in &mut open {
-            let length = (values[link.ends[1]] - values[nearest.ends[1]]).norm();
-            if length < link.length {
-                *link = TreeEdge { ends: [nearest.ends[1], link.ends[1]], length };
+        for edge in &mut open {
+            let length = (values[edge.ends[1]] - values[nearest.ends[1]]).norm();
+            if length < edge.length {
+                *edge = TreeEdge { ends: [nearest.ends[1], edge.ends[1]], length };
             }
         }
         tree.push(nearest);
@@ -34,13 +36,19 @@ pub fn shortest_tree(values: &[Complex64]) -> Vec<TreeEdge> {
     tree
 }
 
-/// The groups of indices below `count` that the joining links of a tree connect.
+/// The groups of indices below `count` that stay connected when a tree keeps only its edges `k` with `joins(k)`. The edges
+/// must be in the order that [`shortest_tree`] gives.
 pub fn groups(count: usize, tree: &[TreeEdge], joins: impl Fn(usize) -> bool) -> Vec<Vec<usize>> {
-    let (mut label, mut groups) = (vec![0; count], vec![vec![0]; count.min(1)]);
+    let mut groups = if count == 0 { Vec::new() } else { vec![vec![0]] };
+    let mut group_of = vec![0; count];
     for (k, &TreeEdge { ends: [old, new], .. }) in tree.iter().enumerate() {
-        label[new] = if joins(k) { label[old] } else { groups.len() };
-        groups.resize(groups.len().max(label[new] + 1), Vec::new());
-        groups[label[new]].push(new);
+        if joins(k) {
+            group_of[new] = group_of[old];
+            groups[group_of[new]].push(new);
+        } else {
+            group_of[new] = groups.len();
+            groups.push(vec![new]);
+        }
     }
     groups
 }
@@ -48,6 +56,7 @@ pub fn groups(count: usize, tree: &[TreeEdge], joins: impl Fn(usize) -> bool) ->
 /// Estimates the smallest singular value of `triangle - z` from above, by one step of inverse iteration.
 fn distance_to_singular(triangle: &Matrix<Complex64>, z: Complex64) -> f64 {
     let n = triangle.rows();
+    // The start is a fixed vector that favours no direction. It is divided by the adjoint first, and then by the matrix.
     let mut x: Vec<_> = (0..n).map(|k| Complex64::cis(k as f64 * k as f64)).collect();
     for j in 0..n {
         x[j] = (x[j] - inner(&triangle.column(j)[..j], &x[..j])) * (triangle[(j, j)] - z).conj().inverse();
@@ -62,11 +71,12 @@ fn distance_to_singular(triangle: &Matrix<Complex64>, z: Complex64) -> f64 {
     if estimate.is_nan() { 0.0 } else { estimate }
 }
 
+/// The eigenvalues of a matrix, with what is needed to group them for any size of error.
 pub struct Clustering {
     schur: Schur,
     pub values: Vec<Complex64>,
     tree: Vec<TreeEdge>,
-    /// For each link, the error in the matrix that joins its ends.
+    /// For each edge of the tree, the size of the error in the matrix that joins its ends.
     joining_errors: Vec<f64>,
     /// Which of `values` stands at each place of the diagonal now.
     places: Vec<usize>,
@@ -77,8 +87,8 @@ impl Clustering {
         let schur = lapack.schur(matrix)?;
         let values: Vec<_> = (0..schur.triangle.rows()).map(|k| schur.triangle[(k, k)]).collect();
         let tree = shortest_tree(&values);
-        let midpoint = |link: &TreeEdge| (values[link.ends[0]] + values[link.ends[1]]) / 2.0;
-        let joining_errors = tree.iter().map(|link| distance_to_singular(&schur.triangle, midpoint(link))).collect();
+        let midpoint = |edge: &TreeEdge| (values[edge.ends[0]] + values[edge.ends[1]]) / 2.0;
+        let joining_errors = tree.iter().map(|edge| distance_to_singular(&schur.triangle, midpoint(edge))).collect();
         Ok(Self { places: (0..values.len()).collect(), schur, values, tree, joining_errors })
     }
 
@@ -87,7 +97,8 @@ impl Clustering {
         groups(self.values.len(), &self.tree, |k| self.joining_errors[k] <= error || self.tree[k].length <= distance)
     }
 
-    /// An orthonormal basis of a group's invariant subspace.
+    /// An orthonormal basis of a group's invariant subspace: the first Schur vectors, once the group's eigenvalues have been
+    /// moved to the front of the diagonal.
     pub fn subspace(&mut self, group: &[usize], lapack: &mut Lapack<Complex64>) -> Result<Matrix<Complex64>> {
         let mut front = 0;
         for place in 0..self.places.len() {

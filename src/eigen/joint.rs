@@ -1,26 +1,29 @@
 //! Joint eigenvalues and eigenvectors of commuting matrices (Sauer, "Companion matrices and joint eigenvectors").
 //!
 //! Each method splits the space into blocks `V = [V_1 | V_2 | ...]` that every matrix leaves invariant. The blocks of
-//! `V⁻¹ M_j V` then give the points, with errors of second order in those of `V`.
+//! `V⁻¹ M_j V` then give the points, with errors of second order in those of `V`. The numbers of the algorithms below are
+//! those of the paper.
 
 use super::clusters::{Clustering, shortest_tree};
 use crate::base::error::{Result, ensure, ensure_finite, ensure_length};
 use crate::base::limits;
-use crate::base::number::{largest, norm};
+use crate::base::number::{compare_points, largest, norm};
 use crate::base::random::Random;
 use crate::linalg::lapack::{Lapack, Scalar, Spectrum};
 use crate::linalg::matrix::Matrix;
 use num_complex::Complex64;
 
-type Block = Matrix<Complex64>;
+type ComplexMatrix = Matrix<Complex64>;
 
-/// Random combinations compared. A single one has close eigenvalues now and then.
+/// So many random combinations are compared, because a single one has close eigenvalues now and then.
 const COMBINATIONS: usize = 5;
 /// Algorithms 1 and 2 join eigenvalues this close, relative to the largest: splitting a true eigenspace is fatal to
 /// them, while what they leave joined is split at the end.
 const COARSE_DISTANCE: f64 = 1e-4;
 /// The error assumed in a matrix, as a multiple of the rounding or commutator error seen.
 const SAFETY: f64 = 8.0;
+/// A matrix is scaled by at most two to this power, up or down, so that the factor and its reciprocal are normal doubles.
+const LARGEST_SCALE_EXPONENT: f64 = 1000.0;
 
 /// How [`joint_eigen`] finds the common invariant subspaces.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -88,7 +91,9 @@ pub fn best_combination<T: Scalar>(
     random: &mut Random,
     lapack: &mut Lapack<T>,
 ) -> Result<Matrix<T>> {
-    let (mut best, mut spectrum) = ((f64::NEG_INFINITY, Matrix::default()), Spectrum::default());
+    let mut best = Matrix::default();
+    let mut best_score = f64::NEG_INFINITY;
+    let mut spectrum = Spectrum::default();
     for _ in 0..trials {
         let weights: Vec<T> = family.iter().map(|_| T::from_parts(random.weight(), random.uniform())).collect();
         let combination = Matrix::combination(family, &weights);
@@ -96,17 +101,20 @@ pub fn best_combination<T: Scalar>(
             return Ok(combination);
         }
         lapack.eigenvalues(&mut combination.clone(), true, &mut spectrum)?;
-        // The floor lets the other gaps decide where a multiple point makes some vanish in every combination.
+        // Each gap between neighbouring eigenvalues costs its reciprocal. At a multiple point some gaps vanish in every
+        // combination, so a floor under the gaps lets the others decide.
         let floor = (COARSE_DISTANCE * largest(&spectrum.values)).max(f64::MIN_POSITIVE.sqrt());
         let spread = norm(&weights);
-        let score = -shortest_tree(&spectrum.values).iter().map(|link| spread / link.length.max(floor)).sum::<f64>();
-        if score > best.0 {
-            best = (score, combination);
+        let score = -shortest_tree(&spectrum.values).iter().map(|edge| spread / edge.length.max(floor)).sum::<f64>();
+        if score > best_score {
+            best_score = score;
+            best = combination;
         }
     }
-    Ok(best.1)
+    Ok(best)
 }
 
+/// Splits the space into blocks of columns that every matrix of a family leaves invariant.
 struct Splitter {
     lapack: Lapack<Complex64>,
     random: Random,
@@ -114,68 +122,93 @@ struct Splitter {
     error: f64,
 }
 
-fn joined(blocks: &[Block]) -> Block {
-    let mut all = Block::default();
-    blocks.iter().for_each(|block| all.append_columns(block));
+/// The diagonal block of `V⁻¹ M V` that belongs to one block of `V`.
+struct Restriction {
+    matrix: ComplexMatrix,
+    /// The error in `M`, as the block's rows of `V⁻¹` magnify it.
+    error: f64,
+}
+
+/// The blocks side by side.
+fn joined(blocks: &[ComplexMatrix]) -> ComplexMatrix {
+    let mut all = ComplexMatrix::default();
+    for block in blocks {
+        all.append_columns(block);
+    }
     all
 }
 
 impl Splitter {
-    fn eigenspaces(&mut self, matrix: Block, error: f64, distance: f64) -> Result<Vec<Block>> {
+    /// The invariant subspace of each group of eigenvalues that the error cannot tell apart, or that lie within the distance.
+    fn eigenspaces(&mut self, matrix: ComplexMatrix, error: f64, distance: f64) -> Result<Vec<ComplexMatrix>> {
         let mut clustering = Clustering::new(matrix, &mut self.lapack)?;
         let groups = clustering.groups(error, distance);
         groups.iter().map(|group| clustering.subspace(group, &mut self.lapack)).collect()
     }
 
-    fn coarse_distance(&mut self, matrix: &Block) -> Result<f64> {
+    /// The distance within which Algorithms 1 and 2 take eigenvalues of this matrix for one.
+    fn coarse_distance(&mut self, matrix: &ComplexMatrix) -> Result<f64> {
         let mut spectrum = Spectrum::default();
         self.lapack.eigenvalues(&mut matrix.clone(), true, &mut spectrum)?;
         Ok(COARSE_DISTANCE * largest(&spectrum.values))
     }
 
-    /// `V⁻¹ M V`.
-    fn transformed(&mut self, matrix: &Block, all: &Block) -> Result<Block> {
-        let image = self.lapack.product(matrix, all);
-        self.lapack.divide(all, image)
-    }
-
-    /// What a matrix is on each block, along the others, and the error of that.
-    fn restrictions(&mut self, matrix: &Block, blocks: &[Block]) -> Result<Vec<(Block, f64)>> {
+    /// The restriction of a matrix to each block. Together the blocks must span the space.
+    fn restrictions(&mut self, matrix: &ComplexMatrix, blocks: &[ComplexMatrix]) -> Result<Vec<Restriction>> {
         let all = joined(blocks);
-        let (whole, dual) = (self.transformed(matrix, &all)?, self.lapack.divide(&all, Block::identity(all.rows()))?);
+        let image = self.lapack.product(matrix, &all);
+        let transformed = self.lapack.divide(&all, image)?;
+        let inverse = self.lapack.divide(&all, ComplexMatrix::identity(all.rows()))?;
+        let mut restrictions = Vec::new();
         let mut start = 0;
-        let restrict = |block: &Block| {
+        for block in blocks {
             let range = start..start + block.columns();
             start = range.end;
-            (whole.block(range.clone(), range.clone()), self.error * norm(dual.block(range, 0..all.rows()).data()))
-        };
-        Ok(blocks.iter().map(restrict).collect())
+            restrictions.push(Restriction {
+                matrix: transformed.block(range.clone(), range.clone()),
+                error: self.error * norm(inverse.block(range, 0..all.rows()).data()),
+            });
+        }
+        Ok(restrictions)
     }
 
     /// Splits each block into the eigenspaces of a matrix on it: one round of Algorithm 1.
-    fn refine(&mut self, blocks: &[Block], matrix: &Block, distance: f64) -> Result<Vec<Block>> {
+    fn refine(
+        &mut self,
+        blocks: &[ComplexMatrix],
+        matrix: &ComplexMatrix,
+        distance: f64,
+    ) -> Result<Vec<ComplexMatrix>> {
         let mut finer = Vec::new();
-        for (block, (restricted, error)) in blocks.iter().zip(self.restrictions(matrix, blocks)?) {
-            let spaces = self.eigenspaces(restricted, error, distance)?;
+        for (block, restriction) in blocks.iter().zip(self.restrictions(matrix, blocks)?) {
+            let spaces = self.eigenspaces(restriction.matrix, restriction.error, distance)?;
             finer.extend(spaces.iter().map(|space| self.lapack.product(block, space)));
         }
         Ok(finer)
     }
 
-    fn orthonormal(&mut self, block: &Block) -> Result<Block> {
+    /// An orthonormal basis of a block's span: the block times `R⁻¹`, where R is its triangular factor.
+    fn orthonormal(&mut self, block: &ComplexMatrix) -> Result<ComplexMatrix> {
         let triangle = self.lapack.triangular_factor(block.clone())?;
         Ok(self.lapack.divide(&triangle.adjoint(), block.adjoint())?.adjoint())
     }
 
     /// One round of Algorithm 2. The null vectors of `[V | W]` give the intersection (Algorithm 3), and the threshold
     /// adapts so that a block's intersections have the block's dimension in all (Algorithm 4).
-    fn intersect(&mut self, blocks: &[Block], matrix: &Block, distance: f64) -> Result<Vec<Block>> {
+    fn intersect(
+        &mut self,
+        blocks: &[ComplexMatrix],
+        matrix: &ComplexMatrix,
+        distance: f64,
+    ) -> Result<Vec<ComplexMatrix>> {
         // The eigenspaces are taken in the original basis, where the matrix's error is known and smallest.
         let spaces = self.eigenspaces(matrix.clone(), self.error, distance)?;
         let mut finer = Vec::new();
         for block in blocks {
-            let pair = |space: &Block| self.lapack.svd(joined(&[block.clone(), space.clone()]));
+            let pair = |space: &ComplexMatrix| self.lapack.svd(joined(&[block.clone(), space.clone()]));
             let decompositions = spaces.iter().map(pair).collect::<Result<Vec<_>>>()?;
+            // The singular values for all the eigenspaces, each with its eigenspace. The smallest count as zero, as many of
+            // them as the block has columns.
             let mut pooled: Vec<_> = decompositions
                 .iter()
                 .enumerate()
@@ -194,15 +227,19 @@ impl Splitter {
         Ok(finer)
     }
 
-    fn split(&mut self, family: &[Block], method: JointMethod) -> Result<Vec<Block>> {
+    /// The finest blocks that the method finds. Every method ends with random combinations, on the blocks that are left.
+    fn split(&mut self, family: &[ComplexMatrix], method: JointMethod) -> Result<Vec<ComplexMatrix>> {
         let order = family[0].rows();
-        let mut blocks = vec![Block::identity(order)];
-        for matrix in family.iter().filter(|_| method != JointMethod::RandomCombination) {
-            if blocks.len() < order {
-                let distance = self.coarse_distance(matrix)?;
-                let round = if method == JointMethod::Intersection { Self::intersect } else { Self::refine };
-                blocks = round(self, &blocks, matrix, distance)?;
+        let mut blocks = vec![ComplexMatrix::identity(order)];
+        for matrix in family {
+            if method == JointMethod::RandomCombination || blocks.len() >= order {
+                break;
             }
+            let distance = self.coarse_distance(matrix)?;
+            blocks = match method {
+                JointMethod::Intersection => self.intersect(&blocks, matrix, distance)?,
+                _ => self.refine(&blocks, matrix, distance)?,
+            };
         }
         // A second combination parts points that happen to fall together in the first.
         for _ in 0..2 {
@@ -215,44 +252,62 @@ impl Splitter {
     }
 }
 
-/// The joint eigenvalues and eigenvectors of a non-empty family of square matrices.
-pub fn decompose(family: &[Block], options: &JointOptions) -> Result<JointEigen> {
-    let order = family[0].rows();
-    // Powers of two scale without rounding.
-    let power = |size: f64| if size > 0.0 { size.log2().round().clamp(-1000.0, 1000.0).exp2() } else { 1.0 };
-    let scale =
-        |matrix: &Block| power(matrix.largest()) * power(norm(matrix.map(|v| v / power(matrix.largest())).data()));
-    let scales: Vec<f64> = family.iter().map(scale).collect();
-    let family: Vec<_> = family.iter().zip(&scales).map(|(matrix, scale)| matrix.map(|entry| entry / scale)).collect();
-    let (mut lapack, mut seen) = (Lapack::default(), f64::EPSILON);
+/// A power of two near the norm of a matrix, by which it can be divided without rounding.
+fn scale_of(matrix: &ComplexMatrix) -> f64 {
+    let power_near = |size: f64| {
+        if size > 0.0 { size.log2().round().clamp(-LARGEST_SCALE_EXPONENT, LARGEST_SCALE_EXPONENT).exp2() } else { 1.0 }
+    };
+    // The norm is taken of entries of size about one, so that their squares cannot overflow.
+    let entry_scale = power_near(matrix.largest());
+    entry_scale * power_near(norm(matrix.map(|entry| entry / entry_scale).data()))
+}
+
+/// The largest `|AB - BA| / (|A| |B|)` in a family, but at least the rounding error. Fails if one is above the limit.
+fn commutator_error(family: &[ComplexMatrix], limit: f64, lapack: &mut Lapack<Complex64>) -> Result<f64> {
+    let mut worst = f64::EPSILON;
     for (j, b) in family.iter().enumerate() {
         for (i, a) in family[..j].iter().enumerate() {
             let mut commutator = lapack.product(a, b);
             lapack.add_product(&mut commutator, -Complex64::ONE, b, a);
             let gap = norm(commutator.data()) / (norm(a.data()) * norm(b.data())).max(f64::MIN_POSITIVE);
-            let (i, j, limit) = (i + 1, j + 1, options.tolerance);
             ensure!(
                 gap <= limit,
                 InvalidArgument,
-                "matrices {i} and {j} do not commute: |AB - BA| is {gap:.1e} of |A| |B|, above {limit:.1e}"
+                "matrices {} and {} do not commute: |AB - BA| is {gap:.1e} of |A| |B|, above {limit:.1e}",
+                i + 1,
+                j + 1
             );
-            seen = seen.max(gap);
+            worst = worst.max(gap);
         }
     }
-    let mut splitter = Splitter { lapack, random: Random::new(options.seed), error: SAFETY * seen };
+    Ok(worst)
+}
+
+/// The joint eigenvalues and eigenvectors of a non-empty family of square matrices.
+pub fn decompose(family: &[ComplexMatrix], options: &JointOptions) -> Result<JointEigen> {
+    let order = family[0].rows();
+    let scales: Vec<f64> = family.iter().map(scale_of).collect();
+    let family: Vec<_> = family.iter().zip(&scales).map(|(matrix, scale)| matrix.map(|entry| entry / scale)).collect();
+    let mut lapack = Lapack::default();
+    let error = SAFETY * commutator_error(&family, options.tolerance, &mut lapack)?;
+    let mut splitter = Splitter { lapack, random: Random::new(options.seed), error };
     let blocks = splitter.split(&family, options.method)?;
+
     let mut points = vec![Vec::new(); order];
     for (matrix, scale) in family.iter().zip(scales) {
-        let mean = |(block, _): (Block, f64)| {
-            let size = block.rows();
-            vec![(0..size).map(|k| block[(k, k)]).sum::<Complex64>() * (scale / size as f64); size]
+        // A block holds one point. Rounding scatters its eigenvalues, but their mean, from the trace, stays accurate.
+        let repeated_mean = |Restriction { matrix, .. }| {
+            let size = matrix.rows();
+            vec![(0..size).map(|k| matrix[(k, k)]).sum::<Complex64>() * (scale / size as f64); size]
         };
-        let values = splitter.restrictions(matrix, &blocks)?.into_iter().flat_map(mean);
-        points.iter_mut().zip(values).for_each(|(point, value)| point.push(value));
+        let values = splitter.restrictions(matrix, &blocks)?.into_iter().flat_map(repeated_mean);
+        for (point, value) in points.iter_mut().zip(values) {
+            point.push(value);
+        }
     }
     let all = joined(&blocks);
     let mut pairs: Vec<_> = points.into_iter().zip((0..order).map(|k| all.column(k).to_vec())).collect();
-    pairs.sort_by(|a, b| crate::base::number::compare_points(&a.0, &b.0));
+    pairs.sort_by(|a, b| compare_points(&a.0, &b.0));
     let (points, vectors) = pairs.into_iter().unzip();
     Ok(JointEigen { points, vectors })
 }

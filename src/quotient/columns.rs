@@ -1,6 +1,9 @@
 //! The rectangular matrix of any set of columns, and multiplication matrices from its null space.
+//!
+//! Each row is a multiple of an equation, so the values of the column monomials at a root make a null vector. Its entry for
+//! `x_j m` is `x_j` times that for m, which gives the pencil that [`deflate`] takes.
 
-use super::staircase::{Kernel, deflate};
+use super::staircase::{NullSpace, deflate};
 use crate::base::number::Field;
 use crate::linalg::eliminator::Eliminator;
 use crate::linalg::matrix::Matrix;
@@ -9,7 +12,8 @@ use crate::poly::shape::Shape;
 
 /// The monomials whose product with the whole support lies among the columns.
 pub fn fitting_shifts(support: &Support, columns: &MonomialSet) -> Vec<Monomial> {
-    let shifts = support.first().into_iter().flat_map(|first| columns.iter().map(|column| difference(column, first)));
+    let Some(first) = support.first() else { return Vec::new() };
+    let shifts = columns.iter().map(|column| difference(column, first));
     shifts.filter(|shift| support.iter().all(|term| columns.find(&sum(shift, term)).is_some())).collect()
 }
 
@@ -21,13 +25,14 @@ pub fn from_null_space<T: Field>(
     eliminator: &mut impl Eliminator<Value = T>,
 ) -> Option<Vec<Matrix<T>>> {
     let n = columns.first()?.len();
-    let places =
-        |k: usize| [Some(k)].into_iter().chain((0..n).map(|j| columns.find(&stepped(&columns[k], j, 1)))).collect();
+    // The places of column k and of its product with each unknown, if all those are columns.
+    let places = |k: usize| -> Option<Vec<usize>> {
+        let products = (0..n).map(|j| columns.find(&stepped(&columns[k], j, 1)));
+        [Some(k)].into_iter().chain(products).collect()
+    };
     let rows: Vec<Vec<usize>> = (0..columns.len()).filter_map(places).collect();
-    deflate(
-        (0..=n).map(|j| null_space.select_rows(&rows.iter().map(|row| row[j]).collect::<Vec<_>>())).collect(),
-        eliminator,
-    )
+    let pencil = (0..=n).map(|j| null_space.select_rows(&rows.iter().map(|row| row[j]).collect::<Vec<_>>())).collect();
+    deflate(pencil, eliminator)
 }
 
 /// Multiplication matrices from all the multiples of the equations that fit the columns.
@@ -48,6 +53,6 @@ pub fn from_columns<T: Field>(
             transposed.push_column(&row);
         }
     }
-    let null_space = Kernel::new(transposed.transposed(), eliminator)?.basis();
+    let null_space = NullSpace::new(transposed.transposed(), eliminator)?.basis();
     from_null_space(columns, &null_space, eliminator)
 }

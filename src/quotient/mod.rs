@@ -2,7 +2,8 @@
 //! multiplication matrices whose joint eigenvalues are the roots.
 //!
 //! [`closure`] takes total-degree columns one degree at a time, and [`columns`] any other set at once. Both end in the
-//! deflation of [`staircase`] unless the quotient ring is plainly finite.
+//! deflation of [`staircase`] unless the quotient ring is plainly finite. [`ranks`] runs the closure, first modulo the prime and
+//! then in floating point.
 
 pub mod closure;
 pub mod columns;

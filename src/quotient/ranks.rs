@@ -12,6 +12,9 @@ use crate::linalg::matrix::Matrix;
 use crate::poly::monomial::{Monomial, MonomialSet, degree, divides, stepped};
 use crate::poly::shape::Shape;
 
+/// Beside a curve, a count of zero is believed only once it has stood for so many more degrees.
+const DEGREES_WITHOUT_ROOTS: i32 = 2;
+
 /// What the exact run found.
 #[derive(Clone, Debug)]
 pub struct RankProfile {
@@ -20,7 +23,9 @@ pub struct RankProfile {
     /// The number of roots with multiplicity. Beside a curve: the order of the deflated pencil, which holds the isolated
     /// roots that show by this degree, and perhaps points on the curve.
     pub count: usize,
+    /// The degree at which the run ended.
     degree: i32,
+    /// The rank of each elimination, for the floating-point run to take as given.
     outcomes: Vec<StepRank>,
 }
 
@@ -32,6 +37,7 @@ pub struct Tables<T> {
     pub matrices: Vec<Matrix<T>>,
 }
 
+/// The closure's own tables if its quotient ring is finite, and otherwise what deflation leaves of them.
 fn tables<T: Field + PartialEq>(
     closure: &Closure<T>,
     unknowns: usize,
@@ -48,36 +54,52 @@ fn tables<T: Field + PartialEq>(
     Some(Tables { basis: None, matrices: deflate(pencil, eliminator)? })
 }
 
-/// Whether the relations so far are a Gröbner basis that leaves infinitely many monomials. By Buchberger's criteria a
-/// pair of leading monomials needs no check if they are coprime, or if a third divides their multiple more tightly.
-fn has_curve(closure: &Closure<Residue>, budget: &mut Budget) -> bool {
+/// The leading monomials of the relations so far: those that are not in the basis, although all their divisors are.
+fn leading_monomials(closure: &Closure<Residue>, budget: &mut Budget) -> Vec<Monomial> {
     let standard: MonomialSet = closure.basis.iter().collect();
     let is_standard = |monomial: &[i32]| standard.find(monomial).is_some();
     let lower = closure.basis.iter().filter(|b| degree(b) < closure.degree);
-    let border: MonomialSet = lower.flat_map(|b| closure.active.iter().map(|&j| stepped(b, j, 1))).collect();
+    let products: MonomialSet = lower.flat_map(|b| closure.active.iter().map(|&j| stepped(b, j, 1))).collect();
+    budget.spend(300 * products.len());
     let is_minimal =
         |m: &&Monomial| !is_standard(m) && (0..m.len()).all(|j| m[j] == 0 || is_standard(&stepped(m, j, -1)));
-    let leading: Vec<_> = border.iter().filter(is_minimal).collect();
-    budget.spend(300 * border.len());
-    if closure.active.iter().all(|&j| leading.iter().any(|m| m[j] == degree(m))) {
-        return false;
-    }
+    products.iter().filter(is_minimal).cloned().collect()
+}
+
+/// Whether relations with these leading monomials, which are closed up to a degree, are a Gröbner basis. By Buchberger's
+/// criteria a pair whose least common multiple is above that degree needs no check if the two are coprime, or if a third
+/// divides the multiple and has a lower one with each of them.
+fn is_groebner_basis(leading: &[Monomial], closed_degree: i32, budget: &mut Budget) -> bool {
     let multiple_degree = |a: &[i32], b: &[i32]| a.iter().zip(b).map(|(a, b)| *a.max(b)).sum::<i32>();
-    let mut is_settled = |a: &Monomial, b: &Monomial| {
-        let total = multiple_degree(a, b);
-        let mut has_chain = || {
+    for (k, a) in leading.iter().enumerate() {
+        for b in &leading[..k] {
+            let total = multiple_degree(a, b);
+            let are_coprime = || total == degree(a) + degree(b);
+            if total <= closed_degree || are_coprime() {
+                continue;
+            }
             let multiple: Monomial = a.iter().zip(b).map(|(a, b)| *a.max(b)).collect();
             let links =
-                |c: &&Monomial| divides(c, &multiple) && multiple_degree(a, c).max(multiple_degree(b, c)) < total;
-            budget.spend(4 * leading.len()).is_some() && leading.iter().any(links)
-        };
-        total <= closure.degree || total == degree(a) + degree(b) || has_chain()
-    };
-    leading.iter().enumerate().all(|(k, a)| leading[..k].iter().all(|b| is_settled(a, b)))
+                |c: &Monomial| divides(c, &multiple) && multiple_degree(a, c).max(multiple_degree(b, c)) < total;
+            if budget.spend(4 * leading.len()).is_none() || !leading.iter().any(links) {
+                return false;
+            }
+        }
+    }
+    true
+}
+
+/// Whether the relations so far are a Gröbner basis that leaves infinitely many monomials, so that no higher degree can make
+/// the roots finitely many.
+fn has_curve(closure: &Closure<Residue>, budget: &mut Budget) -> bool {
+    let leading = leading_monomials(closure, budget);
+    // Finitely many monomials are left just if some power of every unknown is a leading monomial.
+    let has_pure_power = |&j: &usize| leading.iter().any(|m| m[j] == degree(m));
+    !closure.active.iter().all(has_pure_power) && is_groebner_basis(&leading, closure.degree, budget)
 }
 
 impl RankProfile {
-    /// `None` if the budget or the limit on columns is reached first.
+    /// Raises the degree until the roots are counted. `None` if the budget or the limit on columns is reached first.
     pub fn new(
         shape: &Shape,
         residues: &[Residue],
@@ -99,12 +121,16 @@ impl RankProfile {
             let Some(found) = tables(&closure, shape.unknowns(), &mut deflation) else { break };
             let profile =
                 Self { finite, count: found.matrices[0].rows(), degree: closure.degree, outcomes: deflation.outcomes };
+            if finite {
+                return Ok(Some(profile));
+            }
             // Beside a curve, isolated roots may show only at a higher degree: go on until their count stands still.
             match &last {
-                _ if finite => return Ok(Some(profile)),
-                Some(previous) if previous.count == profile.count && profile.count > 0 => break,
-                Some(previous) if previous.count == profile.count && profile.degree >= previous.degree + 2 => break,
-                Some(previous) if previous.count == profile.count => {}
+                Some(previous) if previous.count == profile.count => {
+                    if profile.count > 0 || profile.degree >= previous.degree + DEGREES_WITHOUT_ROOTS {
+                        break;
+                    }
+                }
                 _ => last = Some(profile),
             }
         }

@@ -10,35 +10,40 @@ use crate::linalg::matrix::Matrix;
 
 fn side_by_side<T: Field>(blocks: impl IntoIterator<Item = Matrix<T>>) -> Matrix<T> {
     let mut all = Matrix::default();
-    blocks.into_iter().for_each(|block| all.append_columns(&block));
+    for block in blocks {
+        all.append_columns(&block);
+    }
     all
 }
 
+/// Undoes [`side_by_side`] for so many blocks of one width.
 fn split<T: Field>(all: &Matrix<T>, count: usize) -> Vec<Matrix<T>> {
     let width = all.columns() / count;
     (0..count).map(|j| all.select_columns(j * width..(j + 1) * width)).collect()
 }
 
 /// The null space of a matrix: the free columns, the others, and those in terms of the free.
-pub struct Kernel<T> {
+pub struct NullSpace<T> {
     free: Vec<usize>,
     pivots: Vec<usize>,
     solved: Matrix<T>,
 }
 
-impl<T: Field> Kernel<T> {
+impl<T: Field> NullSpace<T> {
     pub fn new(matrix: Matrix<T>, eliminator: &mut impl Eliminator<Value = T>) -> Option<Self> {
         let width = matrix.columns();
         let step = eliminator.eliminate(matrix, width)?;
         Some(Self { free: step.kept, pivots: step.pivots, solved: step.solved })
     }
 
-    /// One vector in each column.
+    /// A basis of the null space, with one vector in each column.
     pub fn basis(&self) -> Matrix<T> {
         let mut basis = Matrix::zeros(self.free.len() + self.pivots.len(), self.free.len());
         for (k, &free) in self.free.iter().enumerate() {
             basis[(free, k)] = T::one();
-            self.pivots.iter().enumerate().for_each(|(i, &pivot)| basis[(pivot, k)] = self.solved[(i, k)]);
+            for (i, &pivot) in self.pivots.iter().enumerate() {
+                basis[(pivot, k)] = self.solved[(i, k)];
+            }
         }
         basis
     }
@@ -49,6 +54,20 @@ impl<T: Field> Kernel<T> {
         image.add_multiple(T::one(), &matrix.select_columns(self.free.iter().copied()));
         Some(image)
     }
+}
+
+/// Drops the directions in the kernel of `N_0`, and keeps only the combinations of rows that do not involve them.
+fn without_kernel<T: Field>(
+    pencil: &[Matrix<T>],
+    kernel: &NullSpace<T>,
+    eliminator: &mut impl Eliminator<Value = T>,
+) -> Option<Vec<Matrix<T>>> {
+    let images = pencil[1..].iter().map(|matrix| kernel.image(matrix, eliminator)).collect::<Option<Vec<_>>>()?;
+    let touched = side_by_side(images);
+    let width = touched.columns();
+    let others = pencil.iter().map(|matrix| matrix.select_columns(kernel.pivots.iter().copied()));
+    let untouched = eliminator.eliminate(side_by_side([touched].into_iter().chain(others)), width)?.rest;
+    Some(split(&untouched, pencil.len()))
 }
 
 /// Takes `N_0, N_1, ...`, and returns one square matrix for each but the first.
@@ -62,29 +81,32 @@ pub fn deflate<T: Field>(
         if order == 0 || pencil[0].rows() == 0 {
             return Some(vec![Matrix::default(); count - 1]);
         }
-        let kernel = Kernel::new(pencil[0].clone(), eliminator)?;
+        let kernel = NullSpace::new(pencil[0].clone(), eliminator)?;
         if !kernel.free.is_empty() {
-            let touched =
-                side_by_side(pencil[1..].iter().map(|n| kernel.image(n, eliminator)).collect::<Option<Vec<_>>>()?);
-            let width = touched.columns();
-            let others = pencil.iter().map(|matrix| matrix.select_columns(kernel.pivots.iter().copied()));
-            pencil =
-                split(&eliminator.eliminate(side_by_side([touched].into_iter().chain(others)), width)?.rest, count);
+            pencil = without_kernel(&pencil, &kernel, eliminator)?;
             continue;
         }
+
+        // `N_0` has full rank, so row operations turn it into the identity above rows of zeros. Beside the identity stand
+        // square matrices with `M_j z = x_j z`.
         let step = eliminator.eliminate(side_by_side(pencil), order)?;
-        (step.pivots.len() == order).then_some(())?;
+        if step.pivots.len() != order {
+            return None;
+        }
         let mut rows: Vec<usize> = (0..order).collect();
         rows.sort_by_key(|&k| step.pivots[k]);
         let matrices = split(&step.solved.select_rows(&rows).map(|entry| -entry), count - 1);
         if step.rest.rows() == 0 {
             return Some(matrices);
         }
+
+        // Each row beside the zeros, of every `N_j`, must take z to zero.
         let constraints = side_by_side(split(&step.rest, count - 1).iter().map(Matrix::transposed)).transposed();
-        let allowed = Kernel::new(constraints, eliminator)?;
+        let allowed = NullSpace::new(constraints, eliminator)?;
         if allowed.pivots.is_empty() {
             return Some(matrices);
         }
+        // With `z = K w` for a basis K of what is allowed, the new pencil is `K, M_1 K, M_2 K, ...`.
         let images = matrices.iter().map(|matrix| allowed.image(matrix, eliminator));
         pencil = [Some(allowed.basis())].into_iter().chain(images).collect::<Option<_>>()?;
     }

@@ -2,7 +2,7 @@
 //! basis's companion matrix as the next. Near the roots the matrix is a diagonal plus a small correction, so the limit is
 //! as accurate as the caller's values.
 
-use super::form::{Form, lagrange_matrix, leja_order};
+use super::form::{BasisForm, lagrange_matrix, leja_order};
 use super::{checked, eigenvalues, ensure_distinct, sorted};
 use crate::base::error::{Result, ensure, error};
 use crate::base::number::{Field, Number, largest};
@@ -10,7 +10,7 @@ use num_complex::Complex64;
 
 /// The leading term is read on a circle where it makes up at least this share of the values.
 const LEADING_SHARE: f64 = 1e-3;
-/// Each larger circle that is tried, until the values overflow.
+/// Each circle that is tried is larger than the last by this factor, until the values overflow.
 const GROWTH: f64 = 16.0;
 
 /// The basis in which [`iterate_roots`] interpolates.
@@ -24,40 +24,76 @@ pub enum Interpolation {
     Newton,
 }
 
-type Function<'a> = &'a mut dyn FnMut(Complex64) -> Result<Complex64>;
-
 /// The leading coefficient, as the highest Fourier coefficient on a large circle.
-fn leading_coefficient(f: Function, degree: usize, mut radius: f64) -> Result<Complex64> {
+fn leading_coefficient(
+    f: &mut dyn FnMut(Complex64) -> Result<Complex64>,
+    degree: usize,
+    mut radius: f64,
+) -> Result<Complex64> {
     while radius.powi(degree as i32).is_finite() {
-        let (mut sum, mut size, mut is_real) = (Complex64::ZERO, 0.0, true);
+        let mut sum = Complex64::ZERO;
+        let mut size = 0.0;
+        let mut is_real_on_axis = true;
         for k in 0..=degree {
             let turn = Complex64::cis(std::f64::consts::TAU * k as f64 / (degree + 1) as f64);
             let value = f(turn * radius)?;
-            (sum, size, is_real) = (sum + value * turn, size + value.abs1(), is_real && (k > 0 || value.im == 0.0));
+            // At these roots of unity, multiplying by `turn` is dividing by its power of the degree.
+            sum += value * turn;
+            size += value.abs1();
+            if k == 0 {
+                is_real_on_axis = value.im == 0.0;
+            }
         }
         if sum.abs1() > LEADING_SHARE * size {
-            let is_real = is_real && sum.im.abs() <= f64::EPSILON / LEADING_SHARE * size;
-            return Ok(if is_real { sum.re.into() } else { sum } / (degree + 1) as f64 / radius.powi(degree as i32));
+            // Rounding must not give a real polynomial a complex leading coefficient.
+            if is_real_on_axis && sum.im.abs() <= f64::EPSILON / LEADING_SHARE * size {
+                sum.im = 0.0;
+            }
+            return Ok(sum / (degree + 1) as f64 / radius.powi(degree as i32));
         }
         radius *= GROWTH;
     }
     Err(error!(InvalidArgument, "the polynomial's degree is not {degree}, the number of starting nodes"))
 }
 
+/// The eigenvalues of the companion matrix of the monic polynomial that has these values at the nodes.
 fn next_nodes(nodes: &[Complex64], mut values: Vec<Complex64>, basis: Interpolation) -> Result<Vec<Complex64>> {
     let n = nodes.len();
-    if basis == Interpolation::Lagrange {
-        for (i, value) in values.iter_mut().enumerate() {
-            (0..n).filter(|&j| j != i).for_each(|j| *value *= (nodes[i] - nodes[j]).inverse());
+    match basis {
+        Interpolation::Lagrange => {
+            // The values become the barycentric weights.
+            for i in 0..n {
+                for j in (0..n).filter(|&j| j != i) {
+                    values[i] *= (nodes[i] - nodes[j]).inverse();
+                }
+            }
+            eigenvalues(&lagrange_matrix(nodes, &values))
         }
-        return eigenvalues(&lagrange_matrix(nodes, &values));
+        Interpolation::Newton => {
+            // The values become the divided differences.
+            for k in 1..n {
+                for i in k..n {
+                    values[i] = (values[i] - values[k - 1]) * (nodes[i] - nodes[k - 1]).inverse();
+                }
+            }
+            values.push(Complex64::ONE);
+            let steps = nodes.iter().map(|&node| [Complex64::ONE, node, Complex64::ZERO]).collect();
+            eigenvalues(&BasisForm::Graded { coefficients: values, steps }.matrix()?)
+        }
     }
-    for k in 1..n {
-        (k..n).for_each(|i| values[i] = (values[i] - values[k - 1]) * (nodes[i] - nodes[k - 1]).inverse());
+}
+
+/// The approximations as nodes, in Leja's order. Those of a multiple root may coincide, and are then moved apart. `radius`
+/// gives the scale for a move away from zero.
+fn distinct_nodes(approximations: &[Complex64], radius: f64) -> Vec<Complex64> {
+    let mut nodes: Vec<_> = leja_order(approximations).into_iter().map(|k| approximations[k]).collect();
+    for k in 1..nodes.len() {
+        while nodes[..k].contains(&nodes[k]) {
+            let nudge = f64::EPSILON.sqrt() * nodes[k].abs1().max(f64::EPSILON * radius);
+            nodes[k] += nudge;
+        }
     }
-    values.push(Complex64::ONE);
-    let steps = nodes.iter().map(|&node| [Complex64::ONE, node, Complex64::ZERO]).collect();
-    eigenvalues(&Form::Graded { coefficients: values, steps }.matrix()?)
+    nodes
 }
 
 /// The roots of a polynomial that the caller evaluates, from as many distinct starting nodes as its degree. About five
@@ -78,20 +114,16 @@ pub fn iterate_roots<T: Copy + Into<Complex64>>(
     if nodes.is_empty() {
         return Ok(nodes);
     }
-    let radius = Some(2.0 * largest(&nodes)).filter(|&radius| radius > 0.0).unwrap_or(1.0);
-    let leading = leading_coefficient(&mut f, nodes.len(), radius)?.inverse();
+    let reach = largest(&nodes);
+    let radius = if reach > 0.0 { 2.0 * reach } else { 1.0 };
+    let to_monic = leading_coefficient(&mut f, nodes.len(), radius)?.inverse();
     for _ in 0..iterations {
-        let mut spread: Vec<_> = leja_order(&nodes).into_iter().map(|k| nodes[k]).collect();
-        // Approximations to a multiple root may coincide, but nodes must differ.
-        for k in 1..spread.len() {
-            while spread[..k].contains(&spread[k]) {
-                let nudge = f64::EPSILON.sqrt() * spread[k].abs1().max(f64::EPSILON * radius);
-                spread[k] += nudge;
-            }
-        }
-        let values = spread.iter().map(|&node| Ok(f(node)? * leading)).collect::<Result<Vec<_>>>()?;
-        let next = sorted(next_nodes(&spread, values, basis)?);
-        if next == std::mem::replace(&mut nodes, next.clone()) {
+        let distinct = distinct_nodes(&nodes, radius);
+        let values = distinct.iter().map(|&node| Ok(f(node)? * to_monic)).collect::<Result<Vec<_>>>()?;
+        let next = sorted(next_nodes(&distinct, values, basis)?);
+        let has_settled = next == nodes;
+        nodes = next;
+        if has_settled {
             break;
         }
     }

@@ -18,11 +18,12 @@ use crate::linalg::lapack::{Lapack, Scalar, Spectrum};
 use crate::linalg::matrix::Matrix;
 use crate::numbers::exact::Exact;
 use crate::poly::bernstein::lowered;
-use form::{Form, Recurrence};
+use form::{BasisForm, Recurrence};
 use num_complex::Complex64;
 use std::sync::OnceLock;
 
-/// A leading coefficient that is a sum is zero when it is this small beside its terms, for each of them.
+/// In the Lagrange and Bernstein bases the leading coefficient is a sum. It counts as zero when it is this small beside its
+/// terms, times a factor that grows with their number.
 const CANCELLED: f64 = 8.0 * f64::EPSILON;
 /// A companion matrix is graded, so balancing takes many sweeps to carry a scale from one end to the other.
 const BALANCE_SWEEPS: usize = 40;
@@ -38,26 +39,30 @@ const BALANCE_SWEEPS: usize = 40;
 /// ```
 #[derive(Clone, Debug)]
 pub struct Companion {
-    form: Form,
+    form: BasisForm,
     /// The coefficients in the power basis, if they came in that.
     exact: Option<Vec<Exact>>,
-    found: OnceLock<Result<Found>>,
+    /// The roots, which are computed when they are first needed.
+    found: OnceLock<Result<FoundRoots>>,
 }
 
 #[derive(Clone, Debug)]
-struct Found {
+struct FoundRoots {
     roots: Vec<Complex64>,
     /// Whether exact coefficients took too much work, so that the roots are those of their doubles.
     is_short_of_digits: bool,
 }
 
+/// The numbers as complex ones, if they are finite and not too many. `what` names one of them in errors.
 fn checked<T: Copy + Into<Complex64>>(values: &[T], what: &str) -> Result<Vec<Complex64>> {
-    let (values, limit): (Vec<Complex64>, _) =
-        (values.iter().map(|&value| value.into()).collect(), limits::UNIVARIATE_DEGREE);
+    let values: Vec<Complex64> = values.iter().map(|&value| value.into()).collect();
+    let limit = limits::UNIVARIATE_DEGREE;
     ensure!(values.len() <= limit + 1, Limit, "the degree {} is past the limit of {limit}", values.len() - 1);
-    ensure_finite(&values, what).map(|()| values)
+    ensure_finite(&values, what)?;
+    Ok(values)
 }
 
+/// As [`checked`], for numbers that must not all be zero.
 fn checked_polynomial<T: Copy + Into<Complex64>>(values: &[T], what: &str) -> Result<Vec<Complex64>> {
     let values = checked(values, what)?;
     ensure!(largest(&values) > 0.0, InvalidArgument, "the polynomial is zero, so every number is a root");
@@ -71,8 +76,8 @@ fn ensure_distinct(nodes: &[Complex64]) -> Result<()> {
     Ok(())
 }
 
-/// The eigenvalues after balancing that ignores the diagonal. LAPACK's own does not, and so loses the small corrections
-/// to a diagonal of good approximations.
+/// The eigenvalues, after a balancing that ignores the diagonal. LAPACK's own balancing counts the diagonal in, and so loses
+/// the small corrections to a diagonal of good approximations.
 fn eigenvalues(matrix: &Matrix<Complex64>) -> Result<Vec<Complex64>> {
     fn solve<T: Scalar>(mut matrix: Matrix<T>) -> Result<Vec<Complex64>> {
         let mut spectrum = Spectrum::default();
@@ -92,15 +97,17 @@ fn sorted(mut roots: Vec<Complex64>) -> Vec<Complex64> {
 }
 
 impl Companion {
-    fn new(form: Form) -> Self {
+    fn new(form: BasisForm) -> Self {
         Self { form, exact: None, found: OnceLock::new() }
     }
 
+    /// In the basis whose k-th recurrence is `step(k)`.
     fn graded<T: Copy + Into<Complex64>>(coefficients: &[T], step: impl Fn(usize) -> Recurrence) -> Result<Self> {
         let mut coefficients = checked_polynomial(coefficients, "coefficient")?;
-        coefficients
-            .truncate(coefficients.iter().rposition(|&value| value != Complex64::ZERO).map_or(0, |last| last + 1));
-        Ok(Self::new(Form::Graded { steps: (0..coefficients.len() - 1).map(step).collect(), coefficients }))
+        while coefficients.last() == Some(&Complex64::ZERO) {
+            coefficients.pop();
+        }
+        Ok(Self::new(BasisForm::Graded { steps: (0..coefficients.len() - 1).map(step).collect(), coefficients }))
     }
 
     /// In powers of x, for coefficients whose last digits mean nothing.
@@ -108,7 +115,7 @@ impl Companion {
         Self::graded(coefficients, |_| [1.0, 0.0, 0.0].map(Complex64::from))
     }
 
-    /// Takes the coefficients as doubles, and exactly.
+    /// In powers of x, from the same coefficients twice: rounded to doubles, and exact.
     pub(crate) fn exact_power(values: &[Complex64], mut exact: Vec<Exact>) -> Result<Self> {
         let companion = Self::inexact_power(values)?;
         exact.truncate(companion.degree() + 1);
@@ -160,7 +167,8 @@ impl Companion {
     /// By its values at distinct nodes. The degree is the lowest that fits them to within rounding.
     pub fn lagrange<T: Copy + Into<Complex64>>(values: &[T], nodes: &[T]) -> Result<Self> {
         ensure_length(nodes.len(), values.len(), "the list of nodes")?;
-        let (values, nodes) = (checked_polynomial(values, "value")?, checked(nodes, "node")?);
+        let values = checked_polynomial(values, "value")?;
+        let nodes = checked(nodes, "node")?;
         ensure_distinct(&nodes)?;
         // In Leja's order the nodes stay well spread as the last ones are dropped.
         let (mut nodes, mut values): (Vec<_>, Vec<_>) =
@@ -168,11 +176,10 @@ impl Companion {
         loop {
             let weights = form::barycentric_weights(&nodes, &values);
             let size: f64 = weights.iter().map(|weight| weight.abs1()).sum();
-            if nodes.len() == 1
-                || weights.iter().sum::<Complex64>().abs1() > CANCELLED * size * (nodes.len() as f64).sqrt()
-            {
+            let leading: Complex64 = weights.iter().sum();
+            if nodes.len() == 1 || leading.abs1() > CANCELLED * size * (nodes.len() as f64).sqrt() {
                 ensure!(size.is_finite(), Numerical, "the nodes are too close together for their number");
-                return Ok(Self::new(Form::Lagrange { nodes, weights }));
+                return Ok(Self::new(BasisForm::Lagrange { nodes, weights }));
             }
             nodes.pop();
             values.pop();
@@ -181,11 +188,12 @@ impl Companion {
 
     /// In the Bernstein basis on `[0, 1]`. The degree is the lowest that fits to within rounding.
     pub fn bernstein<T: Copy + Into<Complex64>>(coefficients: &[T]) -> Result<Self> {
-        let given = checked_polynomial(coefficients, "coefficient")?;
-        let tolerance = CANCELLED * given.len() as f64;
-        Ok(Self::new(Form::bernstein(
-            std::iter::successors(Some(given), |higher| lowered(higher, tolerance)).last().unwrap_or_default(),
-        )))
+        let mut coefficients = checked_polynomial(coefficients, "coefficient")?;
+        let tolerance = CANCELLED * coefficients.len() as f64;
+        while let Some(lower) = lowered(&coefficients, tolerance) {
+            coefficients = lower;
+        }
+        Ok(Self::new(BasisForm::bernstein(coefficients)))
     }
 
     /// The degree, which is the order of the matrix.
@@ -200,17 +208,22 @@ impl Companion {
         Ok(matrix.to_row_major())
     }
 
-    fn find_roots(&self) -> Result<Found> {
+    /// The eigenvalues start Aberth's iteration, whose results in turn start the exact refinement, if there is one.
+    fn find_roots(&self) -> Result<FoundRoots> {
+        // Where the matrix fails, as by overflow, points on the unit circle serve instead.
         let circle = || (0..self.degree()).map(|k| Complex64::cis(k as f64 + 0.5)).collect();
         let starts = self.form.matrix().and_then(|matrix| eigenvalues(&matrix)).unwrap_or_else(|_| circle());
         let in_doubles = aberth::refine(&self.form, starts);
-        let approximations = in_doubles.as_deref().unwrap_or_default();
-        let exact = self.exact.as_ref().map(|exact| power::exact_roots(exact, approximations)).transpose()?;
-        let is_short_of_digits = matches!(exact, Some(None));
-        Ok(Found { roots: sorted(exact.flatten().map_or(in_doubles, Ok)?), is_short_of_digits })
+        let Some(exact) = &self.exact else {
+            return Ok(FoundRoots { roots: sorted(in_doubles?), is_short_of_digits: false });
+        };
+        match power::exact_roots(exact, in_doubles.as_deref().unwrap_or_default())? {
+            Some(roots) => Ok(FoundRoots { roots: sorted(roots), is_short_of_digits: false }),
+            None => Ok(FoundRoots { roots: sorted(in_doubles?), is_short_of_digits: true }),
+        }
     }
 
-    fn found(&self) -> Result<&Found> {
+    fn found(&self) -> Result<&FoundRoots> {
         self.found.get_or_init(|| self.find_roots()).as_ref().map_err(Clone::clone)
     }
 
@@ -225,8 +238,8 @@ impl Companion {
     /// the rounding of the coefficients has split. [`distinct_roots`](crate::distinct_roots) then tells.
     pub fn has_cluster(&self) -> Result<bool> {
         let coefficients = match &self.form {
-            Form::Graded { coefficients, .. } if self.exact.is_some() => coefficients,
-            Form::Bernstein { coefficients, .. } => coefficients,
+            BasisForm::Graded { coefficients, .. } if self.exact.is_some() => coefficients,
+            BasisForm::Bernstein { coefficients, .. } => coefficients,
             _ => return Ok(false),
         };
         Ok(cluster::has_cluster(&self.form, coefficients, &self.found()?.roots))

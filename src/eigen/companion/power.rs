@@ -12,7 +12,7 @@ use crate::verify::collector::Proposals;
 use crate::verify::ledger::Ledger;
 use num_complex::Complex64;
 
-/// Work allowed for the exact route: some seconds.
+/// The work allowed for the exact route, which comes to some seconds.
 const EXACT_WORK: f64 = 1e10;
 
 /// The polynomial in Horner's form.
@@ -28,10 +28,11 @@ fn horner_form(coefficients: &[Exact]) -> Problem {
     Problem::new(graph, sum.into_iter().collect())
 }
 
-/// Every root, a multiple one repeated; `None` if that takes too much work. The last
-/// coefficient must not be zero. Those of the approximations that can be proved save the exact route.
+/// Every root, a multiple one repeated, or `None` if that takes too much work. The last coefficient must not be zero. The
+/// approximations are tried first, and the exact route runs only if they cannot be proved to be all the roots.
 pub fn exact_roots(coefficients: &[Exact], approximations: &[Complex64]) -> Result<Option<Vec<Complex64>>> {
-    let (problem, monitor) = (horner_form(coefficients), Monitor::default());
+    let problem = horner_form(coefficients);
+    let monitor = Monitor::default();
     let written = Written::new(&problem, &[], &[false]);
     let mut ledger = Ledger::new(&written);
     ledger.tighten(coefficients.len() - 1, Evidence::MixedVolume);
