@@ -1,4 +1,6 @@
 //! The derivative of an expression, as another expression in the same graph.
+//!
+//! One sweep up the graph applies the chain rule. The slope of a node is its derivative by the chosen unknown or parameter.
 
 use super::expressions::Expressions;
 use super::graph::{Node, NodeId, Summand};
@@ -28,7 +30,7 @@ impl Expressions {
 
     /// The derivative by the node of an unknown or a parameter.
     pub fn derivative(&mut self, output: NodeId, by: NodeId) -> Result<NodeId> {
-        // Only the slopes that are not zero are kept.
+        // Only the slopes that are not zero are kept. A node that was made before `by` cannot depend on it.
         let mut slopes = FxHashMap::from_iter([(by, Self::ONE)]);
         for id in self.cone(output, |id| id <= by) {
             let node = self.nodes()[id as usize].clone();
@@ -43,10 +45,13 @@ impl Expressions {
                     self.sum(summands.iter().filter_map(slope).collect())?
                 }
                 Node::Product(left, right) => {
-                    self.dot([(left, right), (right, left)].into_iter().filter_map(|(a, b)| Some((slope_of(a)?, b))))?
+                    let through_left = slope_of(left).map(|slope| (slope, right));
+                    let through_right = slope_of(right).map(|slope| (slope, left));
+                    self.dot(through_left.into_iter().chain(through_right))?
                 }
                 Node::Power(base, exponent) => {
-                    let (factor, lower) = (self.integer(exponent.into())?, self.power(base, i64::from(exponent) - 1)?);
+                    let factor = self.integer(exponent.into())?;
+                    let lower = self.power(base, i64::from(exponent) - 1)?;
                     let outer = self.product(factor, lower)?;
                     self.product(outer, slopes[&base])?
                 }

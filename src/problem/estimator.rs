@@ -1,6 +1,9 @@
 //! Evaluates some nodes of a problem for one instance after another, in doubles and without allocating.
+//!
+//! Each value comes with an estimate of its error. A node is computed only as often as it changes: a constant once, a node
+//! of the parameters once for each instance, and a node of the unknowns once for each point.
 
-use super::graph::{Node, NodeId, depending_on, needed_by, varying};
+use super::graph::{Node, NodeId, needed_by, parametric, varying};
 use super::statement::Problem;
 use crate::numbers::estimate::{Estimate, Estimates};
 use num_complex::Complex64;
@@ -18,8 +21,9 @@ impl Estimator {
     /// Every later call must be given the same problem.
     pub fn new(problem: &Problem, outputs: impl IntoIterator<Item = NodeId>) -> Self {
         let nodes = &problem.nodes;
-        let (is_needed, is_varying) = (needed_by(nodes, outputs), varying(nodes));
-        let has_parameter = depending_on(nodes, |node| matches!(node, Node::Parameter(_)));
+        let is_needed = needed_by(nodes, outputs);
+        let is_varying = varying(nodes);
+        let has_parameter = parametric(nodes);
         let mut estimator = Self { values: vec![Estimate::UNDEFINED; nodes.len()], ..Self::default() };
         for id in (0..nodes.len()).filter(|&id| is_needed[id]) {
             if is_varying[id] {
@@ -47,6 +51,7 @@ impl Estimator {
         }
     }
 
+    /// The parameters must have been set first.
     pub fn set_point(&mut self, problem: &Problem, x: &[Estimate], angles: &[Estimate]) {
         for &id in &self.of_point {
             self.values[id] = match &problem.nodes[id] {

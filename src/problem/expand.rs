@@ -14,6 +14,11 @@ pub const WORK_PER_PRODUCT: usize = 50;
 /// Distinct monomials with their coefficients, in no order.
 pub type Terms<V> = Vec<(MonomialId, V)>;
 
+/// While they are multiplied out, polynomials may pass the limits on degrees and terms by this factor, since terms may
+/// still cancel.
+const INTERMEDIATE_SLACK: u16 = 4;
+
+/// The error for a number that has no value in the arithmetic, such as the reciprocal of a multiple of the prime.
 fn no_image() -> Error {
     error!(Limit, "a divisor cannot be told from zero in this arithmetic")
 }
@@ -23,7 +28,7 @@ pub struct Expansion<'a, 'm, A: Arithmetic> {
     arithmetic: &'a A,
     table: &'a mut MonomialTable,
     work: &'a mut Work<'m>,
-    /// By monomial: its place among the terms that are being collected.
+    /// For each monomial, its place among the terms that are being collected.
     places: Vec<Option<u32>>,
     /// The node that is being multiplied out, which after a failure is its cause.
     pub node: NodeId,
@@ -34,6 +39,7 @@ impl<'a, 'm, A: Arithmetic> Expansion<'a, 'm, A> {
         Self { arithmetic, table, work, places: Vec::new(), node: 0 }
     }
 
+    /// Adds one term to a polynomial that is being collected. Only one can be at a time.
     fn collect(&mut self, total: &mut Terms<A::Value>, monomial: MonomialId, value: A::Value) {
         self.places.resize(self.table.len(), None);
         match self.places[monomial as usize] {
@@ -51,7 +57,8 @@ impl<'a, 'm, A: Arithmetic> Expansion<'a, 'm, A> {
             self.places[monomial as usize] = None;
         }
         total.retain(|term| !self.arithmetic.may_be_zero(&term.1));
-        let fits = |monomial| self.table.exponents(monomial).iter().all(|power| power.abs() <= 4 * limits::DEGREE);
+        let highest = i32::from(INTERMEDIATE_SLACK) * limits::DEGREE;
+        let fits = |monomial| self.table.exponents(monomial).iter().all(|power| power.abs() <= highest);
         ensure!(total.iter().all(|term| fits(term.0)), Limit, "a degree is past the limit of {}", limits::DEGREE);
         Ok(total)
     }
@@ -75,7 +82,7 @@ impl<'a, 'm, A: Arithmetic> Expansion<'a, 'm, A> {
                 self.collect(&mut total, monomial, self.arithmetic.multiply(first_value, second_value));
             }
             ensure!(
-                total.len() <= 4 * limits::TERMS,
+                total.len() <= usize::from(INTERMEDIATE_SLACK) * limits::TERMS,
                 Limit,
                 "there are more terms than the limit of {}",
                 limits::TERMS
@@ -84,6 +91,7 @@ impl<'a, 'm, A: Arithmetic> Expansion<'a, 'm, A> {
         self.collected(total)
     }
 
+    /// By repeated squaring. Only a single term may have a negative exponent.
     fn power(&mut self, base: &Terms<A::Value>, exponent: i32) -> Result<Terms<A::Value>> {
         if let [(monomial, value)] = &base[..] {
             let exponents = self.table.exponents(*monomial).to_vec();
@@ -101,51 +109,64 @@ impl<'a, 'm, A: Arithmetic> Expansion<'a, 'm, A> {
         Ok(result)
     }
 
-    /// The polynomial of each output, in the unknowns less `centre`. Unknowns past the end of that are not shifted.
+    /// The constant polynomial of a number, which is `None` if it has no value in this arithmetic.
+    fn constant(&mut self, value: Option<A::Value>) -> Result<Terms<A::Value>> {
+        self.sum([(MonomialTable::ONE, value.ok_or_else(no_image)?)])
+    }
+
+    /// The polynomial of one node, from those of the earlier ones.
+    fn polynomial(
+        &mut self,
+        node: &Node,
+        earlier: &[Terms<A::Value>],
+        written: &Written,
+        centre: &[A::Value],
+    ) -> Result<Terms<A::Value>> {
+        let arithmetic = self.arithmetic;
+        let of = |operand: NodeId| &earlier[operand as usize];
+        match *node {
+            Node::Unknown(index) => {
+                let own = (self.table.unknown(index), arithmetic.integer(1));
+                let shift = centre.get(index).map(|value| (MonomialTable::ONE, value.clone()));
+                self.sum([own].into_iter().chain(shift))
+            }
+            Node::Parameter(index) => self.constant(arithmetic.constant(&written.parameters[index])),
+            Node::Constant(ref value) => self.constant(arithmetic.constant(value)),
+            Node::Sum(ref summands) => self.sum(summands.iter().flat_map(|summand| {
+                of(summand.node).iter().map(|(monomial, value)| {
+                    (*monomial, if summand.is_negative { arithmetic.negate(value) } else { value.clone() })
+                })
+            })),
+            Node::Product(left, right) => self.product(of(left), of(right)),
+            Node::Power(base, exponent) => self.power(of(base), exponent),
+            Node::Function(function, argument) => {
+                // The argument holds no unknown, so it is one constant term, or none if it is zero.
+                let argument = of(argument).first().map_or(arithmetic.integer(0), |(_, value)| value.clone());
+                self.constant(arithmetic.apply(function, &argument))
+            }
+            Node::Angle(_) => Err(no_image()),
+        }
+    }
+
+    /// The polynomial of each output, in the unknowns `x - centre`. Unknowns past the end of `centre` are not shifted.
     pub fn polynomials(
         &mut self,
         written: &Written,
         outputs: &[NodeId],
         centre: &[A::Value],
     ) -> Result<Vec<Terms<A::Value>>> {
-        let (arithmetic, nodes) = (self.arithmetic, &written.problem.nodes);
+        let nodes = &written.problem.nodes;
         let is_needed = needed_by(nodes, outputs.iter().copied());
-        let needed = || nodes.iter().zip(0..).filter(|entry| is_needed[entry.1 as usize]);
+        let needed = || nodes.iter().zip(0..).filter(|&(_, id)| is_needed[id as usize]);
+        // Uses are counted so that each polynomial can be freed after its last.
         let mut uses = vec![0u32; nodes.len()];
-        for id in needed().flat_map(|entry| entry.0.operands()).chain(outputs.iter().copied()) {
+        for id in needed().flat_map(|(node, _)| node.operands()).chain(outputs.iter().copied()) {
             uses[id as usize] += 1;
         }
         let mut expanded: Vec<Terms<A::Value>> = vec![Vec::new(); nodes.len()];
         for (node, id) in needed() {
             self.node = id;
-            let terms = match node {
-                Node::Unknown(index) => {
-                    let own = (self.table.unknown(*index), arithmetic.integer(1));
-                    let shift = centre.get(*index).map(|value| (MonomialTable::ONE, value.clone()));
-                    self.sum([own].into_iter().chain(shift))
-                }
-                Node::Parameter(index) => self.sum([(
-                    MonomialTable::ONE,
-                    arithmetic.constant(&written.parameters[*index]).ok_or_else(no_image)?,
-                )]),
-                Node::Constant(value) => {
-                    self.sum([(MonomialTable::ONE, arithmetic.constant(value).ok_or_else(no_image)?)])
-                }
-                Node::Sum(summands) => self.sum(summands.iter().flat_map(|summand| {
-                    expanded[summand.node as usize].iter().map(|(monomial, value)| {
-                        (*monomial, if summand.is_negative { arithmetic.negate(value) } else { value.clone() })
-                    })
-                })),
-                Node::Product(left, right) => self.product(&expanded[*left as usize], &expanded[*right as usize]),
-                Node::Power(base, exponent) => self.power(&expanded[*base as usize], *exponent),
-                Node::Function(function, argument) => {
-                    let argument =
-                        expanded[*argument as usize].first().map_or(arithmetic.integer(0), |term| term.1.clone());
-                    self.sum([(MonomialTable::ONE, arithmetic.apply(*function, &argument).ok_or_else(no_image)?)])
-                }
-                Node::Angle(_) => Err(no_image()),
-            };
-            expanded[id as usize] = terms?;
+            expanded[id as usize] = self.polynomial(node, &expanded, written, centre)?;
             for operand in node.operands() {
                 uses[operand as usize] -= 1;
                 if uses[operand as usize] == 0 {

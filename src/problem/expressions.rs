@@ -14,11 +14,14 @@ use rustc_hash::{FxHashMap, FxHashSet};
 const LONGEST_NUMBER: u64 = 1_024;
 /// A power of a number may have this many words. It is never written out, but its exponent must stay in range.
 const LONGEST_POWER: u64 = 1 << 20;
+/// A word of 64 bits holds so many decimal digits.
+const DIGITS_PER_WORD: u64 = 19;
 /// A step buys this many products of words.
 const WORD_PRODUCTS_PER_STEP: u64 = 128;
 /// A sum of fractions takes a common divisor, which costs about as much as this many products.
 const PRODUCTS_PER_SUM: u64 = 16;
 
+/// What a node holds, in itself or in any operand.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Dependence {
     pub on_unknown: bool,
@@ -29,12 +32,15 @@ pub struct Dependence {
 
 pub struct Expressions {
     graph: Builder,
+    /// One for each node.
     dependences: Vec<Dependence>,
+    /// The exact values of sums, products and powers of numbers.
     numbers: FxHashMap<NodeId, Exact>,
     steps_left: u64,
 }
 
 impl Expressions {
+    /// Every graph starts with these two constants.
     pub const ZERO: NodeId = 0;
     pub const ONE: NodeId = 1;
 
@@ -79,6 +85,7 @@ impl Expressions {
         self.spend(1 + PRODUCTS_PER_SUM * a.words() * b.words() / WORD_PRODUCTS_PER_STEP)
     }
 
+    /// The exact value of a sum, product or power of rational numbers, unless it would be too long.
     fn folded(&mut self, node: &Node) -> Result<Option<Exact>> {
         let Some(operands) = node.operands().map(|id| self.number(id)).collect::<Option<Vec<_>>>() else {
             return Ok(None);
@@ -97,12 +104,13 @@ impl Expressions {
             Node::Power(_, exponent) => {
                 ensure!(exponent >= 0 || !operands[0].is_zero(), Parse, "division by zero");
                 let (re, im, denominator) = operands[0].parts();
+                // In words.
                 let length = (re.bits() + im.bits() + denominator.bits()) * u64::from(exponent.unsigned_abs()) / 64;
                 ensure!(
                     length <= LONGEST_POWER,
                     Limit,
                     "this power has more than the limit of {} digits",
-                    19 * LONGEST_POWER
+                    DIGITS_PER_WORD * LONGEST_POWER
                 );
                 if length > LONGEST_NUMBER {
                     return Ok(None);
@@ -116,6 +124,7 @@ impl Expressions {
         Ok(Some(value))
     }
 
+    /// Adds a node, or finds an equal one.
     pub fn node(&mut self, node: Node) -> Result<NodeId> {
         self.spend(1 + node.operands().count() as u64 / 2)?;
         let mut dependence = Dependence {
@@ -131,7 +140,8 @@ impl Expressions {
         let number = if dependence.on_unknown || dependence.on_parameter { None } else { self.folded(&node)? };
         dependence.may_be_undefined &= number.is_none();
         let id = self.graph.node(node);
-        if id as usize == self.dependences.len() {
+        let is_new = id as usize == self.dependences.len();
+        if is_new {
             self.dependences.push(dependence);
             self.numbers.extend(number.map(|number| (id, number)));
         }
@@ -184,7 +194,8 @@ impl Expressions {
 
     /// `a b - c d`.
     pub fn determinant(&mut self, [a, b]: [NodeId; 2], [c, d]: [NodeId; 2]) -> Result<NodeId> {
-        let (first, second) = (self.product(a, b)?, self.product(c, d)?);
+        let first = self.product(a, b)?;
+        let second = self.product(c, d)?;
         self.difference(first, second)
     }
 
@@ -211,9 +222,11 @@ impl Expressions {
         self.function(Elementary::Pi, Self::ZERO)
     }
 
-    /// An output and all that it needs, in order, without those that are to be skipped and what only they need.
+    /// An output and all the nodes that it needs, operands first. The search does not enter a node that is to be skipped.
     pub fn cone(&self, output: NodeId, is_skipped: impl Fn(NodeId) -> bool) -> Vec<NodeId> {
-        let (mut found, mut seen, mut open) = (Vec::new(), FxHashSet::default(), vec![output]);
+        let mut found = Vec::new();
+        let mut seen = FxHashSet::default();
+        let mut open = vec![output];
         while let Some(id) = open.pop() {
             if !is_skipped(id) && seen.insert(id) {
                 found.push(id);

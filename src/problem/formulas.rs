@@ -3,12 +3,13 @@
 //! It does for a batch what the [`Estimator`] does for one instance.
 
 use super::estimator::Estimator;
-use super::graph::{Node, NodeId, Summand, depending_on, needed_by, varying};
+use super::graph::{Node, NodeId, Summand, needed_by, parametric, varying};
 use super::inputs::ASSUMPTION_MARGIN;
 use super::statement::Problem;
 use crate::base::number::Lanes;
 use crate::numbers::arithmetic::Elementary;
 
+/// A value in each lane, with an estimate of its absolute error.
 #[derive(Clone, Copy)]
 pub struct LaneEstimate<L> {
     pub value: L,
@@ -22,6 +23,7 @@ impl<L: Lanes> LaneEstimate<L> {
         Self { value, error: L::zero() }
     }
 
+    /// The result of an operation: its error is that from the operands, and its own rounding.
     #[inline(always)]
     fn rounded(value: L, error: L) -> Self {
         Self { value, error: error.plus_product(value.magnitude(), L::splat(f64::EPSILON)) }
@@ -29,7 +31,9 @@ impl<L: Lanes> LaneEstimate<L> {
 
     #[inline(always)]
     fn times(self, other: Self) -> Self {
-        let (size, other_size) = (self.value.magnitude(), other.value.magnitude());
+        let size = self.value.magnitude();
+        let other_size = other.value.magnitude();
+        // A product can underflow only if neither factor is zero.
         let underflow = L::blend(L::zero().below(size.smaller(other_size)), L::splat(f64::MIN_POSITIVE), L::zero());
         let error = underflow.plus_product(size + self.error, other.error).plus_product(other_size, self.error);
         Self::rounded(self.value * other.value, error)
@@ -37,14 +41,17 @@ impl<L: Lanes> LaneEstimate<L> {
 
     #[inline(always)]
     fn inverse(self) -> Self {
-        let (value, least) = (self.value.inverse(), (self.value.magnitude() - self.error).larger(L::zero()));
+        let value = self.value.inverse();
+        // The least that the divisor could be. If that is zero, the error is not finite.
+        let least = (self.value.magnitude() - self.error).larger(L::zero());
         Self::rounded(value, value.magnitude() * self.error / least)
     }
 
-    /// NaN where the result is not real.
+    /// A function of this number. It is NaN where the result is not real.
     #[inline(always)]
     fn through(self, function: Elementary) -> Self {
         let Self { value: x, error } = self;
+        // The error relative to the least that x could be, which bounds the error of its logarithm.
         let relative = L::blend(error.at_most(L::zero()), L::zero(), error / (x - error).larger(L::zero()));
         match function {
             Elementary::Pi => Self::rounded(L::splat(std::f64::consts::PI), L::zero()),
@@ -59,6 +66,7 @@ impl<L: Lanes> LaneEstimate<L> {
             Elementary::Root(index) => {
                 let logarithm = x.applied("log", f64::ln) / L::splat(index.into());
                 let value = logarithm.applied("exp", f64::exp);
+                // The rounding of the logarithm becomes a relative error of the root.
                 let lost = logarithm.magnitude().smaller(L::splat(f64::MAX)) * L::splat(2.0 * f64::EPSILON);
                 Self::rounded(value, value * (relative + lost))
             }
@@ -66,9 +74,9 @@ impl<L: Lanes> LaneEstimate<L> {
     }
 }
 
-/// Operands are positions among the steps.
+/// A node in a form that the lanes can evaluate. Its operands are positions among the steps.
 #[derive(Clone, Debug)]
-enum Step {
+enum FormulaStep {
     Constant { value: f64, error: f64 },
     Parameter(usize),
     Unknown(usize),
@@ -79,9 +87,10 @@ enum Step {
     Function(Elementary, NodeId),
 }
 
+/// The nodes that some outputs need, with those that depend on no unknown first.
 #[derive(Clone, Debug)]
 pub struct Formulas {
-    steps: Vec<Step>,
+    steps: Vec<FormulaStep>,
     /// The steps from here on depend on an unknown.
     first_of_point: usize,
     outputs: Vec<NodeId>,
@@ -98,28 +107,32 @@ impl Formulas {
     /// `None` if the outputs need a number that is not real.
     pub fn new(problem: &Problem, outputs: &[NodeId]) -> Option<Self> {
         let nodes = &problem.nodes;
-        let (is_needed, is_varying) = (needed_by(nodes, outputs.iter().copied()), varying(nodes));
-        let has_parameter = depending_on(nodes, |node| matches!(node, Node::Parameter(_)));
+        let is_needed = needed_by(nodes, outputs.iter().copied());
+        let is_varying = varying(nodes);
+        let has_parameter = parametric(nodes);
         let constants = Estimator::new(problem, outputs.iter().copied());
         let mut order: Vec<usize> = (0..nodes.len()).filter(|&id| is_needed[id]).collect();
+        // The sort is stable, so operands still come before their users.
         order.sort_by_key(|&id| is_varying[id]);
 
-        let (mut positions, mut steps) = (vec![0; nodes.len()], Vec::new());
+        let mut positions = vec![0; nodes.len()];
+        let mut steps = Vec::new();
         for &id in &order {
-            let (mut node, constant) = (nodes[id].clone(), constants.value(id as NodeId));
+            let constant = constants.value(id as NodeId);
+            let mut node = nodes[id].clone();
             node.renumber(&positions);
             positions[id] = steps.len() as NodeId;
             steps.push(match node {
                 _ if !is_varying[id] && !has_parameter[id] && constant.value.im == 0.0 => {
-                    Step::Constant { value: constant.value.re, error: constant.error }
+                    FormulaStep::Constant { value: constant.value.re, error: constant.error }
                 }
-                Node::Parameter(index) => Step::Parameter(index),
-                Node::Unknown(index) => Step::Unknown(index),
-                Node::Angle(index) => Step::Angle(index),
-                Node::Sum(summands) => Step::Sum(summands),
-                Node::Product(left, right) => Step::Product(left, right),
-                Node::Power(base, exponent) => Step::Power(base, exponent),
-                Node::Function(function, argument) => Step::Function(function, argument),
+                Node::Parameter(index) => FormulaStep::Parameter(index),
+                Node::Unknown(index) => FormulaStep::Unknown(index),
+                Node::Angle(index) => FormulaStep::Angle(index),
+                Node::Sum(summands) => FormulaStep::Sum(summands),
+                Node::Product(left, right) => FormulaStep::Product(left, right),
+                Node::Power(base, exponent) => FormulaStep::Power(base, exponent),
+                Node::Function(function, argument) => FormulaStep::Function(function, argument),
                 Node::Constant(_) => return None,
             });
         }
@@ -128,13 +141,18 @@ impl Formulas {
     }
 
     #[inline(always)]
-    fn value<L: Lanes>(step: &Step, parameters: &[L], point: Point<L>, values: &[LaneEstimate<L>]) -> LaneEstimate<L> {
+    fn value<L: Lanes>(
+        step: &FormulaStep,
+        parameters: &[L],
+        point: Point<L>,
+        values: &[LaneEstimate<L>],
+    ) -> LaneEstimate<L> {
         match *step {
-            Step::Constant { value, error } => LaneEstimate { value: L::splat(value), error: L::splat(error) },
-            Step::Parameter(index) => LaneEstimate::exactly(parameters[index]),
-            Step::Unknown(index) => point.x[index],
-            Step::Angle(index) => point.angles[index],
-            Step::Sum(ref summands) => {
+            FormulaStep::Constant { value, error } => LaneEstimate { value: L::splat(value), error: L::splat(error) },
+            FormulaStep::Parameter(index) => LaneEstimate::exactly(parameters[index]),
+            FormulaStep::Unknown(index) => point.x[index],
+            FormulaStep::Angle(index) => point.angles[index],
+            FormulaStep::Sum(ref summands) => {
                 let mut sum = LaneEstimate::exactly(L::zero());
                 for summand in summands {
                     let LaneEstimate { value, error } = values[summand.node as usize];
@@ -143,9 +161,9 @@ impl Formulas {
                 }
                 sum
             }
-            Step::Product(left, right) => values[left as usize].times(values[right as usize]),
-            Step::Function(function, argument) => values[argument as usize].through(function),
-            Step::Power(base, exponent) => {
+            FormulaStep::Product(left, right) => values[left as usize].times(values[right as usize]),
+            FormulaStep::Function(function, argument) => values[argument as usize].through(function),
+            FormulaStep::Power(base, exponent) => {
                 let base = if exponent < 0 { values[base as usize].inverse() } else { values[base as usize] };
                 let mut power = LaneEstimate::exactly(L::one());
                 for _ in 0..exponent.unsigned_abs() {
@@ -165,7 +183,7 @@ impl Formulas {
         }
     }
 
-    /// Fills in the others.
+    /// Fills in the values that depend on an unknown, after [`Formulas::set_parameters`].
     #[inline(always)]
     pub fn set_point<L: Lanes>(&self, point: Point<L>, values: &mut [LaneEstimate<L>]) {
         for k in self.first_of_point..self.steps.len() {

@@ -7,6 +7,7 @@ use super::graph::{Node, NodeId, needed_by, varying};
 use super::written::Written;
 use crate::numbers::arithmetic::{Arithmetic, Elementary};
 
+/// Some equations of an instance, with the values of their nodes at the last point.
 pub struct Function<'a, A: Arithmetic> {
     nodes: &'a [Node],
     equations: Vec<NodeId>,
@@ -15,7 +16,7 @@ pub struct Function<'a, A: Arithmetic> {
     varying: Vec<usize>,
     is_varying: Vec<bool>,
     values: Vec<A::Value>,
-    /// The products and sums of one sweep up.
+    /// About how many operations one sweep up takes, by which callers charge their work.
     operations: usize,
 }
 
@@ -28,10 +29,14 @@ impl<'a, A: Arithmetic> Function<'a, A> {
     /// Any nodes in place of the equations.
     pub fn of_nodes(written: &Written<'a>, equations: Vec<NodeId>, arithmetic: &A) -> Option<Self> {
         let nodes = &written.problem.nodes[..];
-        let (is_needed, is_varying) = (needed_by(nodes, equations.iter().copied()), varying(nodes));
-        let (mut varying, mut values, mut operations) = (Vec::new(), Vec::with_capacity(nodes.len()), 0);
+        let is_needed = needed_by(nodes, equations.iter().copied());
+        let is_varying = varying(nodes);
+        let mut varying = Vec::new();
+        let mut values = Vec::with_capacity(nodes.len());
+        let mut operations = 0;
         for (id, node) in nodes.iter().enumerate() {
             values.push(match node {
+                // This zero only keeps the node's place.
                 _ if is_varying[id] || !is_needed[id] => arithmetic.integer(0),
                 Node::Parameter(index) => arithmetic.constant(&written.parameters[*index])?,
                 _ => node.value(&values, arithmetic)?,
@@ -77,6 +82,7 @@ impl<'a, A: Arithmetic> Function<'a, A> {
         self.equations.iter().map(|&equation| self.gradient(equation, unknowns, &mut slopes, arithmetic)).collect()
     }
 
+    /// The derivative of a function by its argument, given its value there.
     fn outer_derivative(
         &self,
         function: Elementary,
@@ -97,7 +103,7 @@ impl<'a, A: Arithmetic> Function<'a, A> {
         }
     }
 
-    /// `slopes` is room for the derivative by each node, and is left empty.
+    /// One sweep down from an equation. `slopes` is room for the derivative by each node, and is left empty.
     fn gradient(
         &self,
         equation: NodeId,
@@ -109,6 +115,7 @@ impl<'a, A: Arithmetic> Function<'a, A> {
         slopes[equation as usize] = self.is_varying[equation as usize].then(|| arithmetic.integer(1));
         for &id in self.varying.iter().rev() {
             let Some(slope) = slopes[id].take() else { continue };
+            // Adds a share to the slope of an operand. The share is computed only if that depends on an unknown.
             let mut pass_down = |operand: NodeId, share: &dyn Fn() -> A::Value| {
                 if self.is_varying[operand as usize] {
                     let known = &mut slopes[operand as usize];

@@ -1,4 +1,7 @@
 //! Expression graphs. Nothing in them is expanded or rounded.
+//!
+//! A graph is a list of nodes in which every operand comes before its users. So one pass up the list evaluates it, and one
+//! pass down finds what an output needs.
 
 use crate::numbers::arithmetic::{Arithmetic, Elementary};
 use crate::numbers::exact::Exact;
@@ -77,8 +80,15 @@ impl Node {
     pub fn renumber(&mut self, new_ids: &[NodeId]) {
         let renumber = |id: &mut NodeId| *id = new_ids[*id as usize];
         match self {
-            Self::Sum(summands) => summands.iter_mut().for_each(|summand| renumber(&mut summand.node)),
-            Self::Product(left, right) => [left, right].into_iter().for_each(renumber),
+            Self::Sum(summands) => {
+                for summand in summands {
+                    renumber(&mut summand.node);
+                }
+            }
+            Self::Product(left, right) => {
+                renumber(left);
+                renumber(right);
+            }
             Self::Power(base, _) | Self::Function(_, base) => renumber(base),
             Self::Unknown(_) | Self::Parameter(_) | Self::Constant(_) | Self::Angle(_) => {}
         }
@@ -115,6 +125,11 @@ pub fn varying(nodes: &[Node]) -> Vec<bool> {
     depending_on(nodes, |node| matches!(node, Node::Unknown(_) | Node::Angle(_)))
 }
 
+/// For each node, whether it depends on a parameter.
+pub fn parametric(nodes: &[Node]) -> Vec<bool> {
+    depending_on(nodes, |node| matches!(node, Node::Parameter(_)))
+}
+
 /// A longer sum is seldom written twice, and is not worth a second copy in the table.
 const LONGEST_SHARED_SUM: usize = 64;
 
@@ -126,7 +141,7 @@ pub struct Builder {
 }
 
 impl Builder {
-    /// Goes on from these nodes, which keep their positions.
+    /// Goes on from these nodes, which keep their positions. New nodes are shared only with each other.
     pub fn after(nodes: &[Node]) -> Self {
         Self { nodes: nodes.to_vec(), known: FxHashMap::default() }
     }
@@ -172,7 +187,7 @@ impl Builder {
     /// A coefficient times a monomial.
     pub fn term(&mut self, coefficient: NodeId, monomial: &[i32]) -> NodeId {
         let mut product = None;
-        for (index, &exponent) in monomial.iter().enumerate().filter(|entry| *entry.1 != 0) {
+        for (index, &exponent) in monomial.iter().enumerate().filter(|&(_, &exponent)| exponent != 0) {
             let unknown = self.node(Node::Unknown(index));
             let factor = self.power(unknown, exponent);
             product = Some(product.map_or(factor, |earlier| self.product(earlier, factor)));

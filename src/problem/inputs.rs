@@ -1,4 +1,7 @@
 //! The numbers in which the coefficients of an instance are polynomials: its parameters, and what is derived from them.
+//!
+//! A coefficient such as `sqrt(a)/b` is no polynomial in the parameters, but it is one in the derived numbers `sqrt(a)` and
+//! `1/b`. These are computed in doubles, and again in higher precision if cancellation has cost too many digits.
 
 use super::estimator::Estimator;
 use super::function::Function;
@@ -10,13 +13,14 @@ use crate::numbers::ball::Ball;
 use crate::numbers::big_ball::Bits;
 use num_complex::Complex64;
 
-/// A derived number whose estimated error is above this share of it is computed again in balls, at the first of these
-/// precisions that settles it. What the last cannot tell from zero is zero.
+/// A derived number whose estimated error is above this share of it is computed again in balls.
 pub const WORST_ERROR: f64 = 1e-13;
+/// The precisions of those balls, tried in turn. What the last cannot tell from zero is taken for zero.
 const HIGHER_BITS: [Bits; 2] = [Bits(192), Bits(1280)];
 /// An assumption holds if it is met to within this many times the error of evaluating it, which is about twelve digits.
 pub const ASSUMPTION_MARGIN: f64 = 2e3;
 
+/// Computes the inputs of one instance after another: first the parameters, then the derived numbers.
 #[derive(Clone, Debug, Default)]
 pub struct Inputs {
     derived: Vec<NodeId>,
@@ -30,13 +34,14 @@ impl Inputs {
         Self { estimator: Estimator::new(problem, derived.iter().chain(&problem.assumptions).copied()), derived }
     }
 
-    /// Those of one instance.
+    /// The inputs of a single instance.
     pub fn of(problem: &Problem, parameters: &[Complex64]) -> Result<Vec<Complex64>> {
         let mut inputs = Vec::new();
         Self::new(problem).append(problem, parameters, &mut inputs)?;
         Ok(inputs)
     }
 
+    /// The derived numbers, at the first precision that gives them all to the last digit of a double.
     fn precise(&self, problem: &Problem, parameters: &[Complex64]) -> Result<Vec<Complex64>> {
         let written = Written::new(problem, parameters, &[]).examined()?;
         let mut values = Vec::new();
@@ -49,12 +54,13 @@ impl Inputs {
                 break;
             }
         }
+        // If no precision gave any values, they count as not finite.
         values.resize(self.derived.len(), f64::NAN.into());
         ensure_finite(&values, "function or quotient of the parameters")?;
         Ok(values)
     }
 
-    /// Appends those of an instance whose parameters are finite. A failure appends nothing.
+    /// Appends the inputs of an instance whose parameters are finite. A failure appends nothing.
     pub fn append(&mut self, problem: &Problem, parameters: &[Complex64], inputs: &mut Vec<Complex64>) -> Result<()> {
         self.estimator.set_parameters(problem, parameters);
         let estimates = || self.derived.iter().map(|&id| self.estimator.value(id));

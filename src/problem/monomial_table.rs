@@ -11,12 +11,13 @@ pub type MonomialId = u32;
 
 #[derive(Clone, Debug)]
 pub struct MonomialTable {
+    /// The hash of each unknown.
     weights: Vec<u128>,
-    /// One monomial after another.
+    /// Those of one monomial after another.
     exponents: Vec<i32>,
     hashes: Vec<u128>,
     degrees: Vec<i32>,
-    /// A bit for each unknown that occurs, which rules out most divisors at once.
+    /// For each monomial, a bit for each unknown that occurs, which rules out most divisors at once.
     masks: Vec<u64>,
     ids: FxHashMap<u128, MonomialId>,
 }
@@ -28,8 +29,14 @@ impl MonomialTable {
     pub fn new(unknowns: usize) -> Self {
         let mut random = Random::new(0);
         let weights = (0..unknowns).map(|_| u128::from(random.word()) << 64 | u128::from(random.word())).collect();
-        let (exponents, hashes, degrees, masks, ids) = Default::default();
-        let mut table = Self { weights, exponents, hashes, degrees, masks, ids };
+        let mut table = Self {
+            weights,
+            exponents: Vec::new(),
+            hashes: Vec::new(),
+            degrees: Vec::new(),
+            masks: Vec::new(),
+            ids: FxHashMap::default(),
+        };
         table.insert(|_| 0);
         table
     }
@@ -55,7 +62,8 @@ impl MonomialTable {
         if let Some(&id) = self.ids.get(&hash) {
             return id;
         }
-        let (mut degree, mut mask) = (0i32, 0);
+        let mut degree = 0i32;
+        let mut mask = 0;
         for j in 0..self.unknowns() {
             let power = exponent(self, j);
             self.exponents.push(power);
@@ -99,7 +107,7 @@ impl MonomialTable {
         self.intern(self.hash(|j| larger(self, j)), larger)
     }
 
-    /// For monomials without negative exponents.
+    /// Whether a divides b. Neither may have a negative exponent.
     pub fn divides(&self, a: MonomialId, b: MonomialId) -> bool {
         self.masks[a as usize] & !self.masks[b as usize] == 0
             && self.exponents(a).iter().zip(self.exponents(b)).all(|(a, b)| a <= b)

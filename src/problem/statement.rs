@@ -15,13 +15,16 @@ pub struct Condition {
     pub is_strict: bool,
 }
 
-/// Its unknowns are the caller's, with the cosine in place of each angle; then the sine of each angle; then hidden ones.
+/// A graph, and the statements on its nodes.
+///
+/// The caller's unknowns come first, with the cosine in place of each angle. The sine of each angle follows, and hidden
+/// unknowns come last.
 #[derive(Clone, Debug, Default, Hash)]
 pub struct Problem {
     pub nodes: Vec<Node>,
     /// The nodes that a root makes zero.
     pub equations: Vec<NodeId>,
-    /// The nodes that it does not.
+    /// The nodes that must not be zero at a root.
     pub exclusions: Vec<NodeId>,
     /// If there are any, only the real roots that meet them all are wanted.
     pub conditions: Vec<Condition>,
@@ -36,12 +39,12 @@ pub struct Problem {
 }
 
 impl Problem {
-    /// Nothing but equations.
+    /// A problem that has nothing but equations.
     pub fn new(graph: Builder, equations: Vec<NodeId>) -> Self {
         Self { equations, ..Self::default() }.with_graph(graph)
     }
 
-    /// The same statements, on those nodes of another graph that they need.
+    /// Takes the nodes from a graph to which the statements refer. Those that no statement needs are dropped.
     pub fn with_graph(mut self, graph: Builder) -> Self {
         let all_nodes = graph.into_nodes();
         let is_needed = needed_by(&all_nodes, self.outputs().map(|id| *id));
@@ -65,6 +68,7 @@ impl Problem {
         self
     }
 
+    /// The node of each statement.
     fn outputs(&mut self) -> impl Iterator<Item = &mut NodeId> {
         let conditions = self.conditions.iter_mut().map(|condition| &mut condition.node);
         self.equations.iter_mut().chain(&mut self.exclusions).chain(&mut self.assumptions).chain(conditions)
@@ -86,12 +90,12 @@ impl Problem {
 
     /// Whether every index fits and every node stands where it may, as they must in a problem from a file.
     pub fn is_valid(&self, variables: usize, parameters: usize) -> bool {
-        let is_node = |id: NodeId| (id as usize) < self.nodes.len();
         let polynomials = || self.equations.iter().chain(&self.exclusions).copied();
+        let mut outputs = polynomials().chain(self.assumptions.iter().copied()).chain(self.condition_nodes());
+        let outputs_exist = outputs.all(|id| (id as usize) < self.nodes.len());
         let is_ordered = self.nodes.iter().zip(0..).all(|(node, id)| node.operands().all(|operand| operand < id));
-        if !is_ordered
-            || !polynomials().chain(self.assumptions.iter().copied()).chain(self.condition_nodes()).all(is_node)
-        {
+        // The checks below follow these indices.
+        if !is_ordered || !outputs_exist {
             return false;
         }
         let is_varying = varying(&self.nodes);
@@ -101,7 +105,7 @@ impl Problem {
             Node::Parameter(index) => index < parameters,
             Node::Angle(index) => index < self.angles.len(),
             Node::Power(base, exponent) => {
-                let may_divide = !is_varying[base as usize] || matches!(self.nodes[base as usize], Node::Unknown(_));
+                let may_divide = !is_varying[base as usize] || self.is_unknown(base);
                 (-limits::DEGREE..=limits::DEGREE).contains(&exponent) && (exponent >= 0 || may_divide)
             }
             Node::Function(Elementary::Root(index), _) if !(2..=limits::DEGREE as u32).contains(&index) => false,
@@ -113,6 +117,11 @@ impl Problem {
             && !self.assumptions.iter().any(|&id| is_varying[id as usize])
             && self.angles.is_sorted_by(|a, b| a < b)
             && self.angles.iter().all(|&index| index < variables)
+    }
+
+    /// Whether a node is an unknown itself.
+    pub fn is_unknown(&self, id: NodeId) -> bool {
+        matches!(self.nodes[id as usize], Node::Unknown(_))
     }
 
     pub fn constants(&self) -> impl Iterator<Item = &Exact> {
@@ -138,7 +147,7 @@ impl Problem {
 
     /// The exclusions that [`Problem::divisors`] does not cover.
     pub fn excluded(&self) -> impl Iterator<Item = NodeId> {
-        self.exclusions.iter().copied().filter(|&id| !matches!(self.nodes[id as usize], Node::Unknown(_)))
+        self.exclusions.iter().copied().filter(|&id| !self.is_unknown(id))
     }
 
     /// Whether the answer is just the roots of the equations, as they are.
@@ -156,9 +165,12 @@ impl Problem {
         }
         let mut derived = Vec::new();
         for (id, node) in self.nodes.iter().enumerate().rev() {
-            if is_reached[id] && !is_varying[id] && matches!(node, Node::Function(..) | Node::Power(_, ..0)) {
+            if !is_reached[id] {
+                continue;
+            }
+            if !is_varying[id] && matches!(node, Node::Function(..) | Node::Power(_, ..0)) {
                 derived.push(id as NodeId);
-            } else if is_reached[id] {
+            } else {
                 for operand in node.operands() {
                     is_reached[operand as usize] = true;
                 }
@@ -175,7 +187,7 @@ impl Problem {
         let product = self.excluded().fold(one, |product, factor| graph.product(product, factor));
         let mut problem = self.clone();
         problem.equations.push(equation(&mut graph, product));
-        problem.exclusions.retain(|&id| matches!(self.nodes[id as usize], Node::Unknown(_)));
+        problem.exclusions.retain(|&id| self.is_unknown(id));
         problem.with_graph(graph)
     }
 
@@ -187,7 +199,8 @@ impl Problem {
     /// The same roots, by the equation `s w = 1` in place of the exclusion of w. The hidden unknown s gets the given index.
     pub fn with_reciprocal_of_excluded(&self, index: usize) -> Self {
         let problem = self.with_equation_of_excluded(|graph, product| {
-            let (reciprocal, one) = (graph.node(Node::Unknown(index)), graph.constant(Exact::gaussian(1, 0)));
+            let reciprocal = graph.node(Node::Unknown(index));
+            let one = graph.constant(Exact::gaussian(1, 0));
             let unit = graph.product(reciprocal, product);
             graph.sum(vec![Summand::plus(unit), Summand::minus(one)])
         });

@@ -1,4 +1,7 @@
 //! One instance of a problem: its graph, with an exact value for each parameter.
+//!
+//! The parameters may make a division or a function undefined, or make a function of real numbers complex. Both are found by
+//! examining the instance, which evaluates in balls every node that holds no unknown.
 
 use super::graph::{Node, NodeId, varying};
 use super::statement::Problem;
@@ -11,8 +14,9 @@ use crate::numbers::exact::Exact;
 use num_complex::Complex64;
 use std::hash::{DefaultHasher, Hash, Hasher};
 
-/// The precisions at which the numbers are examined. What the last cannot tell from zero is taken for zero.
+/// The precision at which the numbers are examined first.
 const FIRST_BITS: Bits = Bits(128);
+/// The precision for a second look, where the first leaves a doubt. What this cannot tell from zero is taken for zero.
 const LAST_BITS: Bits = Bits(2560);
 
 #[derive(Clone, Debug, Hash)]
@@ -55,9 +59,10 @@ impl<'a> Written<'a> {
         Written { problem, ..self.clone() }
     }
 
-    fn examine(&self, bits: Bits) -> Examination {
+    fn examination_at(&self, bits: Bits) -> Examination {
         let nodes = &self.problem.nodes;
-        let (mut values, mut verdict) = (Vec::with_capacity(nodes.len()), Examination::Real);
+        let mut values = Vec::with_capacity(nodes.len());
+        let mut verdict = Examination::Real;
         for (node, is_varying) in nodes.iter().zip(varying(nodes)) {
             let value = match node {
                 _ if is_varying => Some(bits.integer(0)),
@@ -65,12 +70,10 @@ impl<'a> Written<'a> {
                 _ => node.value(&values, &bits),
             };
             let Some(value) = value else { return Examination::Undefined(values.len() as NodeId) };
+            let is_root = matches!(node, Node::Function(Elementary::Root(_), _));
             if !value.has_real_centre() || matches!(verdict, Examination::Complex) {
                 verdict = Examination::Complex;
-            } else if matches!(node, Node::Function(Elementary::Root(_), _))
-                && value.holds_zero()
-                && !value.upper().is_zero()
-            {
+            } else if is_root && value.holds_zero() && !value.upper().is_zero() {
                 verdict = Examination::SignUnknown;
             }
             values.push(value);
@@ -80,14 +83,14 @@ impl<'a> Written<'a> {
 
     fn examination(&self) -> Examination {
         let needs_examining = |node: &Node| match *node {
-            Node::Power(base, ..0) => !matches!(self.problem.nodes[base as usize], Node::Unknown(_)),
+            Node::Power(base, ..0) => !self.problem.is_unknown(base),
             _ => matches!(node, Node::Function(..)),
         };
         if !self.problem.nodes.iter().any(needs_examining) {
             return Examination::Real;
         }
-        match self.examine(FIRST_BITS) {
-            Examination::SignUnknown | Examination::Undefined(_) => self.examine(LAST_BITS),
+        match self.examination_at(FIRST_BITS) {
+            Examination::SignUnknown | Examination::Undefined(_) => self.examination_at(LAST_BITS),
             verdict => verdict,
         }
     }
@@ -110,7 +113,8 @@ impl<'a> Written<'a> {
         if let Examination::Undefined(id) = self.examination() { Some((id, self.why_undefined(id))) } else { None }
     }
 
-    /// Fails if there is such a node. An instance with functions must come this way before it is solved.
+    /// Fails if a division or function of the numbers is undefined, and notes whether one may be complex. An instance with
+    /// functions must come this way before it is solved.
     pub fn examined(self) -> Result<Self> {
         match self.examination() {
             Examination::Undefined(id) => Err(self.why_undefined(id)),
@@ -136,7 +140,7 @@ impl<'a> Written<'a> {
         !self.is_projected && !self.problem.has_functions()
     }
 
-    /// Whether a radius round a root would be a claim on the numbers that the caller gave.
+    /// Whether these are exactly the numbers that the caller gave. Only then does a proof about a root hold for the caller.
     pub fn is_as_given(&self) -> bool {
         !self.is_projected && !self.problem.is_rounded
     }

@@ -8,13 +8,13 @@ use crate::problem::expressions::Expressions;
 use crate::problem::graph::{Node, NodeId, Summand};
 use std::collections::BTreeMap;
 
-/// Nodes with their powers.
-pub type Factors = BTreeMap<NodeId, i64>;
+/// A product, as its nodes with their powers.
+pub type FactorPowers = BTreeMap<NodeId, i64>;
 
 #[derive(Clone, Debug)]
 pub struct Fraction {
     pub above: NodeId,
-    below: Factors,
+    below: FactorPowers,
 }
 
 fn product_of(factors: impl IntoIterator<Item = (NodeId, i64)>, graph: &mut Expressions) -> Result<NodeId> {
@@ -28,8 +28,10 @@ fn product_of(factors: impl IntoIterator<Item = (NodeId, i64)>, graph: &mut Expr
 }
 
 /// The factors that a node shows without any algebra. What holds no unknown is not taken apart.
-pub fn factors_of(node: NodeId, graph: &mut Expressions) -> Result<Factors> {
-    let (mut factors, mut open) = (Factors::new(), Factors::from([(node, 1)]));
+pub fn factors_of(node: NodeId, graph: &mut Expressions) -> Result<FactorPowers> {
+    let mut factors = FactorPowers::new();
+    // The latest node goes first, so that each has its whole power when it passes that on to its operands.
+    let mut open = FactorPowers::from([(node, 1)]);
     let minus_one = graph.integer(-1)?;
     while let Some((id, power)) = open.pop_last() {
         graph.spend(1)?;
@@ -37,6 +39,7 @@ pub fn factors_of(node: NodeId, graph: &mut Expressions) -> Result<Factors> {
             _ if !graph.dependence(id).on_unknown => Vec::new(),
             Node::Product(left, right) => vec![(left, 1), (right, 1)],
             Node::Power(base, exponent) => vec![(base, exponent.into())],
+            // A sum of one term is a negation.
             Node::Sum(ref only) if only.len() == 1 => vec![(only[0].node, 1), (minus_one, only[0].is_negative.into())],
             _ => Vec::new(),
         };
@@ -53,15 +56,15 @@ pub fn factors_of(node: NodeId, graph: &mut Expressions) -> Result<Factors> {
 
 impl From<NodeId> for Fraction {
     fn from(above: NodeId) -> Self {
-        Self { above, below: Factors::new() }
+        Self { above, below: FactorPowers::new() }
     }
 }
 
 impl Fraction {
-    /// Takes each term with whether it is subtracted.
+    /// The sum over the least common denominator. Each term comes with whether it is subtracted.
     pub fn sum(terms: &[(&Self, bool)], graph: &mut Expressions) -> Result<Self> {
-        let mut below = Factors::new();
-        for (&factor, &power) in terms.iter().flat_map(|term| &term.0.below) {
+        let mut below = FactorPowers::new();
+        for (&factor, &power) in terms.iter().flat_map(|(term, _)| &term.below) {
             graph.spend(1)?;
             let common = below.entry(factor).or_default();
             *common = power.max(*common);
@@ -85,15 +88,16 @@ impl Fraction {
         Ok(Self { above: graph.product(self.above, other.above)?, below })
     }
 
-    /// For an exponent that is not negative.
+    /// The exponent must not be negative.
     pub fn power(&self, exponent: i64, graph: &mut Expressions) -> Result<Self> {
         graph.spend(self.below.len() as u64)?;
         let below = self.below.iter().map(|(&factor, power)| (factor, power.saturating_mul(exponent))).collect();
         Ok(Self { above: graph.power(self.above, exponent)?, below })
     }
 
-    /// Takes the factors of this fraction's numerator.
-    pub fn reciprocal(&self, factors: &Factors, graph: &mut Expressions) -> Result<Self> {
+    /// One over this fraction, given the factors of its numerator. A factor that is an unknown itself, or holds none, stays
+    /// above with a negative power. The others make the new denominator.
+    pub fn reciprocal(&self, factors: &FactorPowers, graph: &mut Expressions) -> Result<Self> {
         let mut reciprocal = Self::from(product_of(self.below.clone(), graph)?);
         for (&factor, &power) in factors {
             let is_unknown = matches!(graph.nodes()[factor as usize], Node::Unknown(_));
@@ -110,7 +114,8 @@ impl Fraction {
         Ok(reciprocal)
     }
 
-    /// A polynomial that has the sign of this fraction wherever that is real and defined.
+    /// A polynomial that has the sign of this fraction wherever that is real and defined: the numerator times each factor
+    /// that the denominator holds an odd number of times.
     pub fn with_same_sign(&self, graph: &mut Expressions) -> Result<NodeId> {
         let odd = product_of(self.below.iter().map(|(&factor, power)| (factor, power % 2)), graph)?;
         graph.product(self.above, odd)

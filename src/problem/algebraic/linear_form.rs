@@ -1,10 +1,10 @@
 //! The argument of a sine or cosine, as a sum of rational multiples of its simplest parts.
 
-use crate::base::error::{Result, ensure};
+use crate::base::error::{Result, ensure, error};
 use crate::base::limits;
 use crate::numbers::exact::Exact;
 use crate::problem::expressions::Expressions;
-use crate::problem::graph::{Node, NodeId};
+use crate::problem::graph::{Node, NodeId, Summand};
 use std::collections::BTreeMap;
 
 pub struct LinearForm {
@@ -14,6 +14,29 @@ pub struct LinearForm {
     pub offsets: Vec<(NodeId, Exact)>,
 }
 
+/// A node as a sum of other nodes times rational numbers, or `None` if it cannot be taken apart so.
+fn linear_parts(expressions: &Expressions, id: NodeId) -> Option<Vec<(NodeId, Exact)>> {
+    if let Some(value) = expressions.number(id) {
+        return match id {
+            Expressions::ONE => None,
+            _ if value.is_zero() => Some(Vec::new()),
+            _ => Some(vec![(Expressions::ONE, value.clone())]),
+        };
+    }
+    match expressions.nodes()[id as usize] {
+        Node::Sum(ref summands) => {
+            let sign = |summand: &Summand| Exact::gaussian(if summand.is_negative { -1 } else { 1 }, 0);
+            Some(summands.iter().map(|summand| (summand.node, sign(summand))).collect())
+        }
+        Node::Product(left, right) => match (expressions.number(left), expressions.number(right)) {
+            (Some(factor), _) => Some(vec![(right, factor.clone())]),
+            (None, Some(factor)) => Some(vec![(left, factor.clone())]),
+            (None, None) => None,
+        },
+        _ => None,
+    }
+}
+
 impl LinearForm {
     /// Fails unless the argument is a sum of whole multiples of unknowns and a known offset.
     pub fn new(expressions: &mut Expressions, argument: NodeId) -> Result<Self> {
@@ -21,26 +44,12 @@ impl LinearForm {
         // The latest node goes first, so that each has its whole weight when it passes that on to its operands.
         let mut weights = BTreeMap::from([(argument, Exact::gaussian(1, 0))]);
         while let Some((id, weight)) = weights.pop_last() {
-            let number = |id: NodeId| expressions.number(id).cloned();
-            let parts: Vec<(NodeId, Exact)> = match (&expressions.nodes()[id as usize], number(id)) {
-                _ if weight.is_zero() => Vec::new(),
-                (_, Some(value)) if id != Expressions::ONE && !value.is_zero() => vec![(Expressions::ONE, value)],
-                (_, Some(value)) if value.is_zero() => Vec::new(),
-                (Node::Sum(summands), _) => summands
-                    .iter()
-                    .map(|own| (own.node, Exact::gaussian(if own.is_negative { -1 } else { 1 }, 0)))
-                    .collect(),
-                (&Node::Product(left, right), _) if number(left).is_some() || number(right).is_some() => {
-                    [(right, left), (left, right)]
-                        .into_iter()
-                        .find_map(|(part, factor)| Some((part, number(factor)?)))
-                        .into_iter()
-                        .collect()
-                }
-                _ => {
-                    form.add(expressions, id, weight)?;
-                    continue;
-                }
+            if weight.is_zero() {
+                continue;
+            }
+            let Some(parts) = linear_parts(expressions, id) else {
+                form.add(expressions, id, weight)?;
+                continue;
             };
             for (part, factor) in parts {
                 expressions.spend_on_numbers(&weight, &factor)?;
@@ -53,6 +62,7 @@ impl LinearForm {
         Ok(form)
     }
 
+    /// Adds a multiple of a node that cannot be taken apart.
     fn add(&mut self, expressions: &Expressions, id: NodeId, weight: Exact) -> Result<()> {
         if !expressions.dependence(id).on_unknown {
             self.offsets.push((id, weight));
@@ -62,15 +72,16 @@ impl LinearForm {
             Node::Unknown(index) => weight.as_integer().map(|multiple| (index, multiple)),
             _ => None,
         };
-        ensure!(
-            angle.is_some(),
-            Parse,
-            "within `sin` and `cos` an unknown may only be added, in whole multiples and in radians; for `t/2` or \
-             `t*pi/180`, make that the unknown"
-        );
-        let fits = angle.is_some_and(|angle| angle.1.unsigned_abs() <= limits::DEGREE as u64);
+        let Some((index, multiple)) = angle else {
+            return Err(error!(
+                Parse,
+                "within `sin` and `cos` an unknown may only be added, in whole multiples and in radians; for `t/2` or \
+                 `t*pi/180`, make that the unknown"
+            ));
+        };
+        let fits = multiple.unsigned_abs() <= limits::DEGREE as u64;
         ensure!(fits, Limit, "the multiple of an angle is past the limit of {}", limits::DEGREE);
-        self.angles.extend(angle);
+        self.angles.push((index, multiple));
         Ok(())
     }
 }

@@ -10,14 +10,14 @@ mod radicals;
 mod turns;
 
 use super::expressions::Expressions;
-use super::graph::{Node, NodeId, Summand};
+use super::graph::{Node, NodeId, Summand, needed_by};
 use super::statement::{Condition, Problem};
 use crate::base::error::Result;
 use crate::numbers::arithmetic::Elementary;
-use fractions::{Factors, Fraction, factors_of};
+use fractions::{FactorPowers, Fraction, factors_of};
 use linear_form::LinearForm;
 use rustc_hash::{FxHashMap, FxHashSet};
-use turns::Turn;
+use turns::CosSin;
 
 /// What a statement says of an expression.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -30,19 +30,22 @@ pub enum Claim {
     Assumed,
 }
 
-/// Takes statements one at a time, so that the caller knows the place of a failure.
+/// Copies expressions from one graph into another, as fractions of polynomials. It takes statements one at a time, so that
+/// the caller knows the place of a failure.
 pub struct Rewriter {
     source: Expressions,
     target: Expressions,
+    /// The number of the caller's unknowns.
     variables: usize,
-    /// By the node of the source.
+    /// What each node of the source has become, once it is rewritten.
     fractions: Vec<Option<Fraction>>,
-    /// By the node of the source that is the argument of a sine or cosine.
+    /// The linear form of each node of the source that is the argument of a sine or cosine.
     forms: FxHashMap<NodeId, LinearForm>,
-    /// By the node of the target: the index of an angle that stands in it outside a sine or cosine.
+    /// The results of [`Rewriter::bare_angle`], for the nodes of the target so far.
     bare_angles: Vec<Option<usize>>,
+    /// The problem's exclusions again, so that none is listed twice.
     excluded: FxHashSet<NodeId>,
-    /// Its nodes are those of the target.
+    /// The statements so far, which refer to the nodes of the target.
     problem: Problem,
 }
 
@@ -50,7 +53,7 @@ impl Rewriter {
     /// `outputs` are the nodes of all the statements to come, which show the unknowns that are angles.
     pub fn new(mut source: Expressions, variables: usize, outputs: impl IntoIterator<Item = NodeId>) -> Result<Self> {
         let mut forms = FxHashMap::default();
-        for (id, is_needed) in super::graph::needed_by(source.nodes(), outputs).into_iter().enumerate() {
+        for (id, is_needed) in needed_by(source.nodes(), outputs).into_iter().enumerate() {
             if let Node::Function(Elementary::Cos | Elementary::Sin, argument) = source.nodes()[id]
                 && is_needed
             {
@@ -60,6 +63,7 @@ impl Rewriter {
         let mut angles: Vec<usize> = forms.values().flat_map(|form| &form.angles).map(|angle| angle.0).collect();
         angles.sort_unstable();
         angles.dedup();
+        // The target is allowed the steps for a plain copy of the source, beyond the usual limit.
         let operands = source.nodes().iter().map(|node| 1 + node.operands().count() as u64).sum();
         Ok(Self {
             target: Expressions::new(operands),
@@ -78,16 +82,19 @@ impl Rewriter {
         &self.problem
     }
 
-    fn unknown_turn(&mut self, variable: usize) -> Result<Turn> {
+    /// The two unknowns that stand for an angle of the caller.
+    fn unknown_turn(&mut self, variable: usize) -> Result<CosSin> {
         let sine = self.variables + self.problem.angles.partition_point(|&other| other < variable);
-        Ok(Turn { cos: self.target.node(Node::Unknown(variable))?, sin: self.target.node(Node::Unknown(sine))? })
+        Ok(CosSin { cos: self.target.node(Node::Unknown(variable))?, sin: self.target.node(Node::Unknown(sine))? })
     }
 
-    fn turn(&mut self, argument: NodeId) -> Result<Turn> {
-        let mut turn = Turn::NONE;
+    /// The cosine and sine of a node of the source.
+    fn turn(&mut self, argument: NodeId) -> Result<CosSin> {
+        let mut turn = CosSin::ZERO_ANGLE;
         for (offset, weight) in &self.forms[&argument].offsets {
+            // An offset holds no unknown, so it has no denominator. Only the node for one may not have been rewritten.
             let offset = self.fractions[*offset as usize].as_ref().map_or(Expressions::ONE, |known| known.above);
-            turn = turn.plus(Turn::of_known(offset, weight, &mut self.target)?, &mut self.target)?;
+            turn = turn.plus(CosSin::of_known(offset, weight, &mut self.target)?, &mut self.target)?;
         }
         for (variable, multiple) in self.forms[&argument].angles.clone() {
             let own = self.unknown_turn(variable)?.times(multiple, &mut self.target)?;
@@ -100,15 +107,16 @@ impl Rewriter {
         self.problem.exclusions.extend(factors.into_iter().filter(|&factor| self.excluded.insert(factor)));
     }
 
+    /// One over a fraction, which excludes each factor of its numerator that holds an unknown.
     fn reciprocal(&mut self, divisor: &Fraction) -> Result<Fraction> {
-        let factors: Factors = factors_of(divisor.above, &mut self.target)?;
+        let factors: FactorPowers = factors_of(divisor.above, &mut self.target)?;
         let varying: Vec<_> =
             factors.keys().copied().filter(|&factor| self.target.dependence(factor).on_unknown).collect();
         self.exclude(varying);
         divisor.reciprocal(&factors, &mut self.target)
     }
 
-    /// Its operands must have been rewritten.
+    /// The fraction for a node of the source, whose operands must have been rewritten.
     fn rewrite_node(&mut self, id: NodeId) -> Result<Fraction> {
         let zero = Fraction::from(Expressions::ZERO);
         let of = |operand: NodeId| self.fractions[operand as usize].as_ref().unwrap_or(&zero);
@@ -118,7 +126,8 @@ impl Rewriter {
                 target.node(Node::Angle(angle))?.into()
             }
             Node::Sum(ref summands) => {
-                Fraction::sum(&summands.iter().map(|own| (of(own.node), own.is_negative)).collect::<Vec<_>>(), target)?
+                let terms: Vec<_> = summands.iter().map(|summand| (of(summand.node), summand.is_negative)).collect();
+                Fraction::sum(&terms, target)?
             }
             Node::Product(left, right) => of(left).product(of(right), target)?,
             Node::Power(base, exponent @ 0..) => of(base).power(exponent.into(), target)?,
@@ -143,6 +152,7 @@ impl Rewriter {
         Ok(self.fractions[output as usize].clone().unwrap_or(Expressions::ZERO.into()))
     }
 
+    /// Adds the statement that makes a claim on a node of the source.
     pub fn add(&mut self, claim: Claim, expression: NodeId) -> Result<()> {
         let fraction = self.rewrite(expression)?;
         match claim {
@@ -150,6 +160,7 @@ impl Rewriter {
             Claim::Assumed => self.problem.assumptions.push(fraction.above),
             Claim::Nonzero => {
                 let mut factors = factors_of(fraction.above, &mut self.target)?;
+                // A number other than zero excludes nothing.
                 factors.retain(|&factor, _| self.target.number(factor).is_none_or(|number| number.is_zero()));
                 self.exclude(factors.into_keys());
             }
@@ -165,8 +176,8 @@ impl Rewriter {
     pub fn bare_angle(&mut self, id: NodeId) -> Option<usize> {
         for node in &self.target.nodes()[self.bare_angles.len()..] {
             let own = if let Node::Angle(index) = node { Some(self.problem.angles[*index]) } else { None };
-            self.bare_angles
-                .push(own.or_else(|| node.operands().find_map(|operand| self.bare_angles[operand as usize])));
+            let in_operand = || node.operands().find_map(|operand| self.bare_angles[operand as usize]);
+            self.bare_angles.push(own.or_else(in_operand));
         }
         self.bare_angles[id as usize]
     }
@@ -174,11 +185,10 @@ impl Rewriter {
     /// The problem, whose last equations are the circles of its angles.
     pub fn finish(mut self) -> Result<Problem> {
         for variable in self.problem.angles.clone() {
-            let Turn { cos, sin } = self.unknown_turn(variable)?;
+            let CosSin { cos, sin } = self.unknown_turn(variable)?;
             let squares = self.target.dot([(cos, cos), (sin, sin)])?;
-            self.problem
-                .equations
-                .push(self.target.sum(vec![Summand::plus(squares), Summand::minus(Expressions::ONE)])?);
+            let circle = self.target.sum(vec![Summand::plus(squares), Summand::minus(Expressions::ONE)])?;
+            self.problem.equations.push(circle);
         }
         Ok(self.problem.with_graph(self.target.into_graph()))
     }

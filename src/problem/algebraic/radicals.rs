@@ -9,11 +9,12 @@ use num_bigint::BigInt;
 use num_integer::Integer;
 use num_traits::{One, Signed, Zero};
 
-/// Factors are sought up to this divisor, in numbers of up to this many words. What is left counts as one more prime.
+/// Factors are sought by trial division up to this divisor. What is left counts as one more prime.
 const LARGEST_DIVISOR: u32 = 200;
+/// A number of more words than this is not factored at all.
 const LONGEST_FACTORED: u64 = 4;
 
-/// The factors of a positive number, with their powers.
+/// The factors of a positive number, with their powers. A large factor is recognised if its power is `index`.
 fn factors(mut number: BigInt, index: u32) -> Vec<(BigInt, i64)> {
     let mut found = Vec::new();
     for divisor in (2..=LARGEST_DIVISOR).map(BigInt::from) {
@@ -22,7 +23,9 @@ fn factors(mut number: BigInt, index: u32) -> Vec<(BigInt, i64)> {
             number /= &divisor;
             power += 1;
         }
-        found.extend((power > 0).then_some((divisor, power)));
+        if power > 0 {
+            found.push((divisor, power));
+        }
     }
     let root = number.nth_root(index);
     if !number.is_one() {
@@ -35,6 +38,7 @@ fn factors(mut number: BigInt, index: u32) -> Vec<(BigInt, i64)> {
 pub fn root_of(radicand: NodeId, index: u32, graph: &mut Expressions) -> Result<NodeId> {
     let number =
         graph.number(radicand).filter(|number| number.words() <= LONGEST_FACTORED).and_then(Exact::as_rational);
+    // Of a negative number, only the square root is simple: it is i times that of the size.
     let Some(number) = number.filter(|number| index == 2 || !number.is_negative()) else {
         return graph.function(Elementary::Root(index), radicand);
     };
@@ -47,6 +51,7 @@ pub fn root_of(radicand: NodeId, index: u32, graph: &mut Expressions) -> Result<
     let mut product = Expressions::ONE;
     for (factor, power) in factors(number.numer().abs(), index).into_iter().chain(below) {
         let factor = Exact::fraction(factor, BigInt::ZERO, BigInt::one());
+        // The root of `factor^power` is `factor^whole` times the root of `factor` to the power `rest`.
         let (whole, rest) = power.div_mod_floor(&index.into());
         let whole_power = factor.power(whole.unsigned_abs() as u32);
         rational_part = rational_part.times(&if whole < 0 { whole_power.reciprocal() } else { whole_power });
