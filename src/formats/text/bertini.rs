@@ -1,8 +1,8 @@
 //! Bertini's input files: settings, declarations, and an assignment for each constant, subfunction and function.
 
-use super::lexer::{Kind, Lexer, Token};
+use super::lexer::{Lexer, Token, TokenKind};
 use super::parser::Parser;
-use super::syntax::{Expression, Form, Relation, Role, Statement};
+use super::syntax::{Construct, Expression, Relation, Role, Statement};
 use crate::base::error::Result;
 
 /// Whether a text opens as Bertini's files do, and declares its unknowns in their way.
@@ -17,9 +17,10 @@ impl<'a> Parser<'a> {
         self.separated(|parser| parser.name("a name to declare"))
     }
 
+    /// Moves past `CONFIG … END;` and the word `INPUT`, where they stand.
     fn skip_settings(&mut self) {
         if self.lexer.token.is_word("CONFIG") {
-            while self.lexer.token.kind != Kind::End && !self.lexer.advance().is_word("END") {}
+            while self.lexer.token.kind != TokenKind::End && !self.lexer.advance().is_word("END") {}
             self.lexer.skip(";");
         }
         if self.lexer.token.is_word("INPUT") {
@@ -31,15 +32,16 @@ impl<'a> Parser<'a> {
     pub fn bertini_statements(&mut self, statements: &mut Vec<Statement>) -> Result<()> {
         self.skip_settings();
         let mut functions = Vec::new();
-        while self.lexer.token.kind != Kind::End && !self.lexer.token.is_word("END") {
-            let word = self.lexer.token;
-            if self.lexer.skipped(1).token.kind != Kind::Name {
+        while self.lexer.token.kind != TokenKind::End && !self.lexer.token.is_word("END") {
+            // A keyword has a name after it, and an assignment does not.
+            if self.lexer.skipped(1).token.kind != TokenKind::Name {
                 let definition = self.definition()?;
                 self.push(statements, Statement::Let(definition))?;
             } else {
-                self.lexer.advance();
-                match word.text {
+                let keyword = self.lexer.advance();
+                match keyword.text {
                     "variable_group" | "variable" => {
+                        // This takes its own semicolon.
                         self.declarations(Role::Variable, statements)?;
                         continue;
                     }
@@ -48,9 +50,8 @@ impl<'a> Parser<'a> {
                     _ => {
                         let advice = "give each constant a value, and name the unknowns in a `variable_group`, with one \
                                       more equation to fix the scale of a homogeneous group";
-                        return self
-                            .source
-                            .fail(word.span, format!("Bertini's {} is not read: {advice}", word.described()));
+                        let cause = format!("Bertini's {} is not read: {advice}", keyword.described());
+                        return self.source.fail(keyword.span, cause);
                     }
                 }
             }
@@ -60,11 +61,10 @@ impl<'a> Parser<'a> {
         }
         for name in functions {
             if !self.vocabulary.values.contains(name.text) {
-                return self
-                    .source
-                    .fail(name.span, format!("the function {} is never given a value", name.described()));
+                let cause = format!("the function {} is never given a value", name.described());
+                return self.source.fail(name.span, cause);
             }
-            let first = Expression { span: name.span, form: Form::Name };
+            let first = Expression { span: name.span, construct: Construct::Name };
             let relation =
                 Relation { span: name.span, is_assumed: false, first, comparisons: Vec::new(), loops: Vec::new() };
             self.push(statements, Statement::Relation(relation))?;

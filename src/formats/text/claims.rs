@@ -1,9 +1,9 @@
 //! Runs the statements of a text, which gives a claim on one node for each entry of each relation.
 
-use super::evaluator::Evaluator;
+use super::interpreter::Interpreter;
 use super::operators::entrywise;
 use super::source::Span;
-use super::syntax::{Comparison, Declaration, Definition, Relation, Statement};
+use super::syntax::{Binding, Comparison, Declaration, Relation, RightSide, Statement};
 use super::value::{Axis, Value};
 use crate::base::error::{Result, ensure};
 use crate::base::limits;
@@ -11,7 +11,12 @@ use crate::base::random::Random;
 use crate::problem::algebraic::Claim;
 use crate::problem::expressions::Expressions;
 use crate::problem::graph::NodeId;
+use rustc_hash::FxHashSet;
 
+/// The weights of a random combination have so many bits, so that doubles hold them exactly.
+const WEIGHT_BITS: u32 = 52;
+
+/// A claim on one node, with its place in the text.
 #[derive(Clone, Copy)]
 pub struct PlacedClaim {
     pub claim: Claim,
@@ -22,7 +27,7 @@ pub struct PlacedClaim {
     pub is_entry: bool,
 }
 
-impl<'a> Evaluator<'a> {
+impl<'a> Interpreter<'a> {
     fn declare(&mut self, declaration: &'a Declaration) -> Result<()> {
         let mut axes = Vec::new();
         for range in &declaration.axes {
@@ -33,7 +38,7 @@ impl<'a> Evaluator<'a> {
         self.source.at(declaration.name, self.scope.declare(&mut self.graph, declaration.role, name, axes))
     }
 
-    fn define(&mut self, definition: &'a Definition) -> Result<()> {
+    fn define(&mut self, definition: &'a Binding) -> Result<()> {
         let name = self.source.text(definition.name);
         if self.functions.contains_key(name) {
             return self.source.fail(definition.name, format!("`{name}` is defined twice"));
@@ -42,7 +47,7 @@ impl<'a> Evaluator<'a> {
             let value = self.value(&definition.body)?;
             return self.source.at(definition.name, self.scope.define(name, value));
         };
-        let mut seen = rustc_hash::FxHashSet::default();
+        let mut seen = FxHashSet::default();
         if let Some(&twice) = arguments.iter().find(|&&argument| !seen.insert(self.source.text(argument))) {
             return self.source.fail(twice, format!("the argument {} is named twice", self.source.quoted(twice)));
         }
@@ -75,13 +80,16 @@ impl<'a> Evaluator<'a> {
 
     /// A random combination of the entries, which vanishes at an isolated root only if they all do.
     fn combination(&mut self, value: &Value) -> Result<Value> {
-        let (mut random, mut pairs) = (Random::new(0), Vec::new());
+        let mut random = Random::new(0);
+        let mut pairs = Vec::new();
         for &entry in value.entries() {
-            pairs.push((self.graph.integer((random.word() >> 12) as i64)?, entry));
+            let weight = random.word() >> (u64::BITS - WEIGHT_BITS);
+            pairs.push((self.graph.integer(weight as i64)?, entry));
         }
         Ok(Value::Scalar(self.graph.dot(pairs)?))
     }
 
+    /// Appends what a relation claims of each entry of a value.
     fn add_claims(
         &mut self,
         relation: &Relation,
@@ -120,12 +128,13 @@ impl<'a> Evaluator<'a> {
     }
 
     fn relation(&mut self, relation: &'a Relation, claims: &mut Vec<PlacedClaim>) -> Result<()> {
-        let (source, mut left) = (self.source, self.value(&relation.first)?);
+        let source = self.source;
+        let mut left = self.value(&relation.first)?;
         if relation.comparisons.is_empty() {
             return source.at(relation.span, self.add_claims(relation, Claim::Zero, left, claims));
         }
-        for (comparison, sign, right) in &relation.comparisons {
-            let right = self.value(right)?;
+        for RightSide { comparison, sign, expression } in &relation.comparisons {
+            let right = self.value(expression)?;
             let (claim, value) = source.at(*sign, self.compare(&left, *comparison, &right))?;
             source.at(relation.span, self.add_claims(relation, claim, value, claims))?;
             left = right;
@@ -140,7 +149,7 @@ impl<'a> Evaluator<'a> {
                 Statement::Declare(declaration) => self.declare(declaration)?,
                 Statement::Let(definition) => self.define(definition)?,
                 Statement::Relation(relation) => {
-                    self.repeat(&relation.loops, &mut |evaluator| evaluator.relation(relation, &mut claims))?;
+                    self.repeat(&relation.loops, &mut |interpreter| interpreter.relation(relation, &mut claims))?;
                 }
             }
         }

@@ -9,13 +9,14 @@ const LARGEST_BY_MINORS: usize = 10;
 
 /// Laplace's expansion, which computes the minor of the first rows on each set of columns once.
 fn by_minors(graph: &mut Expressions, entries: &[NodeId], order: usize) -> Result<NodeId> {
+    // A set of columns is a number with a bit for each, and is the index of its minor.
     let mut minors = vec![Expressions::ONE];
     for columns in 1usize..1 << order {
         let row = columns.count_ones() as usize - 1;
         let mut summands = Vec::new();
         for (place, column) in (0..order).filter(|column| columns >> column & 1 == 1).enumerate() {
             graph.spend(1)?;
-            let node = graph.product(minors[columns ^ 1 << column], entries[row * order + column])?;
+            let node = graph.product(minors[columns ^ (1 << column)], entries[row * order + column])?;
             summands.push(Summand { node, is_negative: (row + place) % 2 == 1 });
         }
         minors.push(graph.sum(summands)?);

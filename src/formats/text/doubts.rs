@@ -2,8 +2,8 @@
 
 use super::scope::NamedConstant;
 use super::source::{Source, Span};
-use super::syntax::{Comparison, Form, Statement};
-use crate::poly::system::Definition;
+use super::syntax::{Comparison, Construct, RightSide, Role, Statement};
+use crate::poly::system::{Definition, abridged};
 
 /// No more warnings of one kind are given.
 const MOST_OF_A_KIND: usize = 3;
@@ -15,12 +15,16 @@ pub struct Reading<'a> {
     pub statements: &'a [Statement],
     /// The statement behind each equation.
     pub spans: &'a [Span],
+    /// Whether line ends separated the statements, for want of semicolons.
     pub lines_separate: bool,
+    /// The first `i` or `I` that was read as the imaginary unit.
     pub imaginary_unit: Option<Span>,
+    /// Each `//` that may have been meant as a division.
     pub doubtful_comments: &'a [Span],
 }
 
 impl Reading<'_> {
+    /// The number of equations other than `0 = 0`.
     fn equations(&self) -> usize {
         self.definition.supports.iter().filter(|support| !support.is_empty()).count()
     }
@@ -35,7 +39,8 @@ impl Reading<'_> {
 
     fn equations_without_unknown(&self) -> Vec<String> {
         let is_constant = |support: &[Vec<i32>]| support.iter().flatten().all(|&power| power == 0);
-        let spans = self.spans.iter().zip(&self.definition.supports).filter(|own| is_constant(own.1)).map(|own| *own.0);
+        let equations = self.spans.iter().zip(&self.definition.supports);
+        let spans = equations.filter(|(_, support)| is_constant(support)).map(|(&span, _)| span);
         let advice = if self.definition.parameters.is_empty() {
             ""
         } else {
@@ -44,76 +49,90 @@ impl Reading<'_> {
         self.warn(spans, &format!("this equation has no unknown in it, so it holds everywhere or nowhere{advice}"))
     }
 
-    /// Lines that start as a continuation would: with `+`, or, where the equations are too many, with `-` or further in.
+    /// Equations on lines that start as a continuation would. A `+` is enough to raise the doubt. Otherwise it takes two of
+    /// these: a `-`, a deeper indentation, and more equations than unknowns.
     fn wrapped_lines(&self) -> Vec<String> {
+        if !self.lines_separate {
+            return Vec::new();
+        }
         let has_extra = self.has_extra_equations();
-        let looks_wrapped = |pair: &&[Span]| {
-            let (text, gap) = (
-                self.source.text(pair[1]),
-                self.source.text(Span { start: pair[0].end.min(pair[1].start), end: pair[1].start }),
-            );
+        let looks_wrapped = |before: Span, own: Span| {
+            // The equations of one statement share a span, and then have no gap.
+            let gap = self.source.text(Span { start: before.end.min(own.start), end: own.start });
             if !gap.contains(['\n', '\r']) || gap.trim_start().starts_with([',', '&']) {
                 return false;
             }
-            let is_further_in = self.source.column(pair[1]) > self.source.column(pair[0]) + 1;
+            let text = self.source.text(own);
+            let is_further_in = self.source.column(own) > self.source.column(before) + 1;
             let is_negative = text.starts_with(['-', '−', '–']);
             text.starts_with('+') || (is_negative && is_further_in) || (has_extra && (is_negative || is_further_in))
         };
-        let spans = self.spans.windows(2).filter(|_| self.lines_separate).filter(looks_wrapped).map(|pair| pair[1]);
         self.warn(
-            spans,
+            self.spans.windows(2).filter(|pair| looks_wrapped(pair[0], pair[1])).map(|pair| pair[1]),
             "this line is read as an equation of its own; if it continues the line before, end each equation with `;`",
         )
     }
 
-    pub fn warnings(&self) -> Vec<String> {
-        let mut warnings = self.wrapped_lines();
-        if let Some(span) = self.imaginary_unit.filter(|_| self.has_extra_equations()) {
-            let name = self.source.text(span);
-            let doubt = format!(
-                "`{name}` is read as the imaginary unit, which leaves more equations than unknowns; if it is an unknown, \
-                 begin with the line `variables {}, {name}`",
-                crate::poly::system::abridged(&self.definition.variables)
-            );
-            warnings.extend(self.warn([span].into_iter(), &doubt));
-        }
-        warnings.extend(self.equations_without_unknown());
-        let comments = self.doubtful_comments.iter().copied();
-        warnings.extend(
-            self.warn(comments, "`//` starts a comment here; for a division write `/`, and for a sure comment `#`"),
+    fn i_read_as_unit(&self) -> Vec<String> {
+        let Some(span) = self.imaginary_unit.filter(|_| self.has_extra_equations()) else { return Vec::new() };
+        let name = self.source.text(span);
+        let doubt = format!(
+            "`{name}` is read as the imaginary unit, which leaves more equations than unknowns; if it is an unknown, \
+             begin with the line `variables {}, {name}`",
+            abridged(&self.definition.variables)
         );
-        let is_declared = self
-            .statements
-            .iter()
-            .any(|statement| matches!(statement, Statement::Declare(own) if own.role == super::syntax::Role::Variable));
-        for name in self
-            .definition
-            .variables
-            .iter()
-            .filter(|name| !is_declared && NamedConstant::Pi.spellings().contains(&name.as_str()))
-        {
-            warnings.push(format!(
-                "`{name}` is read as an unknown, since there are equations enough for it; for the constant, declare the unknowns with `variables`"
-            ));
-        }
-        warnings
+        self.warn([span].into_iter(), &doubt)
     }
 
-    /// A statement such as `eq1 = …` whose name stands nowhere else.
+    fn slashes_read_as_comments(&self) -> Vec<String> {
+        let doubt = "`//` starts a comment here; for a division write `/`, and for a sure comment `#`";
+        self.warn(self.doubtful_comments.iter().copied(), doubt)
+    }
+
+    fn pi_read_as_unknown(&self) -> Vec<String> {
+        let declares =
+            |statement: &Statement| matches!(statement, Statement::Declare(own) if own.role == Role::Variable);
+        if self.statements.iter().any(declares) {
+            return Vec::new();
+        }
+        let warning = |name: &String| {
+            format!(
+                "`{name}` is read as an unknown, since there are equations enough for it; for the constant, declare the \
+                 unknowns with `variables`"
+            )
+        };
+        self.definition.variables.iter().filter(|name| NamedConstant::Pi.is_spelt(name)).map(warning).collect()
+    }
+
+    pub fn warnings(&self) -> Vec<String> {
+        [
+            self.wrapped_lines(),
+            self.i_read_as_unit(),
+            self.equations_without_unknown(),
+            self.slashes_read_as_comments(),
+            self.pi_read_as_unknown(),
+        ]
+        .concat()
+    }
+
+    /// Whether a name is an unknown that stands in just one equation.
+    fn is_in_one_equation(&self, name: &str) -> bool {
+        let Some(index) = self.definition.variables.iter().position(|own| own == name) else { return false };
+        self.definition.supports.iter().filter(|support| support.iter().any(|term| term[index] != 0)).count() == 1
+    }
+
+    /// The name in a statement such as `eq1 = …`, if it stands nowhere else.
     fn named_equation(&self) -> Option<Span> {
-        let mut names = self.statements.iter().filter_map(|statement| match statement {
-            Statement::Relation(relation) if matches!(relation.comparisons[..], [(Comparison::Equal, ..)]) => {
-                matches!(relation.first.form, Form::Name).then_some(relation.first.span)
+        for statement in self.statements {
+            if let Statement::Relation(relation) = statement
+                && matches!(relation.comparisons[..], [RightSide { comparison: Comparison::Equal, .. }])
+                && matches!(relation.first.construct, Construct::Name)
+                && self.is_in_one_equation(self.source.text(relation.first.span))
+            {
+                return Some(relation.first.span);
             }
-            _ => None,
-        });
-        names.find(|&span| {
-            let index = self.definition.variables.iter().position(|name| name == self.source.text(span));
-            let holds = |index: usize| {
-                self.definition.supports.iter().filter(move |own| own.iter().any(|term| term[index] != 0))
-            };
-            index.is_some_and(|index| holds(index).count() == 1)
-        })
+        }
+        None
     }
 
     /// What may have gone wrong, if the equations are too few.
@@ -125,7 +144,8 @@ impl Reading<'_> {
         if has(&["var", "vars"]) {
             Some("declare unknowns as in `variables x, y`".into())
         } else if let Some(span) = self.named_equation() {
-            let (name, position) = (self.source.text(span), self.source.position(span));
+            let name = self.source.text(span);
+            let position = self.source.position(span);
             Some(format!(
                 "{position}: `{name}` is read as an unknown, so leave out `{name} =` if it only names the equation, or write `let {name} = …;`"
             ))

@@ -29,10 +29,12 @@ fn total(graph: &mut Expressions, entries: impl Iterator<Item = NodeId>) -> Resu
 fn elementary(graph: &mut Expressions, name: &str, argument: NodeId) -> Result<NodeId> {
     let function = match name {
         "tan" => {
-            let (sin, cos) = (elementary(graph, "sin", argument)?, elementary(graph, "cos", argument)?);
+            let sin = elementary(graph, "sin", argument)?;
+            let cos = elementary(graph, "cos", argument)?;
             return graph.quotient(sin, cos);
         }
         "sin" | "cos" => {
+            // The argument is checked here already, where an error can name its place.
             LinearForm::new(graph, argument)?;
             return graph.function(if name == "sin" { Elementary::Sin } else { Elementary::Cos }, argument);
         }
@@ -52,7 +54,7 @@ fn elementary(graph: &mut Expressions, name: &str, argument: NodeId) -> Result<N
     graph.function(function, argument)
 }
 
-/// Each entry of the first by each of the second, which gives a gradient or a Jacobian.
+/// The derivative of each entry of `function` by each entry of `by`, which gives a gradient or a Jacobian.
 fn derivatives(graph: &mut Expressions, function: &Value, by: &Value) -> Result<Value> {
     let is_name = |&id: &NodeId| matches!(graph.nodes()[id as usize], Node::Unknown(_) | Node::Parameter(_));
     ensure!(
@@ -95,6 +97,7 @@ fn skew(graph: &mut Expressions, [x, y, z]: [NodeId; 3]) -> Result<Value> {
     Value::matrix(3, 3, |i, j| Ok(rows[i][j]))
 }
 
+/// What to say of a function whose call cannot be evaluated.
 fn usage(name: &str) -> &'static str {
     match name {
         "dot" | "cross" | "outer" => "takes two vectors",
@@ -108,6 +111,7 @@ fn usage(name: &str) -> &'static str {
     }
 }
 
+/// The value of a call. Its name may be in any case.
 pub fn call(graph: &mut Expressions, given_name: &str, arguments: &[Value]) -> Result<Value> {
     let name = &given_name.to_lowercase()[..];
     let value = match (name, arguments) {
@@ -115,7 +119,8 @@ pub fn call(graph: &mut Expressions, given_name: &str, arguments: &[Value]) -> R
             each(graph, a, |graph, entry| elementary(graph, name, entry))?
         }
         ("dot", [a, b]) => {
-            let (left, right) = (vector(a, name)?, vector(b, name)?);
+            let left = vector(a, name)?;
+            let right = vector(b, name)?;
             ensure!(
                 left.len() == right.len(),
                 Parse,

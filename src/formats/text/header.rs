@@ -1,14 +1,26 @@
 //! The first lines by which PHCpack's and msolve's files are recognised.
 
-use super::lexer::{Kind, Lexer, Token};
+use super::lexer::{Lexer, Token, TokenKind};
 use super::source::Span;
 use crate::base::error::Result;
 use crate::base::limits;
 
+/// A whole number in a header, with its place.
+pub struct Count {
+    pub value: usize,
+    pub span: Span,
+}
+
+impl Count {
+    fn of(token: &Token) -> Option<Self> {
+        Some(Self { value: token.text.parse().ok()?, span: token.span })
+    }
+}
+
 pub enum Header<'a> {
     None,
     /// PHCpack's number of polynomials and perhaps of unknowns.
-    Counts(Vec<(usize, Span)>),
+    Counts(Vec<Count>),
     /// msolve's unknowns.
     Names(Vec<Token<'a>>),
 }
@@ -23,15 +35,18 @@ impl<'a> Header<'a> {
     /// Moves past the header, if there is one.
     pub fn read(lexer: &mut Lexer<'a>) -> Result<Self> {
         let first = line(lexer);
-        let whole = |token: &Token| Some((token.text.parse::<usize>().ok()?, token.span));
-        let (rest, counts) = (lexer.skipped(first.len()), first.iter().map(whole).collect::<Option<Vec<_>>>());
-        if let Some(counts) = counts.filter(|counts| matches!(counts.len(), 1 | 2) && rest.token.kind != Kind::End) {
+        let rest = lexer.skipped(first.len());
+        if let Some(counts) = first.iter().map(Count::of).collect::<Option<Vec<_>>>()
+            && matches!(counts.len(), 1 | 2)
+            && rest.token.kind != TokenKind::End
+        {
             *lexer = rest;
             return Ok(Self::Counts(counts));
         }
-        let fits = |(k, token): (usize, &Token)| if k % 2 == 0 { token.kind == Kind::Name } else { token.is(",") };
+        // msolve has names with commas between them, and then a line with only the characteristic of the field.
+        let fits = |(k, token): (usize, &Token)| if k % 2 == 0 { token.kind == TokenKind::Name } else { token.is(",") };
         match line(&rest)[..] {
-            [field] if first.iter().enumerate().all(fits) && whole(&field).is_some() => {
+            [field] if first.iter().enumerate().all(fits) && Count::of(&field).is_some() => {
                 if field.text != "0" {
                     let cause = format!(
                         "this msolve file is over a field of characteristic {}, but only 0 can be solved",

@@ -5,7 +5,7 @@ use crate::base::error::Result;
 use crate::formats::number::{decimal_length, quoted};
 
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub enum Kind {
+pub enum TokenKind {
     Number,
     Name,
     /// A run of superscript digits and signs.
@@ -24,7 +24,7 @@ pub enum Kind {
 
 #[derive(Clone, Copy, Debug)]
 pub struct Token<'a> {
-    pub kind: Kind,
+    pub kind: TokenKind,
     pub text: &'a str,
     pub span: Span,
     /// Whether a line ends between the token before and this one.
@@ -36,20 +36,21 @@ pub struct Token<'a> {
 }
 
 impl Token<'_> {
+    /// Whether it is one of the symbols.
     pub fn is(&self, symbols: &str) -> bool {
-        matches!(self.kind, Kind::Symbol(symbol) if symbols.contains(symbol))
+        matches!(self.kind, TokenKind::Symbol(symbol) if symbols.contains(symbol))
     }
 
     pub fn is_word(&self, word: &str) -> bool {
-        self.kind == Kind::Name && self.text == word
+        self.kind == TokenKind::Name && self.text == word
     }
 
     pub fn ends_operand(&self) -> bool {
-        matches!(self.kind, Kind::Number | Kind::Name | Kind::Superscript) || self.is(")]}")
+        matches!(self.kind, TokenKind::Number | TokenKind::Name | TokenKind::Superscript) || self.is(")]}")
     }
 
     pub fn described(&self) -> String {
-        if self.kind == Kind::End { "the end of the text".into() } else { quoted(self.text) }
+        if self.kind == TokenKind::End { "the end of the text".into() } else { quoted(self.text) }
     }
 }
 
@@ -58,28 +59,29 @@ const SUPERSCRIPTS: &str = "⁰¹²³⁴⁵⁶⁷⁸⁹⁺⁻";
 const INVISIBLE: &str = "\u{feff}\u{200b}\u{2060}\u{2062}\u{1a}";
 /// Python puts these before its functions and constants.
 const MODULES: [&str; 6] = ["math.", "np.", "numpy.", "sp.", "sym.", "sympy."];
-const PAIRS: [(&str, Kind); 12] = [
-    ("**", Kind::Symbol('^')),
-    ("//", Kind::Symbol('/')),
-    ("==", Kind::Symbol('=')),
-    ("!=", Kind::Symbol('≠')),
-    ("~=", Kind::Symbol('≠')),
-    ("<=", Kind::Symbol('≤')),
-    (">=", Kind::Symbol('≥')),
-    (".*", Kind::Entrywise('*')),
-    ("./", Kind::Entrywise('/')),
-    (".^", Kind::Entrywise('^')),
-    ("..", Kind::Range),
-    ("&&", Kind::And),
+/// The tokens of two characters.
+const PAIRS: [(&str, TokenKind); 12] = [
+    ("**", TokenKind::Symbol('^')),
+    ("//", TokenKind::Symbol('/')),
+    ("==", TokenKind::Symbol('=')),
+    ("!=", TokenKind::Symbol('≠')),
+    ("~=", TokenKind::Symbol('≠')),
+    ("<=", TokenKind::Symbol('≤')),
+    (">=", TokenKind::Symbol('≥')),
+    (".*", TokenKind::Entrywise('*')),
+    ("./", TokenKind::Entrywise('/')),
+    (".^", TokenKind::Entrywise('^')),
+    ("..", TokenKind::Range),
+    ("&&", TokenKind::And),
 ];
 
 /// Superscripts in plain characters.
 pub fn lowered(text: &str) -> String {
-    text.chars()
-        .filter_map(|raised| "0123456789+-".chars().nth(SUPERSCRIPTS.chars().position(|known| known == raised)?))
-        .collect()
+    let plain = |raised: char| SUPERSCRIPTS.chars().zip("0123456789+-".chars()).find(|pair| pair.0 == raised);
+    text.chars().filter_map(plain).map(|(_, plain)| plain).collect()
 }
 
+/// The length in bytes of the longest start of a text whose characters all belong.
 fn prefix_length(text: &str, belongs: impl Fn(char) -> bool) -> usize {
     text.find(|letter| !belongs(letter)).unwrap_or(text.len())
 }
@@ -98,7 +100,7 @@ pub fn is_mathematica_function(name: &str) -> bool {
     matches!(name, "Sqrt" | "Exp" | "Log" | "Sin" | "Cos" | "Tan")
 }
 
-/// Letters, digits, subscripts, underscores and primes, and indices such as `[1]`.
+/// A name has letters, digits, subscripts, underscores and primes, and may end in indices such as `[1]`.
 fn name_length(text: &str) -> usize {
     let is_part = |c: char| c.is_alphabetic() || c.is_ascii_digit() || ('₀'..='₉').contains(&c) || "_'′".contains(c);
     let mut length = prefix_length(text, is_part);
@@ -118,13 +120,8 @@ fn name_length(text: &str) -> usize {
 fn number_length(text: &str) -> usize {
     let length = decimal_length(text);
     let (number, rest) = text.split_at(length);
-    length
-        - usize::from(
-            number.ends_with('.')
-                && rest.starts_with(['.', '*', '/', '^'])
-                && !rest.starts_with("**")
-                && !rest.starts_with("//"),
-        )
+    let starts_operator = rest.starts_with(['.', '*', '/', '^']) && !rest.starts_with("**") && !rest.starts_with("//");
+    if number.ends_with('.') && starts_operator { length - 1 } else { length }
 }
 
 /// Whether a text starts with a number that an operator, a separator or the end of the line follows.
@@ -135,31 +132,46 @@ fn starts_with_divisor(text: &str) -> bool {
 }
 
 /// The kind and the length of the token that starts a text.
-fn first_token(text: &str) -> (Kind, usize) {
-    let Some(first) = text.chars().next() else { return (Kind::End, 0) };
+fn first_token(text: &str) -> (TokenKind, usize) {
+    let Some(first) = text.chars().next() else { return (TokenKind::End, 0) };
     if decimal_length(text) > 0 {
-        return (Kind::Number, number_length(text));
+        return (TokenKind::Number, number_length(text));
     }
     if first.is_alphabetic() || first == '_' {
-        return (Kind::Name, name_length(text));
+        return (TokenKind::Name, name_length(text));
     }
+    // The lexer has skipped every comment that is closed, so this one takes the rest of the text.
     if text.starts_with("(*") {
-        return (Kind::Unexpected, text.len());
+        return (TokenKind::Unexpected, text.len());
     }
     if let Some(&(pair, kind)) = PAIRS.iter().find(|pair| text.starts_with(pair.0)) {
         return (kind, pair.len());
     }
     let kind = match first {
-        _ if "+-*/^=()[]{},;:<>≤≥≠".contains(first) => Kind::Symbol(first),
-        '−' | '–' | '‐' | '‑' => Kind::Symbol('-'),
-        '·' | '×' | '⋅' | '∗' | '∙' => Kind::Symbol('*'),
-        '÷' | '∕' | '⁄' => Kind::Symbol('/'),
+        _ if "+-*/^=()[]{},;:<>≤≥≠".contains(first) => TokenKind::Symbol(first),
+        '−' | '–' | '‐' | '‑' => TokenKind::Symbol('-'),
+        '·' | '×' | '⋅' | '∗' | '∙' => TokenKind::Symbol('*'),
+        '÷' | '∕' | '⁄' => TokenKind::Symbol('/'),
         _ if SUPERSCRIPTS.contains(first) => {
-            return (Kind::Superscript, prefix_length(text, |c| SUPERSCRIPTS.contains(c)));
+            return (TokenKind::Superscript, prefix_length(text, |c| SUPERSCRIPTS.contains(c)));
         }
-        _ => Kind::Unexpected,
+        _ => TokenKind::Unexpected,
     };
     (kind, first.len_utf8())
+}
+
+/// The text without a module's name, such as `np.`, at its start.
+fn without_module(text: &str) -> &str {
+    let after = |module: &&str| text.strip_prefix(module).filter(|name| name.starts_with(char::is_alphabetic));
+    MODULES.iter().find_map(after).unwrap_or(text)
+}
+
+/// The white space and the comments between two tokens.
+struct Gap<'a> {
+    /// The text that follows them.
+    rest: &'a str,
+    has_line_end: bool,
+    doubtful_comment: Option<Span>,
 }
 
 /// Reads on demand, so that whatever follows the polynomials of a PHCpack file is never looked at.
@@ -175,31 +187,44 @@ pub struct Lexer<'a> {
 
 impl<'a> Lexer<'a> {
     pub fn new(source: Source<'a>) -> Self {
-        let (kind, span) = (Kind::End, Span::default());
-        let token = Token { kind, text: "", span, starts_line: true, is_attached: false, doubtful_comment: None };
+        // An empty token stands before the first.
+        let span = Span::default();
+        let token = Token {
+            kind: TokenKind::End,
+            text: "",
+            span,
+            starts_line: true,
+            is_attached: false,
+            doubtful_comment: None,
+        };
         let mut lexer = Self { source, token, previous: span, has_percent_comments: false };
         lexer.advance();
         lexer
     }
 
+    /// The place of the first bytes of `rest`, which must be an end of the text.
     fn span_of(&self, rest: &str, length: usize) -> Span {
         let start = self.source.0.len() - rest.len();
         Span { start: start as u32, end: (start + length) as u32 }
     }
 
-    /// Moves to the next token, and returns the one that it leaves.
-    pub fn advance(&mut self) -> Token<'a> {
+    /// The gap after the current token.
+    fn gap(&self) -> Gap<'a> {
         let all = self.source.after(self.token.span);
-        let (mut rest, mut starts_line, mut doubtful_comment) = (all, false, None);
+        let is_blank =
+            |letter: char| letter.is_whitespace() || (!letter.is_ascii_graphic() && INVISIBLE.contains(letter));
+        let mut rest = all;
+        let mut has_line_end = false;
+        let mut doubtful_comment = None;
         loop {
-            let blank = prefix_length(rest, |letter| {
-                letter.is_whitespace() || (!letter.is_ascii_graphic() && INVISIBLE.contains(letter))
-            });
-            starts_line |= rest[..blank].contains(['\n', '\r']);
+            let blank = prefix_length(rest, is_blank);
+            has_line_end |= rest[..blank].contains(['\n', '\r']);
             rest = &rest[blank..];
-            let follows_operand = !starts_line && self.token.ends_operand();
-            let is_between_statements = starts_line || self.token.kind == Kind::End || self.token.is(";");
+            let is_between_statements = has_line_end || self.token.kind == TokenKind::End || self.token.is(";");
+            let percent_is_comment = self.has_percent_comments || (is_between_statements && !rest.starts_with("%pi"));
             if let Some(comment) = rest.strip_prefix("//") {
+                // This is Julia's division in `1//2`, and otherwise a comment. `x//y` and `1 // 2` raise a doubt.
+                let follows_operand = !has_line_end && self.token.ends_operand();
                 let is_attached = follows_operand && rest.len() == all.len();
                 if is_attached && starts_with_divisor(comment) {
                     break;
@@ -209,10 +234,7 @@ impl<'a> Lexer<'a> {
                     doubtful_comment = Some(self.span_of(rest, 2));
                 }
                 rest = after_line(rest);
-            } else if rest.starts_with('#')
-                || (rest.starts_with('%')
-                    && (self.has_percent_comments || (is_between_statements && !rest.starts_with("%pi"))))
-            {
+            } else if rest.starts_with('#') || (rest.starts_with('%') && percent_is_comment) {
                 rest = after_line(rest);
             } else if let Some((_, after)) = rest.strip_prefix("(*").and_then(|comment| comment.split_once("*)")) {
                 rest = after;
@@ -220,17 +242,24 @@ impl<'a> Lexer<'a> {
                 break;
             }
         }
-        let is_attached = rest.len() == all.len();
-        let without_module =
-            |module: &&str| rest.strip_prefix(module).filter(|name| name.starts_with(char::is_alphabetic));
-        rest = MODULES.iter().find_map(without_module).unwrap_or(rest);
+        Gap { rest, has_line_end, doubtful_comment }
+    }
+
+    /// Moves to the next token, and returns the one that it leaves.
+    pub fn advance(&mut self) -> Token<'a> {
+        let gap = self.gap();
+        let rest = without_module(gap.rest);
         let (kind, length) = first_token(rest);
-        let span = self.span_of(rest, length);
+        let next = Token {
+            kind,
+            text: &rest[..length],
+            span: self.span_of(rest, length),
+            starts_line: gap.has_line_end,
+            is_attached: gap.rest.len() == self.source.after(self.token.span).len(),
+            doubtful_comment: gap.doubtful_comment,
+        };
         self.previous = self.token.span;
-        std::mem::replace(
-            &mut self.token,
-            Token { kind, text: &rest[..length], span, starts_line, is_attached, doubtful_comment },
-        )
+        std::mem::replace(&mut self.token, next)
     }
 
     /// Moves past one of the symbols, if it is next.
@@ -245,7 +274,7 @@ impl<'a> Lexer<'a> {
     /// The tokens from here on.
     pub fn ahead(&self) -> impl Iterator<Item = Token<'a>> + use<'a> {
         let mut lexer = self.clone();
-        std::iter::from_fn(move || Some(lexer.advance()).filter(|token| token.kind != Kind::End))
+        std::iter::from_fn(move || Some(lexer.advance()).filter(|token| token.kind != TokenKind::End))
     }
 
     /// A lexer that is so many tokens further on.

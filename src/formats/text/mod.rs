@@ -1,6 +1,6 @@
 //! A system as text.
 //!
-//! The [`lexer`] and the [`parser`] give a tree for each statement ([`syntax`]). The [`evaluator`] runs these, which builds
+//! The [`lexer`] and the [`parser`] give a tree for each statement ([`syntax`]). The [`interpreter`] runs these, which builds
 //! an expression graph and a list of [`claims`] on its nodes. [`polynomials`] makes a problem of them, and [`doubts`] warns
 //! of what may have been meant otherwise.
 
@@ -8,9 +8,9 @@ mod bertini;
 mod claims;
 mod determinant;
 mod doubts;
-mod evaluator;
 mod functions;
 mod header;
+mod interpreter;
 mod lexer;
 mod operators;
 mod parser;
@@ -26,18 +26,20 @@ use super::file::{decode, ensure_size, read_with};
 use super::original;
 use crate::base::error::{ErrorKind, Result};
 use crate::base::limits;
+use crate::numbers::arithmetic::Elementary;
 use crate::poly::system::System;
 use crate::problem::algebraic::Claim;
 use crate::problem::algebraic::linear_form::LinearForm;
-use crate::problem::graph::Node;
+use crate::problem::expressions::Expressions;
+use crate::problem::graph::{Node, NodeId};
 use claims::PlacedClaim;
-use evaluator::Evaluator;
-use header::Header;
+use header::{Count, Header};
+use interpreter::Interpreter;
 use lexer::Lexer;
 use parser::Parser;
 use scope::NamedConstant;
-use source::{Source, Span};
-use statements::Layout;
+use source::Source;
+use statements::Dialect;
 use std::path::Path;
 use syntax::{Declaration, Role, Statement};
 use vocabulary::Vocabulary;
@@ -50,36 +52,43 @@ struct Text<'a> {
     parser: Parser<'a>,
     statements: Vec<Statement>,
     /// The numbers of polynomials and of unknowns that a header promises.
-    counts: Vec<(usize, Span)>,
+    counts: Vec<Count>,
 }
 
 /// Whether an unknown stands within a sine or a cosine.
-fn is_angle(evaluator: &mut Evaluator, variable: usize) -> bool {
-    use crate::numbers::arithmetic::Elementary::{Cos, Sin};
-    let arguments = evaluator
-        .graph
-        .nodes()
-        .iter()
-        .filter_map(|node| if let Node::Function(Cos | Sin, id) = node { Some(*id) } else { None });
-    let holds = |form: LinearForm| form.angles.iter().any(|angle| angle.0 == variable);
-    arguments
-        .collect::<Vec<_>>()
-        .into_iter()
-        .any(|argument| LinearForm::new(&mut evaluator.graph, argument).is_ok_and(holds))
+fn is_angle(graph: &mut Expressions, variable: usize) -> bool {
+    let argument_of = |node: &Node| match *node {
+        Node::Function(Elementary::Cos | Elementary::Sin, argument) => Some(argument),
+        _ => None,
+    };
+    let arguments: Vec<NodeId> = graph.nodes().iter().filter_map(argument_of).collect();
+    let holds_variable = |form: LinearForm| form.angles.iter().any(|&(index, _)| index == variable);
+    arguments.into_iter().any(|argument| LinearForm::new(graph, argument).is_ok_and(holds_variable))
+}
+
+/// Whether a reading has equations enough for its unknowns, and does not make an unknown angle of `pi`.
+fn is_plausible(interpreter: &mut Interpreter, claims: &[PlacedClaim]) -> bool {
+    let variables = &interpreter.scope.variables;
+    let equations = claims.iter().filter(|own| own.claim == Claim::Zero).count();
+    let pi = variables.iter().position(|name| NamedConstant::Pi.is_spelt(name));
+    equations >= variables.len() && !pi.is_some_and(|pi| is_angle(&mut interpreter.graph, pi))
 }
 
 impl<'a> Text<'a> {
     fn parse(source: Source<'a>) -> Result<Self> {
         let mut lexer = Lexer::new(source);
-        lexer.has_percent_comments = bertini::is_bertini(&lexer);
+        let is_bertini = bertini::is_bertini(&lexer);
+        lexer.has_percent_comments = is_bertini;
         let header = Header::read(&mut lexer)?;
-        let semicolons = if let Header::Counts(counts) = &header { counts[0].0 } else { usize::MAX };
+        // Any text may follow the polynomials of a PHCpack file, and its words must not count.
+        let semicolons = if let Header::Counts(counts) = &header { counts[0].value } else { usize::MAX };
         let vocabulary = Vocabulary::new(lexer.clone(), semicolons);
-        let (mut parser, mut statements) = (Parser::new(lexer, vocabulary), Vec::new());
+        let mut parser = Parser::new(lexer, vocabulary);
+        let mut statements = Vec::new();
         match &header {
-            Header::None if parser.lexer.has_percent_comments => parser.bertini_statements(&mut statements)?,
-            Header::None => parser.statements(Layout::Free, &mut statements)?,
-            Header::Counts(counts) => parser.statements(Layout::Counted(counts[0].0), &mut statements)?,
+            Header::None if is_bertini => parser.bertini_statements(&mut statements)?,
+            Header::None => parser.statements(Dialect::Free, &mut statements)?,
+            Header::Counts(counts) => parser.statements(Dialect::Counted(counts[0].value), &mut statements)?,
             Header::Names(names) => {
                 for name in names {
                     parser.vocabulary.values.insert(name.text);
@@ -89,33 +98,33 @@ impl<'a> Text<'a> {
                         axes: Vec::new(),
                     }));
                 }
-                parser.statements(Layout::Commas, &mut statements)?;
+                parser.statements(Dialect::Commas, &mut statements)?;
             }
         }
-        Ok(Self { parser, statements, counts: if let Header::Counts(counts) = header { counts } else { Vec::new() } })
+        let counts = if let Header::Counts(counts) = header { counts } else { Vec::new() };
+        Ok(Self { parser, statements, counts })
     }
 
-    fn evaluate_with(&self, constants: &[NamedConstant]) -> Result<(Evaluator<'_>, Vec<PlacedClaim>)> {
-        let mut evaluator =
-            Evaluator::new(self.parser.source, STEPS_PER_TOKEN * self.parser.vocabulary.tokens, constants);
-        let claims = evaluator.claims(&self.statements)?;
-        Ok((evaluator, claims))
+    /// Runs the statements. Of the named constants, only the given ones are constants where unknowns need no declaration.
+    fn evaluate_with(&self, constants: &[NamedConstant]) -> Result<(Interpreter<'_>, Vec<PlacedClaim>)> {
+        let more_steps = STEPS_PER_TOKEN * self.parser.vocabulary.tokens;
+        let mut interpreter = Interpreter::new(self.parser.source, more_steps, constants);
+        let claims = interpreter.claims(&self.statements)?;
+        Ok((interpreter, claims))
     }
 
     /// An undeclared `pi` or `im` is an unknown if the text can be read so, with enough equations. If not, it is the constant.
-    fn evaluate(&self) -> Result<(Evaluator<'_>, Vec<PlacedClaim>)> {
+    fn evaluate(&self) -> Result<(Interpreter<'_>, Vec<PlacedClaim>)> {
         let is_used =
             |constant: &NamedConstant| constant.spellings().iter().any(|name| self.parser.vocabulary.is_plain(name));
         let used: Vec<_> = NamedConstant::ALL.into_iter().filter(is_used).collect();
-        let fewer = std::iter::once(&[][..]).chain(used.chunks(1)).filter(|constants| constants.len() < used.len());
-        for constants in fewer {
+        // First none of them is a constant, then each alone, and at last all of them.
+        let subsets = std::iter::once(&[][..]).chain(used.chunks(1));
+        for constants in subsets.filter(|constants| constants.len() < used.len()) {
             match self.evaluate_with(constants) {
-                Ok((mut evaluator, claims)) => {
-                    let variables = &evaluator.scope.variables;
-                    let equations = claims.iter().filter(|own| own.claim == Claim::Zero).count();
-                    let pi = variables.iter().position(|name| NamedConstant::Pi.spellings().contains(&name.as_str()));
-                    if equations >= variables.len() && !pi.is_some_and(|pi| is_angle(&mut evaluator, pi)) {
-                        return Ok((evaluator, claims));
+                Ok((mut interpreter, claims)) => {
+                    if is_plausible(&mut interpreter, &claims) {
+                        return Ok((interpreter, claims));
                     }
                 }
                 Err(error) if error.kind() == ErrorKind::Limit => return Err(error),
@@ -127,10 +136,10 @@ impl<'a> Text<'a> {
 
     fn system(&self) -> Result<System> {
         let source = self.parser.source;
-        let (Evaluator { graph, scope, doubts, imaginary_unit, .. }, claims) = self.evaluate()?;
+        let (Interpreter { graph, scope, doubts, imaginary_unit, .. }, claims) = self.evaluate()?;
         let (definition, spans) = polynomials::definition(source, graph, scope, &claims)?;
         let found = [(spans.len(), "polynomials"), (definition.variables.len(), "unknowns")];
-        for (&(count, span), (found, what)) in self.counts.iter().zip(found) {
+        for (&Count { value: count, span }, (found, what)) in self.counts.iter().zip(found) {
             if count != found {
                 return source.fail(span, format!("the first line promises {count} {what}, but there are {found}"));
             }
@@ -144,7 +153,8 @@ impl<'a> Text<'a> {
             imaginary_unit,
             doubtful_comments: &self.parser.vocabulary.doubtful_comments,
         };
-        let (mut warnings, advice) = (reading.warnings(), reading.advice());
+        let advice = reading.advice();
+        let mut warnings = reading.warnings();
         warnings.extend(doubts.into_iter().map(|(span, doubt)| format!("{}: {doubt}", source.position(span))));
         let text = (source.0.len() <= limits::QUOTED_BYTES).then(|| source.0.into());
         Ok(System { warnings, advice, text, ..System::from_definition(definition)? })

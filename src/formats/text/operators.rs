@@ -8,6 +8,7 @@ use crate::problem::expressions::Expressions;
 use crate::problem::graph::{NodeId, Summand};
 use num_traits::ToPrimitive;
 
+/// Applies an operation to each entry.
 pub fn each(
     graph: &mut Expressions,
     a: &Value,
@@ -49,7 +50,7 @@ pub fn entrywise(
 pub struct Sum {
     first: Value,
     axes: Vec<Axis>,
-    /// For each entry.
+    /// The terms so far of each entry.
     summands: Vec<Vec<Summand>>,
 }
 
@@ -82,7 +83,8 @@ impl Sum {
     }
 }
 
-/// A vector is a column, except before a matrix of as many rows.
+/// The matrix product, or a multiple. A vector counts as a column, but as a row before a matrix with as many rows as it has
+/// entries.
 pub fn product(graph: &mut Expressions, a: &Value, b: &Value) -> Result<Value> {
     if matches!(a, Value::Scalar(_)) || matches!(b, Value::Scalar(_)) {
         return entrywise(graph, a, b, Expressions::product);
@@ -118,6 +120,7 @@ pub fn quotient(graph: &mut Expressions, a: &Value, b: &Value) -> Result<Value> 
     entrywise(graph, a, b, Expressions::quotient)
 }
 
+/// A whole exponent gives a power, a short fraction a power of a root, and any other `exp(exponent * log(base))`.
 pub fn scalar_power(graph: &mut Expressions, base: NodeId, exponent: NodeId) -> Result<NodeId> {
     ensure!(
         !graph.dependence(exponent).on_unknown,
@@ -127,6 +130,7 @@ pub fn scalar_power(graph: &mut Expressions, base: NodeId, exponent: NodeId) -> 
     if let Some(whole) = graph.number(exponent).and_then(|number| number.as_integer()) {
         return graph.power(base, whole);
     }
+    // A whole number that comes this far is too large for `as_integer`.
     let fraction = graph.number(exponent).and_then(|number| number.as_rational());
     ensure!(
         !fraction.as_ref().is_some_and(|own| own.is_integer()),
@@ -153,7 +157,7 @@ pub fn identity(order: usize) -> Result<Value> {
     Value::matrix(order, order, |i, j| Ok(if i == j { Expressions::ONE } else { Expressions::ZERO }))
 }
 
-/// The order of a square matrix.
+/// The order of a square matrix. `user` names what needs it, for the error.
 pub fn order_of(a: &Value, user: &str) -> Result<usize> {
     match a.lengths()[..] {
         [rows, columns] if rows == columns => Ok(rows),
@@ -162,6 +166,7 @@ pub fn order_of(a: &Value, user: &str) -> Result<usize> {
     }
 }
 
+/// The power of a number, or of a square matrix by repeated squaring.
 pub fn power(graph: &mut Expressions, base: &Value, exponent: &Value) -> Result<Value> {
     let exponent =
         exponent.as_scalar().ok_or_else(|| error!(Parse, "an exponent cannot be {}", exponent.described()))?;

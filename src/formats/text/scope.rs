@@ -2,7 +2,7 @@
 
 use super::lexer::stem;
 use super::syntax::Role;
-use super::value::{Axis, Choice, Value, size_of};
+use super::value::{Axis, AxisSelection, Value, size_of};
 use crate::base::error::{Result, ensure, error};
 use crate::base::limits;
 use crate::formats::number::quoted;
@@ -28,6 +28,10 @@ impl NamedConstant {
             Self::Im => &["im"],
         }
     }
+
+    pub fn is_spelt(self, name: &str) -> bool {
+        self.spellings().contains(&name)
+    }
 }
 
 #[derive(Default)]
@@ -36,18 +40,28 @@ pub struct Scope<'a> {
     pub parameters: Vec<String>,
     /// Whether every unknown must be declared.
     are_declared: bool,
-    /// Those that are constants even where unknowns need no declaration.
+    /// The named constants that keep their meaning even where unknowns need no declaration.
     constants: Vec<NamedConstant>,
     globals: FxHashMap<String, Value>,
     /// The arguments of the function that is being evaluated, and the indices of loops. A later one hides an earlier.
     pub locals: Vec<(&'a str, Value)>,
-    /// The name under which the imaginary unit was last looked up.
-    pub imaginary_unit: Option<&'static str>,
+    /// Set when `i` or `I` is read as the imaginary unit. The caller clears it, and notes the place.
+    pub has_read_i_as_unit: bool,
 }
 
 /// The indices that a name such as `a[2][3]` ends in.
 fn indices_in(name: &str) -> impl Iterator<Item = i64> {
     name.split(['[', ']']).skip(1).step_by(2).map(|digits| digits.parse().unwrap_or(i64::MAX))
+}
+
+/// The name of the entry at a position of an array, such as `a[2][3]`.
+fn entry_name(name: &str, axes: &[Axis], mut position: usize) -> String {
+    let mut indices = String::new();
+    for axis in axes.iter().rev() {
+        indices = format!("[{}]{indices}", axis.first + (position % axis.length) as i64);
+        position /= axis.length;
+    }
+    format!("{name}{indices}")
 }
 
 impl Scope<'_> {
@@ -56,7 +70,8 @@ impl Scope<'_> {
     }
 
     pub fn find(&self, name: &str) -> Option<&Value> {
-        self.locals.iter().rev().find(|local| local.0 == name).map(|local| &local.1).or_else(|| self.globals.get(name))
+        let local = self.locals.iter().rev().find(|(own, _)| *own == name);
+        local.map(|(_, value)| value).or_else(|| self.globals.get(name))
     }
 
     pub fn ensure_new(&self, name: &str) -> Result<()> {
@@ -76,15 +91,11 @@ impl Scope<'_> {
         Ok(())
     }
 
+    /// Makes a new unknown or parameter for each entry of an array, or a single one if there are no axes.
     fn add(&mut self, graph: &mut Expressions, role: Role, name: &str, axes: Vec<Axis>) -> Result<Value> {
         let mut entries = Vec::new();
         for position in 0..size_of(&axes)? {
-            let (mut rest, mut indices) = (position, String::new());
-            for axis in axes.iter().rev() {
-                indices = format!("[{}]{indices}", axis.first + (rest % axis.length) as i64);
-                rest /= axis.length;
-            }
-            let own_name = format!("{name}{indices}");
+            let own_name = entry_name(name, &axes, position);
             self.ensure_new(&own_name)?;
             graph.spend(own_name.len() as u64 / 16)?;
             let (names, limit, what) = match role {
@@ -92,11 +103,11 @@ impl Scope<'_> {
                 Role::Parameter => (&mut self.parameters, limits::PARAMETERS, "parameters"),
             };
             ensure!(names.len() < limit, Limit, "there are more than the limit of {limit} {what}");
-            entries.push(graph.node(if role == Role::Variable {
-                Node::Unknown(names.len())
-            } else {
-                Node::Parameter(names.len())
-            })?);
+            let node = match role {
+                Role::Variable => Node::Unknown(names.len()),
+                Role::Parameter => Node::Parameter(names.len()),
+            };
+            entries.push(graph.node(node)?);
             names.push(own_name);
         }
         let value = Value::new(axes, entries);
@@ -106,13 +117,13 @@ impl Scope<'_> {
 
     pub fn declare(&mut self, graph: &mut Expressions, role: Role, name: &str, axes: Vec<Axis>) -> Result<()> {
         if role == Role::Variable && !self.are_declared {
-            let used = self.variables.first().map(|used| quoted(used));
-            ensure!(
-                used.is_none(),
-                Parse,
-                "declare the unknowns before the first use of one, such as {}",
-                used.unwrap_or_default()
-            );
+            if let Some(used) = self.variables.first() {
+                return Err(error!(
+                    Parse,
+                    "declare the unknowns before the first use of one, such as {}",
+                    quoted(used)
+                ));
+            }
             self.are_declared = true;
         }
         self.add(graph, role, name, axes).map(drop)
@@ -140,21 +151,21 @@ impl Scope<'_> {
             return Ok(value.clone());
         }
         if let Some(array) = self.find(stem(name)).filter(|value| !value.axes().is_empty()) {
-            return array.chosen(&indices_in(name).map(Choice::One).collect::<Vec<_>>());
+            return array.selected(&indices_in(name).map(AxisSelection::One).collect::<Vec<_>>());
         }
         let is = |constant: NamedConstant| {
-            constant.spellings().contains(&name) && (self.are_declared || self.constants.contains(&constant))
+            constant.is_spelt(name) && (self.are_declared || self.constants.contains(&constant))
         };
         if is(NamedConstant::Pi) {
             return Ok(Value::Scalar(graph.pi()?));
         }
         if matches!(name, "i" | "I") || is(NamedConstant::Im) {
-            self.imaginary_unit = ["i", "I"].into_iter().find(|&own| own == name);
+            self.has_read_i_as_unit = matches!(name, "i" | "I");
             return Ok(Value::Scalar(graph.constant(Exact::gaussian(0, 1))?));
         }
-        if self.find(stem(name)).is_some()
-            && (self.are_declared || self.locals.iter().any(|local| local.0 == stem(name)))
-        {
+        // Without declarations, `x` and `x[1]` may be two unknowns.
+        let is_local = self.locals.iter().any(|(own, _)| *own == stem(name));
+        if self.find(stem(name)).is_some() && (self.are_declared || is_local) {
             return Err(error!(Parse, "{} is a single number, so it takes no index", quoted(stem(name))));
         }
         ensure!(

@@ -12,6 +12,12 @@ pub struct Span {
 }
 
 impl Span {
+    /// The place just before a byte.
+    pub fn at(start: u32) -> Self {
+        Self { start, end: start }
+    }
+
+    /// From the start of this span to the end of a later one.
     pub fn to(self, last: Self) -> Self {
         Self { start: self.start, end: last.end }
     }
@@ -37,7 +43,7 @@ impl<'a> Source<'a> {
         quoted(self.text(span))
     }
 
-    /// From 1.
+    /// The column at which a span starts, counted in characters from 1.
     pub fn column(self, span: Span) -> usize {
         1 + self.before(span).chars().rev().take_while(|&letter| letter != '\n' && letter != '\r').count()
     }
@@ -52,18 +58,22 @@ impl<'a> Source<'a> {
         format!("line {line}, column {}", self.column(span))
     }
 
+    /// Puts the position before an error's message.
     pub fn place(self, span: Span, error: Error) -> Error {
         error.within(self.position(span))
     }
 
+    /// The same, for the error in a result.
     pub fn at<T>(self, span: Span, result: Result<T>) -> Result<T> {
         result.map_err(|error| self.place(span, error))
     }
 
+    /// A mistake in the text.
     pub fn fail<T>(self, span: Span, cause: impl Display) -> Result<T> {
         Err(self.place(span, error!(Parse, "{cause}")))
     }
 
+    /// A limit that the text passes.
     pub fn exceed<T>(self, span: Span, cause: impl Display) -> Result<T> {
         Err(self.place(span, error!(Limit, "{cause}")))
     }

@@ -4,16 +4,16 @@ use super::source::Span;
 
 pub struct Expression {
     pub span: Span,
-    pub form: Form,
+    pub construct: Construct,
 }
 
-/// Every variant is boxed, so that the leaves of a long text take little room.
-pub enum Form {
+/// Every variant with parts is boxed, so that the leaves of a long text take little room.
+pub enum Construct {
     Number,
     Superscript,
     Name,
     Negated(Box<Expression>),
-    Chain(Box<Chain>),
+    Chain(Box<OperatorChain>),
     Call(Box<Call>),
     Indexed(Box<Indexed>),
     List(Box<List>),
@@ -34,7 +34,7 @@ pub enum Operator {
 }
 
 /// Operators of one precedence, which apply from left to right.
-pub struct Chain {
+pub struct OperatorChain {
     pub first: Expression,
     pub operations: Vec<Operation>,
 }
@@ -51,7 +51,7 @@ pub struct Call {
     pub arguments: Vec<Expression>,
 }
 
-/// Both ends belong to it.
+/// `first..last`, which includes both ends.
 pub struct Range {
     pub first: Expression,
     pub last: Expression,
@@ -68,6 +68,7 @@ pub struct Indexed {
     pub brackets: Vec<Vec<Subscript>>,
 }
 
+/// `for index in range`.
 pub struct Loop {
     pub index: Span,
     pub range: Range,
@@ -89,13 +90,28 @@ pub enum Comparison {
     AtLeast,
 }
 
+impl Comparison {
+    /// Whether it is one of `<`, `<=`, `>` and `>=`.
+    pub fn is_order(self) -> bool {
+        !matches!(self, Self::Equal | Self::Unequal)
+    }
+}
+
 /// An expression alone is equal to zero. Inequalities may be chained, as in `0 <= s <= 1`.
 pub struct Relation {
     pub span: Span,
     pub is_assumed: bool,
     pub first: Expression,
-    pub comparisons: Vec<(Comparison, Span, Expression)>,
+    pub comparisons: Vec<RightSide>,
     pub loops: Vec<Loop>,
+}
+
+/// A comparison, with the expression on its right.
+pub struct RightSide {
+    pub comparison: Comparison,
+    /// The place of the comparison.
+    pub sign: Span,
+    pub expression: Expression,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -107,11 +123,12 @@ pub enum Role {
 pub struct Declaration {
     pub role: Role,
     pub name: Span,
-    /// None for a single number.
+    /// The range of each index. It is empty for a single number.
     pub axes: Vec<Range>,
 }
 
-pub struct Definition {
+/// `let name = body` or `let name(arguments) = body`.
+pub struct Binding {
     pub name: Span,
     /// `None` unless it is a function.
     pub arguments: Option<Vec<Span>>,
@@ -120,6 +137,6 @@ pub struct Definition {
 
 pub enum Statement {
     Declare(Declaration),
-    Let(Definition),
+    Let(Binding),
     Relation(Relation),
 }

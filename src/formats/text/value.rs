@@ -6,6 +6,7 @@ use crate::problem::graph::NodeId;
 use std::ops::RangeInclusive;
 use std::rc::Rc;
 
+/// The range of one index of an array.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct Axis {
     /// The index of its first entry. It is 1 unless a declaration says otherwise.
@@ -18,6 +19,7 @@ impl Axis {
         Self { first: 1, length }
     }
 
+    /// The position of an index along the axis, counted from zero.
     fn offset(&self, index: i64) -> Result<usize> {
         let offset = index.checked_sub(self.first).and_then(|offset| usize::try_from(offset).ok());
         offset.filter(|&offset| offset < self.length).ok_or_else(|| {
@@ -45,7 +47,7 @@ pub enum Value {
 }
 
 /// What a subscript takes from one axis.
-pub enum Choice {
+pub enum AxisSelection {
     One(i64),
     Slice(RangeInclusive<i64>),
 }
@@ -81,7 +83,10 @@ impl Value {
             if let Some(other) = items.iter().find(|item| !item.fits(first)) {
                 return Err(error!(Parse, "this list holds both {} and {}", first.described(), other.described()));
             }
-            axes.extend(items.iter().find(|item| item.as_scalar().is_some()).map_or(first.axes(), |_| &[]));
+            // The items all fit each other, and arrays of one entry count as numbers.
+            if first.as_scalar().is_none() {
+                axes.extend(first.axes());
+            }
         }
         size_of(&axes)?;
         Ok(Self::new(axes, items.iter().flat_map(Self::entries).copied().collect()))
@@ -126,30 +131,28 @@ impl Value {
         }
     }
 
-    /// Applies one choice to each of the first axes. A slice is numbered from 1.
-    pub fn chosen(&self, choices: &[Choice]) -> Result<Self> {
-        ensure!(choices.len() <= self.axes().len(), Parse, "there are too many indices for {}", self.described());
-        let (mut axes, mut starts) = (Vec::new(), vec![0]);
-        for (axis, choice) in self.axes().iter().zip(choices) {
-            let offsets = match choice {
-                Choice::One(index) => axis.offset(*index)?..axis.offset(*index)? + 1,
-                Choice::Slice(range) if range.is_empty() => 0..0,
-                Choice::Slice(range) => axis.offset(*range.start())?..axis.offset(*range.end())? + 1,
+    /// Applies one selection to each of the first axes. A slice is numbered from 1.
+    pub fn selected(&self, selections: &[AxisSelection]) -> Result<Self> {
+        ensure!(selections.len() <= self.axes().len(), Parse, "there are too many indices for {}", self.described());
+        let mut axes = Vec::new();
+        // The axes so far divide the entries into blocks. These are the numbers of the blocks that are chosen.
+        let mut blocks = vec![0];
+        for (axis, selection) in self.axes().iter().zip(selections) {
+            let offsets = match selection {
+                AxisSelection::One(index) => axis.offset(*index)?..axis.offset(*index)? + 1,
+                AxisSelection::Slice(range) if range.is_empty() => 0..0,
+                AxisSelection::Slice(range) => axis.offset(*range.start())?..axis.offset(*range.end())? + 1,
             };
-            if matches!(choice, Choice::Slice(_)) {
+            if matches!(selection, AxisSelection::Slice(_)) {
                 axes.push(Axis::from_one(offsets.len()));
             }
-            starts = starts
-                .iter()
-                .flat_map(|start| offsets.clone().map(move |offset| start * axis.length + offset))
-                .collect();
+            let within = |block: usize| offsets.clone().map(move |offset| block * axis.length + offset);
+            blocks = blocks.into_iter().flat_map(within).collect();
         }
-        let rest = &self.axes()[choices.len()..];
-        let block = size_of(rest)?;
+        let rest = &self.axes()[selections.len()..];
+        let size = size_of(rest)?;
         axes.extend(rest);
-        Ok(Self::new(
-            axes,
-            starts.iter().flat_map(|start| &self.entries()[start * block..][..block]).copied().collect(),
-        ))
+        let entries = blocks.iter().flat_map(|block| &self.entries()[block * size..][..size]).copied().collect();
+        Ok(Self::new(axes, entries))
     }
 }

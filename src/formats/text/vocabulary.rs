@@ -3,13 +3,14 @@
 //! No word is reserved. One that is used as a plain unknown is that unknown everywhere, so `dot(x + 1)` is a product if `dot`
 //! also stands alone somewhere.
 
-use super::lexer::{Kind, Lexer, Token, is_mathematica_function};
+use super::lexer::{Lexer, Token, TokenKind, is_mathematica_function};
 use super::source::Span;
 use super::syntax::Role;
 use rustc_hash::FxHashSet;
 
 /// Functions that every text may call. These names are unknowns only if declared, so that `sin x` is no product.
 const ELEMENTARY: [&str; 12] = ["sin", "cos", "tan", "exp", "log", "ln", "sqrt", "abs", "sinh", "cosh", "tanh", "conj"];
+/// These names are functions only in a text where they never stand alone.
 const OTHER_FUNCTIONS: [&str; 13] =
     ["dot", "cross", "skew", "outer", "det", "trace", "transpose", "diag", "eye", "sum", "diff", "Eq", "Rational"];
 
@@ -20,7 +21,7 @@ pub fn is_elementary(name: &str) -> bool {
 /// What a word declares, if it starts a declaration.
 pub fn declared_role(word: &Token, next: &Token) -> Option<Role> {
     let is_one_of = |words: &[&str]| words.iter().any(|known| known.eq_ignore_ascii_case(word.text));
-    if next.kind != Kind::Name && !next.is(":") {
+    if next.kind != TokenKind::Name && !next.is(":") {
         None
     } else if is_one_of(&["variables", "variable", "unknowns", "syms"]) {
         Some(Role::Variable)
@@ -31,7 +32,7 @@ pub fn declared_role(word: &Token, next: &Token) -> Option<Role> {
 
 /// Whether a word at the start of a statement could be its keyword.
 fn looks_like_keyword(word: &Token, next: &Token) -> bool {
-    let starts_operand = matches!(next.kind, Kind::Name | Kind::Number) || next.is("([");
+    let starts_operand = matches!(next.kind, TokenKind::Name | TokenKind::Number) || next.is("([");
     declared_role(word, next).is_some()
         || (matches!(word.text, "let" | "assume") && starts_operand && !next.starts_line)
 }
@@ -40,10 +41,13 @@ fn looks_like_keyword(word: &Token, next: &Token) -> bool {
 pub struct Vocabulary<'a> {
     /// Names that stand somewhere as neither a keyword nor a call.
     plain: FxHashSet<&'a str>,
-    /// Those that the parser has seen declared or defined as values, and as functions.
+    /// Names that the parser has so far seen declared or defined as values.
     pub values: FxHashSet<&'a str>,
+    /// Names that it has so far seen defined as functions.
     pub functions: FxHashSet<&'a str>,
+    /// Each `//` that starts a comment, but may have been meant as a division.
     pub doubtful_comments: Vec<Span>,
+    /// The number of tokens in the text.
     pub tokens: u64,
 }
 
@@ -52,10 +56,11 @@ impl<'a> Vocabulary<'a> {
     pub fn new(mut lexer: Lexer<'a>, mut semicolons: usize) -> Self {
         let mut vocabulary = Self::default();
         let mut starts_statement = true;
-        while lexer.token.kind != Kind::End && semicolons > 0 {
-            let (token, next) = (lexer.advance(), lexer.token);
+        while lexer.token.kind != TokenKind::End && semicolons > 0 {
+            let token = lexer.advance();
+            let next = lexer.token;
             let is_call = next.is("(") && !next.starts_line;
-            if token.kind == Kind::Name && !is_call && !(starts_statement && looks_like_keyword(&token, &next)) {
+            if token.kind == TokenKind::Name && !is_call && !(starts_statement && looks_like_keyword(&token, &next)) {
                 vocabulary.plain.insert(token.text);
             }
             starts_statement = token.is(";") || next.starts_line;
@@ -66,6 +71,7 @@ impl<'a> Vocabulary<'a> {
         vocabulary
     }
 
+    /// Whether the text uses a name for a value.
     pub fn is_plain(&self, name: &str) -> bool {
         self.plain.contains(name) || self.values.contains(name)
     }
