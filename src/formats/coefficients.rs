@@ -16,7 +16,8 @@ impl Companion {
     /// # Ok::<(), sparseres::Error>(())
     /// ```
     pub fn parse(text: &str) -> Result<Self> {
-        let (mut values, mut exact) = (Vec::new(), Vec::new());
+        let mut values = Vec::new();
+        let mut exact = Vec::new();
         for (word, position) in text.split_whitespace().zip(1..) {
             let value = finite_value(word).map_err(|error| error.within(format!("coefficient {position}")))?;
             // What is too small for a double counts as zero, so that both forms have the same degree.

@@ -4,7 +4,7 @@ use crate::base::error::{Error, Result, ensure};
 use crate::base::limits;
 use encoding_rs::{Encoding, UTF_16BE, UTF_16LE, WINDOWS_1252};
 use std::borrow::Cow;
-use std::fs::File;
+use std::fs::{File, Metadata};
 use std::io::{Read, Write};
 use std::path::{Path, PathBuf};
 
@@ -64,22 +64,32 @@ fn create_beside(target: &Path) -> std::io::Result<(File, PathBuf)> {
     }
 }
 
+/// Fills a new file, gives it the permissions of the one that it is to replace, and waits until it is on the disk.
+fn fill(file: &mut File, bytes: &[u8], old: Option<Metadata>) -> std::io::Result<()> {
+    file.write_all(bytes)?;
+    if let Some(old) = old {
+        file.set_permissions(old.permissions())?;
+    }
+    file.sync_all()
+}
+
+fn replace(path: &Path, bytes: &[u8]) -> std::io::Result<()> {
+    // A symbolic link stays, and the file that it points to is replaced.
+    let target = path.canonicalize().unwrap_or_else(|_| path.to_path_buf());
+    let old = target.metadata().ok();
+    // A pipe or a device cannot be replaced.
+    if old.as_ref().is_some_and(|old| !old.is_file()) {
+        return File::options().write(true).open(&target)?.write_all(bytes);
+    }
+    let (mut file, temporary) = create_beside(&target)?;
+    let result = fill(&mut file, bytes, old).and_then(|()| std::fs::rename(&temporary, &target));
+    if result.is_err() {
+        _ = std::fs::remove_file(&temporary);
+    }
+    result
+}
+
 /// Writes beside the target and renames, so that a failure leaves the old file, or none, but never half of one.
 pub fn write_atomically(path: &Path, bytes: &[u8]) -> Result<()> {
-    let write = || {
-        let target = path.canonicalize().unwrap_or_else(|_| path.to_path_buf());
-        let old = target.metadata().ok();
-        // A pipe or a device cannot be replaced.
-        if old.as_ref().is_some_and(|old| !old.is_file()) {
-            return File::options().write(true).open(&target)?.write_all(bytes);
-        }
-        let (mut file, temporary) = create_beside(&target)?;
-        let written =
-            file.write_all(bytes).and_then(|()| old.map_or(Ok(()), |old| file.set_permissions(old.permissions())));
-        written
-            .and_then(|()| file.sync_all())
-            .and_then(|()| std::fs::rename(&temporary, &target))
-            .inspect_err(|_| _ = std::fs::remove_file(&temporary))
-    };
-    write().map_err(|cause| Error::io(format!("cannot write {}", path.display()), cause))
+    replace(path, bytes).map_err(|cause| Error::io(format!("cannot write {}", path.display()), cause))
 }

@@ -1,13 +1,31 @@
 //! A plan's matrix as text: with symbols for people, and with numbers in Matrix Market form.
 
 use crate::base::error::{Result, ensure};
+use crate::plan::inspect::MatrixEntry;
 use crate::plan::options::Reduction;
 use crate::plan::prepared::Plan;
 use crate::poly::monomial::format;
 use crate::poly::system::term_count;
 use num_complex::Complex64;
 
+/// An entry in symbols. Its coefficient is one of the `terms` of the equations or, past those, of the u-polynomial.
+fn symbol(entry: &MatrixEntry, terms: usize, eigenvalue: &str) -> String {
+    let power = format(&[entry.power as i32], &[eigenvalue.to_owned()]);
+    match entry.coefficient.checked_sub(terms) {
+        None if entry.power == 0 => format!("c{}", entry.coefficient + 1),
+        None => format!("c{}*{power}", entry.coefficient + 1),
+        Some(j) if entry.power == 0 => format!("w{}", j + 1),
+        Some(_) => format!("-{power}"),
+    }
+}
+
 impl Plan {
+    /// The number by which people know the polynomial of a row: 1 for the first equation, and 0 for the u-polynomial, which
+    /// follows the last.
+    pub(super) fn polynomial_number(&self, index: usize) -> usize {
+        (index + 1) % (self.supports().len() + 1)
+    }
+
     /// The names of the matrix's unknowns, and of its eigenvalue.
     pub(crate) fn matrix_names(&self) -> (Vec<String>, String) {
         let mut names = self.polynomial_variables();
@@ -18,28 +36,21 @@ impl Plan {
     /// The symbolic matrix, one row on each line. `c1`, `c2`, ... are the coefficients in the order of
     /// [`Plan::supports`], and `w1`, `w2`, ... the weights of the u-polynomial `f0`.
     pub fn symbolic_matrix(&self) -> String {
-        let ((names, eigenvalue), terms) = (self.matrix_names(), term_count(self.supports()));
+        let (names, eigenvalue) = self.matrix_names();
+        let terms = term_count(self.supports());
         let columns: Vec<_> = self.columns().iter().map(|monomial| format(monomial, &names)).collect();
-        let (mut text, mut entries, rows) = (format!("columns: {}\n", columns.join(", ")), self.entries(), self.rows());
+        let rows = self.rows();
+        let mut entries = self.entries();
         entries.sort_by_key(|entry| (entry.row, entry.column, entry.power));
+        let cell_text = |cell: &[MatrixEntry]| {
+            let symbols: Vec<_> = cell.iter().map(|entry| symbol(entry, terms, &eigenvalue)).collect();
+            format!("[{}] {}", columns[cell[0].column], symbols.join(" + "))
+        };
+        let mut text = format!("columns: {}\n", columns.join(", "));
         for row in entries.chunk_by(|a, b| a.row == b.row) {
-            let term = |entry: &crate::plan::inspect::MatrixEntry| {
-                let power = format(&[entry.power as i32], std::slice::from_ref(&eigenvalue));
-                match entry.coefficient.checked_sub(terms) {
-                    None if entry.power == 0 => format!("c{}", entry.coefficient + 1),
-                    None => format!("c{}*{power}", entry.coefficient + 1),
-                    Some(j) if entry.power == 0 => format!("w{}", j + 1),
-                    Some(_) => format!("-{power}"),
-                }
-            };
-            let cells = row.chunk_by(|a, b| a.column == b.column);
-            let cells: Vec<_> = cells
-                .map(|cell| {
-                    format!("[{}] {}", columns[cell[0].column], cell.iter().map(term).collect::<Vec<_>>().join(" + "))
-                })
-                .collect();
+            let cells: Vec<_> = row.chunk_by(|a, b| a.column == b.column).map(cell_text).collect();
             let owner = &rows[row[0].row];
-            let number = (owner.polynomial + 1) % (self.supports().len() + 1);
+            let number = self.polynomial_number(owner.polynomial);
             text += &format!("{} * f{number}: {}\n", format(&owner.shift, &names), cells.join(", "));
         }
         text
@@ -48,9 +59,12 @@ impl Plan {
     /// The numeric matrix in Matrix Market's coordinate form. The coefficients of the powers of the eigenvalue stand side
     /// by side, from the constant one up.
     pub fn matrix_market(&self, parameters: &[Complex64]) -> Result<String> {
-        let (values, size, entries) = (self.matrix_coefficients(parameters)?, self.matrix_size(), self.entries());
+        let values = self.matrix_coefficients(parameters)?;
+        let size = self.matrix_size();
         ensure!(size > 0, NoMatrix, "the plan has no matrix");
-        let (is_real, degree) = (values.iter().all(|value| value.im == 0.0), self.matrix_degree());
+        let entries = self.entries();
+        let degree = self.matrix_degree();
+        let is_real = values.iter().all(|value| value.im == 0.0);
         let mut text =
             format!("%%MatrixMarket matrix coordinate {} general\n", if is_real { "real" } else { "complex" });
         text += &format!("% The coefficients of the powers 0 to {degree} of the eigenvalue, side by side.\n");

@@ -4,16 +4,19 @@ use crate::base::error::{Result, ensure, error};
 use crate::numbers::exact::Exact;
 use num_complex::Complex64;
 
-/// Digits, and the size of a decimal exponent, in one number. Doubles need at most 767 and 1074.
+/// A number may have so many digits, and a decimal exponent of this size. Written out exactly, a double needs at most 767
+/// digits and an exponent of 1074.
 const MOST_DIGITS: usize = 2_000;
 
 /// The length of the unsigned decimal number that starts the text: `2`, `2.`, `.5`, `1e-3` or Fortran's `4.0D+00`.
 pub fn decimal_length(text: &str) -> usize {
     let bytes = text.as_bytes();
+    // Where the run of digits that begins at `start` ends.
     let digits_from =
         |start: usize| start + bytes[start.min(bytes.len())..].iter().take_while(|b| b.is_ascii_digit()).count();
     let whole = digits_from(0);
     let end = if bytes.get(whole) == Some(&b'.') { digits_from(whole + 1) } else { whole };
+    // A point alone is no number.
     if whole == 0 && end <= 1 {
         return 0;
     }
@@ -26,9 +29,10 @@ pub fn decimal_length(text: &str) -> usize {
 pub fn exact_decimal(text: &str) -> Result<Exact> {
     let (mantissa, exponent) = text.split_once(['e', 'E', 'd', 'D']).unwrap_or((text, "0"));
     let (whole, fraction) = mantissa.split_once('.').unwrap_or((mantissa, ""));
-    let exponent =
-        exponent.replace('−', "-").parse::<i32>().ok().filter(|value| value.unsigned_abs() as usize <= MOST_DIGITS);
-    let exponent = exponent.ok_or_else(|| error!(Limit, "the number is past the range of a double"))?;
+    let exponent = match exponent.replace('−', "-").parse::<i32>() {
+        Ok(value) if value.unsigned_abs() as usize <= MOST_DIGITS => value,
+        _ => return Err(error!(Limit, "the number is past the range of a double")),
+    };
     ensure!(mantissa.len() <= MOST_DIGITS, Limit, "the number has more than the limit of {MOST_DIGITS} digits");
     let fraction = fraction.trim_end_matches('0');
     Ok(Exact::decimal([whole, fraction].concat().as_bytes(), exponent - fraction.len() as i32))
@@ -51,13 +55,17 @@ fn cell_parts(text: &str) -> Option<[String; 2]> {
     // Only a complex number may stand in brackets. Around a real one, spreadsheets mean a minus sign by them.
     let text = text.strip_prefix('(').and_then(|inner| inner.strip_suffix(')')).unwrap_or(&text);
     let text = text.strip_suffix(['i', 'I', 'j', 'J'])?.trim_end_matches('*');
+    // The imaginary part starts at the last sign that belongs to no exponent.
     let is_sign =
         |&at: &usize| matches!(text.as_bytes()[at], b'+' | b'-') && !matches!(text.as_bytes()[at - 1], b'e' | b'E');
     let (re, im) = text.split_at((1..text.len()).rfind(is_sign).unwrap_or(0));
     let im = im.replace(' ', "");
-    Some([if re.is_empty() { "0" } else { re.trim() }.into(), if im == "+" || im == "-" { im + "1" } else { im }])
+    let im = if im == "+" || im == "-" { im + "1" } else { im };
+    let re = if re.is_empty() { "0" } else { re.trim() };
+    Some([re.into(), im])
 }
 
+/// A decimal, or a fraction of two.
 fn real_value(text: &str) -> Option<f64> {
     match text.split_once('/') {
         Some((above, below)) => Some(above.parse::<f64>().ok()? / below.parse::<f64>().ok()?),
@@ -71,6 +79,7 @@ pub fn cell_value(text: &str) -> Option<Complex64> {
     Some(Complex64::new(real_value(&re)?, real_value(&im)?))
 }
 
+/// As [`cell_value`], but with an error that says why a cell is of no use.
 pub fn finite_value(text: &str) -> Result<Complex64> {
     ensure!(!text.trim().is_empty(), Parse, "the value is missing");
     let value = cell_value(text).ok_or_else(|| error!(Parse, "{} is not a number", quoted(text.trim())))?;
@@ -92,7 +101,9 @@ pub fn signed_decimal(word: &str) -> Option<Exact> {
 pub fn exact_cell(text: &str) -> Option<Exact> {
     let [re, im] = cell_parts(text)?.map(|part| {
         let (above, below) = part.split_once('/').unwrap_or((&part, "1"));
-        Some(signed_decimal(above)?.times(&signed_decimal(below).filter(|below| !below.is_zero())?.reciprocal()))
+        let above = signed_decimal(above)?;
+        let below = signed_decimal(below).filter(|below| !below.is_zero())?;
+        Some(above.times(&below.reciprocal()))
     });
     Some(Exact::from_parts(re?, &im?))
 }

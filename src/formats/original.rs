@@ -4,6 +4,7 @@ use super::file::{decode, name_of, read_with};
 use super::number::{quoted, signed_decimal};
 use crate::base::error::{Result, ensure, error};
 use crate::base::limits;
+use crate::numbers::exact::Exact;
 use crate::plan::options::{Construction, Reduction, Row};
 use crate::plan::prepared::Plan;
 use crate::poly::monomial::{MonomialSet, Support};
@@ -25,12 +26,14 @@ fn sibling(path: &Path, extension: &str) -> Option<PathBuf> {
     spellings.into_iter().map(|spelling| path.with_extension(spelling)).find(|path| path.exists())
 }
 
-/// The lines that are not blank, with their numbers.
+/// The lines that are neither blank nor comments, with their numbers.
 fn lines(text: &str) -> impl Iterator<Item = (usize, &str)> {
     let separator = if text.contains('\n') { '\n' } else { '\r' };
-    (1..).zip(text.split(separator)).filter(|line| !line.1.trim().is_empty() && !line.1.trim_start().starts_with('#'))
+    let has_content = |line: &str| !line.trim().is_empty() && !line.trim_start().starts_with('#');
+    (1..).zip(text.split(separator)).filter(move |&(_, line)| has_content(line))
 }
 
+/// Each word with the number of its line.
 fn words<'a>(lines: impl Iterator<Item = (usize, &'a str)>) -> impl Iterator<Item = (usize, &'a str)> {
     lines.flat_map(|(number, line)| line.split_whitespace().map(move |word| (number, word)))
 }
@@ -43,6 +46,30 @@ fn take<'a, T>(
 ) -> Result<T> {
     let (line, word) = words.next().ok_or_else(|| error!(Parse, "the file ends before {}", what()))?;
     parse(word).ok_or_else(|| error!(Parse, "line {line}: expected {}, but found {}", what(), quoted(word)))
+}
+
+/// Reads a whole number above zero.
+fn take_count<'a>(words: &mut impl Iterator<Item = (usize, &'a str)>, what: impl Fn() -> String) -> Result<usize> {
+    let count = take(words, what, |word| word.parse::<u32>().ok().filter(|&count| count > 0))?;
+    Ok(count as usize)
+}
+
+/// Any text may follow the supports. But numbers for whole points there suggest that a size was too small.
+fn surplus_warning<'a>(
+    words: impl Iterator<Item = (usize, &'a str)>,
+    dimension: usize,
+    declared: usize,
+) -> Option<String> {
+    let mut numbers = words.take_while(|(_, word)| word.parse::<i32>().is_ok());
+    let (line, _) = numbers.next()?;
+    let count = 1 + numbers.count();
+    if !count.is_multiple_of(dimension) {
+        return None;
+    }
+    let more = count / dimension;
+    Some(format!(
+        "line {line}: numbers for {more} more points follow the {declared} that the sizes declare, and are ignored"
+    ))
 }
 
 /// The supports of a file, as they stand in it.
@@ -59,70 +86,91 @@ impl Supports {
     /// Reads the text of a `.sites` or `.exps` file.
     pub fn parse(text: &str) -> Result<Self> {
         let mut words = words(lines(text));
-        let mut count = |what: &dyn Fn() -> String| {
-            take(&mut words, what, |word| word.parse::<u32>().ok().filter(|&count| count > 0)).map(|c| c as usize)
-        };
-        let (dimension, supports) =
-            (count(&|| "the number of variables".into())?, count(&|| "the number of supports".into())?);
+        let dimension = take_count(&mut words, || "the number of variables".into())?;
+        let supports = take_count(&mut words, || "the number of supports".into())?;
         ensure_sizes(dimension, supports, 0)?;
-        let sizes =
-            (1..=supports).map(|i| count(&|| format!("the size of support {i}"))).collect::<Result<Vec<_>>>()?;
+        let size_of = |i: usize| take_count(&mut words, || format!("the size of support {i}"));
+        let sizes = (1..=supports).map(size_of).collect::<Result<Vec<_>>>()?;
         ensure_sizes(0, 0, sizes.iter().sum())?;
-        let mut point = |i: usize, k: usize| {
-            (0..dimension)
-                .map(|_| {
-                    take(
-                        &mut words,
-                        || format!("a whole exponent of point {k} of support {i}"),
-                        |word| word.parse().ok(),
-                    )
-                })
-                .collect()
-        };
-        let points: Vec<Support> =
-            sizes.iter().zip(1..).map(|(&size, i)| (1..=size).map(|k| point(i, k)).collect()).collect::<Result<_>>()?;
+        let mut points: Vec<Support> = Vec::new();
+        for (size, i) in sizes.into_iter().zip(1..) {
+            let mut support = Support::new();
+            for k in 1..=size {
+                let what = || format!("a whole exponent of point {k} of support {i}");
+                let exponents = (0..dimension).map(|_| take(&mut words, what, |word| word.parse().ok()));
+                support.push(exponents.collect::<Result<_>>()?);
+            }
+            points.push(support);
+        }
         ensure_points(&points, dimension, limits::COORDINATE)?;
-        let surplus: Vec<usize> = words.take_while(|word| word.1.parse::<i32>().is_ok()).map(|word| word.0).collect();
-        let warning = surplus.first().filter(|_| surplus.len().is_multiple_of(dimension)).map(|line| {
-            let (more, declared) = (surplus.len() / dimension, term_count(&points));
-            format!("line {line}: numbers for {more} more points follow the {declared} that the sizes declare, and are ignored")
-        });
+        let warning = surplus_warning(words, dimension, term_count(&points));
         Ok(Self { points, warnings: warning.into_iter().collect() })
     }
 
     /// Reads a `.sites` or `.exps` file, without any coefficients beside it.
     pub fn read(path: impl AsRef<Path>) -> Result<Self> {
         let mut supports = read_with(path.as_ref(), |bytes| Self::parse(&decode(bytes)))?;
-        supports.warnings.iter_mut().for_each(|warning| *warning = format!("{}: {warning}", name_of(path.as_ref())));
+        for warning in &mut supports.warnings {
+            *warning = format!("{}: {warning}", name_of(path.as_ref()));
+        }
         Ok(supports)
+    }
+}
+
+/// The three lines that open a `.coef` file. The first holds mixed volumes, which are not needed.
+struct CoefficientHeader {
+    /// `None` if it is zero or not finite.
+    direction: Option<Vec<f64>>,
+    /// The degree of every coefficient in the hidden unknown.
+    degree: i32,
+}
+
+impl CoefficientHeader {
+    fn read<'a>(lines: &mut impl Iterator<Item = (usize, &'a str)>, dimension: usize) -> Result<Self> {
+        let mut line_with =
+            |what: &str| lines.next().ok_or_else(|| error!(Parse, "the file ends before the line with {what}"));
+        line_with("the mixed volumes")?;
+        let (_, direction_line) = line_with("the direction")?;
+        let degree_line = line_with("the degree")?;
+
+        let direction: Vec<f64> =
+            direction_line.split_whitespace().map_while(|word| word.parse().ok()).take(dimension).collect();
+        let is_usable = direction.iter().all(|entry| entry.is_finite()) && direction.iter().any(|&entry| entry != 0.0);
+        // A remark may follow the degree without a space.
+        let degree_in = |word: &str| {
+            let degree = word.split([':', ';', '#']).next()?.parse::<i32>().ok()?;
+            (0..=limits::DEGREE).contains(&degree).then_some(degree)
+        };
+        let what = || "the degree in the hidden variable".into();
+        let degree = take(&mut words([degree_line].into_iter()), what, degree_in)?;
+        Ok(Self { direction: is_usable.then_some(direction), degree })
     }
 }
 
 /// Joins a `.coef` file to its supports. The hidden unknown comes last, if any term has it.
 pub fn with_coefficients(points: &[Support], text: &str) -> Result<System> {
-    let (mut lines, dimension) = (lines(text), points[0][0].len());
-    let mut header =
-        |what: &str| lines.next().ok_or_else(|| error!(Parse, "the file ends before the line with {what}"));
-    let (_, direction, degree) = (header("the mixed volumes")?, header("the direction")?, header("the degree")?);
-    let direction: Vec<f64> =
-        direction.1.split_whitespace().map_while(|word| word.parse().ok()).take(dimension).collect();
-    let leading_count = |word: &str| {
-        word.split([':', ';', '#']).next()?.parse::<i32>().ok().filter(|d| (0..=limits::DEGREE).contains(d))
-    };
-    let degree = take(&mut words([degree].into_iter()), || "the degree in the hidden variable".into(), leading_count)?;
-    let (mut words, mut supports, mut constants) = (words(lines), Vec::new(), Vec::new());
+    let mut lines = lines(text);
+    let CoefficientHeader { direction, degree } = CoefficientHeader::read(&mut lines, points[0][0].len())?;
+    let mut words = words(lines);
+    let mut supports = Vec::new();
+    let mut constants = Vec::new();
     for (support, i) in points.iter().zip(1..) {
-        let (mut monomials, mut sums) = (MonomialSet::default(), Vec::new());
-        for ((point, k), power) in
-            support.iter().zip(1..).flat_map(|point| (0..=degree).rev().map(move |power| (point, power)))
-        {
-            let value = take(&mut words, || format!("a coefficient of point {k} of support {i}"), signed_decimal)?;
-            if !value.is_zero() {
-                let at = monomials.insert(&[&point[..], &[power][..usize::from(degree > 0)]].concat());
-                if at == sums.len() {
-                    sums.push(value)
-                } else {
-                    sums[at] = value.plus(&sums[at])
+        // A point may be listed twice, and its coefficients are then added.
+        let mut monomials = MonomialSet::default();
+        let mut sums: Vec<Exact> = Vec::new();
+        for (point, k) in support.iter().zip(1..) {
+            for power in (0..=degree).rev() {
+                let value = take(&mut words, || format!("a coefficient of point {k} of support {i}"), signed_decimal)?;
+                if value.is_zero() {
+                    continue;
+                }
+                let mut monomial = point.clone();
+                if degree > 0 {
+                    monomial.push(power);
+                }
+                match sums.get_mut(monomials.insert(&monomial)) {
+                    Some(sum) => *sum = value.plus(sum),
+                    None => sums.push(value),
                 }
                 ensure_sizes(0, 0, constants.len() + sums.len())?;
             }
@@ -136,8 +184,7 @@ pub fn with_coefficients(points: &[Support], text: &str) -> Result<System> {
         supports.push(monomials.into_list());
     }
     let mut system = System::from_constants(supports, constants)?;
-    system.direction =
-        Some(direction).filter(|v| v.iter().all(|entry| entry.is_finite()) && v.iter().any(|&entry| entry != 0.0));
+    system.direction = direction;
     Ok(system)
 }
 
@@ -155,7 +202,7 @@ pub fn supports_of(path: &Path) -> PathBuf {
     if has_extension(path, "coef") { sibling(path, "exps").unwrap_or(path.with_extension("exps")) } else { path.into() }
 }
 
-/// Supports without coefficients give the family of all systems on them.
+/// Reads a system from the files that belong to a path. Supports without coefficients give the family of all systems on them.
 pub fn read_system(path: &Path) -> Result<System> {
     let Supports { points, warnings } = Supports::read(supports_of(path))?;
     let system = match coefficients_of(path) {
@@ -182,6 +229,7 @@ impl Row {
             let is_row = numbers.len() >= 2
                 && numbers[0] >= 0
                 && rows.first().is_none_or(|first| first.shift.len() + 2 == numbers.len());
+            // Any text may follow once there are rows enough.
             if !is_row && rows.len() >= columns {
                 break;
             }
@@ -223,10 +271,11 @@ impl Plan {
         let mut rows = self.rows();
         rows.sort_by_key(|row| row.polynomial);
         let mut text = format!("{}\n", self.matrix_size());
-        for (row, ordinal) in rows.chunk_by(|a, b| a.polynomial == b.polynomial).flat_map(|group| group.iter().zip(1..))
-        {
-            let exponents: String = row.shift.iter().map(|power| format!(" {power}")).collect();
-            text += &format!("{} {ordinal}{exponents}\n", row.polynomial);
+        for group in rows.chunk_by(|a, b| a.polynomial == b.polynomial) {
+            for (row, ordinal) in group.iter().zip(1..) {
+                let exponents: String = row.shift.iter().map(|power| format!(" {power}")).collect();
+                text += &format!("{} {ordinal}{exponents}\n", row.polynomial);
+            }
         }
         Ok(text)
     }

@@ -13,25 +13,32 @@ use std::path::Path;
 const MOST_LISTED: usize = 40;
 
 /// An element's attributes, and its line.
-struct Element {
+struct XmlElement {
     attributes: BTreeMap<String, String>,
     line: usize,
 }
 
 /// A `<joint>` with its children, by their tags. Its numbers are read only if it is on the chain.
-struct Joint {
-    own: Element,
-    children: BTreeMap<String, Element>,
+struct JointElement {
+    own: XmlElement,
+    children: BTreeMap<String, XmlElement>,
 }
 
-#[derive(Default)]
+/// The way in which the chain passes a joint.
+#[derive(Clone, Copy, PartialEq)]
+enum Passage {
+    ParentToChild,
+    ChildToParent,
+}
+
+/// The links of a robot, and the joints between them.
 struct Tree {
     links: BTreeSet<String>,
-    /// By its child link.
-    joints: BTreeMap<String, Joint>,
+    /// Each under the name of its child link.
+    joints: BTreeMap<String, JointElement>,
 }
 
-impl Element {
+impl XmlElement {
     fn new(start: &BytesStart, line: usize) -> Result<Self> {
         let mut attributes = BTreeMap::new();
         for attribute in start.attributes() {
@@ -49,6 +56,7 @@ impl Element {
         self.attributes.get(key).map(String::as_str).ok_or_else(missing)
     }
 
+    /// The numbers of an attribute, or `None` if it is missing.
     fn numbers<const N: usize>(&self, key: &str) -> Result<Option<[f64; N]>> {
         let Some(text) = self.attributes.get(key) else { return Ok(None) };
         let numbers: Option<Vec<f64>> =
@@ -60,18 +68,18 @@ impl Element {
     }
 }
 
-impl Joint {
+impl JointElement {
+    /// The link that the `parent` or the `child` tag names.
     fn link(&self, tag: &str) -> Result<&str> {
-        self.children
-            .get(tag)
-            .ok_or_else(|| error!(Parse, "line {}: the joint has no <{tag}>", self.own.line))?
-            .text("link")
+        let missing = || error!(Parse, "line {}: the joint has no <{tag}>", self.own.line);
+        self.children.get(tag).ok_or_else(missing)?.text("link")
     }
 
     fn numbers<const N: usize>(&self, tag: &str, key: &str) -> Result<Option<[f64; N]>> {
         self.children.get(tag).map_or(Ok(None), |child| child.numbers(key))
     }
 
+    /// The joint's frame in that of its parent link.
     fn origin(&self) -> Result<Motion> {
         let [roll, pitch, yaw] = self.numbers("origin", "rpy")?.unwrap_or_default();
         let mut motion = Motion::turn(2, yaw) * Motion::turn(1, pitch) * Motion::turn(0, roll);
@@ -106,18 +114,19 @@ impl Joint {
         Ok(is_limited.then(|| [lower, upper].map(|end| end.unwrap_or_default()[0])))
     }
 
-    /// Appends it, from its parent to its child or backwards.
-    fn push(&self, robot: &mut Robot, is_backwards: bool) -> Result<()> {
+    /// Appends the joint to a robot's chain.
+    fn push(&self, robot: &mut Robot, passage: Passage) -> Result<()> {
+        let is_backwards = passage == Passage::ChildToParent;
         let origin = self.origin()?;
         if !is_backwards {
             robot.push_motion(origin);
         }
         if let Some(freedom) = self.freedom()? {
             let axis: Vector = self.numbers("axis", "xyz")?.unwrap_or([1.0, 0.0, 0.0]);
-            let (name, limits) =
-                (self.own.text("name")?, self.limits()?.map(|ends| ends.map(|end| robot.unit.of_radians(end))));
-            let pushed =
-                robot.push_joint(name.into(), freedom, scaled(axis, if is_backwards { -1.0 } else { 1.0 }), limits);
+            let axis = scaled(axis, if is_backwards { -1.0 } else { 1.0 });
+            let name = self.own.text("name")?;
+            let limits = self.limits()?.map(|ends| ends.map(|end| robot.unit.of_radians(end)));
+            let pushed = robot.push_joint(name.into(), freedom, axis, limits);
             pushed.map_err(|error| error.within(format!("line {}: joint {name}", self.own.line)))?;
         }
         if is_backwards {
@@ -132,42 +141,65 @@ fn listed<'a>(links: impl Iterator<Item = &'a String>) -> String {
     if names.len() > MOST_LISTED { names[..MOST_LISTED].join(", ") + " and more" } else { names.join(", ") }
 }
 
+/// The names of the `<link>` elements directly within `<robot>`, and the `<joint>` elements there.
+fn links_and_joints(text: &str) -> Result<(BTreeSet<String>, Vec<JointElement>)> {
+    let mut reader = Reader::from_str(text);
+    let mut links = BTreeSet::new();
+    let mut joints: Vec<JointElement> = Vec::new();
+    // The number of open elements, and whether the one at depth 1 is a joint.
+    let mut depth = 0usize;
+    let mut is_in_joint = false;
+    // The line of the byte up to which line ends have been counted.
+    let mut line = 1;
+    let mut counted = 0;
+    loop {
+        let position = (reader.buffer_position() as usize).clamp(counted, text.len());
+        line += text.as_bytes()[counted..position].iter().filter(|&&byte| byte == b'\n').count();
+        counted = position;
+        let event = reader.read_event().map_err(|cause| error!(Parse, "line {line}: {cause}"))?;
+        let start = match &event {
+            Event::Start(start) | Event::Empty(start) => start,
+            Event::End(_) => {
+                depth = depth.saturating_sub(1);
+                continue;
+            }
+            Event::Eof => break,
+            _ => continue,
+        };
+        let tag: String = start.name().as_ref().to_owned();
+        ensure!(depth > 0 || tag == "robot", Parse, "line {line}: a URDF file has <robot> at its top, not <{tag}>");
+        ensure!(!tag.starts_with("xacro:"), Parse, "line {line}: <{tag}> is a macro; run xacro on the file first");
+        if depth == 1 {
+            is_in_joint = tag == "joint";
+        }
+        match (depth, tag.as_str(), joints.last_mut()) {
+            (1, "link", _) => {
+                links.insert(XmlElement::new(start, line)?.text("name")?.into());
+            }
+            (1, "joint", _) => {
+                joints.push(JointElement { own: XmlElement::new(start, line)?, children: BTreeMap::new() })
+            }
+            (2, _, Some(joint)) if is_in_joint => {
+                joint.children.entry(tag).or_insert(XmlElement::new(start, line)?);
+            }
+            _ => {}
+        }
+        if matches!(event, Event::Start(_)) {
+            depth += 1;
+        }
+    }
+    ensure!(depth == 0, Parse, "line {line}: the file ends before </robot>");
+    Ok((links, joints))
+}
+
 impl Tree {
     fn parse(text: &str) -> Result<Self> {
-        let (mut reader, mut tree, mut joints) = (Reader::from_str(text), Self::default(), Vec::<Joint>::new());
-        let (mut depth, mut is_in_joint, mut line, mut counted) = (0usize, false, 1, 0);
-        loop {
-            let position = (reader.buffer_position() as usize).clamp(counted, text.len());
-            line += text.as_bytes()[counted..position].iter().filter(|&&byte| byte == b'\n').count();
-            counted = position;
-            let event = reader.read_event().map_err(|cause| error!(Parse, "line {line}: {cause}"))?;
-            let start = match &event {
-                Event::Start(start) | Event::Empty(start) => start,
-                Event::End(_) => {
-                    depth = depth.saturating_sub(1);
-                    continue;
-                }
-                Event::Eof => break,
-                _ => continue,
-            };
-            let tag: String = start.name().as_ref().to_owned();
-            ensure!(depth > 0 || tag == "robot", Parse, "line {line}: a URDF file has <robot> at its top, not <{tag}>");
-            ensure!(!tag.starts_with("xacro:"), Parse, "line {line}: <{tag}> is a macro; run xacro on the file first");
-            is_in_joint = if depth == 1 { tag == "joint" } else { is_in_joint };
-            match (depth, tag.as_str(), joints.last_mut()) {
-                (1, "link", _) => _ = tree.links.insert(Element::new(start, line)?.text("name")?.into()),
-                (1, "joint", _) => joints.push(Joint { own: Element::new(start, line)?, children: BTreeMap::new() }),
-                (2, _, Some(joint)) if is_in_joint => {
-                    joint.children.entry(tag).or_insert(Element::new(start, line)?);
-                }
-                _ => {}
-            }
-            depth += usize::from(matches!(event, Event::Start(_)));
-        }
-        ensure!(depth == 0, Parse, "line {line}: the file ends before </robot>");
+        let (links, joints) = links_and_joints(text)?;
         ensure!(!joints.is_empty(), Parse, "the file has no <joint>");
+        let mut tree = Self { links, joints: BTreeMap::new() };
         for joint in joints {
-            let (child, line) = (joint.link("child")?.to_owned(), joint.own.line);
+            let child = joint.link("child")?.to_owned();
+            let line = joint.own.line;
             tree.links.extend([child.clone(), joint.link("parent")?.into()]);
             ensure!(
                 tree.joints.insert(child.clone(), joint).is_none(),
@@ -179,7 +211,7 @@ impl Tree {
     }
 
     /// The joints from the root down to a link, and that root.
-    fn path_to<'a>(&'a self, mut link: &'a str) -> Result<(Vec<&'a Joint>, &'a str)> {
+    fn path_to<'a>(&'a self, mut link: &'a str) -> Result<(Vec<&'a JointElement>, &'a str)> {
         ensure!(
             self.links.contains(link),
             InvalidArgument,
@@ -218,13 +250,14 @@ impl Robot {
         let (down, root) = tree.path_to(tip)?;
         let (up, own_root) = tree.path_to(base.unwrap_or(root))?;
         ensure!(own_root == root, InvalidArgument, "no joints connect the links {} and {tip}", base.unwrap_or(root));
-        let (shared, mut robot) =
-            (up.iter().zip(&down).take_while(|(a, b)| std::ptr::eq(**a, **b)).count(), Self::empty(unit));
+        // The chain climbs from the base to the last link that the two paths share, and descends from there to the tip.
+        let shared = up.iter().zip(&down).take_while(|(a, b)| std::ptr::eq(**a, **b)).count();
+        let mut robot = Self::empty(unit);
         for joint in up[shared..].iter().rev() {
-            joint.push(&mut robot, true)?;
+            joint.push(&mut robot, Passage::ChildToParent)?;
         }
         for joint in &down[shared..] {
-            joint.push(&mut robot, false)?;
+            joint.push(&mut robot, Passage::ParentToChild)?;
         }
         Ok(robot)
     }

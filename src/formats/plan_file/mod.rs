@@ -15,7 +15,9 @@ use std::path::Path;
 /// As in PNG, the high bit and the line ends show a transfer that treated the file as text.
 const SIGNATURE: &[u8; 12] = b"\x89SPRSPLAN\r\n\x1a";
 const VERSION: u32 = 2;
-const HEADER: usize = SIGNATURE.len() + 8;
+/// The version, the length and the checksum each take so many bytes.
+const NUMBER_BYTES: usize = size_of::<u32>();
+const HEADER_BYTES: usize = SIGNATURE.len() + 2 * NUMBER_BYTES;
 
 fn number_at(bytes: &[u8], at: usize) -> Option<u32> {
     Some(u32::from_le_bytes(*bytes.get(at..)?.first_chunk()?))
@@ -39,7 +41,7 @@ impl Plan {
     pub fn to_bytes(&self) -> Result<Vec<u8>> {
         let payload = postcard::to_stdvec(&v2::Plan::encode(&self.0.compiled))
             .map_err(|cause| error!(Io, "cannot encode the plan: {cause}"))?;
-        ensure_size(HEADER + payload.len() + 4).map_err(|error| error.within("the plan"))?;
+        ensure_size(HEADER_BYTES + payload.len() + NUMBER_BYTES).map_err(|error| error.within("the plan"))?;
         let mut bytes =
             [&SIGNATURE[..], &VERSION.to_le_bytes(), &(payload.len() as u32).to_le_bytes(), &payload].concat();
         bytes.extend(crc32fast::hash(&bytes).to_le_bytes());
@@ -50,7 +52,7 @@ impl Plan {
     pub fn from_bytes(bytes: &[u8]) -> Result<Self> {
         ensure_size(bytes.len())?;
         ensure!(bytes.starts_with(SIGNATURE), DamagedPlan, "not a plan file: it lacks the signature");
-        let header = number_at(bytes, SIGNATURE.len()).zip(number_at(bytes, SIGNATURE.len() + 4));
+        let header = number_at(bytes, SIGNATURE.len()).zip(number_at(bytes, SIGNATURE.len() + NUMBER_BYTES));
         let (version, length) =
             header.ok_or_else(|| error!(DamagedPlan, "the plan file is cut short within its header"))?;
         ensure!(
@@ -58,19 +60,20 @@ impl Plan {
             DamagedPlan,
             "the plan file has format version {version}, but this library reads only 1 to {VERSION}"
         );
-        let (end, found) = (HEADER + length as usize, bytes.len());
+        let end = HEADER_BYTES + length as usize;
+        let expected = end + NUMBER_BYTES;
+        let found = bytes.len();
         ensure!(
-            found == end + 4,
+            found == expected,
             DamagedPlan,
-            "the plan file is damaged: it has {found} bytes, but should have {}",
-            end + 4
+            "the plan file is damaged: it has {found} bytes, but should have {expected}"
         );
         ensure!(
             number_at(bytes, end) == Some(crc32fast::hash(&bytes[..end])),
             DamagedPlan,
             "the plan file is damaged: its checksum is wrong"
         );
-        let plan = decode(version, &bytes[HEADER..end]).and_then(Self::from_compiled);
+        let plan = decode(version, &bytes[HEADER_BYTES..end]).and_then(Self::from_compiled);
         plan.map_err(|cause| error!(DamagedPlan, "the plan file is damaged: {cause}"))
     }
 

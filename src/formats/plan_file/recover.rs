@@ -16,7 +16,9 @@ const MOST_DENOMINATOR: f64 = 1e8;
 
 /// The first convergent of a number's continued fraction that rounds to it.
 fn short_fraction(value: f64) -> Option<Exact> {
-    let (mut previous, mut current) = ((1.0, 0.0), (value.floor(), 1.0));
+    // The last two convergents, each as its numerator and its denominator.
+    let mut previous = (1.0, 0.0);
+    let mut current = (value.floor(), 1.0);
     let mut rest = value - value.floor();
     while current.0 / current.1 != value {
         let quotient = rest.recip().floor();
@@ -30,21 +32,22 @@ fn short_fraction(value: f64) -> Option<Exact> {
     Some(Exact::fraction(BigInt::from(current.0 as i64), BigInt::ZERO, BigInt::from(current.1 as i64)))
 }
 
+/// What a double may have been written as: itself, its shortest decimal, or a short fraction.
 fn readings(value: f64) -> Vec<Exact> {
-    [Exact::from_complex(value.into()), Exact::shortest_decimal(value)]
-        .into_iter()
-        .chain(short_fraction(value))
-        .collect()
+    let mut readings = vec![Exact::from_complex(value.into()), Exact::shortest_decimal(value)];
+    readings.extend(short_fraction(value));
+    readings
 }
 
 /// The number that a constant stands for, if one of its readings has the right residue.
 fn exact_value(constant: Constant) -> Option<Exact> {
-    let (real_parts, imaginary_parts) = (readings(constant.value.re), readings(constant.value.im));
+    let real_parts = readings(constant.value.re);
+    let imaginary_parts = readings(constant.value.im);
     let mut all = real_parts.iter().flat_map(|re| imaginary_parts.iter().map(|im| Exact::from_parts(re.clone(), im)));
     all.find(|reading| reading.residue() == constant.residue)
 }
 
-/// The expanded equations. They are marked as not exact if a constant had to be taken as its double.
+/// The expanded equations. They are marked as rounded if a constant had to be taken as its double.
 pub fn problem_of(supports: &[Support], program: &Program) -> Result<Problem> {
     ensure!(
         program.inputs <= limits::TERMS && program.is_valid(),
@@ -53,6 +56,7 @@ pub fn problem_of(supports: &[Support], program: &Program) -> Result<Problem> {
     );
     let mut graph = Builder::default();
     let mut is_exact = true;
+    // The node for each of the program's slots: the number one, the parameters, and then its sums of products.
     let mut slots = vec![graph.constant(Exact::gaussian(1, 0))];
     slots.extend((0..program.inputs).map(|index| graph.node(Node::Parameter(index))));
     for products in &program.nodes {

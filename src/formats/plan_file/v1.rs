@@ -131,15 +131,8 @@ impl Family {
         let nodes = self.nodes.iter().map(|node| node.iter().map(Product::decode).collect()).collect();
         let program = program::Program { inputs: self.inputs, nodes, outputs: self.outputs };
         let problem = problem(&self.supports, &program)?;
-        Ok((
-            system::Definition {
-                variables: self.variables,
-                parameters: self.parameters,
-                problem,
-                supports: self.supports,
-            },
-            program,
-        ))
+        let Self { variables, parameters, supports, .. } = self;
+        Ok((system::Definition { variables, parameters, problem, supports }, program))
     }
 }
 

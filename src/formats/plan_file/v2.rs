@@ -19,7 +19,7 @@ use serde::{Deserialize, Serialize};
 pub struct Plan {
     general: Part,
     sample_relations: Vec<String>,
-    /// With the origin of its unknowns.
+    /// The plan for instances like the samples, with the origin of its unknowns.
     special: Option<(Part, Vec<Offset>)>,
     text: Option<String>,
 }
@@ -30,6 +30,7 @@ enum Offset {
     Parameter(usize),
 }
 
+/// One plan: what version 1 kept of it, and what this version adds.
 #[derive(Serialize, Deserialize)]
 struct Part {
     matrices: v1::Plan,

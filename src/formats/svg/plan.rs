@@ -1,6 +1,6 @@
 //! A plan's matrix with its blocks and, for two unknowns, the Newton polygons and their mixed subdivision.
 
-use super::{Panel, Point, colour, document};
+use super::{Outline, Panel, Point, colour, document};
 use crate::plan::prepared::Plan;
 use crate::poly::monomial::{Monomial, Support, sum};
 use crate::polytope::vertices::newton_polytope;
@@ -13,37 +13,36 @@ fn point(monomial: &Monomial) -> Point {
     [monomial[0].into(), monomial[1].into()]
 }
 
+/// The entries of the matrix, in the colour of their row's polynomial, with lines round the constant block.
 fn pattern(plan: &Plan) -> Panel {
-    let (size, constant, rows, entries) =
-        (plan.matrix_size() as f64, plan.constant_block() as f64, plan.rows(), plan.entries());
+    let size = plan.matrix_size() as f64;
+    let constant = plan.constant_block() as f64;
+    let rows = plan.rows();
+    let entries = plan.entries();
     let title =
         format!("{size} × {size} matrix; M11 of order {constant}, eigenproblem of {}", plan.eigenproblem_order());
     let mut panel = Panel::around(title, &[[0.0; 2], [size, -size]], 1.0);
     let square = |x: f64, y: f64, side: f64| vec![[x, -y], [x + side, -y], [x + side, -y - side], [x, -y - side]];
-    panel.path([square(0.0, 0.0, constant)], true, "fill=\"#eee\"");
+    panel.path([square(0.0, 0.0, constant)], Outline::Closed, "fill=\"#eee\"");
     // Small cells keep a gap between them only while that is visible.
     let gap = if size <= 100.0 { 0.08 } else { 0.0 };
     let cell = |row: usize, column: usize, gap: f64| square(column as f64 + gap, row as f64 + gap, 1.0 - 2.0 * gap);
-    for (polynomial, count) in plan.row_counts().into_iter().enumerate().filter(|entry| entry.1 > 0) {
+    for (polynomial, count) in plan.row_counts().into_iter().enumerate().filter(|&(_, count)| count > 0) {
         let own = entries.iter().filter(|entry| rows[entry.row].polynomial == polynomial);
-        panel.path(
-            own.map(|entry| cell(entry.row, entry.column, gap)),
-            true,
-            &format!("fill=\"{}\"", colour(polynomial)),
-        );
-        panel
-            .legend
-            .push((colour(polynomial), format!("f{}: {count} rows", (polynomial + 1) % (plan.supports().len() + 1))));
+        let style = format!("fill=\"{}\"", colour(polynomial));
+        panel.path(own.map(|entry| cell(entry.row, entry.column, gap)), Outline::Closed, &style);
+        let label = format!("f{}: {count} rows", plan.polynomial_number(polynomial));
+        panel.legend.push((colour(polynomial), label));
     }
     let varying = entries.iter().filter(|entry| entry.power > 0);
-    panel.path(varying.map(|entry| cell(entry.row, entry.column, 3.0 * gap)), true, "fill=\"black\"");
+    panel.path(varying.map(|entry| cell(entry.row, entry.column, 3.0 * gap)), Outline::Closed, "fill=\"black\"");
     panel.legend.insert(0, ("black", format!("depends on {}", plan.matrix_names().1)));
     let lines = [vec![[constant, 0.0], [constant, -size]], vec![[0.0, -constant], [size, -constant]]];
-    panel.path(lines, false, "stroke=\"black\"");
+    panel.path(lines, Outline::Open, "stroke=\"black\"");
     panel
 }
 
-/// The vertices, anticlockwise.
+/// The vertices of a Newton polygon, anticlockwise.
 fn polygon(support: &Support) -> Support {
     let mut vertices: Support =
         newton_polytope(support).unwrap_or_default().into_iter().map(|k| support[k].clone()).collect();
@@ -63,12 +62,15 @@ fn polygons(supports: &[Support], names: &[String]) -> Panel {
         Panel::around(format!("Newton polygons: powers of {} across, of {} up", names[0], names[1]), &points, 1.2);
     panel.grid(1.0);
     for (i, support) in supports.iter().enumerate() {
-        panel.path([polygon(support).iter().map(point).collect()], true, &filled(colour(i)));
+        panel.path([polygon(support).iter().map(point).collect()], Outline::Closed, &filled(colour(i)));
         panel.legend.push((colour(i), format!("f{}", i + 1)));
     }
     for (i, support) in supports.iter().enumerate() {
+        // Later dots are smaller, so that those below them still show.
         let radius = (6.0 - 2.5 * i as f64).max(2.0);
-        support.iter().for_each(|monomial| panel.dot(point(monomial), radius, &format!("fill=\"{}\"", colour(i))));
+        for monomial in support {
+            panel.dot(point(monomial), radius, &format!("fill=\"{}\"", colour(i)));
+        }
     }
     panel
 }
@@ -79,13 +81,18 @@ fn subdivision(supports: &[Support]) -> Option<Panel> {
     let height = |vertex: &Monomial| SLOPE[0] * vertex[0] + SLOPE[1] * vertex[1];
     let lifts: Vec<i32> = hulls[0].iter().map(|_| 0).chain(hulls[1].iter().map(height)).collect();
     let found = mixed_volume(&hulls, &VolumeOptions::new().cells(true).lifting(&lifts)).ok()?;
+    // The copy of each polygon is shifted by one vertex of the other.
     let shifts = [hulls[1].iter().min_by_key(|v| height(v))?, hulls[0].iter().max_by_key(|v| height(v))?];
     let corners: Vec<Point> = hulls[0].iter().flat_map(|a| hulls[1].iter().map(|b| point(&sum(a, b)))).collect();
     let mut panel =
         Panel::around(format!("Mixed subdivision: the mixed cells have area {}", found.volume), &corners, 1.2);
     panel.grid(1.0);
     for i in 0..2 {
-        panel.path([hulls[i].iter().map(|vertex| point(&sum(vertex, shifts[i]))).collect()], true, &filled(colour(i)));
+        panel.path(
+            [hulls[i].iter().map(|vertex| point(&sum(vertex, shifts[i]))).collect()],
+            Outline::Closed,
+            &filled(colour(i)),
+        );
         panel.legend.push((colour(i), format!("f{}", i + 1)));
     }
     let parallelogram = |edges: &[[usize; 2]]| {
@@ -93,7 +100,9 @@ fn subdivision(supports: &[Support]) -> Option<Panel> {
             .map(|[a, b]| point(&sum(&hulls[0][edges[0][a]], &hulls[1][edges[1][b]])))
             .to_vec()
     };
-    found.cells.iter().for_each(|cell| panel.path([parallelogram(&cell.edges)], true, &filled(colour(2))));
+    for cell in &found.cells {
+        panel.path([parallelogram(&cell.edges)], Outline::Closed, &filled(colour(2)));
+    }
     panel.legend.push((colour(2), "mixed cells".into()));
     Some(panel)
 }

@@ -19,6 +19,7 @@ const MOST_QUOTED_BYTES: usize = 1 << 16;
 #[derive(Clone, Default)]
 pub struct Block {
     bytes: Vec<u8>,
+    /// The number of each line, and where it stands among the bytes.
     lines: Vec<(usize, Range<usize>)>,
 }
 
@@ -31,6 +32,7 @@ impl Block {
 
 pub struct Lines {
     reader: BufReader<Box<dyn Read + Send>>,
+    /// The number of lines that have been handed out.
     count: usize,
     /// Whether the last line ended in a carriage return, to which a line feed may belong.
     after_return: bool,
@@ -48,6 +50,7 @@ fn has_comment(line: &[u8]) -> bool {
 
 impl Lines {
     pub fn new(mut source: Box<dyn Read + Send>) -> Result<Self> {
+        // The first two bytes show UTF-16 that has no byte-order mark. Text in other encodings passes through as it is.
         let mut start = Vec::new();
         source.by_ref().take(2).read_to_end(&mut start).map_err(|cause| Error::io("cannot read", cause))?;
         let mut decoder = DecodeReaderBytesBuilder::new();
@@ -59,16 +62,17 @@ impl Lines {
 
     /// Appends one line. Returns `false` at the end.
     fn read_line(&mut self, bytes: &mut Vec<u8>) -> Result<bool> {
-        let (start, place) = (bytes.len(), self.count + self.ahead.len() + 1);
+        let start = bytes.len();
+        let number = self.count + self.ahead.len() + 1;
         loop {
-            let buffer = self.reader.fill_buf().map_err(|cause| Error::io(format!("line {place}"), cause))?;
+            let buffer = self.reader.fill_buf().map_err(|cause| Error::io(format!("line {number}"), cause))?;
             if buffer.is_empty() {
                 return Ok(bytes.len() > start);
             }
             let skip = usize::from(std::mem::take(&mut self.after_return) && buffer[0] == b'\n');
             let end = memchr::memchr2(b'\n', b'\r', &buffer[skip..]).map(|at| at + skip);
             bytes.extend_from_slice(&buffer[skip..end.unwrap_or(buffer.len())]);
-            ensure_size(bytes.len() - start).map_err(|error| error.within(format!("line {place}")))?;
+            ensure_size(bytes.len() - start).map_err(|error| error.within(format!("line {number}")))?;
             self.after_return = end.is_some_and(|end| buffer[end] == b'\r');
             let used = end.map_or(buffer.len(), |end| end + 1);
             self.reader.consume(used);
@@ -78,7 +82,8 @@ impl Lines {
         }
     }
 
-    /// Appends the next lines to one that starts at `start` and ends within a quoted field, if they close that.
+    /// If the line at `start` ends within a quoted field, appends the lines up to the closing quote. Where there is none, the
+    /// line stays as it was, and the lines that were searched wait in `ahead`.
     fn join_quoted_lines(&mut self, bytes: &mut Vec<u8>, start: usize) -> Result<()> {
         let own_end = bytes.len();
         for joined in 0..=MOST_QUOTED_LINES {
@@ -105,6 +110,7 @@ impl Lines {
         Ok(())
     }
 
+    /// Fills the block with the next lines, up to `count`. Returns whether there were any.
     pub fn read_block(&mut self, block: &mut Block, count: usize) -> Result<bool> {
         block.bytes.clear();
         block.lines.clear();

@@ -3,13 +3,14 @@
 use memchr::memchr;
 use std::ops::Range;
 
+/// Whether a byte could separate fields. `None` is the start or the end of the line.
 fn is_field_boundary(byte: Option<&u8>) -> bool {
     byte.is_none_or(|byte| b",; \t".contains(byte))
 }
 
 #[derive(Debug, PartialEq)]
 pub enum Quoted {
-    /// With both its quotes.
+    /// Where it stands in the line, with both its quotes.
     Closed(Range<usize>),
     /// The line ends within it.
     Open,

@@ -16,9 +16,11 @@ pub enum Separation {
     Own,
     /// The same, but never at a comma.
     OneColumn,
+    /// At this byte.
     At(u8),
 }
 
+/// The fields of the line that was split last. Each method must be given that same line.
 #[derive(Clone, Default)]
 pub struct Fields {
     ranges: Vec<Range<usize>>,
@@ -37,7 +39,8 @@ fn is_spreadsheet_error(text: &[u8]) -> bool {
         .any(|error| text.starts_with(error.as_bytes()))
 }
 
-/// The line without its comment, and without the semicolon that ends a row of a matrix in MATLAB.
+/// The line without its comment, and without the semicolon that ends a row of a matrix in MATLAB. A `#` starts a comment
+/// at either end of the line, or beside a space.
 fn content(line: &[u8]) -> &[u8] {
     let starts_comment = |&at: &usize| {
         (line[..at].trim_ascii().is_empty() || line[at - 1] == b' ' || line.get(at + 1).is_none_or(|&b| b == b' '))
@@ -56,6 +59,7 @@ fn has_aligning_tabs(line: &[u8]) -> bool {
         || (line.contains(&b' ') && line.iter().all(is_of_number))
 }
 
+/// The byte that separates a line's fields, or `None` for white space.
 fn separator(line: &[u8], separation: Separation) -> Option<u8> {
     let has = |byte: u8| memchr(byte, line).is_some();
     if let Separation::At(byte) = separation {
@@ -66,6 +70,18 @@ fn separator(line: &[u8], separation: Separation) -> Option<u8> {
         (!has_aligning_tabs(line)).then_some(b'\t')
     } else {
         (has(b',') && separation == Separation::Own).then_some(b',')
+    }
+}
+
+/// Copies a line to `masked`, with its quoted fields overwritten.
+fn mask_quoted_fields(line: &[u8], masked: &mut Vec<u8>) {
+    line.clone_into(masked);
+    for field in quoted_fields(line) {
+        if let Quoted::Closed(range) = field {
+            // Digits keep a row of quoted numbers a row of numbers.
+            let is_text = line[range.clone()].iter().any(|byte| byte.is_ascii_alphabetic() && !b"eE".contains(byte));
+            masked[range].fill(if is_text { b'x' } else { b'0' });
+        }
     }
 }
 
@@ -86,21 +102,15 @@ impl Fields {
         }
         let mut line = if self.plain.is_empty() { given } else { self.plain.as_bytes() };
         if memchr(b'"', line).is_some() {
-            line.clone_into(&mut self.masked);
-            for field in quoted_fields(line) {
-                if let Quoted::Closed(range) = field {
-                    // Digits keep a row of quoted numbers a row of numbers.
-                    let is_text =
-                        line[range.clone()].iter().any(|byte| byte.is_ascii_alphabetic() && !b"eE".contains(byte));
-                    self.masked[range].fill(if is_text { b'x' } else { b'0' });
-                }
-            }
+            mask_quoted_fields(line, &mut self.masked);
             line = &self.masked;
         }
 
-        let (line, mut start) = (content(line), 0);
+        let line = content(line);
         self.ranges.clear();
         self.separator = separator(line, separation);
+        // Each field starts just after the end of the one before.
+        let mut start = 0;
         let mut range_to = |end: usize| std::mem::replace(&mut start, end + 1)..end;
         match self.separator {
             Some(byte) => self.ranges.extend(memchr_iter(byte, line).chain([line.len()]).map(range_to)),
@@ -133,6 +143,7 @@ impl Fields {
         cell_value(self.text(line, index).trim_matches(['(', ')'])).is_some()
     }
 
+    /// A field's finite value. Nearly all fields are plain decimals, and take the fast way.
     #[inline]
     pub fn value(&self, line: &[u8], index: usize) -> Result<Complex64> {
         match fast_float2::parse::<f64, _>(self.bytes(line, index)) {
