@@ -15,14 +15,22 @@ pub fn binomials(n: usize) -> Vec<f64> {
 /// The same polynomial in the basis of one degree less, if a relative change of `tolerance` lets it have that degree.
 pub fn lowered<T: Number<Real = f64>>(coefficients: &[T], tolerance: f64) -> Option<Vec<T>> {
     let n = coefficients.len().checked_sub(1).filter(|&n| n > 0)?;
-    let (weights, mut leading, mut size) = (binomials(n), T::zero(), 0.0);
+    // The coefficient of `y^n` is the alternating sum of the coefficients times the binomials. It must vanish.
+    let weights = binomials(n);
+    let mut leading = T::zero();
+    let mut size = 0.0;
     for (i, value) in coefficients.iter().enumerate() {
         let term = value.scaled(weights[i] / weights[n / 2]);
-        (leading, size) = (term - leading, size + term.abs1());
+        leading = term - leading;
+        size += term.abs1();
     }
-    (leading.abs1() <= tolerance * size).then_some(())?;
+    let vanishes = leading.abs1() <= tolerance * size;
+    if !vanishes {
+        return None;
+    }
     // Raising gives a_i = (i c_(i-1) + (n - i) c_i) / n. Solving that from each end to the middle is stable.
-    let (mut lower, total) = (vec![T::zero(); n], n as f64);
+    let mut lower = vec![T::zero(); n];
+    let total = n as f64;
     for i in 0..n / 2 {
         let before = if i > 0 { lower[i - 1] } else { T::zero() };
         lower[i] = (coefficients[i].scaled(total) - before.scaled(i as f64)).scaled(1.0 / (n - i) as f64);
@@ -36,7 +44,9 @@ pub fn lowered<T: Number<Real = f64>>(coefficients: &[T], tolerance: f64) -> Opt
 
 /// The same polynomial in the basis of one degree more.
 pub fn raised(coefficients: &[f64]) -> Vec<f64> {
-    let (n, at) = (coefficients.len(), |i: usize| coefficients.get(i).copied().unwrap_or(0.0));
+    let n = coefficients.len();
+    // The coefficients before the first and after the last are zero.
+    let at = |i: usize| coefficients.get(i).copied().unwrap_or(0.0);
     (0..=n).map(|i| (i as f64 * at(i.wrapping_sub(1)) + (n - i) as f64 * at(i)) / n as f64).collect()
 }
 

@@ -8,14 +8,16 @@ use std::collections::BTreeMap;
 /// Exponents past this would leave no correct digit in a product of powers.
 const MOST_POWER: i64 = 1 << 40;
 
+/// The equation that a monomial in the unknowns equals a product of powers of the given values.
 #[derive(Clone, Debug)]
-struct Equation {
+struct Binomial {
     exponents: Vec<i64>,
     /// The power of each given value on the right side.
     powers: BTreeMap<usize, i64>,
 }
 
-impl Equation {
+impl Binomial {
+    /// Divides the equation by a power of another. `None` if an exponent gets too large.
     fn subtract(&mut self, times: i64, other: &Self) -> Option<()> {
         let less = |own: i64, theirs: i64| own.checked_sub(times.checked_mul(theirs)?).filter(|v| v.abs() < MOST_POWER);
         for (own, &theirs) in self.exponents.iter_mut().zip(&other.exponents) {
@@ -29,23 +31,25 @@ impl Equation {
     }
 }
 
-/// Equation j has no exponent before position j.
+/// The equations in triangular form: equation j has no exponent before position j.
 #[derive(Clone, Debug)]
-pub struct Binomials(Vec<Equation>);
+pub struct Binomials(Vec<Binomial>);
 
 impl Binomials {
     /// `None` unless the exponents span the space.
     pub fn new(exponents: &[Monomial], unknowns: usize) -> Option<Self> {
-        let mut triangle: Vec<Option<Equation>> = vec![None; unknowns];
+        let mut triangle: Vec<Option<Binomial>> = vec![None; unknowns];
         for (k, row) in exponents.iter().enumerate() {
-            let mut new = Equation { exponents: row.iter().map(|&e| e.into()).collect(), powers: [(k, 1)].into() };
+            let mut new = Binomial { exponents: row.iter().map(|&e| e.into()).collect(), powers: [(k, 1)].into() };
             for (j, place) in triangle.iter_mut().enumerate() {
                 if new.exponents[j] != 0 && place.is_none() {
                     *place = Some(new);
                     break;
                 }
                 // Euclid's algorithm on position j.
-                while let (Some(old), true) = (place.as_mut(), new.exponents[j] != 0) {
+                while new.exponents[j] != 0
+                    && let Some(old) = place.as_mut()
+                {
                     new.subtract(new.exponents[j] / old.exponents[j], old)?;
                     if new.exponents[j] != 0 {
                         std::mem::swap(old, &mut new);
@@ -56,12 +60,14 @@ impl Binomials {
         triangle.into_iter().collect::<Option<_>>().map(Self)
     }
 
+    /// The number of solutions.
     pub fn count(&self) -> usize {
         let diagonal = self.0.iter().enumerate().map(|(j, equation)| equation.exponents[j].unsigned_abs() as usize);
         diagonal.fold(1, usize::saturating_mul)
     }
 
-    /// Writes solution number `which`, given each value.
+    /// Writes solution number `which`, given each value. It solves for the logarithms by back substitution, and `which` picks the
+    /// branch of each root that this takes.
     pub fn solution(&self, mut which: usize, value: impl Fn(usize) -> Complex64, x: &mut [Complex64]) {
         for (j, equation) in self.0.iter().enumerate().rev() {
             let known: Complex64 = (j + 1..x.len()).map(|l| x[l] * equation.exponents[l] as f64).sum();
@@ -71,7 +77,9 @@ impl Binomials {
             x[j] = (right - known + turn) / equation.exponents[j] as f64;
             which /= branches;
         }
-        x.iter_mut().for_each(|logarithm| *logarithm = logarithm.exp());
+        for logarithm in x {
+            *logarithm = logarithm.exp();
+        }
     }
 }
 

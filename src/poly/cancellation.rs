@@ -20,11 +20,12 @@ const SCREENED_SHARE: f64 = 1e-7;
 /// The sum or the difference of two parameters, or of one and a double. Its terms have no error, so it has only its own rounding.
 #[derive(Debug)]
 struct ExactSum {
-    /// Each as a number and a slot.
+    /// Each term as a number times a slot. Slot 0 holds one, and the next slots hold the parameters.
     terms: [(f64, usize); 2],
 }
 
 impl ExactSum {
+    /// `None` unless the node of a program is such a sum.
     fn of(node: &[Product], parameters: usize) -> Option<Self> {
         let term = |&Product { scale, left, right }: &Product| {
             let is_exact = scale.is_double() && scale.value.im == 0.0 && (right == 0 || scale.value.re.abs() == 1.0);
@@ -59,8 +60,10 @@ impl MagnitudeTape {
         }
         let exact: Vec<_> = program.nodes.iter().map(|node| ExactSum::of(node, parameters)).collect();
         let inputs = program.inputs + exact.iter().flatten().count();
-        let (mut slots, mut sums, mut nodes) =
-            ((0..=program.inputs as u32).collect::<Vec<_>>(), Vec::new(), Vec::new());
+        // The exact sums become inputs of the new program, so the nodes move. This holds the new slot of each old one.
+        let mut slots: Vec<u32> = (0..=program.inputs as u32).collect();
+        let mut sums = Vec::new();
+        let mut nodes = Vec::new();
         for (node, sum) in program.nodes.iter().zip(exact) {
             if let Some(sum) = sum {
                 sums.push(sum);
@@ -70,7 +73,8 @@ impl MagnitudeTape {
             let mut squares = node.clone();
             for product in &mut squares {
                 product.scale.value = product.scale.value.norm_sqr().into();
-                (product.left, product.right) = (slots[product.left as usize], slots[product.right as usize]);
+                product.left = slots[product.left as usize];
+                product.right = slots[product.right as usize];
             }
             nodes.push(squares);
             slots.push((inputs + nodes.len()) as u32);
@@ -80,12 +84,15 @@ impl MagnitudeTape {
     }
 }
 
+/// What cancels in the coefficients of one instance in each lane.
 pub struct Cancellation<L> {
-    /// Of each coefficient, to within a factor of two, and scaled as that is. Empty where nothing cancels.
+    /// The magnitude of each coefficient, to within a factor of two, and scaled as that coefficient is. Empty where nothing
+    /// cancels.
     pub magnitudes: Vec<L>,
     /// The largest ratio of a magnitude to its coefficient.
     pub worst: L,
-    /// By how much more than usual the errors are larger than a rounding error of each polynomial's largest coefficient.
+    /// The errors of the coefficients are this many times the usual ones, which are a few rounding errors of each polynomial's
+    /// largest coefficient. It is at least one.
     pub excess: L,
     inputs: Vec<L>,
     slots: Vec<L>,
@@ -98,7 +105,7 @@ impl<L: Lanes> Default for Cancellation<L> {
 }
 
 impl<L: Lanes> Cancellation<L> {
-    /// Says that nothing cancels. It makes room, so that no later instance allocates.
+    /// Records that nothing cancels. It also reserves the buffers for measuring, so that no later instance allocates.
     pub fn clear(&mut self, MagnitudeTape { tape, .. }: &MagnitudeTape) {
         for (buffer, room) in [
             (&mut self.magnitudes, tape.coefficients()),
@@ -129,8 +136,10 @@ impl<L: Lanes> Cancellation<L> {
         });
         tape.evaluate(&self.inputs, &mut self.slots, &mut self.magnitudes);
         compiled!(L, {
-            let (mut most_lost_bits, mut highest) = (L::zero(), L::splat(USUAL_BITS));
+            let mut most_lost_bits = L::zero();
+            let mut highest = L::splat(USUAL_BITS);
             for (t, magnitude) in self.magnitudes.iter_mut().enumerate() {
+                // The tape gives squares, so half of their binary exponent is that of the magnitude.
                 let exponent =
                     L::blend(L::zero().below(*magnitude), magnitude.exponent() * L::splat(0.5), L::splat(f64::MIN));
                 let scaled = exponent + scales.shifts[t];
@@ -158,6 +167,7 @@ impl Screen {
     pub fn prepare(&mut self, MagnitudeTape { tape, sums }: &MagnitudeTape, real: &[f64], imaginary: &[f64]) {
         let width = tape.inputs - sums.len();
         self.floors.clear();
+        // A screen saves nothing where the tape is cheap, or where there is only one instance.
         if tape.products() <= MOST_CHEAP_PRODUCTS * tape.coefficients() || real.len() == width {
             return;
         }

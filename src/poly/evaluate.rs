@@ -1,13 +1,16 @@
 //! Values and Jacobians of a system. Every monomial is one product of two earlier ones, shared by all polynomials.
+//!
+//! An evaluation fills a list of *slots*: one, the unknowns, the other monomials, and for the Jacobian their integer multiples.
+//! Each value and each derivative is then a sum of coefficients times slots.
 
-use super::monomial::{MonomialSet, difference, highest_degree, simplex, stepped};
+use super::monomial::{Monomial, MonomialSet, difference, highest_degree, simplex, stepped};
 use super::shape::Shape;
 use crate::base::number::{Field, Lanes, Number, compiled};
 use rustc_hash::FxHashMap;
 use std::ops::Range;
 
 /// A term's position in its polynomial, and the slot of the value that its coefficient multiplies.
-type Term = (u32, u32);
+type SlotTerm = (u32, u32);
 
 /// Equations that are summed together if their supports are equal. They share their loads, and their sums overlap.
 const TOGETHER: usize = 3;
@@ -16,27 +19,32 @@ const TOGETHER: usize = 3;
 #[derive(Clone, Debug)]
 struct Group {
     equations: Range<usize>,
+    /// Where the coefficients of its first equation start, in the list of all.
     first_coefficient: usize,
-    values: Vec<Term>,
-    /// By unknown.
-    derivatives: Vec<Vec<Term>>,
+    /// The terms of each equation's value.
+    values: Vec<SlotTerm>,
+    /// For each unknown, the terms of the derivative by it.
+    derivatives: Vec<Vec<SlotTerm>>,
 }
 
 impl Group {
     /// The coefficients of `N` equations, from the one given.
     #[inline(always)]
     fn coefficients<'a, C, const N: usize>(&self, all: &'a [C], equation: usize) -> [&'a [C]; N] {
-        let (terms, mut rows) = (self.values.len(), [&all[..0]; N]);
+        let terms = self.values.len();
+        let mut rows = [&all[..0]; N];
         for (k, row) in rows.iter_mut().enumerate() {
             *row = &all[self.first_coefficient + (equation - self.equations.start + k) * terms..][..terms];
         }
         rows
     }
 
-    /// Evaluates `N` equations, and returns the next.
+    /// Evaluates `N` equations from `first` on, and returns the index of the next.
     #[inline(always)]
     fn values<C: Number, T: Number, const N: usize>(&self, all: &[C], first: usize, out: &mut Evaluation<T>) -> usize {
-        let (rows, mut sums, mut sizes) = (self.coefficients::<C, N>(all, first), [T::zero(); N], [T::Real::zero(); N]);
+        let rows = self.coefficients::<C, N>(all, first);
+        let mut sums = [T::zero(); N];
+        let mut sizes = [T::Real::zero(); N];
         for &(term, slot) in &self.values {
             let monomial = out.slots[slot as usize];
             for k in 0..N {
@@ -53,7 +61,7 @@ impl Group {
         first + N
     }
 
-    /// Differentiates `N` equations, and returns the next.
+    /// Differentiates `N` equations from `first` on, and returns the index of the next.
     #[inline(always)]
     fn gradients<C: Number, T: Number, const N: usize>(
         &self,
@@ -61,8 +69,10 @@ impl Group {
         first: usize,
         out: &mut Evaluation<T>,
     ) -> usize {
-        let (rows, n) = (self.coefficients::<C, N>(all, first), self.derivatives.len());
-        let (slots, jacobian) = (&out.slots[..], &mut out.jacobian[first * n..]);
+        let rows = self.coefficients::<C, N>(all, first);
+        let n = self.derivatives.len();
+        let slots = &out.slots[..];
+        let jacobian = &mut out.jacobian[first * n..];
         for (j, terms) in self.derivatives.iter().enumerate() {
             let mut sums = [T::zero(); N];
             for &(term, slot) in terms {
@@ -78,10 +88,12 @@ impl Group {
     }
 }
 
+/// The order of the operations that evaluate any system of one shape.
 #[derive(Clone, Debug)]
 pub struct Evaluator {
     pub unknowns: usize,
     pub equations: usize,
+    /// The highest total degree of a term.
     pub degree: i32,
     /// After the slots of one and the unknowns: the two factors of each monomial.
     products: Vec<(u32, u32)>,
@@ -107,12 +119,14 @@ impl<T: Number> Default for Evaluation<T> {
     }
 }
 
+/// The monomials that have a slot, and the two factors of each beyond one and the unknowns.
 struct ProductChain {
     monomials: MonomialSet,
     products: Vec<(u32, u32)>,
 }
 
 impl ProductChain {
+    /// The slot of a monomial. A new one is an unknown times a known monomial if it can be, and otherwise a product of two halves.
     fn slot(&mut self, monomial: &[i32]) -> u32 {
         if let Some(slot) = self.monomials.find(monomial) {
             return slot as u32;
@@ -128,35 +142,75 @@ impl ProductChain {
     }
 }
 
+/// One term of a derivative: a coefficient, times the exponent that came down, times a monomial.
+struct DerivativeTerm {
+    coefficient: u32,
+    exponent: i32,
+    slot: u32,
+}
+
+/// The slots for integer multiples of monomials, which follow those of all monomials.
+struct Multiples {
+    first_slot: usize,
+    list: Vec<(u32, f64)>,
+    known: FxHashMap<(u32, i32), u32>,
+}
+
+impl Multiples {
+    /// The term as a coefficient times one slot, which takes in the exponent.
+    fn term(&mut self, &DerivativeTerm { coefficient, exponent, slot }: &DerivativeTerm) -> SlotTerm {
+        if exponent == 1 {
+            return (coefficient, slot);
+        }
+        let add = || {
+            self.list.push((slot, f64::from(exponent)));
+            (self.first_slot + self.list.len() - 1) as u32
+        };
+        (coefficient, *self.known.entry((slot, exponent)).or_insert_with(add))
+    }
+}
+
 impl Evaluator {
     pub fn new(shape: &Shape) -> Self {
         let unknowns = shape.unknowns();
         let mut chain = ProductChain { monomials: simplex(unknowns).into_iter().collect(), products: Vec::new() };
-        let (mut groups, mut scaled_terms, mut equation, mut first_coefficient) = (Vec::new(), Vec::new(), 0, 0);
+        let mut groups = Vec::new();
+        // For each group and then each unknown, the terms of the derivative.
+        let mut derivatives: Vec<Vec<DerivativeTerm>> = Vec::new();
+        let mut equation = 0;
+        let mut first_coefficient = 0;
         for equal in shape.supports.chunk_by(|a, b| a == b) {
-            let terms = || equal[0].iter().zip(0..equal[0].len() as u32).rev();
+            let support = &equal[0];
+            // Most supports list their highest terms first. Going backwards lets those be built on the lower ones.
+            let terms = || support.iter().zip(0..support.len() as u32).rev();
             for j in 0..unknowns {
-                let present = terms().filter(|term| term.0[j] > 0);
-                scaled_terms.push(present.map(|(m, k)| (k, chain.slot(&stepped(m, j, -1)), m[j])).collect::<Vec<_>>());
+                let derivative = |(monomial, coefficient): (&Monomial, u32)| DerivativeTerm {
+                    coefficient,
+                    exponent: monomial[j],
+                    slot: chain.slot(&stepped(monomial, j, -1)),
+                };
+                derivatives.push(terms().filter(|(monomial, _)| monomial[j] > 0).map(derivative).collect());
             }
             let values = terms().map(|(monomial, k)| (k, chain.slot(monomial))).collect();
             let equations = equation..equation + equal.len();
             groups.push(Group { equations, first_coefficient, values, derivatives: Vec::new() });
-            (equation, first_coefficient) = (equation + equal.len(), first_coefficient + equal.len() * equal[0].len());
+            equation += equal.len();
+            first_coefficient += equal.len() * support.len();
         }
-        let (mut multiples, mut known) = (Vec::new(), FxHashMap::default());
-        let mut term = |(coefficient, slot, factor): (u32, u32, i32)| {
-            let add = || {
-                multiples.push((slot, f64::from(factor)));
-                (chain.monomials.len() + multiples.len() - 1) as u32
-            };
-            (coefficient, if factor == 1 { slot } else { *known.entry((slot, factor)).or_insert_with(add) })
-        };
-        for (k, terms) in scaled_terms.into_iter().enumerate() {
-            groups[k / unknowns].derivatives.push(terms.into_iter().map(&mut term).collect());
+        let mut multiples =
+            Multiples { first_slot: chain.monomials.len(), list: Vec::new(), known: FxHashMap::default() };
+        for (k, terms) in derivatives.iter().enumerate() {
+            groups[k / unknowns].derivatives.push(terms.iter().map(|term| multiples.term(term)).collect());
         }
         let degree = shape.supports.iter().map(|support| highest_degree(support)).max().unwrap_or(0);
-        Self { unknowns, equations: shape.equations(), degree, products: chain.products, multiples, groups }
+        Self {
+            unknowns,
+            equations: shape.equations(),
+            degree,
+            products: chain.products,
+            multiples: multiples.list,
+            groups,
+        }
     }
 
     /// Fills in the values and the sizes at `x`.
@@ -189,7 +243,8 @@ impl Evaluator {
     pub fn jacobian<C: Number, T: Number>(&self, coefficients: &[C], out: &mut Evaluation<T>) {
         out.jacobian.resize(self.equations * self.unknowns, T::zero());
         compiled!(T::Real, {
-            let (slots, first) = (&mut out.slots[..], 1 + self.unknowns + self.products.len());
+            let slots = &mut out.slots[..];
+            let first = 1 + self.unknowns + self.products.len();
             for (k, &(slot, factor)) in self.multiples.iter().enumerate() {
                 slots[first + k] = slots[slot as usize].scaled(T::Real::splat(factor));
             }
@@ -210,7 +265,9 @@ impl<T: Number> Evaluation<T> {
     /// The least relative change of the coefficients that makes the point a root; NaN if a value is not finite.
     #[inline(always)]
     pub fn backward_error(&self) -> T::Real {
-        let (mut worst, mut poison) = (T::Real::zero(), T::Real::zero());
+        let mut worst = T::Real::zero();
+        // A maximum may drop a NaN, so this carries it to the result.
+        let mut poison = T::Real::zero();
         for (value, &size) in self.values.iter().zip(&self.sizes) {
             worst = worst.larger(value.abs1() / (size + T::Real::splat(f64::MIN_POSITIVE)));
             poison = poison.spoilt_by(size);

@@ -1,6 +1,10 @@
 //! Expands expressions in the unknowns, and leaves their coefficients unexpanded as a program in the parameters.
+//!
+//! Expanding in the parameters too could give exponentially many terms. So a coefficient is kept as a linear combination of
+//! products of two slots of the program, and gets a slot of its own before it is multiplied again. Each slot is evaluated at one
+//! random point, which shows the coefficients that are zero and those that are equal.
 
-use super::monomial::{Monomial, Support};
+use super::monomial::{Monomial, Support, stepped};
 use super::program::{Constant, Product, Program};
 use crate::base::error::{Result, ensure, error};
 use crate::base::limits;
@@ -20,13 +24,14 @@ use std::collections::btree_map::Entry;
 const CANCELLED: f64 = 1e-9;
 
 /// A linear combination of products of two slots. The key `(0, 0)` is the constant term.
-type Coefficient = BTreeMap<(u32, u32), Exact>;
+type SlotCombination = BTreeMap<(u32, u32), Exact>;
 
 /// A Laurent polynomial. Monomials have no trailing zeros, which keeps most of them short.
 #[derive(Clone, Debug, Default)]
-struct Expanded(BTreeMap<Monomial, Coefficient>);
+struct SlotPolynomial(BTreeMap<Monomial, SlotCombination>);
 
-impl Expanded {
+impl SlotPolynomial {
+    /// The monomial times a number and a slot.
     fn term(monomial: Monomial, slot: u32, scale: Exact) -> Self {
         if scale.is_zero() { Self::default() } else { Self([(monomial, [((0, slot), scale)].into())].into()) }
     }
@@ -36,7 +41,7 @@ impl Expanded {
     }
 
     fn power_of_unknown(index: usize, exponent: i32) -> Self {
-        Self::term(super::monomial::stepped(&vec![0; index + 1], index, exponent), 0, Exact::gaussian(1, 0))
+        Self::term(stepped(&vec![0; index + 1], index, exponent), 0, Exact::gaussian(1, 0))
     }
 
     fn parameter(index: usize) -> Self {
@@ -44,30 +49,52 @@ impl Expanded {
     }
 }
 
-fn constant_of(coefficient: &Coefficient) -> Option<&Exact> {
+/// The number that a coefficient is, if it depends on no parameter.
+fn constant_of(coefficient: &SlotCombination) -> Option<&Exact> {
     coefficient.get(&(0, 0)).filter(|_| coefficient.len() == 1)
 }
 
-/// A slot's value at one random point, exactly and approximately, and the size of its terms.
+/// A slot's value at one random point.
 #[derive(Clone, Copy)]
-struct Probe(Residue, Complex64, f64);
+struct SlotProbe {
+    /// The exact value modulo the prime.
+    residue: Residue,
+    value: Complex64,
+    /// The sum of the sizes of its terms, beside which `value` is accurate.
+    size: f64,
+}
 
-struct Expander {
+impl SlotProbe {
+    fn zero() -> Self {
+        Self { residue: Residue::zero(), value: Complex64::ZERO, size: 0.0 }
+    }
+
+    /// Whether the value is the given one, but for rounding.
+    fn agrees_with(&self, value: Complex64) -> bool {
+        (value - self.value).l1_norm() <= CANCELLED * self.size
+    }
+}
+
+/// Does arithmetic on polynomials, and adds to the program the nodes that their coefficients need.
+struct ProgramWriter {
     program: Program,
-    probes: Vec<Probe>,
+    /// One for each slot.
+    probes: Vec<SlotProbe>,
     /// Slots by their value at the random point, so that a subexpression is shared however it was written.
     slots: FxHashMap<Residue, u32>,
     work_left: u64,
 }
 
-impl Expander {
+impl ProgramWriter {
     fn new(parameters: usize, more_work: u64) -> Self {
         let mut random = Random::new(0);
-        let mut probes = vec![Probe(Residue::one(), Complex64::ONE, 1.0)];
-        probes.extend((0..parameters).map(|_| Probe(random.residue(), random.on_unit_circle(), 1.0)));
+        let mut probes = vec![SlotProbe { residue: Residue::one(), value: Complex64::ONE, size: 1.0 }];
+        for _ in 0..parameters {
+            probes.push(SlotProbe { residue: random.residue(), value: random.on_unit_circle(), size: 1.0 });
+        }
         Self {
             program: Program { inputs: parameters, nodes: Vec::new(), outputs: Vec::new() },
-            slots: probes.iter().zip(0..).map(|(probe, slot)| (probe.0, slot)).collect(),
+            slots: probes.iter().zip(0..).map(|(probe, slot)| (probe.residue, slot)).collect(),
             probes,
             work_left: limits::COEFFICIENT_OPERATIONS + more_work,
         }
@@ -87,7 +114,7 @@ impl Expander {
         Ok(())
     }
 
-    fn negated(&mut self, mut polynomial: Expanded) -> Result<Expanded> {
+    fn negated(&mut self, mut polynomial: SlotPolynomial) -> Result<SlotPolynomial> {
         for scale in polynomial.0.values_mut().flat_map(BTreeMap::values_mut) {
             self.spend(1, 1)?;
             scale.negate();
@@ -95,16 +122,26 @@ impl Expander {
         Ok(polynomial)
     }
 
-    fn add_coefficient(&mut self, total: &mut Expanded, monomial: Monomial, addend: Coefficient) -> Result<()> {
+    /// Adds a coefficient times a monomial to the total, and drops whatever cancels.
+    fn add_coefficient(
+        &mut self,
+        total: &mut SlotPolynomial,
+        monomial: Monomial,
+        addend: SlotCombination,
+    ) -> Result<()> {
         // Finding a long monomial costs as much as arithmetic on it.
         self.spend(monomial.len() as u64, 2)?;
         let mut entry = match total.0.entry(monomial) {
             Entry::Occupied(entry) => entry,
-            Entry::Vacant(entry) => entry.insert_entry(Coefficient::new()),
+            Entry::Vacant(entry) => entry.insert_entry(SlotCombination::new()),
         };
         for (key, scale) in addend {
             let sum = match entry.get_mut().remove(&key) {
-                Some(old) => self.spend(old.words(), 16 * scale.words() - 15).map(|()| old.plus(&scale))?,
+                Some(old) => {
+                    // A sum of long fractions is far dearer for each word than a sum of short ones.
+                    self.spend(old.words(), 16 * scale.words() - 15)?;
+                    old.plus(&scale)
+                }
                 None => scale,
             };
             if !sum.is_zero() {
@@ -118,7 +155,7 @@ impl Expander {
         Ok(())
     }
 
-    fn sum(&mut self, a: Expanded, b: Expanded) -> Result<Expanded> {
+    fn sum(&mut self, a: SlotPolynomial, b: SlotPolynomial) -> Result<SlotPolynomial> {
         let (mut total, addend) = if a.0.len() >= b.0.len() { (a, b) } else { (b, a) };
         for (monomial, coefficient) in addend.0 {
             self.add_coefficient(&mut total, monomial, coefficient)?;
@@ -127,41 +164,43 @@ impl Expander {
     }
 
     /// The slot that holds a coefficient; `None` if that is identically zero.
-    fn slot_of(&mut self, coefficient: &Coefficient) -> Result<Option<u32>> {
+    fn slot_of(&mut self, coefficient: &SlotCombination) -> Result<Option<u32>> {
         let mut node = Vec::new();
-        let mut probe = Probe(Residue::zero(), Complex64::ZERO, 0.0);
+        let mut probe = SlotProbe::zero();
         for (&(left, right), scale) in coefficient {
             self.spend(4 * scale.words(), 8)?;
             let scale =
                 Constant::nearest(scale).ok_or_else(|| error!(Limit, "a coefficient is past the range of a double"))?;
             let (a, b) = (self.probes[left as usize], self.probes[right as usize]);
-            let size = scale.value.l1_norm() * a.2 * b.2;
-            probe = Probe(probe.0 + scale.residue * a.0 * b.0, probe.1 + scale.value * a.1 * b.1, probe.2 + size);
+            probe.residue = probe.residue + scale.residue * a.residue * b.residue;
+            probe.value += scale.value * a.value * b.value;
+            probe.size += scale.value.l1_norm() * a.size * b.size;
             node.push(Product { scale, left, right });
         }
-        let agrees = |value: Complex64| (value - probe.1).l1_norm() <= CANCELLED * probe.2;
-        if probe.0.is_zero() && agrees(Complex64::ZERO) {
+        if probe.residue.is_zero() && probe.agrees_with(Complex64::ZERO) {
             return Ok(None);
         }
         // Constants may agree in residue and nearly in value, and sharing them would save nothing.
-        let known = self.slots.get(&probe.0).filter(|&&slot| agrees(self.probes[slot as usize].1));
-        if let (Some(&slot), None) = (known, constant_of(coefficient)) {
+        if constant_of(coefficient).is_none()
+            && let Some(&slot) = self.slots.get(&probe.residue)
+            && probe.agrees_with(self.probes[slot as usize].value)
+        {
             return Ok(Some(slot));
         }
         Ok(Some(self.push(node, probe)))
     }
 
     /// Adds a node to the program, and returns its slot.
-    fn push(&mut self, node: Vec<Product>, probe: Probe) -> u32 {
+    fn push(&mut self, node: Vec<Product>, probe: SlotProbe) -> u32 {
         let slot = self.probes.len() as u32;
-        self.slots.insert(probe.0, slot);
+        self.slots.insert(probe.residue, slot);
         self.probes.push(probe);
         self.program.nodes.push(node);
         slot
     }
 
     /// Writes each coefficient as a number times one slot.
-    fn factored<'a>(&mut self, polynomial: &'a Expanded) -> Result<Vec<(&'a Monomial, u32, Exact)>> {
+    fn factored<'a>(&mut self, polynomial: &'a SlotPolynomial) -> Result<Vec<(&'a Monomial, u32, Exact)>> {
         let one = Exact::gaussian(1, 0);
         let mut terms = Vec::new();
         for (monomial, coefficient) in &polynomial.0 {
@@ -175,9 +214,9 @@ impl Expander {
         Ok(terms)
     }
 
-    fn product(&mut self, a: &Expanded, b: &Expanded) -> Result<Expanded> {
+    fn product(&mut self, a: &SlotPolynomial, b: &SlotPolynomial) -> Result<SlotPolynomial> {
         let (left, right) = (self.factored(a)?, self.factored(b)?);
-        let mut total = Expanded::default();
+        let mut total = SlotPolynomial::default();
         for (first, first_slot, first_scale) in &left {
             for (second, second_slot, second_scale) in &right {
                 self.spend(first_scale.words(), second_scale.words())?;
@@ -189,13 +228,15 @@ impl Expander {
         Ok(total)
     }
 
-    fn power(&mut self, base: Expanded, count: u32) -> Result<Expanded> {
-        let Some(top_bit) = count.checked_ilog2() else { return Ok(Expanded::constant(Exact::gaussian(1, 0))) };
-        if let Some((monomial, _)) =
-            base.0.first_key_value().filter(|term| base.0.len() == 1 && constant_of(term.1).is_some_and(Exact::is_one))
+    /// Raises by repeated squaring. A plain monomial needs only its exponents multiplied.
+    fn power(&mut self, base: SlotPolynomial, count: u32) -> Result<SlotPolynomial> {
+        let Some(top_bit) = count.checked_ilog2() else { return Ok(SlotPolynomial::constant(Exact::gaussian(1, 0))) };
+        if base.0.len() == 1
+            && let Some((monomial, coefficient)) = base.0.first_key_value()
+            && constant_of(coefficient).is_some_and(Exact::is_one)
         {
             let raised: Monomial = monomial.iter().map(|power| power * count as i32).collect();
-            return Ok(Expanded::term(within_limit(raised)?, 0, Exact::gaussian(1, 0)));
+            return Ok(SlotPolynomial::term(within_limit(raised)?, 0, Exact::gaussian(1, 0)));
         }
         let mut result = base.clone();
         for bit in (0..top_bit).rev() {
@@ -208,34 +249,32 @@ impl Expander {
     }
 
     /// Appends a polynomial's coefficient at each monomial of its support to the program's outputs.
-    fn emit(&mut self, polynomial: &Expanded, support: &Support) -> Result<()> {
+    fn emit(&mut self, polynomial: &SlotPolynomial, support: &Support) -> Result<()> {
         for monomial in support {
-            let length = monomial.iter().rposition(|&power| power != 0).map_or(0, |last| last + 1);
-            let slot = polynomial
-                .0
-                .get(&monomial[..length])
-                .map(|coefficient| self.slot_of(coefficient))
-                .transpose()?
-                .flatten();
-            let slot = slot.unwrap_or_else(|| self.push(Vec::new(), Probe(Residue::zero(), Complex64::ZERO, 0.0)));
+            let slot = match polynomial.0.get(&monomial[..trimmed_length(monomial)]) {
+                Some(coefficient) => self.slot_of(coefficient)?,
+                None => None,
+            };
+            // A coefficient that is zero gets a node with no products.
+            let slot = slot.unwrap_or_else(|| self.push(Vec::new(), SlotProbe::zero()));
             self.program.outputs.push(slot);
         }
         Ok(())
     }
 
-    /// `operand` gives the expansion of an earlier node.
+    /// Expands one node of a problem. `operand` gives the expansion of an earlier node.
     fn node(
         &mut self,
         node: &Node,
         nodes: &[Node],
-        mut operand: impl FnMut(&mut Self, NodeId) -> Result<Expanded>,
-    ) -> Result<Expanded> {
+        mut operand: impl FnMut(&mut Self, NodeId) -> Result<SlotPolynomial>,
+    ) -> Result<SlotPolynomial> {
         match *node {
-            Node::Unknown(index) => Ok(Expanded::power_of_unknown(index, 1)),
-            Node::Parameter(index) => Ok(Expanded::parameter(index)),
-            Node::Constant(ref value) => Ok(Expanded::constant((**value).clone())),
+            Node::Unknown(index) => Ok(SlotPolynomial::power_of_unknown(index, 1)),
+            Node::Parameter(index) => Ok(SlotPolynomial::parameter(index)),
+            Node::Constant(ref value) => Ok(SlotPolynomial::constant((**value).clone())),
             Node::Sum(ref summands) => {
-                let mut total = Expanded::default();
+                let mut total = SlotPolynomial::default();
                 for summand in summands {
                     let term = operand(self, summand.node)?;
                     let term = if summand.is_negative { self.negated(term)? } else { term };
@@ -248,7 +287,7 @@ impl Expander {
                 self.product(&left, &right)
             }
             Node::Power(base, exponent) => match nodes[base as usize] {
-                Node::Unknown(index) if exponent != 0 => Ok(Expanded::power_of_unknown(index, exponent)),
+                Node::Unknown(index) if exponent != 0 => Ok(SlotPolynomial::power_of_unknown(index, exponent)),
                 _ => {
                     let base = operand(self, base)?;
                     self.power(base, exponent.unsigned_abs())
@@ -259,51 +298,66 @@ impl Expander {
     }
 }
 
-/// The coefficients of a problem's equations at the given monomials. The program's inputs are the parameters, and then the
-/// [derived](Problem::derived) numbers.
-pub fn program_of(problem: &Problem, parameters: usize, supports: &[Support]) -> Result<Program> {
-    /// A text without products of sums takes fewer operations than this for each node.
-    const OPERATIONS_PER_NODE: u64 = 32;
-    let (nodes, derived) = (&problem.nodes, problem.derived());
-    let mut uses = vec![0u32; nodes.len()];
+/// How often the expansion of each node is needed. A derived number is an input, so its operands are not expanded for it.
+fn use_counts(problem: &Problem, derived: &[NodeId]) -> Vec<u32> {
+    let mut uses = vec![0; problem.nodes.len()];
     for &id in &problem.equations {
         uses[id as usize] += 1;
     }
-    for (id, node) in nodes.iter().enumerate().rev() {
+    for (id, node) in problem.nodes.iter().enumerate().rev() {
         if uses[id] > 0 && derived.binary_search(&(id as NodeId)).is_err() {
             for operand in node.operands() {
                 uses[operand as usize] += 1;
             }
         }
     }
+    uses
+}
 
-    let mut expander = Expander::new(parameters + derived.len(), OPERATIONS_PER_NODE * nodes.len() as u64);
-    let mut expanded = vec![Expanded::default(); nodes.len()];
+/// The coefficients of a problem's equations at the given monomials. The program's inputs are the parameters, and then the
+/// [derived](Problem::derived) numbers.
+pub fn program_of(problem: &Problem, parameters: usize, supports: &[Support]) -> Result<Program> {
+    /// A text without products of sums takes fewer operations than this for each node.
+    const OPERATIONS_PER_NODE: u64 = 32;
+    let nodes = &problem.nodes;
+    let derived = problem.derived();
+    let mut uses = use_counts(problem, &derived);
+    let mut writer = ProgramWriter::new(parameters + derived.len(), OPERATIONS_PER_NODE * nodes.len() as u64);
+    let mut expanded = vec![SlotPolynomial::default(); nodes.len()];
     for (id, node) in nodes.iter().enumerate() {
         if let Ok(position) = derived.binary_search(&(id as NodeId)) {
-            expanded[id] = Expanded::parameter(parameters + position);
+            expanded[id] = SlotPolynomial::parameter(parameters + position);
         } else if uses[id] > 0 {
-            expanded[id] = expander.node(node, nodes, |expander, operand| {
-                let (uses, own) = (&mut uses[operand as usize], &mut expanded[operand as usize]);
-                *uses -= 1;
-                if *uses == 0 {
-                    return Ok(std::mem::take(own));
+            expanded[id] = writer.node(node, nodes, |writer, operand| {
+                // The last use takes the expansion, and each earlier one pays for a copy.
+                let polynomial = &mut expanded[operand as usize];
+                uses[operand as usize] -= 1;
+                if uses[operand as usize] == 0 {
+                    return Ok(std::mem::take(polynomial));
                 }
-                expander.spend(own.0.values().flat_map(BTreeMap::values).map(Exact::words).sum(), 8)?;
-                Ok(own.clone())
+                writer.spend(polynomial.0.values().flat_map(BTreeMap::values).map(Exact::words).sum(), 8)?;
+                Ok(polynomial.clone())
             })?;
         }
     }
     for (&id, support) in problem.equations.iter().zip(supports) {
-        expander.emit(&expanded[id as usize], support)?;
+        writer.emit(&expanded[id as usize], support)?;
     }
-    Ok(expander.program.without_dead_nodes())
+    Ok(writer.program.without_dead_nodes())
 }
 
+/// The length of a monomial without its trailing zeros.
+fn trimmed_length(monomial: &[i32]) -> usize {
+    monomial.iter().rposition(|&power| power != 0).map_or(0, |last| last + 1)
+}
+
+/// The product of two monomials that have no trailing zeros, in the same form.
 fn monomial_product(a: &[i32], b: &[i32]) -> Result<Monomial> {
     let (mut result, short) = if a.len() >= b.len() { (a.to_vec(), b) } else { (b.to_vec(), a) };
-    result.iter_mut().zip(short).for_each(|(power, more)| *power += more);
-    result.truncate(result.iter().rposition(|&power| power != 0).map_or(0, |last| last + 1));
+    for (power, more) in result.iter_mut().zip(short) {
+        *power += more;
+    }
+    result.truncate(trimmed_length(&result));
     within_limit(result)
 }
 

@@ -1,4 +1,8 @@
-//! Laurent polynomials and systems: their expansion from expressions, the cancellation in their coefficients, their evaluation and their scaling.
+//! Systems of Laurent polynomials in expanded form.
+//!
+//! A [`system`] holds the equations with their supports. [`expansion`] turns the equations into a [`program`] from the
+//! parameters to the coefficients, a [`tape`] runs that fast, and [`cancellation`] says how many digits it loses. A [`model`]
+//! holds the [`shape`] of the supports, with the means to [`evaluate`] an instance and for its [`scaling`].
 
 pub mod bernstein;
 pub mod binomials;

@@ -3,14 +3,17 @@
 use rustc_hash::FxHashMap;
 use std::cmp::Ordering;
 
+/// The exponent of each variable. Exponents may be negative.
 pub type Monomial = Vec<i32>;
 /// The monomials of one polynomial.
 pub type Support = Vec<Monomial>;
 
+/// The sum of the exponents, which is the product of the monomials.
 pub fn sum(a: &[i32], b: &[i32]) -> Monomial {
     a.iter().zip(b).map(|(a, b)| a + b).collect()
 }
 
+/// The difference of the exponents, which is the quotient of the monomials.
 pub fn difference(a: &[i32], b: &[i32]) -> Monomial {
     a.iter().zip(b).map(|(a, b)| a - b).collect()
 }
@@ -22,6 +25,7 @@ pub fn stepped(monomial: &[i32], variable: usize, step: i32) -> Monomial {
     result
 }
 
+/// The monomial of one variable. An index past the last gives the constant monomial.
 pub fn unit(dimension: usize, variable: usize) -> Monomial {
     (0..dimension).map(|j| i32::from(j == variable)).collect()
 }
@@ -34,6 +38,7 @@ pub fn highest_degree(support: &[Monomial]) -> i32 {
     support.iter().map(|monomial| degree(monomial)).max().unwrap_or(0)
 }
 
+/// Whether `a` divides `b`.
 pub fn divides(a: &[i32], b: &[i32]) -> bool {
     a.iter().zip(b).all(|(a, b)| a <= b)
 }
@@ -60,6 +65,7 @@ pub fn all_up_to(dimension: usize, degree: i32) -> Support {
     for _ in 0..degree {
         let end = all.len();
         for index in start..end {
+            // Multiplying only by its last variable and by later ones makes each monomial once.
             let first = all[index].iter().rposition(|&power| power > 0).unwrap_or(0);
             for variable in first..dimension {
                 all.push(stepped(&all[index], variable, 1));
@@ -89,12 +95,19 @@ pub struct MonomialSet {
 }
 
 impl MonomialSet {
+    /// Returns the number of the monomial, whether it is new or not.
     pub fn insert(&mut self, monomial: &[i32]) -> usize {
         self.find(monomial).unwrap_or_else(|| {
             self.numbers.insert(monomial.to_vec(), self.list.len());
             self.list.push(monomial.to_vec());
             self.list.len() - 1
         })
+    }
+
+    /// Inserts a monomial, and returns whether it is new.
+    pub fn insert_new(&mut self, monomial: &[i32]) -> bool {
+        let known = self.list.len();
+        self.insert(monomial) == known
     }
 
     pub fn find(&self, monomial: &[i32]) -> Option<usize> {
@@ -126,7 +139,9 @@ impl<M: AsRef<[i32]>> FromIterator<M> for MonomialSet {
 /// Appends the origin to each support that lacks it.
 pub fn add_origin(supports: &mut [Support], dimension: usize) {
     let origin = vec![0; dimension];
-    supports.iter_mut().filter(|support| !support.contains(&origin)).for_each(|support| support.push(origin.clone()));
+    for support in supports.iter_mut().filter(|support| !support.contains(&origin)) {
+        support.push(origin.clone());
+    }
 }
 
 #[cfg(test)]

@@ -42,6 +42,7 @@ pub struct Product {
 
 #[derive(Clone, Debug, PartialEq)]
 pub struct Program {
+    /// The number of inputs.
     pub inputs: usize,
     pub nodes: Vec<Vec<Product>>,
     /// The slot of each coefficient.
@@ -54,6 +55,7 @@ impl Program {
         Self { inputs: count, nodes: Vec::new(), outputs: (1..=count as u32).collect() }
     }
 
+    /// The program without inputs whose outputs are these numbers.
     pub fn constants(values: impl IntoIterator<Item = Constant>) -> Self {
         let nodes: Vec<_> = values.into_iter().map(|scale| vec![Product { scale, left: 0, right: 0 }]).collect();
         Self { inputs: 0, outputs: (1..=nodes.len() as u32).collect(), nodes }
@@ -75,22 +77,35 @@ impl Program {
     /// Drops the nodes that no output depends on.
     pub fn without_dead_nodes(mut self) -> Self {
         let first = 1 + self.inputs;
-        let mut live: Vec<bool> = (0..first + self.nodes.len()).map(|slot| slot < first).collect();
-        self.outputs.iter().for_each(|&slot| live[slot as usize] = true);
+        let mut is_live: Vec<bool> = (0..first + self.nodes.len()).map(|slot| slot < first).collect();
+        for &slot in &self.outputs {
+            is_live[slot as usize] = true;
+        }
         for (k, node) in self.nodes.iter().enumerate().rev() {
-            if live[first + k] {
-                node.iter().flat_map(|p| [p.left, p.right]).for_each(|slot| live[slot as usize] = true);
+            if is_live[first + k] {
+                for product in node {
+                    is_live[product.left as usize] = true;
+                    is_live[product.right as usize] = true;
+                }
             }
         }
-        let moved: Vec<u32> =
-            live.iter().scan(0, |next, &keep| Some(std::mem::replace(next, *next + u32::from(keep)))).collect();
-        let mut keep = live[first..].iter();
-        self.nodes.retain(|_| keep.next() == Some(&true));
-        let slots = self.nodes.iter_mut().flatten().flat_map(|p| [&mut p.left, &mut p.right]);
-        slots.chain(&mut self.outputs).for_each(|slot| *slot = moved[*slot as usize]);
+        // The new slot of a live one is the number of live slots before it.
+        let mut moved = Vec::new();
+        let mut next = 0;
+        for &is_kept in &is_live {
+            moved.push(next);
+            next += u32::from(is_kept);
+        }
+        let mut is_node_live = is_live[first..].iter();
+        self.nodes.retain(|_| is_node_live.next() == Some(&true));
+        let factors = self.nodes.iter_mut().flatten().flat_map(|product| [&mut product.left, &mut product.right]);
+        for slot in factors.chain(&mut self.outputs) {
+            *slot = moved[*slot as usize];
+        }
         self
     }
 
+    /// Runs the program modulo the prime.
     pub fn residues(&self, inputs: &[Residue]) -> Vec<Residue> {
         let mut slots = [&[Residue::one()], inputs].concat();
         for node in &self.nodes {

@@ -23,13 +23,16 @@ pub enum Unknowns {
     Fitted(f64),
 }
 
+/// What the scaling of any instance needs to know of the supports.
 #[derive(Clone, Debug)]
 pub struct Scaler {
     unknowns: usize,
+    /// The terms of each polynomial.
     ranges: Vec<Range<usize>>,
-    /// Term by term.
+    /// The exponent of each unknown, term by term.
     exponents: Vec<f64>,
-    /// The pseudo-inverse of the centred exponents, term by term.
+    /// How much the size of a term lowers the logarithm of each unknown's scale, term by term. This is the pseudo-inverse of the
+    /// centred exponents.
     influence: Vec<f64>,
 }
 
@@ -38,7 +41,9 @@ pub struct Scaler {
 pub struct Scales<L> {
     /// The input's unknown is this times the scaled one.
     pub factors: Vec<L>,
+    /// The binary logarithms of the factors.
     pub logarithms: Vec<L>,
+    /// The binary exponent of each term once the unknowns are scaled.
     sizes: Vec<L>,
     /// For each term, the binary exponent of its coefficient before scaling, and what was added to that.
     pub exponents: Vec<L>,
@@ -57,37 +62,59 @@ impl<L> Default for Scales<L> {
     }
 }
 
-impl Scaler {
-    pub fn new(shape: &Shape) -> Self {
-        let n = shape.unknowns();
-        let exponents: Vec<f64> = shape.supports.iter().flatten().flatten().map(|&power| power.into()).collect();
-        let mut influence = exponents.clone();
-        for range in shape.ranges() {
+/// The exponents of each term, less the mean of those of its polynomial. That takes the scale of each equation out of the fit.
+fn centred(exponents: &[f64], shape: &Shape) -> Vec<f64> {
+    let n = shape.unknowns();
+    let mut centred = exponents.to_vec();
+    for range in shape.ranges() {
+        for j in 0..n {
+            let mean = range.clone().map(|t| exponents[t * n + j]).sum::<f64>() / range.len() as f64;
+            for t in range.clone() {
+                centred[t * n + j] -= mean;
+            }
+        }
+    }
+    centred
+}
+
+/// Turns the rows of a matrix `A` of n columns into those of `A (AᵀA + RIDGE I)⁻¹`, its transposed pseudo-inverse.
+fn pseudo_inverse(mut rows: Vec<f64>, n: usize) -> Vec<f64> {
+    let mut gram: Vec<Vec<f64>> = (0..n).map(|i| (0..n).map(|j| if i == j { RIDGE } else { 0.0 }).collect()).collect();
+    for row in rows.chunks(n.max(1)) {
+        for i in 0..n {
             for j in 0..n {
-                let mean = range.clone().map(|t| exponents[t * n + j]).sum::<f64>() / range.len() as f64;
-                range.clone().for_each(|t| influence[t * n + j] -= mean);
+                gram[i][j] += row[i] * row[j];
             }
         }
-        let mut gram: Vec<Vec<f64>> =
-            (0..n).map(|i| (0..n).map(|j| if i == j { RIDGE } else { 0.0 }).collect()).collect();
-        for term in influence.chunks(n.max(1)) {
-            for i in 0..n {
-                (0..n).for_each(|j| gram[i][j] += term[i] * term[j]);
+    }
+    // Gauss-Jordan elimination needs no pivoting on a positive definite matrix.
+    for k in 0..n {
+        let pivot_row = gram[k].clone();
+        for i in 0..n {
+            // For the pivot row itself, this factor divides it by the pivot.
+            let factor = (gram[i][k] - f64::from(i == k)) / pivot_row[k];
+            for j in 0..n {
+                gram[i][j] -= factor * pivot_row[j];
             }
-        }
-        // Gauss-Jordan elimination needs no pivoting on a positive definite matrix.
-        for k in 0..n {
-            let pivot_row = gram[k].clone();
-            for i in 0..n {
-                let factor = (gram[i][k] - f64::from(i == k)) / pivot_row[k];
-                (0..n).for_each(|j| gram[i][j] -= factor * pivot_row[j]);
-                if i != k {
-                    influence.chunks_mut(n).for_each(|term| term[i] -= factor * term[k]);
+            if i != k {
+                for row in rows.chunks_mut(n) {
+                    row[i] -= factor * row[k];
                 }
             }
-            influence.chunks_mut(n).for_each(|term| term[k] /= pivot_row[k]);
         }
-        Self { unknowns: n, ranges: shape.ranges(), exponents, influence }
+        for row in rows.chunks_mut(n) {
+            row[k] /= pivot_row[k];
+        }
+    }
+    rows
+}
+
+impl Scaler {
+    pub fn new(shape: &Shape) -> Self {
+        let unknowns = shape.unknowns();
+        let exponents: Vec<f64> = shape.supports.iter().flatten().flatten().map(|&power| power.into()).collect();
+        let influence = pseudo_inverse(centred(&exponents, shape), unknowns);
+        Self { unknowns, ranges: shape.ranges(), exponents, influence }
     }
 
     /// The binary exponent of each term after scaling the unknowns.
@@ -111,6 +138,7 @@ impl Scaler {
         }
         // The weights of each polynomial add up to zero, so with all terms present its mean size need not be taken out.
         for (j, logarithm) in scales.logarithms.iter_mut().enumerate() {
+            // Two sums take turns, so that no addition waits for the one before it.
             let mut sums = [zero; 2];
             for (t, &exponent) in scales.exponents.iter().enumerate() {
                 sums =
@@ -127,10 +155,12 @@ impl Scaler {
         let zero = T::Real::zero();
         self.term_sizes(scales);
         for range in &self.ranges {
-            let (mut sum, mut count) = (zero, T::Real::splat(f64::MIN_POSITIVE));
+            let mut sum = zero;
+            let mut count = T::Real::splat(f64::MIN_POSITIVE);
             for t in range.clone() {
                 let present = T::Real::count(zero.below(coefficients[t].abs1()));
-                (sum, count) = (sum.plus_product(present, scales.sizes[t]), count + present);
+                sum = sum.plus_product(present, scales.sizes[t]);
+                count = count + present;
             }
             let mean = sum / count;
             for t in range.clone() {
@@ -174,7 +204,7 @@ impl Scaler {
         }
     }
 
-    /// Starts from unknowns that are not scaled.
+    /// Reads the binary exponents of the coefficients, and starts from unknowns that are not scaled.
     pub fn start<T: Number>(&self, coefficients: &[T], scales: &mut Scales<T::Real>) {
         let zero = T::Real::zero();
         refill(&mut scales.logarithms, self.unknowns, zero);

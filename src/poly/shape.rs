@@ -2,7 +2,7 @@
 
 use super::monomial::{Monomial, Support};
 use super::system::{Definition, abridged, term_count};
-use crate::base::error::{Result, error};
+use crate::base::error::{Error, Result, error};
 use std::collections::BTreeSet;
 use std::ops::Range;
 
@@ -22,11 +22,14 @@ impl Shape {
         Self::with_nonzero(supports.to_vec(), nonzero)
     }
 
+    /// The same, given the unknowns that may not be zero.
     pub fn with_nonzero(mut supports: Vec<Support>, nonzero: Vec<bool>) -> Self {
         for support in &mut supports {
             for j in (0..nonzero.len()).filter(|&j| nonzero[j]) {
                 let lowest = support.iter().map(|monomial| monomial[j]).min().unwrap_or(0);
-                support.iter_mut().for_each(|monomial| monomial[j] -= lowest);
+                for monomial in support.iter_mut() {
+                    monomial[j] -= lowest;
+                }
             }
         }
         Self { supports, nonzero }
@@ -35,28 +38,16 @@ impl Shape {
     /// The shape of a system that has enough equations for isolated roots. Zero polynomials are left out.
     pub fn determined(system: &Definition, torus: bool) -> Result<Self> {
         let supports: Vec<_> = system.supports.iter().filter(|support| !support.is_empty()).cloned().collect();
-        let (names, unknowns) = (&system.variables, system.unknowns());
-        if supports.len() >= unknowns {
-            // A division excludes zero even where it cancels, as in `x^2/x`.
-            let divisors = system.problem.divisors(unknowns);
-            let Self { supports, nonzero } = Self::new(&supports, unknowns, false);
-            // An angle is no coordinate of the torus, and neither are its cosine and sine.
-            let is_on_torus = |j: usize| torus && j < names.len() && !system.problem.angles.contains(&j);
-            return Ok(Self::with_nonzero(
-                supports,
-                (0..unknowns).map(|j| nonzero[j] || divisors[j] || is_on_torus(j)).collect(),
-            ));
+        let unknowns = system.unknowns();
+        if supports.len() < unknowns {
+            return Err(too_few_equations(system, supports.len()));
         }
-        let zero = system.supports.iter().position(Vec::is_empty);
-        let zero = zero.map(|i| format!("; polynomial {} is zero", i + 1)).unwrap_or_default();
-        Err(error!(
-            Underdetermined,
-            "too few equations: {} for the {} unknowns {}{zero}{}",
-            supports.len().saturating_sub(system.problem.extra_unknowns()),
-            names.len(),
-            abridged(names),
-            missing_product(names).unwrap_or_default()
-        ))
+        // A division excludes zero even where it cancels, as in `x^2/x`.
+        let divisors = system.problem.divisors(unknowns);
+        let Self { supports, nonzero } = Self::new(&supports, unknowns, false);
+        // An angle is no coordinate of the torus, and neither are its cosine and sine.
+        let is_on_torus = |j: usize| torus && j < system.variables.len() && !system.problem.angles.contains(&j);
+        Ok(Self::with_nonzero(supports, (0..unknowns).map(|j| nonzero[j] || divisors[j] || is_on_torus(j)).collect()))
     }
 
     pub fn unknowns(&self) -> usize {
@@ -79,6 +70,7 @@ impl Shape {
         self.nonzero == other.nonzero && as_sets(self) == as_sets(other)
     }
 
+    /// Whether every polynomial has a constant term.
     pub fn has_constant_terms(&self) -> bool {
         self.supports.iter().all(|support| support.iter().any(|monomial| monomial.iter().all(|&power| power == 0)))
     }
@@ -104,12 +96,28 @@ impl Shape {
     }
 }
 
+/// The error for a system of which only so many equations are not zero. It leaves out those that the library added.
+fn too_few_equations(system: &Definition, equations: usize) -> Error {
+    let names = &system.variables;
+    let zero = system.supports.iter().position(Vec::is_empty);
+    let zero = zero.map(|i| format!("; polynomial {} is zero", i + 1)).unwrap_or_default();
+    error!(
+        Underdetermined,
+        "too few equations: {} for the {} unknowns {}{zero}{}",
+        equations.saturating_sub(system.problem.extra_unknowns()),
+        names.len(),
+        abridged(names),
+        missing_product(names).unwrap_or_default()
+    )
+}
+
 /// A hint when a name, such as `xy`, looks like a product.
 fn missing_product(names: &[String]) -> Option<String> {
     let known = |part: &str| names.iter().any(|name| name == part);
     let splits = names.iter().flat_map(|name| {
         name.char_indices().skip(1).filter(|(_, letter)| letter.is_alphabetic()).map(|(at, _)| name.split_at(at))
     });
+    // A split is likelier for each part that is itself an unknown, and if the name has just two letters.
     let score =
         |&(a, b): &(&str, &str)| usize::from(known(a)) + usize::from(known(b)) + usize::from(a.len() + b.len() == 2);
     let (a, b) = splits.filter(|split| score(split) > 0).max_by_key(score)?;

@@ -18,12 +18,12 @@ use std::sync::OnceLock;
 #[derive(Clone, Debug)]
 pub struct System {
     pub(crate) definition: Definition,
-    /// The coefficients, which a single solve never needs.
+    /// The program of the coefficients. It is made on first use, since a single solve never needs it.
     pub(crate) program: OnceLock<Result<Program>>,
     /// A direction for the incremental construction that came with the file.
     pub(crate) direction: Option<Vec<f64>>,
     pub(crate) warnings: Vec<String>,
-    /// What the reader suspects, if the equations are too few.
+    /// What the reader of the text suspects to be wrong, for the message if the equations are too few.
     pub(crate) advice: Option<String>,
     /// What it was read from.
     pub(crate) text: Option<String>,
@@ -40,6 +40,7 @@ pub struct Definition {
     pub supports: Vec<Support>,
 }
 
+/// Names such as `x1`, `x2`, and so on.
 pub fn numbered_names(prefix: &str, count: usize) -> Vec<String> {
     (1..=count).map(|number| format!("{prefix}{number}")).collect()
 }
@@ -80,7 +81,7 @@ impl Definition {
         self.variables.len().saturating_add(self.problem.extra_unknowns())
     }
 
-    /// Their names.
+    /// The names of the problem's unknowns: a cosine in place of each angle, then the sines, then any hidden unknown.
     pub fn unknown_names(&self) -> Vec<String> {
         let mut names = self.variables.clone();
         for &angle in &self.problem.angles {
@@ -91,6 +92,7 @@ impl Definition {
         names
     }
 
+    /// Fails unless the supports are within the limits, and fit the problem, the unknowns and the parameters.
     pub fn validate(&self) -> Result<()> {
         ensure!(!self.supports.is_empty(), InvalidArgument, "the system has no polynomials");
         ensure!(!self.variables.is_empty(), InvalidArgument, "the system has no unknowns");
@@ -140,6 +142,7 @@ impl System {
         })
     }
 
+    /// A system in the unknowns `x1`, `x2`, ... with an exact coefficient for each term.
     pub(crate) fn from_constants(supports: Vec<Support>, constants: Vec<Exact>) -> Result<Self> {
         let variables = numbered_names("x", supports.iter().flatten().next().map_or(0, Vec::len));
         ensure_points(&supports, variables.len(), limits::DEGREE)?;
@@ -153,6 +156,11 @@ impl System {
             problem: Problem::new(graph, equations),
             supports,
         })
+    }
+
+    /// The family that a plan serves: the system's own or, if it has no parameters, that of all coefficients on its supports.
+    pub(crate) fn family(&self) -> Definition {
+        if self.parameters().is_empty() { self.definition.with_free_coefficients() } else { self.definition.clone() }
     }
 
     /// Adds the reader's advice to the error of too few equations.

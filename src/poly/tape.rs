@@ -3,7 +3,7 @@
 //! Each constant other than ±1 gets a slot, and so does its product with a slot. Every step is then a sum of plain
 //! products. Steps of equal depth and length stand together, and so do those that share factors.
 
-use super::program::Program;
+use super::program::{Product, Program};
 use crate::base::number::{Lanes, Number, compiled};
 use crate::linalg::lanes::sums::{Factors, SHARING, Sums};
 use num_complex::Complex64;
@@ -12,15 +12,17 @@ use rustc_hash::FxHashMap;
 #[derive(Clone, Debug)]
 pub struct Tape {
     pub inputs: usize,
-    /// These follow one and the inputs.
+    /// The values of the slots that follow one and the inputs.
     constants: Vec<Complex64>,
     sums: Sums,
     outputs: Vec<u32>,
 }
 
 /// A sum of products, of which the first `added` are added and the others subtracted.
-struct Step {
+struct TapeStep {
+    /// The slot that it fills.
     slot: u32,
+    /// One more than the greatest depth of its factors. Steps of one depth do not depend on each other.
     depth: usize,
     added: usize,
     products: Vec<Factors>,
@@ -28,7 +30,8 @@ struct Step {
     is_shared: bool,
 }
 
-impl Step {
+impl TapeStep {
+    /// Steps of one kind run in one loop. The depth comes first, so that sorting by kind puts each step after its factors.
     fn kind(&self) -> (usize, usize, usize, bool) {
         (self.depth, self.added, self.products.len(), self.is_shared)
     }
@@ -39,21 +42,23 @@ impl Step {
 }
 
 /// Steps in the order of their making. They name slots as the program does, and new ones after those.
-struct Draft {
+struct TapeDraft {
+    /// The depth of each slot. It is zero for one, the inputs and the constants.
     depths: Vec<usize>,
-    steps: Vec<Step>,
+    steps: Vec<TapeStep>,
     constants: Vec<(u32, Complex64)>,
     /// The slot of a constant, given by its bits, times a slot.
     multiples: FxHashMap<([u64; 2], u32), u32>,
 }
 
-impl Draft {
+impl TapeDraft {
     fn push(&mut self, slot: u32, added: usize, products: Vec<Factors>) {
         let depth = 1 + products.as_flattened().iter().map(|&slot| self.depths[slot as usize]).max().unwrap_or(0);
         self.depths[slot as usize] = depth;
-        self.steps.push(Step { slot, depth, added, products, is_shared: false });
+        self.steps.push(TapeStep { slot, depth, added, products, is_shared: false });
     }
 
+    /// The slot that holds a constant times the given slot.
     fn multiple(&mut self, scale: Complex64, slot: u32) -> u32 {
         let key = ([scale.re.to_bits(), scale.im.to_bits()], slot);
         if let Some(&known) = self.multiples.get(&key) {
@@ -70,37 +75,61 @@ impl Draft {
         }
         new
     }
+
+    /// Adds the step of one node of the program. The sign of each product decides whether it is added or subtracted.
+    fn push_node(&mut self, slot: u32, node: &[Product]) {
+        let mut added = Vec::new();
+        let mut subtracted = Vec::new();
+        for product in node {
+            // The constant goes with the earlier slot, whose multiple is more often shared.
+            let early = product.left.min(product.right);
+            let late = product.left.max(product.right);
+            let scale = product.scale.value;
+            let (list, scale) = if scale.re < 0.0 { (&mut subtracted, -scale) } else { (&mut added, scale) };
+            list.push([if scale == Complex64::ONE { early } else { self.multiple(scale, early) }, late]);
+        }
+        added.sort_by_key(|factors| factors[1]);
+        subtracted.sort_by_key(|factors| factors[1]);
+        self.push(slot, added.len(), [added, subtracted].concat());
+    }
+
+    /// Sorts the steps by kind, and brings together those that can share their second factors.
+    fn sort_steps(&mut self) {
+        self.steps.sort_by_cached_key(|step| (step.kind(), step.second_factors()));
+        for alike in self.steps.chunk_by_mut(|a, b| a.kind() == b.kind() && a.second_factors() == b.second_factors()) {
+            let (whole_groups, _) = alike.as_chunks_mut::<SHARING>();
+            for step in whole_groups.as_flattened_mut() {
+                step.is_shared = true;
+            }
+        }
+        self.steps.sort_by_key(TapeStep::kind);
+    }
+
+    /// The slot on the tape of each slot of the draft. From `first` on stand the constants, and then the steps in their order.
+    fn final_slots(&self, first: u32) -> Vec<u32> {
+        let mut moved: Vec<u32> = (0..self.depths.len() as u32).collect();
+        let order = self.constants.iter().map(|&(slot, _)| slot).chain(self.steps.iter().map(|step| step.slot));
+        for (old, new) in order.zip(first..) {
+            moved[old as usize] = new;
+        }
+        moved
+    }
 }
 
 impl Tape {
     pub fn new(program: &Program) -> Self {
         let first = 1 + program.inputs;
         let depths = vec![0; first + program.nodes.len()];
-        let mut draft = Draft { depths, steps: Vec::new(), constants: Vec::new(), multiples: FxHashMap::default() };
+        let mut draft = TapeDraft { depths, steps: Vec::new(), constants: Vec::new(), multiples: FxHashMap::default() };
         for (slot, node) in (first as u32..).zip(&program.nodes) {
-            let (mut added, mut subtracted) = (Vec::new(), Vec::new());
-            for product in node {
-                // The earlier slot is more often shared.
-                let (scale, early, late) =
-                    (product.scale.value, product.left.min(product.right), product.left.max(product.right));
-                let (list, scale) = if scale.re < 0.0 { (&mut subtracted, -scale) } else { (&mut added, scale) };
-                list.push([if scale == Complex64::ONE { early } else { draft.multiple(scale, early) }, late]);
-            }
-            [&mut added, &mut subtracted].into_iter().for_each(|list| list.sort_by_key(|factors| factors[1]));
-            draft.push(slot, added.len(), [added, subtracted].concat());
+            draft.push_node(slot, node);
         }
-        draft.steps.sort_by_cached_key(|step| (step.kind(), step.second_factors()));
-        for alike in draft.steps.chunk_by_mut(|a, b| a.kind() == b.kind() && a.second_factors() == b.second_factors()) {
-            alike.as_chunks_mut::<SHARING>().0.as_flattened_mut().iter_mut().for_each(|step| step.is_shared = true);
-        }
-        draft.steps.sort_by_key(Step::kind);
-        let mut moved: Vec<u32> = (0..draft.depths.len() as u32).collect();
-        let order = draft.constants.iter().map(|constant| constant.0).chain(draft.steps.iter().map(|step| step.slot));
-        order.zip(first as u32..).for_each(|(old, new)| moved[old as usize] = new);
+        draft.sort_steps();
+        let moved = draft.final_slots(first as u32);
         let mut sums = Sums::new(first + draft.constants.len());
         for steps in draft.steps.chunk_by(|a, b| a.kind() == b.kind()) {
             let products =
-                |step: &Step| step.products.iter().map(|pair| pair.map(|slot| moved[slot as usize])).collect();
+                |step: &TapeStep| step.products.iter().map(|pair| pair.map(|slot| moved[slot as usize])).collect();
             sums.push(&steps.iter().map(products).collect::<Vec<_>>(), steps[0].added);
         }
         let constants = draft.constants.iter().map(|constant| constant.1).collect();
@@ -108,6 +137,7 @@ impl Tape {
         Self { inputs: program.inputs, constants, sums, outputs }
     }
 
+    /// The number of its outputs.
     pub fn coefficients(&self) -> usize {
         self.outputs.len()
     }
@@ -125,7 +155,8 @@ impl Tape {
         slots.resize(self.sums.slots(), T::one());
         out.resize(self.outputs.len(), T::zero());
         compiled!(T::Real, {
-            let (slots, first) = (&mut slots[..], 1 + self.inputs);
+            let slots = &mut slots[..];
+            let first = 1 + self.inputs;
             slots[1..first].copy_from_slice(inputs);
             for (slot, constant) in slots[first..].iter_mut().zip(&self.constants) {
                 *slot = T::from_parts(T::Real::splat(constant.re), T::Real::splat(constant.im));
@@ -150,7 +181,6 @@ impl Program {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::poly::program::Product;
 
     #[test]
     fn constants_signs_and_depths_are_kept() {
