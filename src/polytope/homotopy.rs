@@ -7,25 +7,31 @@
 //! The start is the one cell of n standard simplices. Stage k enlarges simplex k until it contains support k, and then
 //! lifts it out of the way. A last stage may lift added origins, for the stable mixed volume.
 //!
+//! The position of a support in the list is its *slot*. A cell carries the adjugate of the matrix of its edges, so that normals
+//! and slacks, times its volume, are integers.
+//!
 //! Ties are broken as if point j had an extra lift `ε^j`, so any lifting acts as a generic one.
 
 use crate::base::error::{Error, Result, error};
+use crate::base::number::refill;
 use crate::base::random::Random;
 use crate::poly::monomial::{Support, degree, difference, simplex};
 use num_bigint::BigInt;
 use std::cmp::Ordering;
+use std::collections::BTreeMap;
 
 /// Lifts that the library draws are below this. Ties are harmless, and merely slow.
 pub const LIFT_RANGE: usize = 1 << 20;
 
 #[derive(Clone, Debug)]
-struct Point {
+struct LiftedPoint {
     /// The coordinates that are not zero.
     entries: Vec<(usize, i64)>,
     lift: i64,
 }
 
-impl Point {
+impl LiftedPoint {
+    /// The point and its lift, both multiplied by `scale`.
     fn new(coordinates: &[i32], lift: i64, scale: i64) -> Self {
         let entries = coordinates.iter().enumerate().filter(|entry| *entry.1 != 0);
         Self { entries: entries.map(|(j, &value)| (j, scale * i64::from(value))).collect(), lift: scale * lift }
@@ -42,27 +48,48 @@ impl Point {
     }
 }
 
-/// One position in the list of supports.
+/// What stands in one slot during the homotopy.
 #[derive(Clone, Debug)]
-struct Slot {
-    standard: Vec<Point>,
-    /// The enlarged simplex, then the support.
-    points: Vec<Point>,
+struct HomotopySupport {
+    /// The standard simplex, which stands there before the slot's own stage.
+    standard: Vec<LiftedPoint>,
+    /// The n + 1 corners of the enlarged simplex, then the support.
+    points: Vec<LiftedPoint>,
+    /// The factor by which the simplex must grow to contain the support.
     enlargement: i64,
     /// The index in `points` of an origin that the last stage lifts.
     origin: Option<usize>,
 }
 
+impl HomotopySupport {
+    /// Moves the support into the positive orthant, which changes no mixed cell.
+    fn new(support: &Support, lifts: &[i32], slot: usize, dimension: usize, random: &mut Random) -> Self {
+        let lowest: Vec<i32> =
+            (0..dimension).map(|j| support.iter().map(|point| point[j]).min().unwrap_or(0)).collect();
+        let shifted: Vec<_> = support.iter().map(|point| difference(point, &lowest)).collect();
+        let enlargement = shifted.iter().map(|point| degree(point)).fold(1, i32::max).into();
+        // Only the edge along axis `slot` is left low, so that the first cell is the unit cube.
+        let lift = |k: usize| if k == 0 || k == slot + 1 { 0 } else { 1 + random.below(LIFT_RANGE) as i64 };
+        let corners: Vec<_> = simplex(dimension).into_iter().zip((0..=dimension).map(lift)).collect();
+        let scaled = |scale| corners.iter().map(move |(corner, lift)| LiftedPoint::new(corner, *lift, scale));
+        let given = shifted.iter().zip(lifts).map(|(point, &lift)| LiftedPoint::new(point, lift.into(), 1));
+        let points = scaled(enlargement).chain(given).collect();
+        Self { standard: scaled(1).collect(), points, enlargement, origin: None }
+    }
+}
+
+/// A mixed cell at some stage of the homotopy.
 #[derive(Clone, Debug)]
 pub struct Cell {
     stage: usize,
+    /// For each slot, the indices of the two points of its edge.
     edges: Vec<[usize; 2]>,
-    /// Vector k has the product `volume` with edge k, and zero with the others.
+    /// Holds n vectors, one after another. Vector k has the product `volume` with edge k, and zero with the others.
     adjugate: Vec<i64>,
     pub volume: i64,
 }
 
-/// A point whose slack `start - rate * t` falls.
+/// A point whose slack `start - rate * t` falls, and so reaches zero at the time `start / rate`.
 #[derive(Clone, Copy)]
 struct Crossing {
     slot: usize,
@@ -72,7 +99,8 @@ struct Crossing {
 }
 
 pub struct Homotopy {
-    slots: Vec<Slot>,
+    supports: Vec<HomotopySupport>,
+    /// The dimension, which is also the number of supports.
     n: usize,
     stages: usize,
     /// Entries of the adjugate up to this size keep every product with a point within 64 bits.
@@ -87,24 +115,19 @@ impl Homotopy {
     /// Takes n non-empty supports in n dimensions, their lifts, and which of them end in an origin to be lifted.
     pub fn new(supports: &[Support], lifts: &[Vec<i32>], lifted_origins: &[bool], random: &mut Random) -> Self {
         let n = supports.len();
-        let slot = |i: usize| {
-            let lowest: Vec<i32> = (0..n).map(|j| supports[i].iter().map(|p| p[j]).min().unwrap_or(0)).collect();
-            let shifted: Vec<_> = supports[i].iter().map(|point| difference(point, &lowest)).collect();
-            let enlargement = shifted.iter().map(|point| degree(point)).fold(1, i32::max).into();
-            let lift = |k: usize| if k == 0 || k == i + 1 { 0 } else { 1 + random.below(LIFT_RANGE) as i64 };
-            let corners: Vec<_> = simplex(n).into_iter().zip((0..=n).map(lift)).collect();
-            let scaled = |scale| corners.iter().map(move |(corner, lift)| Point::new(corner, *lift, scale));
-            let own = shifted.iter().zip(&lifts[i]).map(|(point, &lift)| Point::new(point, lift.into(), 1));
-            let points: Vec<_> = scaled(enlargement).chain(own).collect();
-            let origin = lifted_origins[i].then_some(points.len() - 1);
-            Slot { standard: scaled(1).collect(), points, enlargement, origin }
-        };
-        let slots: Vec<_> = (0..n).map(slot).collect();
-        let widest = slots.iter().map(|slot| slot.enlargement as u64).max().unwrap_or(1);
+        let supports: Vec<_> = (0..n)
+            .map(|slot| {
+                let mut support = HomotopySupport::new(&supports[slot], &lifts[slot], slot, n, random);
+                support.origin = lifted_origins[slot].then_some(support.points.len() - 1);
+                support
+            })
+            .collect();
+        let widest = supports.iter().map(|support| support.enlargement as u64).max().unwrap_or(1);
         let stages = n + usize::from(lifted_origins.contains(&true));
-        Self { slots, n, stages, entry_limit: i64::MAX as u64 / 4 / widest }
+        Self { supports, n, stages, entry_limit: i64::MAX as u64 / 4 / widest }
     }
 
+    /// The one mixed cell of the standard simplices.
     pub fn start(&self) -> Result<Cell> {
         let n = self.n;
         let adjugate = (0..n * n).map(|at| i64::from(at % (n + 1) == 0)).collect();
@@ -113,28 +136,33 @@ impl Homotopy {
 
     /// Work units of one step.
     pub fn step_cost(&self) -> usize {
-        let entries: usize = self.slots.iter().flat_map(|slot| &slot.points).map(|p| 3 + p.entries.len()).sum();
+        let entries: usize =
+            self.supports.iter().flat_map(|support| &support.points).map(|p| 3 + p.entries.len()).sum();
         100 + 10 * self.n * self.n + 3 * entries
     }
 
+    /// Fails unless the number may be an entry of an adjugate.
     fn checked(&self, entry: i128) -> Result<i64> {
         if entry.unsigned_abs() <= self.entry_limit.into() { Ok(entry as i64) } else { Err(overflow()) }
     }
 
+    /// Enlarges the simplex of the cell's stage. That stretches one edge, and with it the volume and the other edges' vectors.
     fn begin_stage(&self, mut cell: Cell) -> Result<Cell> {
-        if let Some(slot) = self.slots.get(cell.stage).filter(|slot| slot.enlargement > 1) {
-            cell.volume = cell.volume.checked_mul(slot.enlargement).ok_or_else(overflow)?;
+        let enlargement = self.supports.get(cell.stage).map_or(1, |support| support.enlargement);
+        if enlargement > 1 {
+            cell.volume = cell.volume.checked_mul(enlargement).ok_or_else(overflow)?;
             for (_, vector) in cell.adjugate.chunks_mut(self.n).enumerate().filter(|(k, _)| *k != cell.stage) {
                 for entry in vector {
-                    *entry = self.checked(i128::from(*entry) * i128::from(slot.enlargement))?;
+                    *entry = self.checked(i128::from(*entry) * i128::from(enlargement))?;
                 }
             }
         }
         Ok(cell)
     }
 
-    fn points(&self, stage: usize, slot: usize) -> &[Point] {
-        if slot > stage { &self.slots[slot].standard } else { &self.slots[slot].points }
+    /// The points that stand in a slot during a stage.
+    fn points(&self, stage: usize, slot: usize) -> &[LiftedPoint] {
+        if slot > stage { &self.supports[slot].standard } else { &self.supports[slot].points }
     }
 
     /// τ at a point: 1 where the lift rises in this stage.
@@ -142,34 +170,46 @@ impl Homotopy {
         i64::from(if stage < self.n {
             slot == stage && point <= self.n
         } else {
-            self.slots[slot].origin == Some(point)
+            self.supports[slot].origin == Some(point)
         })
     }
 
     /// The cell's inner normal for the given difference of lifts along each edge, times its volume.
     fn normal_for(&self, cell: &Cell, lift: impl Fn(usize, usize) -> i64, normal: &mut Vec<i128>) {
-        crate::base::number::refill(normal, self.n, 0);
+        refill(normal, self.n, 0);
         for (k, (&[a, b], vector)) in cell.edges.iter().zip(cell.adjugate.chunks(self.n)).enumerate() {
             let drop = i128::from(lift(k, a) - lift(k, b));
             if drop != 0 {
-                normal.iter_mut().zip(vector).for_each(|(sum, &entry)| *sum += drop * i128::from(entry));
+                for (sum, &entry) in normal.iter_mut().zip(vector) {
+                    *sum += drop * i128::from(entry);
+                }
             }
         }
     }
 
-    /// The edges of a finished cell, as indices into the supports, and its inner normal times its volume. After a stage
-    /// that lifts origins, the normal is that of the lifting which is 1 on them and 0 elsewhere.
-    pub fn describe(&self, cell: &Cell, by_origins: bool) -> (Vec<[usize; 2]>, Vec<i128>) {
-        let mut normal = Vec::new();
-        let lift =
-            |k: usize, p: usize| if by_origins { self.rises(self.n, k, p) } else { self.slots[k].points[p].lift };
-        self.normal_for(cell, lift, &mut normal);
-        (cell.edges.iter().map(|&[a, b]| [a.min(b), a.max(b)].map(|point| point - self.n - 1)).collect(), normal)
+    /// The edges of a finished cell, as indices into the given supports.
+    pub fn edges(&self, cell: &Cell) -> Vec<[usize; 2]> {
+        cell.edges.iter().map(|&[a, b]| [a.min(b), a.max(b)].map(|point| point - self.n - 1)).collect()
     }
 
-    /// The weight of each point's lift in the slack of a crossing point.
+    /// The inner normal of a finished cell, times its volume.
+    pub fn normal(&self, cell: &Cell) -> Vec<i128> {
+        let mut normal = Vec::new();
+        self.normal_for(cell, |slot, point| self.supports[slot].points[point].lift, &mut normal);
+        normal
+    }
+
+    /// The same for the lifting that is 1 on the lifted origins and 0 elsewhere.
+    pub fn normal_by_origins(&self, cell: &Cell) -> Vec<i128> {
+        let mut normal = Vec::new();
+        self.normal_for(cell, |slot, point| self.rises(self.n, slot, point), &mut normal);
+        normal
+    }
+
+    /// The weight of each point's lift in the slack of a crossing point. A point is given by its slot and its index.
     fn circuit(&self, cell: &Cell, crossing: &Crossing) -> Vec<((usize, usize), i128)> {
-        let (points, base) = (self.points(cell.stage, crossing.slot), cell.edges[crossing.slot][0]);
+        let points = self.points(cell.stage, crossing.slot);
+        let base = cell.edges[crossing.slot][0];
         let volume = i128::from(cell.volume);
         let mut weights = vec![((crossing.slot, crossing.point), volume), ((crossing.slot, base), -volume)];
         for (k, (&[a, b], vector)) in cell.edges.iter().zip(cell.adjugate.chunks(self.n)).enumerate() {
@@ -179,13 +219,14 @@ impl Homotopy {
         weights
     }
 
+    /// Compares the times of two crossings. In a tie, the first point whose extra lift changes them unequally decides.
     fn is_earlier(&self, cell: &Cell, first: &Crossing, second: &Crossing) -> bool {
         let order = match (i64::try_from(first.start), i64::try_from(second.start)) {
             (Ok(a), Ok(b)) => (i128::from(a) * i128::from(second.rate)).cmp(&(i128::from(b) * i128::from(first.rate))),
             _ => (BigInt::from(first.start) * second.rate).cmp(&(BigInt::from(second.start) * first.rate)),
         };
         let by_perturbation = || {
-            let mut gaps = std::collections::BTreeMap::<_, BigInt>::new();
+            let mut gaps = BTreeMap::<_, BigInt>::new();
             for (crossing, factor) in [(first, second.rate), (second, -first.rate)] {
                 for (place, weight) in self.circuit(cell, crossing) {
                     *gaps.entry(place).or_default() += BigInt::from(weight) * factor;
@@ -196,24 +237,31 @@ impl Homotopy {
         order.then_with(by_perturbation).is_lt()
     }
 
-    fn first_crossing(&self, cell: &Cell, room: &mut Room) -> Result<Option<Crossing>> {
+    /// The point whose slack reaches zero first, or `None` if the cell lasts to the end of its stage.
+    fn first_crossing(&self, cell: &Cell, buffers: &mut StepBuffers) -> Result<Option<Crossing>> {
         let stage = cell.stage;
-        self.normal_for(cell, |k, point| self.rises(stage, k, point), &mut room.normal);
-        room.drift.clear();
-        for &entry in &room.normal {
-            room.drift.push(self.checked(entry)?);
+        // The normal at time t is `normal + t * drift`.
+        self.normal_for(cell, |k, point| self.rises(stage, k, point), &mut buffers.normal);
+        buffers.drift.clear();
+        for &entry in &buffers.normal {
+            buffers.drift.push(self.checked(entry)?);
         }
-        self.normal_for(cell, |k, point| self.points(stage, k)[point].lift, &mut room.normal);
-        let is_still = room.drift.iter().all(|&entry| entry == 0);
+        self.normal_for(cell, |k, point| self.points(stage, k)[point].lift, &mut buffers.normal);
+        // If the normal stands still, only a slot whose own lifts rise can have a crossing.
+        let is_still = buffers.drift.iter().all(|&entry| entry == 0);
         let mut best: Option<Crossing> = None;
         for slot in (0..self.n).filter(|&slot| !is_still || slot == stage || stage == self.n) {
-            let (points, base) = (self.points(stage, slot), cell.edges[slot][0]);
-            let speed = |point: usize| points[point].dot(&room.drift) + cell.volume * self.rises(stage, slot, point);
-            let (base_speed, base_height) = (speed(base), points[base].height(&room.normal, cell.volume));
-            for point in if slot < stage { self.n + 1 } else { 0 }..points.len() {
+            let points = self.points(stage, slot);
+            let base = cell.edges[slot][0];
+            let speed = |point: usize| points[point].dot(&buffers.drift) + cell.volume * self.rises(stage, slot, point);
+            let base_speed = speed(base);
+            let base_height = points[base].height(&buffers.normal, cell.volume);
+            // The simplex of an earlier stage has been lifted out of the way for good.
+            let first = if slot < stage { self.n + 1 } else { 0 };
+            for point in first..points.len() {
                 let rate = base_speed.checked_sub(speed(point)).ok_or_else(overflow)?;
                 if rate > 0 {
-                    let start = points[point].height(&room.normal, cell.volume) - base_height;
+                    let start = points[point].height(&buffers.normal, cell.volume) - base_height;
                     let crossing = Crossing { slot, point, start, rate };
                     if best.is_none_or(|best| self.is_earlier(cell, &crossing, &best)) {
                         best = Some(crossing);
@@ -224,22 +272,25 @@ impl Homotopy {
         Ok(best)
     }
 
-    /// Makes the edge of one support run from `kept` to the crossing point.
-    fn pivot(&self, mut cell: Cell, crossing: &Crossing, kept: usize, room: &mut Room) -> Result<Cell> {
+    /// Makes the edge of one support run from `kept` to the crossing point, and updates the adjugate without fractions.
+    fn pivot(&self, mut cell: Cell, crossing: &Crossing, kept: usize, buffers: &mut StepBuffers) -> Result<Cell> {
         let points = self.points(cell.stage, crossing.slot);
         let along = |vector: &[i64]| points[crossing.point].dot(vector) - points[kept].dot(vector);
-        room.drift.clear();
-        room.drift.extend_from_slice(&cell.adjugate[crossing.slot * self.n..][..self.n]);
-        let signed = along(&room.drift);
-        room.drift.iter_mut().for_each(|entry| *entry *= signed.signum());
-        let (old, new) = (cell.volume, signed.abs());
+        let pivot_vector = &mut buffers.pivot_vector;
+        pivot_vector.clear();
+        pivot_vector.extend_from_slice(&cell.adjugate[crossing.slot * self.n..][..self.n]);
+        let signed_volume = along(pivot_vector);
+        for entry in pivot_vector.iter_mut() {
+            *entry *= signed_volume.signum();
+        }
+        let (old, new) = (cell.volume, signed_volume.abs());
         for (k, vector) in cell.adjugate.chunks_mut(self.n).enumerate() {
             let factor = along(vector);
             if k == crossing.slot {
-                vector.copy_from_slice(&room.drift);
+                vector.copy_from_slice(pivot_vector);
             } else if factor != 0 || new != old {
-                for (entry, &pivot) in vector.iter_mut().zip(&room.drift) {
-                    // The division is exact, since the result is again a minor.
+                for (entry, &pivot) in vector.iter_mut().zip(pivot_vector.iter()) {
+                    // The division is exact, since the result is again a minor. It is far faster in 64 bits.
                     let minor = i128::from(new) * i128::from(*entry) - i128::from(factor) * i128::from(pivot);
                     *entry = self.checked(match i64::try_from(minor) {
                         _ if old == 1 => minor,
@@ -249,36 +300,43 @@ impl Homotopy {
                 }
             }
         }
-        (cell.edges[crossing.slot], cell.volume) = ([kept, crossing.point], new);
+        cell.edges[crossing.slot] = [kept, crossing.point];
+        cell.volume = new;
         Ok(cell)
     }
 
     /// Moves a cell to its next event. Gives its successors to `push`, or returns it if it is finished.
-    pub fn step(&self, mut cell: Cell, room: &mut Room, mut push: impl FnMut(Cell)) -> Result<Option<Cell>> {
-        let rising = |cell: &Cell| cell.edges.get(cell.stage).map(|edge| edge.iter().any(|&point| point <= self.n));
-        let crossing = if rising(&cell) == Some(false) { None } else { self.first_crossing(&cell, room)? };
+    pub fn step(&self, mut cell: Cell, buffers: &mut StepBuffers, mut push: impl FnMut(Cell)) -> Result<Option<Cell>> {
+        // Whether the edge of this stage's slot has a corner of the rising simplex. The stage of the origins has no such slot.
+        let is_on_simplex = cell.edges.get(cell.stage).map(|edge| edge.iter().any(|&point| point <= self.n));
+        // A cell that has left the simplex no longer moves.
+        let crossing = if is_on_simplex == Some(false) { None } else { self.first_crossing(&cell, buffers)? };
         let Some(crossing) = crossing else {
-            if rising(&cell) != Some(true) {
-                cell.stage += 1;
-                if cell.stage == self.stages {
-                    return Ok(Some(cell));
-                }
-                push(self.begin_stage(cell)?);
+            // A cell that never leaves the simplex goes to infinity with it.
+            if is_on_simplex == Some(true) {
+                return Ok(None);
             }
+            cell.stage += 1;
+            if cell.stage == self.stages {
+                return Ok(Some(cell));
+            }
+            push(self.begin_stage(cell)?);
             return Ok(None);
         };
         // Along the line that the other edges leave free, a has slope 0, b has `volume`, and c has `slope`. Of two cells
         // that merge, the one whose outer point has the lower index goes on.
-        let ([a, b], c) = (cell.edges[crossing.slot], crossing.point);
-        let (points, vector) = (self.points(cell.stage, crossing.slot), &cell.adjugate[crossing.slot * self.n..]);
+        let [a, b] = cell.edges[crossing.slot];
+        let c = crossing.point;
+        let points = self.points(cell.stage, crossing.slot);
+        let vector = &cell.adjugate[crossing.slot * self.n..];
         let slope = points[c].dot(vector) - points[a].dot(vector);
         let keeps_a = slope > 0 && (slope <= cell.volume || a < c);
         let keeps_b = slope < cell.volume && (slope >= 0 || b < c);
         if keeps_a && keeps_b {
-            push(self.pivot(cell.clone(), &crossing, b, room)?);
+            push(self.pivot(cell.clone(), &crossing, b, buffers)?);
         }
         if keeps_a || keeps_b {
-            push(self.pivot(cell, &crossing, if keeps_a { a } else { b }, room)?);
+            push(self.pivot(cell, &crossing, if keeps_a { a } else { b }, buffers)?);
         }
         Ok(None)
     }
@@ -286,7 +344,8 @@ impl Homotopy {
 
 /// One thread's scratch space.
 #[derive(Default)]
-pub struct Room {
+pub struct StepBuffers {
     normal: Vec<i128>,
     drift: Vec<i64>,
+    pivot_vector: Vec<i64>,
 }

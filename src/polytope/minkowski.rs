@@ -13,11 +13,13 @@ const ROUNDING: f64 = 1e-7;
 /// A programme over convex combinations whose sum has given leading coordinates.
 struct Combinations {
     simplex: Simplex<f64>,
+    /// The coordinates to be reached, and then the sum of each support's weights, which is one.
     right_side: Vec<f64>,
 }
 
 impl Combinations {
-    /// Takes a cost of at least zero for each point, and perhaps one more column of cost 1.
+    /// Fixes the first `fixed` coordinates. Takes a cost of at least zero for each point, and perhaps an `extra` vector, which
+    /// may be added to the sum any number of times at a cost of 1 each.
     fn new(supports: &[Support], fixed: usize, mut costs: Vec<f64>, extra: Option<&[f64]>) -> Self {
         let points =
             || supports.iter().enumerate().flat_map(|(i, support)| support.iter().map(move |point| (i, point)));
@@ -51,6 +53,7 @@ pub fn lattice_points(supports: &[Support], shift: &[f64], most: usize, budget: 
         let total = offset * supports.len() as f64;
         let mut longer = Vec::new();
         for prefix in &prefixes {
+            // With the earlier coordinates fixed, the sum is an interval in this one.
             if let (Some(low), Some(high)) =
                 (lower.minimise(prefix, shift, budget), upper.minimise(prefix, shift, budget))
             {
@@ -58,7 +61,9 @@ pub fn lattice_points(supports: &[Support], shift: &[f64], most: usize, budget: 
                 let high = (total - high + shift[j] + ROUNDING).floor() as i32;
                 longer.extend((low..=high).map(|coordinate| [prefix, &[coordinate][..]].concat()));
                 budget.spend(100 * (high - low + 1).max(1) as usize)?;
-                (longer.len() <= most).then_some(())?;
+                if longer.len() > most {
+                    return None;
+                }
             }
         }
         prefixes = longer;
@@ -107,8 +112,13 @@ impl<'a> Subdivision<'a> {
     pub fn cell(&mut self, point: &[i32], budget: &mut Budget) -> Option<Vec<Vec<usize>>> {
         self.programme.minimise(point, self.shift, budget)?;
         let mut summands = vec![Vec::new(); self.programme.right_side.len() - self.shift.len()];
-        self.programme.simplex.positive_variables().map(|v| self.owners[v]).for_each(|(i, k)| summands[i].push(k));
-        summands.iter_mut().for_each(|summand| summand.sort_unstable());
+        for variable in self.programme.simplex.positive_variables() {
+            let (support, index) = self.owners[variable];
+            summands[support].push(index);
+        }
+        for summand in &mut summands {
+            summand.sort_unstable();
+        }
         Some(summands)
     }
 }

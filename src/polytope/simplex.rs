@@ -44,11 +44,13 @@ const PIVOTS_PER_RESTART: usize = 2000;
 #[derive(Clone, Debug)]
 pub struct Simplex<T> {
     columns: usize,
+    /// The first tableau, for restarts.
     original: Vec<Vec<T>>,
     /// A row `[B⁻¹ A | B⁻¹ | B⁻¹ b]` for each constraint, and last the reduced costs, likewise extended.
     tableau: Vec<Vec<T>>,
     /// The variable of each row; those from `columns` on are artificial.
     basis: Vec<usize>,
+    /// The pivots since the last restart.
     pivots: usize,
     /// Multiply-adds since this was last taken.
     pub work: usize,
@@ -57,7 +59,8 @@ pub struct Simplex<T> {
 impl<T: Ordered> Simplex<T> {
     /// Takes the rows of `A`, and `c`.
     pub fn new(mut rows: Vec<Vec<T>>, costs: Vec<T>) -> Self {
-        let (count, columns) = (rows.len(), costs.len());
+        let count = rows.len();
+        let columns = costs.len();
         rows.push(costs);
         for (i, row) in rows.iter_mut().enumerate() {
             row.extend((0..=count).map(|k| if k == i && i < count { T::one() } else { T::zero() }));
@@ -74,16 +77,20 @@ impl<T: Ordered> Simplex<T> {
 
     /// The least cost, or `None` if no `x` is feasible.
     pub fn minimise(&mut self, b: &[T]) -> Option<T> {
-        let (count, last) = (self.basis.len(), self.columns + self.basis.len());
+        let count = self.basis.len();
+        // The column of the right side.
+        let last = self.columns + count;
         if self.pivots > PIVOTS_PER_RESTART {
             self.tableau.clone_from(&self.original);
-            (self.basis, self.pivots) = ((self.columns..last).collect(), 0);
+            self.basis = (self.columns..last).collect();
+            self.pivots = 0;
         }
         for row in &mut self.tableau {
             row[last] = row[self.columns..].iter().zip(b).fold(T::zero(), |sum, (a, b)| sum + a.clone() * b.clone());
         }
         self.work += 50 + 3 * count * count;
         for done in 0..T::most_pivots(self.columns) {
+            // An artificial variable must be zero, and any other must not be negative.
             let violation = |&i: &usize| match &self.tableau[i][last] {
                 value if self.basis[i] >= self.columns => value.abs(),
                 value => -value.clone(),
@@ -102,7 +109,8 @@ impl<T: Ordered> Simplex<T> {
 
     /// The column that mends the row while every reduced cost stays non-negative.
     fn entering(&self, row: usize) -> Option<usize> {
-        let (entries, costs) = (&self.tableau[row], self.tableau.last()?);
+        let entries = &self.tableau[row];
+        let costs = self.tableau.last()?;
         let sign = entries.last()?.signum();
         let mut best: Option<(usize, T)> = None;
         for j in 0..self.columns {
@@ -120,13 +128,19 @@ impl<T: Ordered> Simplex<T> {
     fn pivot(&mut self, row: usize, column: usize) {
         let mut pivot_row = std::mem::take(&mut self.tableau[row]);
         let scale = T::one() / pivot_row[column].clone();
-        pivot_row.iter_mut().for_each(|entry| *entry *= &scale);
+        for entry in &mut pivot_row {
+            *entry *= &scale;
+        }
+        // The pivot row is empty while it is taken out, and so is skipped.
         for other in self.tableau.iter_mut().filter(|other| other.get(column).is_some_and(|entry| !entry.is_zero())) {
             let factor = other[column].clone();
-            other.iter_mut().zip(&pivot_row).for_each(|(entry, pivot)| *entry -= factor.clone() * pivot.clone());
+            for (entry, pivot) in other.iter_mut().zip(&pivot_row) {
+                *entry -= factor.clone() * pivot.clone();
+            }
         }
         self.work += (8 + self.tableau.len() / 2) * pivot_row.len();
-        (self.tableau[row], self.basis[row]) = (pivot_row, column);
+        self.tableau[row] = pivot_row;
+        self.basis[row] = column;
         self.pivots += 1;
     }
 

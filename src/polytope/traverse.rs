@@ -1,6 +1,6 @@
 //! Walks the tree of the tropical homotopy: breadth first until there is work to share, then depth first on threads.
 
-use super::homotopy::{Cell, Homotopy, Room};
+use super::homotopy::{Cell, Homotopy, StepBuffers};
 use crate::base::control::{Budget, Monitor};
 use crate::base::error::{Error, Result, ensure};
 use crate::linalg::threads::{for_each_state, lock};
@@ -13,23 +13,29 @@ const SUBTREES: usize = 2048;
 /// Steps between looks at the budget and the callback: a few milliseconds.
 const STEPS_PER_CHECK: u64 = 4096;
 
+/// What all threads share.
 struct Walk<'a> {
     homotopy: &'a Homotopy,
     monitor: &'a Monitor,
     most_steps: u64,
     steps: AtomicU64,
+    /// The first error of any thread. It stops the others at their next check.
     failure: OnceLock<Error>,
 }
 
+/// What one thread keeps to itself.
 #[derive(Default)]
 struct Walker<S> {
     found: S,
-    room: Room,
+    buffers: StepBuffers,
+    /// The steps since its last check.
     steps: u64,
+    /// Whether this is the calling thread, the only one that may call back.
     reports: bool,
 }
 
 impl Walk<'_> {
+    /// Adds a thread's steps to the total. Fails if the work is used up, the caller cancels, or another thread has failed.
     fn check<S>(&self, walker: &mut Walker<S>) -> Result<()> {
         let own = std::mem::take(&mut walker.steps);
         let steps = self.steps.fetch_add(own, Relaxed) + own;
@@ -40,6 +46,7 @@ impl Walk<'_> {
         self.failure.get().cloned().map_or(Ok(()), Err)
     }
 
+    /// Moves one cell to its next event, and adds its successors to the open cells.
     fn step<S>(
         &self,
         cell: Cell,
@@ -47,7 +54,7 @@ impl Walk<'_> {
         open: &mut VecDeque<Cell>,
         visit: impl Fn(&mut S, &Cell),
     ) -> Result<()> {
-        if let Some(finished) = self.homotopy.step(cell, &mut walker.room, |next| open.push_back(next))? {
+        if let Some(finished) = self.homotopy.step(cell, &mut walker.buffers, |next| open.push_back(next))? {
             visit(&mut walker.found, &finished);
         }
         walker.steps += 1;
@@ -67,7 +74,9 @@ pub fn for_each_cell<S: Default + Send>(
     let walk = Walk { homotopy, monitor, most_steps, steps: AtomicU64::new(0), failure: OnceLock::new() };
     let mut walkers = vec![Walker { reports: true, ..Walker::<S>::default() }];
     let mut open = VecDeque::from([homotopy.start()?]);
-    while let Some(cell) = (open.len() < SUBTREES).then(|| open.pop_front()).flatten() {
+    while open.len() < SUBTREES
+        && let Some(cell) = open.pop_front()
+    {
         walk.step(cell, &mut walkers[0], &mut open, &visit)?;
     }
     walkers.resize_with(if open.is_empty() { 1 } else { threads }, Walker::default);
@@ -85,5 +94,8 @@ pub fn for_each_cell<S: Default + Send>(
         }
     });
     budget.spend((walk.steps.into_inner() as usize).saturating_mul(homotopy.step_cost()));
-    walk.failure.into_inner().map_or(Ok(walkers.into_iter().map(|walker| walker.found).collect()), Err)
+    match walk.failure.into_inner() {
+        Some(failure) => Err(failure),
+        None => Ok(walkers.into_iter().map(|walker| walker.found).collect()),
+    }
 }

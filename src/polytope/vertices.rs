@@ -13,6 +13,7 @@ pub fn without_midpoints(support: &[Vec<i32>]) -> Vec<usize> {
     let all: MonomialSet = support.iter().collect();
     let is_midpoint = |point: &Vec<i32>| {
         let mut moved = point.clone();
+        // Whether the support has the point moved by a step along axis i, and back along axis j if that is another.
         let mut has = |i: usize, j: usize, step: i32| {
             moved[i] += step;
             moved[j] -= if i == j { 0 } else { step };
@@ -24,7 +25,7 @@ pub fn without_midpoints(support: &[Vec<i32>]) -> Vec<usize> {
         varying.iter().any(|&i| varying.iter().any(|&j| j <= i && has(i, j, 1) && has(i, j, -1)))
     };
     let mut seen = MonomialSet::default();
-    (0..support.len()).filter(|&k| seen.len() == seen.insert(&support[k]) && !is_midpoint(&support[k])).collect()
+    (0..support.len()).filter(|&k| seen.insert_new(&support[k]) && !is_midpoint(&support[k])).collect()
 }
 
 /// A support with the same convex hull, and often far fewer points.
@@ -40,6 +41,7 @@ pub fn newton_polytope(support: &[Vec<i32>]) -> Result<Vec<usize>> {
     let exact = |value: i32| BigRational::from_integer(value.into());
     let homogeneous = |k: usize, j: usize| exact(support[k].get(j).copied().unwrap_or(1));
     let mut vertices = without_midpoints(support);
+    // A point is no vertex if it is a convex combination of the others, that is, if that linear programme is feasible.
     for k in vertices.clone() {
         let others: Vec<_> = vertices.iter().copied().filter(|&other| other != k).collect();
         let rows = (0..=dimension).map(|j| others.iter().map(|&other| homogeneous(other, j)).collect()).collect();

@@ -132,11 +132,83 @@ pub fn partial_mixed_volumes(supports: &[Vec<Vec<i32>>], options: &VolumeOptions
     (0..count).map(|i| Ok(mixed_volume(&[&supports[..i], &supports[i + 1..]].concat(), &options)?.volume)).collect()
 }
 
+/// Checks the points, and returns the number of their coordinates.
 fn dimension(supports: &[Support]) -> Result<usize> {
     let n = supports.iter().flatten().next().map_or(0, Vec::len);
     ensure!(n > 0, InvalidArgument, "the supports have no points or no coordinates");
     ensure_points(supports, n, limits::COORDINATE)?;
     Ok(n)
+}
+
+/// The lift of each given point, support by support: the caller's, or else random ones.
+fn lifting_of(supports: &[Support], options: &VolumeOptions, random: &mut Random) -> Result<Vec<Vec<i32>>> {
+    let drawn = || (0..term_count(supports)).map(|_| random.below(LIFT_RANGE) as i32).collect();
+    let flat: Vec<i32> = options.lifting.clone().unwrap_or_else(drawn);
+    ensure_length(flat.len(), term_count(supports), "the lifting")?;
+    let mut flat = flat.into_iter();
+    Ok(supports.iter().map(|support| flat.by_ref().take(support.len()).collect()).collect())
+}
+
+/// The supports as the homotopy takes them, slot by slot.
+#[derive(Default)]
+struct ArrangedSupports {
+    /// The given support in each slot.
+    order: Vec<usize>,
+    /// The index that each point has in that support.
+    indices: Vec<Vec<usize>>,
+    points: Vec<Support>,
+    lifts: Vec<Vec<i32>>,
+    /// Whether the last point is an added origin that the stable bound lifts above the rest.
+    lifted_origins: Vec<bool>,
+}
+
+impl ArrangedSupports {
+    /// Drops the points that cannot matter, and adds the origins that the bound needs. Their lifts are appended to `lifting`.
+    fn new(supports: &[Support], lifting: &mut [Vec<i32>], options: &VolumeOptions, random: &mut Random) -> Self {
+        let origin = vec![0; supports.len()];
+        // Small supports go first, which keeps the early stages of the homotopy small.
+        let mut order: Vec<usize> = (0..supports.len()).collect();
+        order.sort_by_key(|&i| supports[i].len());
+        let mut arranged = Self::default();
+        for i in order {
+            let (support, lifts) = (&supports[i], &mut lifting[i]);
+            // The volume depends on the vertices alone, but the cells of a lifting may use any point.
+            let mut indices = if options.cells { distinct(support, lifts) } else { without_midpoints(support) };
+            let adds_origin = options.bound != Bound::Torus && !support.contains(&origin);
+            if adds_origin {
+                indices.push(support.len());
+                lifts.push(if options.lifting.is_some() { 0 } else { random.below(LIFT_RANGE) as i32 });
+            }
+            arranged.order.push(i);
+            arranged.points.push(indices.iter().map(|&k| support.get(k).unwrap_or(&origin).clone()).collect());
+            arranged.lifts.push(indices.iter().map(|&k| lifts[k]).collect());
+            arranged.lifted_origins.push(adds_origin && options.bound == Bound::Stable);
+            arranged.indices.push(indices);
+        }
+        arranged
+    }
+
+    /// The edges of a cell of the homotopy, in the order and with the indices of the given supports.
+    fn given_edges(&self, edges: &[[usize; 2]]) -> Vec<[usize; 2]> {
+        let mut given = vec![[0; 2]; edges.len()];
+        for (slot, edge) in edges.iter().enumerate() {
+            given[self.order[slot]] = edge.map(|k| self.indices[slot][k]);
+        }
+        given
+    }
+}
+
+/// The cells that one thread has found.
+#[derive(Default)]
+struct PartialVolume {
+    volume: u128,
+    cells: Vec<MixedCell>,
+}
+
+/// Whether a cell counts for the stable bound. A coordinate of its roots is infinite where its normal is negative, and zero
+/// where that is positive.
+fn is_stable(normal: &[i128], nonzero: &[bool]) -> bool {
+    normal.iter().zip(nonzero).all(|(&entry, &nonzero)| if nonzero { entry == 0 } else { entry >= 0 })
 }
 
 /// As [`mixed_volume`], for checked supports and within a budget. The stable bound leaves out roots where an unknown
@@ -147,55 +219,33 @@ pub fn compute(
     options: &VolumeOptions,
     budget: &mut Budget,
 ) -> Result<MixedVolume> {
-    let (n, mut random) = (supports.len(), Random::new(options.seed));
     let threads = thread_count(options.threads)?;
-    let drawn = || (0..term_count(supports)).map(|_| random.below(LIFT_RANGE) as i32).collect();
-    let flat: Vec<i32> = options.lifting.clone().unwrap_or_else(drawn);
-    ensure_length(flat.len(), term_count(supports), "the lifting")?;
-    let (mut flat, origin) = (flat.into_iter(), vec![0; n]);
-    let mut lifting: Vec<Vec<i32>> = supports.iter().map(|s| flat.by_ref().take(s.len()).collect()).collect();
-
-    // Small supports go first, which keeps the early stages of the homotopy small.
-    let mut order: Vec<usize> = (0..n).collect();
-    order.sort_by_key(|&i| supports[i].len());
-    let (mut used, mut points, mut lifts, mut added) = (Vec::new(), Vec::new(), Vec::new(), Vec::new());
-    for &i in &order {
-        let mut indices =
-            if options.cells { distinct(&supports[i], &lifting[i]) } else { without_midpoints(&supports[i]) };
-        let adds_origin = options.bound != Bound::Torus && !supports[i].contains(&origin);
-        if adds_origin {
-            indices.push(supports[i].len());
-            lifting[i].push(if options.lifting.is_some() { 0 } else { random.below(LIFT_RANGE) as i32 });
-        }
-        points.push(indices.iter().map(|&k| supports[i].get(k).unwrap_or(&origin).clone()).collect::<Support>());
-        lifts.push(indices.iter().map(|&k| lifting[i][k]).collect());
-        added.push(adds_origin && options.bound == Bound::Stable);
-        used.push(indices);
-    }
-    if points.iter().any(|support| support.len() < 2) {
+    let mut random = Random::new(options.seed);
+    let mut lifting = lifting_of(supports, options, &mut random)?;
+    let arranged = ArrangedSupports::new(supports, &mut lifting, options, &mut random);
+    if arranged.points.iter().any(|support| support.len() < 2) {
         return Ok(MixedVolume { volume: 0, cells: Vec::new(), lifting });
     }
 
-    let homotopy = Homotopy::new(&points, &lifts, &added, &mut random);
-    let stable = options.bound == Bound::Stable;
-    let visit = |(total, cells): &mut (u128, Vec<MixedCell>), cell: &Cell| {
-        if stable || options.cells {
-            let (sorted_edges, normal) = homotopy.describe(cell, stable);
-            if stable && normal.iter().zip(nonzero).any(|(&entry, &nonzero)| entry < 0 || (nonzero && entry > 0)) {
-                return;
-            }
-            if options.cells {
-                let mut edges = vec![[0; 2]; n];
-                (0..n).for_each(|slot| edges[order[slot]] = sorted_edges[slot].map(|k| used[slot][k]));
-                let normal = normal.iter().map(|&entry| entry as f64 / cell.volume as f64).collect();
-                cells.push(MixedCell { edges, volume: cell.volume as u64, normal });
-            }
+    let homotopy = Homotopy::new(&arranged.points, &arranged.lifts, &arranged.lifted_origins, &mut random);
+    let visit = |part: &mut PartialVolume, cell: &Cell| {
+        let stable_normal = (options.bound == Bound::Stable).then(|| homotopy.normal_by_origins(cell));
+        if stable_normal.as_ref().is_some_and(|normal| !is_stable(normal, nonzero)) {
+            return;
         }
-        *total += cell.volume as u128;
+        part.volume += cell.volume as u128;
+        if options.cells {
+            let normal = stable_normal.unwrap_or_else(|| homotopy.normal(cell));
+            part.cells.push(MixedCell {
+                edges: arranged.given_edges(&homotopy.edges(cell)),
+                volume: cell.volume as u64,
+                normal: normal.iter().map(|&entry| entry as f64 / cell.volume as f64).collect(),
+            });
+        }
     };
-    let found = for_each_cell(&homotopy, threads, &options.monitor, budget, visit)?;
-    let volume = u64::try_from(found.iter().map(|part| part.0).sum::<u128>()).map_err(|_| overflow())?;
-    let mut cells: Vec<_> = found.into_iter().flat_map(|part| part.1).collect();
+    let parts = for_each_cell(&homotopy, threads, &options.monitor, budget, visit)?;
+    let volume = u64::try_from(parts.iter().map(|part| part.volume).sum::<u128>()).map_err(|_| overflow())?;
+    let mut cells: Vec<_> = parts.into_iter().flat_map(|part| part.cells).collect();
     cells.sort_by(|a, b| a.edges.cmp(&b.edges));
     Ok(MixedVolume { volume, cells, lifting })
 }
@@ -205,7 +255,7 @@ fn distinct(support: &Support, lifts: &[i32]) -> Vec<usize> {
     let mut indices: Vec<usize> = (0..support.len()).collect();
     indices.sort_by_key(|&k| lifts[k]);
     let mut seen = MonomialSet::default();
-    indices.retain(|&k| seen.len() == seen.insert(&support[k]));
+    indices.retain(|&k| seen.insert_new(&support[k]));
     indices.sort_unstable();
     indices
 }
