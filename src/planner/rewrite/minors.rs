@@ -4,15 +4,15 @@
 //! from x. With as many equations as unknowns t there is no minor: the equations just go, and their determinant is excluded.
 //! One more equation may be of a higher degree in t, as a sphere is. Cramer's rule then puts t in it, once for each choice of rows.
 
+use super::arithmetic::SignedProduct;
 use super::form::Form;
-use super::polynomial::{Polynomial, degree_in, exponents_of, listed};
+use super::polynomial::{Polynomial, degree_in, listed};
 use super::recorder::Recorder;
 use super::sets::{largest_sets, subsets};
 use crate::base::random::Random;
 use crate::plan::rewriting::Change;
 use crate::poly::monomial::{Monomial, difference, unit};
 use rustc_hash::FxHashMap;
-use std::ops::RangeInclusive;
 
 /// The most minors of one order, and the highest order.
 const MOST_MINORS: usize = 84;
@@ -30,8 +30,10 @@ fn minors(matrix: &[Vec<Polynomial>], order: usize, recorder: &mut Recorder) -> 
             return None;
         }
         for set in subsets(&rows, size) {
-            let product =
-                |k: usize| (&known[&[&set[..k], &set[k + 1..]].concat()], &matrix[set[k]][size - 1], k % 2 == 1);
+            let product = |k: usize| {
+                let other_rows = [&set[..k], &set[k + 1..]].concat();
+                SignedProduct::alternating(k, &known[&other_rows], &matrix[set[k]][size - 1])
+            };
             let minor = recorder.sum_of_products(&(0..size).map(product).collect::<Vec<_>>())?;
             known.insert(set, minor);
         }
@@ -49,16 +51,10 @@ fn without_common_monomials(matrix: &[Vec<Polynomial>], columns: usize) -> Vec<V
             continue;
         };
         for row in &mut divided {
-            row[column] = row[column].mapped(|monomial| Some(difference(monomial, &common)));
+            row[column] = row[column].mapped(|monomial| difference(monomial, &common));
         }
     }
     divided
-}
-
-/// What is excluded and holds none of the unknowns, in those that are kept.
-fn excluded_without(form: &Form, unknowns: &[usize], kept: &[usize]) -> Vec<Polynomial> {
-    let free = form.excluded.iter().filter(|own| own.degree_in(unknowns) == 0);
-    free.map(|own| own.mapped(|monomial| Some(exponents_of(monomial, kept)))).collect()
 }
 
 /// Divides each of the first columns by what is excluded, as often as it goes. Clearing a denominator leaves such factors, and
@@ -88,61 +84,71 @@ fn by_cramer(
     equation: &Polynomial,
     unknowns: &[usize],
 ) -> Option<Vec<Polynomial>> {
-    let (n, order) = (form.unknowns(), unknowns.len());
-    let kept: Vec<usize> = (0..n).filter(|j| !unknowns.contains(j)).collect();
+    let order = unknowns.len();
+    let kept = form.other_unknowns(unknowns);
+    // For each column, the minors without it: one for each choice of rows.
     let mut cofactors = Vec::new();
     for column in 0..=order {
         let others: Vec<_> = matrix.iter().map(|row| [&row[..column], &row[column + 1..]].concat()).collect();
         cofactors.push(minors(&others, order, &mut form.recorder)?);
     }
-    let (top, one) = (equation.degree_in(unknowns), Polynomial::monomial(vec![0; kept.len()]));
-    let homogeneous =
-        equation.mapped(|monomial| Some([&monomial[..], &[top - degree_in(monomial, unknowns)]].concat()));
-    let excluded = excluded_without(form, unknowns, &kept);
+    let one = Polynomial::one(kept.len());
+    let homogeneous = equation.homogenised(unknowns);
+    let excluded = form.excluded_without(unknowns);
     let mut equations = Vec::new();
     for choice in 0..cofactors[0].len().min(MOST_CHOICES) {
+        // The signed cofactors are proportional to `[t; 1]`.
         let mut solution = Vec::new();
-        for (column, own) in cofactors.iter().enumerate() {
-            solution.push(form.recorder.sum_of_products(&[(&own[choice], &one, column % 2 == 1)])?);
+        for (column, minors) in cofactors.iter().enumerate() {
+            let cofactor = SignedProduct::alternating(column, &minors[choice], &one);
+            solution.push(form.recorder.sum_of_products(&[cofactor])?);
         }
         for factor in &excluded {
             form.recorder.divide_out(&mut solution, factor)?;
         }
         let image = |j: usize| match kept.binary_search(&j) {
             Ok(position) => Polynomial::monomial(unit(kept.len(), position)),
-            Err(before) => solution[j - before].clone(),
+            Err(kept_before) => solution[j - kept_before].clone(),
         };
-        equations.push(form.recorder.substitute(&homogeneous, &(0..=n).map(image).collect::<Vec<_>>(), kept.len())?);
+        let images: Vec<Polynomial> = (0..=form.unknowns()).map(image).collect();
+        equations.push(form.recorder.substitute(&homogeneous, &images, kept.len())?);
     }
     Some(equations)
 }
 
+/// The row of `A` for an equation that is linear in the unknowns: the coefficient of each, and then the terms without any.
+fn linear_row(equation: &Polynomial, unknowns: &[usize], kept: &[usize]) -> Vec<Polynomial> {
+    let coefficients = unknowns.iter().map(|&j| equation.filtered(|monomial| monomial[j] > 0));
+    let constant = equation.filtered(|monomial| degree_in(monomial, unknowns) == 0);
+    coefficients.chain([constant]).map(|entry| entry.in_unknowns(kept)).collect()
+}
+
+/// The form without the given unknowns.
 fn eliminated(mut form: Form, unknowns: Vec<usize>) -> Option<Form> {
-    let kept: Vec<usize> = (0..form.unknowns()).filter(|j| !unknowns.contains(j)).collect();
-    let of_degree = |degrees: RangeInclusive<i32>| {
-        form.equations.iter().filter(|own| degrees.contains(&own.degree_in(&unknowns))).cloned().collect::<Vec<_>>()
-    };
-    let (others, linear, higher) = (of_degree(0..=0), of_degree(1..=1), of_degree(2..=i32::MAX));
-    let entry = |own: &Polynomial, column: usize| {
-        let is_in_column =
-            |monomial: &[i32]| unknowns.get(column).map_or(degree_in(monomial, &unknowns) == 0, |&j| monomial[j] > 0);
-        own.mapped(|monomial| is_in_column(monomial).then(|| exponents_of(monomial, &kept)))
-    };
-    let matrix: Vec<Vec<Polynomial>> =
-        linear.iter().map(|own| (0..=unknowns.len()).map(|column| entry(own, column)).collect()).collect();
-    let mut equations: Vec<Polynomial> = others.iter().map(|own| entry(own, unknowns.len())).collect();
-    let (names, is_square) = (form.names_of(&unknowns), matrix.len() == unknowns.len());
-    let order = unknowns.len() + usize::from(!is_square);
+    let kept = form.other_unknowns(&unknowns);
+    let mut equations = Vec::new();
+    let mut matrix = Vec::new();
+    let mut nonlinear = Vec::new();
+    for equation in &form.equations {
+        match equation.degree_in(&unknowns) {
+            0 => equations.push(equation.in_unknowns(&kept)),
+            1 => matrix.push(linear_row(equation, &unknowns, &kept)),
+            _ => nonlinear.push(equation.clone()),
+        }
+    }
     let mut divided = without_common_monomials(&matrix, unknowns.len());
-    divide_columns(&mut divided, unknowns.len(), &excluded_without(&form, &unknowns, &kept), &mut form.recorder)?;
-    let found = minors(&divided, order, &mut form.recorder)?;
-    let (excluded, step) = if is_square {
-        (found, format!("set aside {names}, which the other unknowns determine"))
+    divide_columns(&mut divided, unknowns.len(), &form.excluded_without(&unknowns), &mut form.recorder)?;
+
+    let names = form.names_of(&unknowns);
+    let mut excluded = Vec::new();
+    let step = if matrix.len() == unknowns.len() {
+        excluded = minors(&divided, unknowns.len(), &mut form.recorder)?;
+        format!("set aside {names}, which the other unknowns determine")
     } else {
-        equations.extend(found);
-        (Vec::new(), format!("eliminated {names} by minors"))
+        equations.extend(minors(&divided, unknowns.len() + 1, &mut form.recorder)?);
+        format!("eliminated {names} by minors")
     };
-    for equation in &higher {
+    for equation in &nonlinear {
         equations.extend(by_cramer(&mut form, &matrix, equation, &unknowns)?);
     }
     form.apply(Change::Linear { eliminated: unknowns, matrix: listed(&matrix.concat()) }, Vec::new(), equations, step);
@@ -150,12 +156,14 @@ fn eliminated(mut form: Form, unknowns: Vec<usize>) -> Option<Form> {
     Some(form)
 }
 
+/// The number of equations that hold any of the unknowns.
 fn holding(form: &Form, unknowns: &[usize]) -> usize {
-    form.equations.iter().filter(|own| own.degree_in(unknowns) > 0).count()
+    form.equations.iter().filter(|equation| equation.degree_in(unknowns) > 0).count()
 }
 
+/// The unknowns that have no power above the first.
 fn linear_unknowns(form: &Form) -> Vec<usize> {
-    (0..form.unknowns()).filter(|&j| form.equations.iter().all(|own| own.degree_in(&[j]) <= 1)).collect()
+    (0..form.unknowns()).filter(|&j| form.equations.iter().all(|equation| equation.degree_in(&[j]) <= 1)).collect()
 }
 
 /// An unknown that stands linearly in just one equation, as s does in `s w = 1`. It must be set aside before any minor is
@@ -164,13 +172,14 @@ fn lone_unknown(form: &Form) -> Option<usize> {
     linear_unknowns(form).into_iter().rfind(|&j| holding(form, &[j]) == 1 && form.unknowns() > 1)
 }
 
+/// Eliminates a largest set of unknowns that enter linearly. They must stand in more equations than their number.
 pub fn by_minors(form: &Form, _: &mut Random) -> Vec<Form> {
     if lone_unknown(form).is_some() {
         return Vec::new();
     }
     let is_linear = |set: &[usize]| {
         set.len() < form.unknowns().min(HIGHEST_ORDER)
-            && form.equations.iter().all(|own| own.degree_in(set) <= 1)
+            && form.equations.iter().all(|equation| equation.degree_in(set) <= 1)
             && holding(form, set) > set.len()
     };
     largest_sets(&linear_unknowns(form), is_linear)
@@ -179,12 +188,13 @@ pub fn by_minors(form: &Form, _: &mut Random) -> Vec<Form> {
         .collect()
 }
 
-/// Where all equations but one are linear in some unknowns, and that one is quadratic.
+/// The same where all equations but one are linear in some unknowns, and that one is quadratic.
 pub fn by_minors_and_cramer(form: &Form, _: &mut Random) -> Vec<Form> {
     if lone_unknown(form).is_some() {
         return Vec::new();
     }
-    let count = |set: &[usize], degree: i32| form.equations.iter().filter(|own| own.degree_in(set) == degree).count();
+    let count =
+        |set: &[usize], degree: i32| form.equations.iter().filter(|equation| equation.degree_in(set) == degree).count();
     let is_nearly_linear = |set: &[usize]| {
         (2..form.unknowns().min(HIGHEST_ORDER)).contains(&set.len())
             && count(set, 2) == 1
@@ -195,19 +205,7 @@ pub fn by_minors_and_cramer(form: &Form, _: &mut Random) -> Vec<Form> {
     sets.into_iter().take(1).filter_map(|set| eliminated(form.clone(), set)).collect()
 }
 
+/// Sets aside the [`lone_unknown`], and excludes its coefficient.
 pub fn without_lone_unknown(form: &Form, _: &mut Random) -> Vec<Form> {
     lone_unknown(form).and_then(|j| eliminated(form.clone(), vec![j])).into_iter().collect()
-}
-
-/// The others modulo the simplest equation that is not linear, such as a sphere, if that lowers a degree or the number of terms.
-pub fn modulo_simplest(form: &Form) -> Option<Form> {
-    let (mut next, index) = (form.clone(), form.equations.iter().position(|own| own.degree() > 1)?);
-    let divisor = next.recorder.divisor(&form.equations[index])?;
-    for equation in &mut next.equations[index + 1..] {
-        *equation = next.recorder.divide(equation, &divisor)?.1;
-    }
-    next.steps.push("reduced the equations modulo the simplest".into());
-    let is_simpler =
-        |(new, old): (&Polynomial, &Polynomial)| new.degree() < old.degree() || 4 * new.0.len() < 3 * old.0.len();
-    next.equations.iter().zip(&form.equations).any(is_simpler).then_some(next)
 }

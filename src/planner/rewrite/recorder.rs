@@ -14,26 +14,45 @@ use rustc_hash::FxHashMap;
 
 /// The product of two values, perhaps negated.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub struct Term {
+pub struct ValueProduct {
     pub factors: [ValueId; 2],
     pub is_negative: bool,
 }
 
+/// One operation of the recording.
 #[derive(Clone)]
-enum Operation {
-    Sum(Vec<Term>),
+enum Recorded {
+    /// Appends one value.
+    Sum(Vec<ValueProduct>),
     /// A stage other than sums, with the number of values that it appends.
     Block(Stage, usize),
 }
 
+impl Recorded {
+    /// The values that it reads.
+    fn operands(&self) -> Vec<ValueId> {
+        match self {
+            Self::Sum(terms) => terms.iter().flat_map(|term| term.factors).collect(),
+            Self::Block(Stage::Elimination { entries, .. }, _) => {
+                entries.iter().map(|&[_, _, value]| value as ValueId).collect()
+            }
+            Self::Block(Stage::NullSpace { entries, .. }, _) => entries.iter().flatten().copied().collect(),
+            Self::Block(Stage::Sums { inputs, .. }, _) => inputs.clone(),
+        }
+    }
+}
+
 #[derive(Clone)]
 pub struct Recorder {
+    /// Each value, for the random member.
     residues: Vec<Residue>,
+    /// The number of values before the first operation: one, and the coefficients.
     given: usize,
-    /// Each with its first value.
-    operations: Vec<(ValueId, Operation)>,
-    sums: FxHashMap<Vec<Term>, ValueId>,
-    /// The products so far.
+    /// Each operation, with the first value that it appends.
+    operations: Vec<(ValueId, Recorded)>,
+    /// The value of each sum so far, so that none is recorded twice.
+    sums: FxHashMap<Vec<ValueProduct>, ValueId>,
+    /// The products that have been computed so far, whether or not they were recorded.
     pub products: usize,
 }
 
@@ -50,15 +69,16 @@ impl Recorder {
         self.residues[id as usize]
     }
 
-    fn push(&mut self, operation: Operation, residues: impl IntoIterator<Item = Residue>) -> ValueId {
+    /// Records an operation with its results, and returns the first of them.
+    fn push(&mut self, operation: Recorded, residues: impl IntoIterator<Item = Residue>) -> ValueId {
         let first = self.residues.len() as ValueId;
         self.operations.push((first, operation));
         self.residues.extend(residues);
         first
     }
 
-    /// `None` if it is zero.
-    pub fn sum(&mut self, mut terms: Vec<Term>) -> Option<ValueId> {
+    /// The value of a sum of products. `None` if it is zero.
+    pub fn sum(&mut self, mut terms: Vec<ValueProduct>) -> Option<ValueId> {
         self.products += terms.len();
         let mut residue = Residue::zero();
         for term in &mut terms {
@@ -69,10 +89,10 @@ impl Recorder {
         terms.sort_unstable();
         match terms[..] {
             _ if residue.is_zero() => None,
-            [Term { factors: [Self::ONE, only], is_negative: false }] => Some(only),
+            [ValueProduct { factors: [Self::ONE, only], is_negative: false }] => Some(only),
             _ if let Some(&known) = self.sums.get(&terms) => Some(known),
             _ => {
-                let id = self.push(Operation::Sum(terms.clone()), [residue]);
+                let id = self.push(Recorded::Sum(terms.clone()), [residue]);
                 self.sums.insert(terms, id);
                 Some(id)
             }
@@ -81,7 +101,8 @@ impl Recorder {
 
     /// The first `rows` columns in terms of the others, row by row, where the equations can be solved for them.
     fn solved(&self, entries: &[[usize; 3]], rows: usize, others: usize) -> Option<Vec<Residue>> {
-        let (mut echelon, mut budget) = (Echelon::new(rows + others), Budget::new(f64::MAX));
+        let mut echelon = Echelon::new(rows + others);
+        let mut budget = Budget::new(f64::MAX);
         for row in entries.chunk_by(|a, b| a[0] == b[0]) {
             echelon.insert(row.iter().map(|&[_, column, value]| (column, self.residues[value])), &mut budget);
         }
@@ -97,18 +118,20 @@ impl Recorder {
     /// Takes the entries row by row. Returns the first of the values that [`Stage::Elimination`] appends.
     pub fn elimination(&mut self, entries: Vec<[usize; 3]>, rows: usize, others: usize) -> Option<ValueId> {
         let solved = self.solved(&entries, rows, others)?;
-        Some(self.push(Operation::Block(Stage::Elimination { entries, rows, others }, solved.len()), solved))
+        Some(self.push(Recorded::Block(Stage::Elimination { entries, rows, others }, solved.len()), solved))
     }
 
     /// The same for [`Stage::NullSpace`]. A random basis stands for the orthonormal one.
     pub fn null_space(&mut self, entries: Vec<Option<ValueId>>, columns: usize, random: &mut Random) -> ValueId {
-        let (mut echelon, mut budget) = (Echelon::new(columns), Budget::new(f64::MAX));
+        let mut echelon = Echelon::new(columns);
+        let mut budget = Budget::new(f64::MAX);
         for row in entries.chunks(columns) {
             echelon.insert(
                 row.iter().enumerate().filter_map(|(column, value)| Some((column, self.residue((*value)?)))),
                 &mut budget,
             );
         }
+        // Each vector takes random values in the columns without a pivot, and the equations give the others.
         let mut basis = Vec::new();
         for _ in echelon.rank()..columns {
             let free: Vec<Residue> = (0..columns).map(|_| random.residue()).collect();
@@ -117,10 +140,11 @@ impl Recorder {
                 basis.push(terms.into_iter().fold(Residue::zero(), |sum, (column, value)| sum + value * free[column]));
             }
         }
-        self.push(Operation::Block(Stage::NullSpace { entries, columns }, basis.len()), basis)
+        self.push(Recorded::Block(Stage::NullSpace { entries, columns }, basis.len()), basis)
     }
 
-    /// For each operation whether the wanted values need it, and for each value the last run of sums or block that reads it.
+    /// For each operation whether the wanted values need it, and for each value the last needed operation that reads it. A wanted
+    /// value counts as read after all of them.
     fn needs(&self, wanted: impl Iterator<Item = ValueId>) -> (Vec<bool>, Vec<Option<usize>>) {
         let mut last_reader = vec![None; self.residues.len()];
         for id in wanted {
@@ -128,21 +152,13 @@ impl Recorder {
         }
         let mut is_needed = vec![false; self.operations.len()];
         for (k, (first, operation)) in self.operations.iter().enumerate().rev() {
-            let count = if let Operation::Block(_, count) = operation { *count } else { 1 };
+            let count = if let Recorded::Block(_, count) = operation { *count } else { 1 };
             is_needed[k] = last_reader[*first as usize..][..count].iter().any(Option::is_some);
-            let operands: Vec<usize> = match operation {
-                _ if !is_needed[k] => Vec::new(),
-                Operation::Sum(terms) => terms.iter().flat_map(|term| term.factors).map(|id| id as usize).collect(),
-                Operation::Block(Stage::Elimination { entries, .. }, _) => {
-                    entries.iter().map(|entry| entry[2]).collect()
-                }
-                Operation::Block(Stage::NullSpace { entries, .. }, _) => {
-                    entries.iter().flatten().map(|&id| id as usize).collect()
-                }
-                Operation::Block(Stage::Sums { .. }, _) => Vec::new(),
-            };
-            for operand in operands {
-                last_reader[operand].get_or_insert(k);
+            if !is_needed[k] {
+                continue;
+            }
+            for operand in operation.operands() {
+                last_reader[operand as usize].get_or_insert(k);
             }
         }
         (is_needed, last_reader)
@@ -152,12 +168,14 @@ impl Recorder {
     pub fn stages(&self, wanted: impl Iterator<Item = ValueId>) -> (Vec<Stage>, Vec<ValueId>) {
         let (is_needed, last_reader) = self.needs(wanted);
         let mut positions: Vec<ValueId> = (0..self.residues.len() as ValueId).collect();
-        let (mut stages, mut next) = (Vec::new(), self.given as ValueId);
+        let mut stages = Vec::new();
+        let mut next = self.given as ValueId;
         let needed: Vec<usize> = (0..self.operations.len()).filter(|&k| is_needed[k]).collect();
-        let is_sum = |k: &usize| matches!(self.operations[*k].1, Operation::Sum(_));
+        let is_sum = |k: &usize| matches!(self.operations[*k].1, Recorded::Sum(_));
+        // Each block is a stage, and so is each run of sums between them. A run appends only the sums that are read after it.
         for run in needed.chunk_by(|a, b| is_sum(a) && is_sum(b)) {
             let (first, operation) = &self.operations[run[0]];
-            let appended: Vec<ValueId> = if let Operation::Block(stage, count) = operation {
+            let appended: Vec<ValueId> = if let Recorded::Block(stage, count) = operation {
                 stages.push(renumbered(stage, &positions));
                 (*first..first + *count as ValueId).collect()
             } else {
@@ -176,38 +194,46 @@ impl Recorder {
 
     /// Some operations that are all sums, as one stage.
     fn sums_stage(&self, run: &[usize], outputs: &[ValueId], positions: &[ValueId]) -> Stage {
-        let sums = || {
-            run.iter().filter_map(|&k| {
-                if let (id, Operation::Sum(terms)) = &self.operations[k] { Some((*id, terms)) } else { None }
-            })
-        };
+        let mut sums = Vec::new();
+        for &k in run {
+            if let (id, Recorded::Sum(terms)) = &self.operations[k] {
+                sums.push((*id, terms));
+            }
+        }
+        // The program's inputs are the values from before the run, apart from one, which has a slot in every program.
         let first = self.operations[run[0]].0;
-        let mut inputs: Vec<ValueId> =
-            sums().flat_map(|sum| sum.1).flat_map(|term| term.factors).filter(|id| (1..first).contains(id)).collect();
+        let factors = sums.iter().flat_map(|&(_, terms)| terms).flat_map(|term| term.factors);
+        let mut inputs: Vec<ValueId> = factors.filter(|id| (1..first).contains(id)).collect();
         inputs.sort_unstable();
         inputs.dedup();
-        let slots: FxHashMap<ValueId, u32> =
-            [Self::ONE].into_iter().chain(inputs.iter().copied()).chain(sums().map(|sum| sum.0)).zip(0..).collect();
+        let values = [Self::ONE].into_iter().chain(inputs.iter().copied()).chain(sums.iter().map(|&(id, _)| id));
+        let slots: FxHashMap<ValueId, u32> = values.zip(0..).collect();
         let signs = [1.0, -1.0].map(|sign| Complex64::from(sign).into());
-        let product = |term: &Term| Product {
+        let product = |term: &ValueProduct| Product {
             scale: signs[usize::from(term.is_negative)],
             left: slots[&term.factors[0]],
             right: slots[&term.factors[1]],
         };
-        let nodes = sums().map(|sum| sum.1.iter().map(product).collect()).collect();
+        let nodes = sums.iter().map(|(_, terms)| terms.iter().map(product).collect()).collect();
         let program = Program { inputs: inputs.len(), nodes, outputs: outputs.iter().map(|id| slots[id]).collect() };
         Stage::Sums { inputs: inputs.iter().map(|&id| positions[id as usize]).collect(), program }
     }
 }
 
+/// The stage with each value that it reads moved to its new position.
 fn renumbered(stage: &Stage, positions: &[ValueId]) -> Stage {
-    let mut stage = stage.clone();
-    match &mut stage {
-        Stage::Elimination { entries, .. } => {
-            entries.iter_mut().for_each(|entry| entry[2] = positions[entry[2]] as usize)
+    let moved = |id: ValueId| positions[id as usize];
+    match stage {
+        Stage::Sums { inputs, program } => {
+            Stage::Sums { inputs: inputs.iter().copied().map(moved).collect(), program: program.clone() }
         }
-        Stage::NullSpace { entries, .. } => entries.iter_mut().flatten().for_each(|id| *id = positions[*id as usize]),
-        Stage::Sums { inputs, .. } => inputs.iter_mut().for_each(|id| *id = positions[*id as usize]),
+        &Stage::Elimination { ref entries, rows, others } => {
+            let entries =
+                entries.iter().map(|&[row, column, value]| [row, column, positions[value] as usize]).collect();
+            Stage::Elimination { entries, rows, others }
+        }
+        &Stage::NullSpace { ref entries, columns } => {
+            Stage::NullSpace { entries: entries.iter().map(|entry| entry.map(moved)).collect(), columns }
+        }
     }
-    stage
 }

@@ -1,22 +1,24 @@
 //! The search for large sets of unknowns that have some property.
 
-/// The sets that are tested, and the best of them that are returned.
-const MOST_TESTS: usize = 5_000;
+/// The most items whose subsets are all tested. That makes 4,096 tests.
+const MOST_ITEMS: usize = 12;
+/// The most sets that are returned. Each of them costs a rewrite.
 const MOST_RETURNED: usize = 3;
 
 /// The subsets of a given size, in lexicographic order.
 pub fn subsets(items: &[usize], size: usize) -> impl Iterator<Item = Vec<usize>> {
     let first = (size <= items.len()).then(|| (0..size).collect::<Vec<_>>());
     let positions = std::iter::successors(first, move |last| {
+        // The last position that can still move does so, and those after it follow directly.
         let k = (0..size).rfind(|&k| last[k] + size - k < items.len())?;
         Some(last[..k].iter().copied().chain(last[k] + 1..).take(size).collect())
     });
-    positions.map(|own| own.iter().map(|&k| items[k]).collect())
+    positions.map(|chosen| chosen.iter().map(|&k| items[k]).collect())
 }
 
 /// A few of the largest subsets that have the property. Where they are too many to test, one is grown greedily.
 pub fn largest_sets(items: &[usize], has_property: impl Fn(&[usize]) -> bool) -> Vec<Vec<usize>> {
-    if items.len() > MOST_TESTS.ilog2() as usize {
+    if items.len() > MOST_ITEMS {
         let mut set = Vec::new();
         for &item in items {
             set.push(item);
