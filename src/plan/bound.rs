@@ -5,7 +5,7 @@ use crate::base::error::{ErrorKind, Result};
 use crate::poly::shape::Shape;
 use crate::polytope::volume::{Bound, MixedVolume, VolumeOptions, compute};
 
-/// Work allowed at effort 1 for a mixed volume that is needed.
+/// Work allowed at effort 1 for a mixed volume that the plan cannot do without.
 pub const BOUND: f64 = 4e10;
 
 /// As [`compute`], but `None` where the volume overflows or takes more than the budget.
@@ -21,7 +21,7 @@ pub fn volume_within(
     }
 }
 
-/// The stable mixed volume of a square system.
+/// The stable mixed volume of a square system. `None` for any other system, and where the budget does not suffice.
 pub fn root_bound(shape: &Shape, monitor: &Monitor, budget: &mut Budget) -> Result<Option<usize>> {
     if !shape.is_square() {
         return Ok(None);
@@ -32,9 +32,11 @@ pub fn root_bound(shape: &Shape, monitor: &Monitor, budget: &mut Budget) -> Resu
 
 /// Whether even generic coefficients give roots with a zero coordinate, so that supports need the origin added.
 pub fn needs_origin(shape: &Shape, bound: Option<usize>, monitor: &Monitor, budget: &mut Budget) -> Result<bool> {
-    let Some(bound) = bound.filter(|_| !shape.has_constant_terms() && shape.nonzero.contains(&false)) else {
+    let Some(bound) = bound else { return Ok(false) };
+    if shape.has_constant_terms() || !shape.nonzero.contains(&false) {
         return Ok(false);
-    };
+    }
+    // The stable bound exceeds the plain mixed volume by the roots that lie outside the torus.
     Ok(volume_within(shape, VolumeOptions::new(), monitor, budget)?
         .is_some_and(|torus| (torus.volume as usize) < bound))
 }

@@ -20,6 +20,7 @@ impl Plan {
         &self.0.compiled.sample_relations
     }
 
+    /// The sentences on the rewriting, the template and its trials.
     fn lane_lines(&self) -> Vec<String> {
         let Some((kernel, (rows, columns))) = self.0.kernel.as_ref().zip(self.template_size()) else {
             return vec!["There is no template, so no instance is solved in vector lanes.".into()];
@@ -42,6 +43,7 @@ impl Plan {
         lines
     }
 
+    /// The sentences on the second plan, which serves instances like the samples.
     fn special_lines(&self, Special { plan, origin }: &Special) -> Vec<String> {
         let mut lines = vec![format!(
             "Rows like the samples have a plan of their own, with at most {} roots:",

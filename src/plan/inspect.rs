@@ -24,7 +24,8 @@ pub struct MatrixEntry {
     pub coefficient: usize,
 }
 
-/// The monomial by which the solver's form of a polynomial differs from the caller's.
+/// The monomial by which the solver's form of a polynomial differs from the caller's: a [`Shape`] divides out powers of the
+/// unknowns that may not be zero. An added u-polynomial does not differ.
 pub fn offset(given: &[Support], shape: &Shape, polynomial: usize) -> Monomial {
     match (given.get(polynomial), shape.supports.get(polynomial)) {
         (Some(given), Some(own)) => difference(&own[0], &given[0]),
@@ -108,17 +109,20 @@ impl Plan {
 
     /// The rows of the matrix.
     pub fn rows(&self) -> Vec<Row> {
-        let row = |layout: &Layout, row: &Row| {
+        let Some(layout) = self.layout() else { return Vec::new() };
+        let in_callers_terms = |row: &Row| {
             let (offset, _) = layout.eigenvalue.split(&offset(self.supports(), &self.0.model.shape, row.polynomial));
             Row::new(row.polynomial, sum(&row.shift, &offset))
         };
-        self.layout().iter().flat_map(|layout| layout.rows.iter().map(|own| row(layout, own))).collect()
+        layout.rows.iter().map(in_callers_terms).collect()
     }
 
     /// The number of rows of each polynomial, an added u-polynomial last.
     pub fn row_counts(&self) -> Vec<usize> {
         let mut counts = vec![0; self.supports().len() + usize::from(self.reduction() == Reduction::UResultant)];
-        self.layout().iter().flat_map(|layout| &layout.rows).for_each(|row| counts[row.polynomial] += 1);
+        for row in self.layout().iter().flat_map(|layout| &layout.rows) {
+            counts[row.polynomial] += 1;
+        }
         counts
     }
 

@@ -166,7 +166,7 @@ impl PlanOptions {
         Self { monitor: Monitor::new(callback), ..self }
     }
 
-    /// Whether the caller asked for a resultant matrix of some kind.
+    /// Whether the caller fixed anything about the matrix. A failure to find one is then an error.
     pub(crate) fn fixes_matrix(&self) -> bool {
         self.construction != Construction::Automatic
             || self.reduction != Reduction::Automatic
@@ -174,8 +174,10 @@ impl PlanOptions {
             || self.distinguished.is_some()
     }
 
+    /// Fails unless the options suit each other, and a system of this size.
     pub(crate) fn validate(&self, unknowns: usize, equations: usize) -> Result<()> {
-        let (columns, most, effort) = (self.max_columns, limits::COLUMNS, self.effort);
+        let Self { max_columns: columns, effort, .. } = *self;
+        let most = limits::COLUMNS;
         ensure!(
             (1..=most).contains(&columns),
             InvalidArgument,

@@ -17,12 +17,13 @@ use crate::problem::formulas::LaneTests;
 use num_complex::Complex64;
 use std::sync::Arc;
 
-/// A square matrix is far dearer than the template of a rewritten family at this many times its cost.
+/// Single solves prefer the template of a rewritten family once the square matrix costs this many times as much.
 const FAR_DEARER: f64 = 50.0;
 
 /// Everything that a plan file holds.
 #[derive(Clone, Debug)]
 pub struct CompiledPlan {
+    /// The equations as written, with their monomials.
     pub family: Definition,
     /// The family's coefficients.
     pub program: Program,
@@ -45,6 +46,7 @@ pub struct CompiledPlan {
     pub unsettled_share: Option<f64>,
     /// The relations that the planner saw among the parameters of its samples, in words.
     pub sample_relations: Vec<String>,
+    /// The second plan, for instances like the samples.
     pub special: Option<Special>,
     /// The text of the system, for an exported solver to quote. It is never read again.
     pub text: Option<String>,
@@ -68,6 +70,7 @@ pub enum Offset {
 impl Offset {
     pub const NONE: Self = Self::Constant(0.0);
 
+    /// The coordinate for the instance with these parameters.
     #[inline]
     pub fn at<P: Copy + Into<Complex64>>(self, parameters: &[P]) -> Complex64 {
         match self {
@@ -78,9 +81,10 @@ impl Offset {
 }
 
 impl Special {
-    /// Whether it is of the same family as the general plan, and no instance has more roots by it.
+    /// Whether this plan is of the same family as the general one, has no higher root bound, and has an origin that fits.
     pub fn suits(&self, general: &CompiledPlan) -> bool {
-        let (own, family) = (&self.plan.0.compiled, &general.family);
+        let own = &self.plan.0.compiled;
+        let family = &general.family;
         let fits = |offset: &Offset| match *offset {
             Offset::Constant(value) => value.is_finite(),
             Offset::Parameter(index) => index < family.parameters.len(),
@@ -123,13 +127,16 @@ impl Coefficients {
     }
 }
 
+/// A compiled plan, with all that solves derive from it once.
 #[derive(Debug)]
 pub struct Prepared {
     pub compiled: CompiledPlan,
     pub model: Model,
     pub coefficients: Coefficients,
+    /// What the lanes test besides the equations.
     pub tests: LaneTests,
     pub matrix: Option<SquareMatrix>,
+    /// The template as the lanes run it.
     pub kernel: Option<Kernel>,
     /// Whether single solves go to the lanes first, since the family as given has no square matrix or a far dearer one.
     pub prefers_lanes: bool,
@@ -147,26 +154,27 @@ pub struct Prepared {
 #[derive(Clone, Debug)]
 pub struct Plan(pub(crate) Arc<Prepared>);
 
-impl Plan {
-    /// Validates a compiled plan, which may come from a file.
-    pub(crate) fn from_compiled(compiled: CompiledPlan) -> Result<Self> {
-        compiled.family.validate()?;
-        let (family, program) = (&compiled.family, &compiled.program);
+impl CompiledPlan {
+    /// Checks the family and the program of its coefficients, and returns its shape.
+    fn checked_shape(&self) -> Result<Shape> {
+        let Self { family, program, .. } = self;
+        family.validate()?;
         let fits = program.inputs == family.parameters.len() + family.problem.derived().len()
             && program.outputs.len() == term_count(&family.supports)
             && program.is_valid();
         ensure!(fits, DamagedPlan, "the coefficients do not fit the parameters");
-        let shows_every_root = family.problem.shows_every_root();
-        let takes_parameters_as_they_are =
-            program.inputs == family.parameters.len() && family.problem.assumptions.is_empty();
-        let shape = Shape::determined(&compiled.family, compiled.torus)?;
-        ensure!(shape.equations() == compiled.family.supports.len(), DamagedPlan, "a polynomial has no terms");
-        ensure!(
-            (1..=limits::COLUMNS).contains(&compiled.max_columns),
-            DamagedPlan,
-            "the limit on columns is out of range"
-        );
-        ensure!(!compiled.family.parameters.is_empty(), DamagedPlan, "the family has no parameters");
+        let shape = Shape::determined(family, self.torus)?;
+        ensure!(shape.equations() == family.supports.len(), DamagedPlan, "a polynomial has no terms");
+        ensure!((1..=limits::COLUMNS).contains(&self.max_columns), DamagedPlan, "the limit on columns is out of range");
+        ensure!(!family.parameters.is_empty(), DamagedPlan, "the family has no parameters");
+        Ok(shape)
+    }
+}
+
+impl Plan {
+    /// Validates a compiled plan, which may come from a file, and derives the rest from it.
+    pub(crate) fn from_compiled(compiled: CompiledPlan) -> Result<Self> {
+        let shape = compiled.checked_shape()?;
         let matrix = compiled.matrix.clone().map(|layout| SquareMatrix::new(&shape, layout)).transpose()?;
         let bound = compiled.root_bound;
         ensure!(bound.is_none_or(|bound| bound <= limits::COLUMNS), DamagedPlan, "the root bound is out of range");
@@ -176,11 +184,16 @@ impl Plan {
         };
         let is_special_valid = compiled.special.as_ref().is_none_or(|special| special.suits(&compiled));
         ensure!(is_special_valid, DamagedPlan, "the plan for the samples is of another family");
+
         let is_smaller = compiled.rewriting.as_ref().is_some_and(|rewriting| !rewriting.changes.is_empty());
-        let prefers_lanes = matrix
-            .as_ref()
-            .zip(kernel.as_ref())
-            .is_none_or(|(matrix, kernel)| is_smaller && matrix.cost() > FAR_DEARER * kernel.cost() as f64);
+        let prefers_lanes = match (&matrix, &kernel) {
+            (Some(matrix), Some(kernel)) => is_smaller && matrix.cost() > FAR_DEARER * kernel.cost() as f64,
+            _ => true,
+        };
+        let family = &compiled.family;
+        let shows_every_root = family.problem.shows_every_root();
+        let takes_parameters_as_they_are =
+            compiled.program.inputs == family.parameters.len() && family.problem.assumptions.is_empty();
         let angles = angles(compiled.seed);
         let is_real = compiled.program.is_real() && compiled.family.problem.constants().all(Exact::is_real);
         let coefficients = Coefficients::new(&compiled.family, &compiled.program);

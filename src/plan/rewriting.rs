@@ -4,8 +4,9 @@
 //! *values*, which starts with one and those coefficients, and to which each stage appends. Changes say how the unknowns of
 //! each family follow from those of the next. A rewriting only proposes roots: each is polished and checked in the given family.
 
-use crate::base::error::{Result, ensure, error};
+use crate::base::error::{Error, Result, ensure, error};
 use crate::base::limits;
+use crate::base::number::norm;
 use crate::base::random::Random;
 use crate::linalg::lanes::schedule::Schedule;
 use crate::poly::evaluate::Evaluator;
@@ -14,14 +15,18 @@ use crate::poly::program::Program;
 use crate::poly::shape::Shape;
 use crate::poly::system::{ensure_points, term_count};
 use crate::poly::tape::Tape;
+use std::collections::BTreeSet;
 
 /// The position of a value.
 pub type ValueId = u32;
 
-/// The rows of one stage's matrix, and its columns.
+/// The most rows of an elimination, and the most columns beside their pivots.
 pub const MOST_ROWS: usize = 400;
 pub const MOST_COLUMNS: usize = 2_000;
+/// The most values before a stage. It keeps a damaged plan from claiming unbounded memory.
+const MOST_VALUES: usize = 100 * limits::TERMS;
 
+/// One step of the computation of the smaller family's coefficients.
 #[derive(Clone, Debug)]
 pub enum Stage {
     /// Appends the outputs of a program.
@@ -40,7 +45,7 @@ pub struct Polynomials {
     pub coefficients: Vec<ValueId>,
 }
 
-/// The next family has the unknowns that a change keeps, in their order, and then any new ones.
+/// One change of unknowns. The next family has the unknowns that the change keeps, in their order, and then any new ones.
 #[derive(Clone, Debug)]
 pub enum Change {
     /// Each eliminated unknown is a polynomial in the kept ones.
@@ -65,19 +70,21 @@ impl Change {
         }
     }
 
-    /// Those of so many that it keeps.
+    /// The unknowns that keep a place in the next family, out of so many. A symmetry keeps them all, with a new meaning.
     pub fn kept(&self, unknowns: usize) -> Vec<usize> {
         (0..unknowns).filter(|j| matches!(self, Self::Symmetry { .. }) || !self.unknowns().contains(j)).collect()
     }
 }
 
+/// A rewriting as a plan stores it.
 #[derive(Clone, Debug)]
 pub struct Rewriting {
     pub stages: Vec<Stage>,
-    /// From the given family on.
+    /// In the order in which they lead from the given family to the last.
     pub changes: Vec<Change>,
     /// The last family.
     pub equations: Polynomials,
+    /// For each unknown of the last family, whether roots where it is zero are left out.
     pub nonzero: Vec<bool>,
     /// What was done, in words.
     pub steps: Vec<String>,
@@ -86,26 +93,38 @@ pub struct Rewriting {
 /// A stage as the lanes run it.
 #[derive(Debug)]
 pub enum CompiledStage {
-    Sums { inputs: Vec<ValueId>, tape: Tape },
+    Sums {
+        inputs: Vec<ValueId>,
+        tape: Tape,
+    },
     Elimination(Schedule<1>),
-    NullSpace { entries: Vec<Option<ValueId>>, rows: usize, turn: Vec<f64> },
+    /// The fixed random unit vector `turn` reflects the basis into a position that no special data prefer.
+    NullSpace {
+        entries: Vec<Option<ValueId>>,
+        rows: usize,
+        turn: Vec<f64>,
+    },
 }
 
+/// A change as the lanes undo it.
 #[derive(Debug)]
 pub struct CompiledChange {
     pub change: Change,
     pub kept: Vec<usize>,
     /// The number of unknowns before it.
     pub unknowns: usize,
-    /// For its polynomials, and the values that it needs at each root.
+    /// Evaluates the polynomials of the change, if it has any.
     pub evaluator: Option<Evaluator>,
+    /// The values that it needs at each root: the coefficients of those polynomials, or the basis of a chart.
     pub values: Vec<ValueId>,
 }
 
+/// A checked rewriting, as the lanes run it.
 #[derive(Debug)]
 pub struct CompiledRewriting {
     pub stages: Vec<CompiledStage>,
     pub changes: Vec<CompiledChange>,
+    /// The supports of the last family, and the values that are its coefficients.
     pub shape: Shape,
     pub coefficients: Vec<ValueId>,
     /// The unknowns of the given family whose signs a symmetry changes. Empty if there is none.
@@ -116,6 +135,7 @@ pub struct CompiledRewriting {
 }
 
 impl Polynomials {
+    /// Checks that these are polynomials in as many unknowns as `nonzero` has, with coefficients among the first `values`.
     fn shape(&self, nonzero: Vec<bool>, values: usize) -> Result<Shape> {
         ensure_points(&self.supports, nonzero.len(), limits::DEGREE)?;
         let is_polynomial = |own: &Support| {
@@ -129,15 +149,28 @@ impl Polynomials {
     }
 }
 
+/// A random vector of length one, the same in every run.
 fn unit_vector(length: usize) -> Vec<f64> {
     let mut random = Random::new(0);
     let vector: Vec<f64> = (0..length).map(|_| random.weight()).collect();
-    vector.iter().map(|entry| entry / crate::base::number::norm(&vector)).collect()
+    vector.iter().map(|entry| entry / norm(&vector)).collect()
+}
+
+fn misfit() -> Error {
+    error!(DamagedPlan, "a step of the rewriting does not fit")
+}
+
+struct CheckedStage {
+    stage: CompiledStage,
+    /// An estimate of its multiply-adds.
+    cost: usize,
+    /// The number of values that it appends.
+    outputs: usize,
 }
 
 impl Stage {
-    /// Takes the number of values so far. Returns the stage with its cost, and the number of values that it appends.
-    fn compiled(&self, values: usize) -> Option<(CompiledStage, usize, usize)> {
+    /// Takes the number of values so far. `None` if the stage reads any other, or its sizes do not agree.
+    fn checked(&self, values: usize) -> Option<CheckedStage> {
         let is_known = |id: &ValueId| (*id as usize) < values;
         match self {
             Self::Sums { inputs, program } => {
@@ -145,98 +178,134 @@ impl Stage {
                     && program.is_valid()
                     && program.is_real()
                     && inputs.iter().all(is_known);
-                let tape = is_valid.then(|| Tape::new(program))?;
-                let (cost, outputs) = (tape.products() + tape.slots() + tape.coefficients(), tape.coefficients());
-                Some((CompiledStage::Sums { inputs: inputs.clone(), tape }, cost, outputs))
+                if !is_valid {
+                    return None;
+                }
+                let tape = Tape::new(program);
+                let outputs = tape.coefficients();
+                let cost = tape.products() + tape.slots() + outputs;
+                Some(CheckedStage { stage: CompiledStage::Sums { inputs: inputs.clone(), tape }, cost, outputs })
             }
             &Self::Elimination { ref entries, rows, others } => {
                 let fits = |&[row, column, value]: &[usize; 3]| row < rows && column < rows + others && value < values;
                 let is_valid =
                     (1..=MOST_ROWS).contains(&rows) && (1..=MOST_COLUMNS).contains(&others) && entries.iter().all(fits);
-                let schedule = is_valid.then(|| Schedule::new(entries, rows, rows, others))??;
+                if !is_valid {
+                    return None;
+                }
+                let schedule = Schedule::new(entries, rows, rows, others)?;
                 let cost = schedule.cost() + 2 * rows * others;
-                Some((CompiledStage::Elimination(schedule), cost, rows * others))
+                Some(CheckedStage { stage: CompiledStage::Elimination(schedule), cost, outputs: rows * others })
             }
             &Self::NullSpace { ref entries, columns } => {
                 let rows = entries.len().checked_div(columns)?;
-                let is_valid =
-                    rows * columns == entries.len() && (1..columns).contains(&rows) && columns <= limits::UNKNOWNS + 1;
-                let stage = (is_valid && entries.iter().flatten().all(is_known)).then(|| CompiledStage::NullSpace {
-                    entries: entries.clone(),
-                    rows,
-                    turn: unit_vector(columns - rows),
-                })?;
-                Some((stage, 2 * rows * columns * columns, columns * (columns - rows)))
+                let is_valid = rows * columns == entries.len()
+                    && (1..columns).contains(&rows)
+                    && columns <= limits::UNKNOWNS + 1
+                    && entries.iter().flatten().all(is_known);
+                if !is_valid {
+                    return None;
+                }
+                let nullity = columns - rows;
+                let stage = CompiledStage::NullSpace { entries: entries.clone(), rows, turn: unit_vector(nullity) };
+                Some(CheckedStage { stage, cost: 2 * rows * columns * columns, outputs: columns * nullity })
             }
         }
+    }
+}
+
+impl Change {
+    /// Checks the change against the number of unknowns before it, and the number of values.
+    fn compiled(&self, unknowns: usize, values: usize) -> Result<CompiledChange> {
+        let changed = self.unknowns();
+        let kept = self.kept(unknowns);
+        let mut evaluator = None;
+        let mut needed = Vec::new();
+        if let Self::Substitution { values: polynomials, .. } | Self::Linear { matrix: polynomials, .. } = self {
+            evaluator = Some(Evaluator::new(&polynomials.shape(vec![false; kept.len()], values)?));
+            needed.clone_from(&polynomials.coefficients);
+        }
+        // The changed unknowns, followed by one.
+        let width = changed.len() + 1;
+        let fits = match self {
+            Self::Substitution { values, .. } => values.supports.len() == changed.len(),
+            Self::Linear { matrix, .. } => {
+                matrix.supports.len().is_multiple_of(width) && matrix.supports.len() / width >= changed.len()
+            }
+            Self::Chart { new, .. } if *new > changed.len() => false,
+            &Self::Chart { new, basis, .. } => {
+                needed = (basis..basis.saturating_add((width * (new + 1)) as ValueId)).collect();
+                needed.last().is_some_and(|&last| (last as usize) < values && last < ValueId::MAX - 1)
+            }
+            Self::Symmetry { .. } => true,
+        };
+        let distinct: BTreeSet<usize> = changed.iter().copied().collect();
+        let are_unknowns = distinct.len() == changed.len() && distinct.last().is_some_and(|&last| last < unknowns);
+        if !fits || !are_unknowns {
+            return Err(misfit());
+        }
+        Ok(CompiledChange { change: self.clone(), kept, unknowns, evaluator, values: needed })
+    }
+}
+
+impl CompiledChange {
+    /// The number of unknowns of the next family.
+    fn unknowns_after(&self) -> usize {
+        self.kept.len() + if let Change::Chart { new, .. } = self.change { new } else { 0 }
+    }
+
+    /// An estimate of the multiply-adds that undo the change at one root.
+    fn cost_per_root(&self) -> usize {
+        let null_vector = match &self.change {
+            Change::Linear { eliminated, matrix } => matrix.supports.len() * (eliminated.len() + 1),
+            _ => 0,
+        };
+        null_vector + 3 * self.values.len() + 4 * self.unknowns
     }
 }
 
 impl Rewriting {
     /// Checks the rewriting against the given family, since it may come from a file.
     pub fn compiled(&self, given: &Shape) -> Result<CompiledRewriting> {
-        let misfit = || error!(DamagedPlan, "a step of the rewriting does not fit");
-        let (mut values, mut stages, mut cost) = (1 + given.terms(), Vec::new(), 0);
+        let mut values = 1 + given.terms();
+        let mut stages = Vec::new();
+        let mut cost = 0;
         for stage in &self.stages {
-            let (stage, own_cost, outputs) =
-                stage.compiled(values).filter(|_| values <= 100 * limits::TERMS).ok_or_else(misfit)?;
-            stages.push(stage);
-            cost += own_cost;
-            values += outputs;
+            let checked = stage.checked(values).filter(|_| values <= MOST_VALUES).ok_or_else(misfit)?;
+            stages.push(checked.stage);
+            cost += checked.cost;
+            values += checked.outputs;
         }
 
-        let (mut unknowns, mut changes, mut flipped, mut cost_per_root) = (given.unknowns(), Vec::new(), Vec::new(), 0);
+        let mut unknowns = given.unknowns();
+        let mut changes = Vec::new();
         for change in &self.changes {
-            let (changed, kept) = (change.unknowns(), change.kept(unknowns));
-            let mut sorted = changed.to_vec();
-            sorted.sort_unstable();
-            sorted.dedup();
-            let are_unknowns = sorted.len() == changed.len() && sorted.last().is_some_and(|&last| last < unknowns);
-            let (mut new, mut evaluator, mut needed) = (0, None, Vec::new());
-            let fits = match change {
-                Change::Substitution { values: polynomials, .. } | Change::Linear { matrix: polynomials, .. } => {
-                    evaluator = Some(Evaluator::new(&polynomials.shape(vec![false; kept.len()], values)?));
-                    needed.clone_from(&polynomials.coefficients);
-                    let (count, width) = (polynomials.supports.len(), changed.len() + 1);
-                    if let Change::Linear { .. } = change {
-                        cost_per_root += count * width;
-                        count.is_multiple_of(width) && count / width >= changed.len()
-                    } else {
-                        count == changed.len()
-                    }
-                }
-                &Change::Chart { new: weights, basis, .. } => {
-                    new = weights.min(changed.len());
-                    needed = (basis..basis.saturating_add(((changed.len() + 1) * (new + 1)) as ValueId)).collect();
-                    new == weights
-                        && needed.last().is_some_and(|&last| (last as usize) < values && last < ValueId::MAX - 1)
-                }
-                Change::Symmetry { flipped: own } => {
-                    flipped.clone_from(own);
-                    changes.is_empty()
-                }
-            };
-            if !are_unknowns || !fits || kept.len() + new == 0 || changes.len() == limits::UNKNOWNS {
+            let compiled = change.compiled(unknowns, values)?;
+            unknowns = compiled.unknowns_after();
+            // A symmetry must be that of the given family, whose roots the lanes then take in pairs.
+            let is_late_symmetry = matches!(change, Change::Symmetry { .. }) && !changes.is_empty();
+            if is_late_symmetry || unknowns == 0 || changes.len() == limits::UNKNOWNS {
                 return Err(misfit());
             }
-            cost_per_root += 3 * needed.len() + 4 * unknowns;
-            let next = kept.len() + new;
-            changes.push(CompiledChange { change: change.clone(), kept, unknowns, evaluator, values: needed });
-            unknowns = next;
+            changes.push(compiled);
         }
+
         let shape = self.equations.shape(self.nonzero.clone(), values)?;
         if shape.unknowns() != unknowns || shape.supports.iter().any(Vec::is_empty) {
             return Err(misfit());
         }
-        cost += 3 * shape.terms();
+        let flipped = match self.changes.first() {
+            Some(Change::Symmetry { flipped }) => flipped.clone(),
+            _ => Vec::new(),
+        };
         Ok(CompiledRewriting {
+            cost: cost + 3 * shape.terms(),
+            cost_per_root: changes.iter().map(CompiledChange::cost_per_root).sum(),
             stages,
             changes,
             shape,
             coefficients: self.equations.coefficients.clone(),
             flipped,
-            cost,
-            cost_per_root,
         })
     }
 }

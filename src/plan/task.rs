@@ -11,7 +11,8 @@ pub struct Task<'a> {
     pub residues: &'a [Residue],
     pub options: &'a PlanOptions,
     pub root_bound: Option<usize>,
+    /// Whether generic members have roots with a zero coordinate, which a resultant sees only with the origin in each support.
     pub needs_origin: bool,
-    /// A direction to try first.
+    /// A direction for the incremental construction to try first.
     pub hint: Option<&'a [f64]>,
 }

@@ -17,12 +17,13 @@ use crate::problem::monomial_table::MonomialTable;
 use crate::problem::statement::Problem;
 use crate::problem::written::Written;
 
-/// Work allowed at effort 1: for drawing members, and for each of the two counts that are needed.
+/// Work allowed at effort 1 for drawing members.
 const DRAWING: f64 = 1e10;
+/// Work for counting the roots of one member, where the bound depends on it.
 const COUNT: f64 = 2e9;
-/// The same where the count is known, and only a curve could be learnt of.
-const CURVE: f64 = 1e8;
-/// For all counts of the isolated roots beside a curve.
+/// Work for a count that the plan can do without: one that could only show a curve, or that an exclusion removes nothing.
+const OPTIONAL_COUNT: f64 = 1e8;
+/// Work for all counts of the isolated roots beside a curve together.
 const BESIDE_CURVE: f64 = 6e9;
 /// The members that are drawn, each modulo a prime of its own. Where there are branches, one that half of all members take is
 /// missed once in 65,000 plans.
@@ -30,10 +31,13 @@ const MEMBERS: usize = 2;
 const MEMBERS_WITH_BRANCHES: usize = 16;
 
 pub struct FamilyCount {
+    /// The most isolated roots of any member.
     pub root_bound: Option<usize>,
+    /// Whether every member was found to have a curve of solutions.
     pub has_curve: bool,
 }
 
+/// Random members of a family that meet its assumptions, each modulo a prime of its own.
 pub struct Members<'a> {
     options: &'a PlanOptions,
     members: Vec<Member>,
@@ -71,18 +75,20 @@ impl<'a> Members<'a> {
         Work::new("counting the roots", units * self.options.effort, &self.options.monitor)
     }
 
-    /// The monomials that some member has, in each equation of a problem that `rewritten` makes of the family's.
+    /// The monomials that some member has, in each equation of the problem that `transform` makes of the family's.
     fn supports(
         &self,
         problem: &Problem,
-        rewritten: impl Fn(Problem) -> Problem,
+        transform: impl Fn(Problem) -> Problem,
         unknowns: usize,
     ) -> Result<Vec<Support>> {
-        let (mut table, nonzero) = (MonomialTable::new(unknowns), vec![false; unknowns]);
+        let mut table = MonomialTable::new(unknowns);
+        let nonzero = vec![false; unknowns];
         let mut found: Vec<MonomialSet> = Vec::new();
         for member in &self.members {
-            let (problem, mut work) =
-                (rewritten(member.substituted(problem)), self.work(DRAWING / self.options.effort));
+            let problem = transform(member.substituted(problem));
+            // No plan can be made without the supports, so this work does not depend on the effort.
+            let mut work = self.work(DRAWING / self.options.effort);
             let polynomials = member.polynomials(&Written::new(&problem, &[], &nonzero), &mut table, &mut work)?;
             found.resize_with(polynomials.len(), MonomialSet::default);
             for (monomials, terms) in found.iter_mut().zip(polynomials) {
@@ -102,7 +108,7 @@ impl<'a> Members<'a> {
     fn excludes_nothing(&self, problem: &Problem, shape: &Shape) -> Result<bool> {
         for member in &self.members {
             let excluded = member.substituted(problem).excluded_roots();
-            let count = member.count(&Written::new(&excluded, &[], &shape.nonzero), &mut self.work(CURVE));
+            let count = member.count(&Written::new(&excluded, &[], &shape.nonzero), &mut self.work(OPTIONAL_COUNT));
             if within_limits(count)? != Some(Some(0)) {
                 return Ok(false);
             }
@@ -110,62 +116,84 @@ impl<'a> Members<'a> {
         Ok(true)
     }
 
-    /// The family as its matrices should see it. Terms that the assumptions make zero are dropped. With `may_add_unknown`,
-    /// exclusions become an equation if they remove roots, or if some unknowns enter linearly: they may divide the minors.
-    pub fn rewritten(&self, family: &Definition, shape: &Shape, may_add_unknown: bool) -> Result<Definition> {
-        let (mut rewritten, unknowns) = (family.clone(), family.unknowns());
+    /// Whether the exclusions should become an equation `s w = 1` in one more unknown. That pays if they remove roots, or if some
+    /// unknowns enter linearly, since what is excluded may then divide the minors.
+    fn wants_reciprocal(&self, family: &Definition, shape: &Shape) -> Result<bool> {
+        let unknowns = family.unknowns();
         let has_room = unknowns < limits::UNKNOWNS && family.supports.len() < limits::EQUATIONS;
-        let has_exclusions = family.problem.excluded().next().is_some();
-        let is_linear = |j: usize| shape.supports.iter().flatten().all(|monomial| monomial[j] <= 1);
-        let has_minors = (0..unknowns).filter(|&j| is_linear(j)).count() > 1 && !(0..unknowns).all(is_linear);
-        if may_add_unknown
-            && has_room
-            && has_exclusions
-            && (has_minors || !self.excludes_nothing(&family.problem, shape)?)
-        {
-            let with_reciprocal = |problem: Problem| problem.with_reciprocal_of_excluded(unknowns);
-            rewritten.supports = self.supports(&family.problem, with_reciprocal, unknowns + 1)?;
-            rewritten.problem = with_reciprocal(rewritten.problem);
-        } else if family.problem.has_functions() || !family.problem.assumptions.is_empty() {
-            rewritten.supports = self.supports(&family.problem, |problem| problem, unknowns)?;
+        // What the caller fixes about a matrix refers to the caller's polynomials, so those must stay as they are.
+        if self.options.fixes_matrix() || !has_room || family.problem.excluded().next().is_none() {
+            return Ok(false);
         }
-        // An equation that vanishes must stay, for the instances that fail the assumptions.
-        for (support, given) in rewritten.supports.iter_mut().zip(&family.supports).filter(|own| own.0.is_empty()) {
-            support.extend(
-                given
-                    .iter()
-                    .map(|monomial| [&monomial[..], &[0]].concat()[..rewritten.problem.hidden + unknowns].to_vec()),
-            );
-        }
-        Ok(rewritten)
+        let is_linear = |&j: &usize| shape.supports.iter().flatten().all(|monomial| monomial[j] <= 1);
+        let has_minors = (2..unknowns).contains(&(0..unknowns).filter(is_linear).count());
+        Ok(has_minors || !self.excludes_nothing(&family.problem, shape)?)
     }
 
-    /// The most roots of any member. It falls back on the stable mixed volume where counting takes too long.
-    pub fn count(&self, problem: &Problem, shape: &Shape, volume: Option<usize>, is_free: bool) -> Result<FamilyCount> {
-        // Free coefficients have as many roots as the mixed volume; related ones may have fewer.
-        let is_free = is_free && volume.is_some();
-        if is_free && volume > Some(0) && shape.has_no_curve_when_full() {
-            return Ok(FamilyCount { root_bound: volume, has_curve: false });
+    /// The family as its matrices should see it. Terms that the assumptions make zero are dropped, and the exclusions may become
+    /// an equation.
+    pub fn for_matrices(&self, family: &Definition, shape: &Shape) -> Result<Definition> {
+        let unknowns = family.unknowns();
+        let mut result = family.clone();
+        if self.wants_reciprocal(family, shape)? {
+            let with_reciprocal = |problem: Problem| problem.with_reciprocal_of_excluded(unknowns);
+            result.supports = self.supports(&family.problem, with_reciprocal, unknowns + 1)?;
+            result.problem = with_reciprocal(result.problem);
+        } else if family.problem.has_functions() || !family.problem.assumptions.is_empty() {
+            result.supports = self.supports(&family.problem, |problem| problem, unknowns)?;
         }
+        // An equation that vanishes must keep its monomials, for the instances that fail the assumptions.
+        let width = unknowns + result.problem.hidden;
+        for (support, given) in result.supports.iter_mut().zip(&family.supports) {
+            if support.is_empty() {
+                support.extend(given.iter().map(|monomial| [&monomial[..], &[0]].concat()[..width].to_vec()));
+            }
+        }
+        Ok(result)
+    }
+
+    /// The number of roots of each member, with `None` for one that has a curve. `None` in all if a count takes more than `units`.
+    fn counts(&self, problem: &Problem, shape: &Shape, units: f64) -> Result<Option<Vec<Option<usize>>>> {
         let mut counts = Vec::new();
         for member in &self.members {
-            let (problem, mut work) = (member.substituted(problem), self.work(if is_free { CURVE } else { COUNT }));
-            let Some(count) = within_limits(member.count(&Written::new(&problem, &[], &shape.nonzero), &mut work))?
-            else {
-                return Ok(FamilyCount { root_bound: volume, has_curve: false });
-            };
+            let problem = member.substituted(problem);
+            let count = member.count(&Written::new(&problem, &[], &shape.nonzero), &mut self.work(units));
+            let Some(count) = within_limits(count)? else { return Ok(None) };
             counts.push(count);
         }
+        Ok(Some(counts))
+    }
+
+    /// The count for free coefficients. They have as many isolated roots as the stable mixed volume, so little work goes into it.
+    pub fn count_free(&self, problem: &Problem, shape: &Shape, volume: usize) -> Result<FamilyCount> {
+        let by_volume = FamilyCount { root_bound: Some(volume), has_curve: false };
+        if volume > 0 && shape.has_no_curve_when_full() {
+            return Ok(by_volume);
+        }
+        let Some(counts) = self.counts(problem, shape, OPTIONAL_COUNT)? else { return Ok(by_volume) };
+        Ok(FamilyCount { root_bound: largest(&counts).or(Some(volume)), has_curve: counts.iter().all(Option::is_none) })
+    }
+
+    /// The count for related coefficients, which may have fewer roots than the stable mixed volume. It falls back on that volume
+    /// where counting takes too long.
+    pub fn count(&self, problem: &Problem, shape: &Shape, volume: Option<usize>) -> Result<FamilyCount> {
+        let Some(mut counts) = self.counts(problem, shape, COUNT)? else {
+            return Ok(FamilyCount { root_bound: volume, has_curve: false });
+        };
         let has_curve = counts.iter().all(Option::is_none);
         // An isolated root of as many equations as unknowns survives any small change, also beside a curve.
-        if shape.is_square() && !is_free {
+        if shape.is_square() {
             let mut work = self.work(BESIDE_CURVE);
-            for (member, count) in self.members.iter().zip(&mut counts).filter(|own| own.1.is_none()) {
+            for (member, count) in self.members.iter().zip(&mut counts).filter(|(_, count)| count.is_none()) {
                 let problem = member.substituted(problem);
                 *count = within_limits(member.count_isolated(&Written::new(&problem, &[], &shape.nonzero), &mut work))?;
             }
         }
-        let most = counts.iter().copied().try_fold(0, |most, count| Some(count?.max(most)));
-        Ok(FamilyCount { root_bound: most.or(volume), has_curve })
+        Ok(FamilyCount { root_bound: largest(&counts).or(volume), has_curve })
     }
+}
+
+/// The largest of the counts, if all are known.
+fn largest(counts: &[Option<usize>]) -> Option<usize> {
+    counts.iter().try_fold(0, |most, &count| Some(count?.max(most)))
 }

@@ -4,10 +4,10 @@ use crate::answer::options::SolveOptions;
 use crate::base::control::Budget;
 use crate::base::number::Number;
 use crate::linalg::lapack::Scalar;
-use crate::plan::choice::Verdict;
+use crate::plan::choice::TrialScore;
 use crate::plan::matrix::layout::SquareMatrix;
-use crate::plan::options::PlanOptions;
 use crate::plan::prepared::angles;
+use crate::plan::task::Task;
 use crate::poly::model::Model;
 use crate::poly::scaling::{Scales, Unknowns};
 use crate::poly::tape::Tape;
@@ -18,37 +18,54 @@ use num_complex::Complex64;
 /// Random instances that judge a matrix: as many as this much work buys, up to the most.
 const JUDGING_WORK: f64 = 2e7;
 const MOST_INSTANCES: usize = 24;
+/// The work of an instance, in multiples of the matrix's cost: if it gives all roots, and if it misses some.
+const COMPLETE_TRIAL: f64 = 2.0;
+const INCOMPLETE_TRIAL: f64 = 20.0;
 
-/// Solves instances of the family by one matrix. `trials` holds the inputs of each, and every matrix meets the same.
-pub fn judge<T: Scalar>(
-    model: &Model,
-    (tape, trials): (&Tape, &[Vec<Complex64>]),
-    bound: Option<usize>,
-    options: &PlanOptions,
-    matrix: &SquareMatrix,
-    budget: &mut Budget,
-) -> Verdict {
-    let (mut route, mut collector, mut scales) = (SquareRoute::<T>::default(), Collector::default(), Scales::default());
-    let angles = angles(options.seed);
-    let instances =
-        ((JUDGING_WORK * options.effort / matrix.cost()) as usize).clamp(1, MOST_INSTANCES).min(trials.len());
-    let mut verdict = Verdict { roots: 0, digits: 0.0 };
-    for done in 0..instances {
-        let inputs: Vec<T> = trials[done].iter().map(|value| value.cast()).collect();
-        let mut coefficients = Vec::new();
-        tape.evaluate(&inputs, &mut Vec::new(), &mut coefficients);
-        model.scaler.apply(&mut coefficients, Unknowns::Fitted(0.0), &mut scales);
-        collector.reset(model.shape.unknowns(), bound);
-        let problem = ScaledSystem::new(model, &coefficients, &scales.factors);
-        if route.run(matrix, problem, &angles, &SolveOptions::new(), &mut collector).is_ok() {
-            verdict.roots = verdict.roots.max(collector.solution.total);
-            verdict.digits -= route.worst_start.clamp(f64::EPSILON, 1.0).log10() / instances as f64;
-        }
-        let is_full = collector.solution.reaches_bound();
-        budget.spend((matrix.cost() * if is_full { 2.0 } else { 20.0 }) as usize);
-        if done > 0 && verdict.digits == 0.0 {
-            break;
-        }
+pub struct MatrixJudge<'a> {
+    pub task: &'a Task<'a>,
+    pub model: &'a Model,
+    /// Gives the coefficients of an instance.
+    pub tape: &'a Tape,
+    /// The inputs of each instance. Every matrix meets the same ones.
+    pub trials: &'a [Vec<Complex64>],
+    /// Whether all those instances have real coefficients.
+    pub is_real: bool,
+}
+
+impl MatrixJudge<'_> {
+    /// Solves the first few instances by one matrix.
+    pub fn score(&self, matrix: &SquareMatrix, budget: &mut Budget) -> TrialScore {
+        if self.is_real { self.score_in::<f64>(matrix, budget) } else { self.score_in::<Complex64>(matrix, budget) }
     }
-    verdict
+
+    fn score_in<T: Scalar>(&self, matrix: &SquareMatrix, budget: &mut Budget) -> TrialScore {
+        let Self { task, model, tape, trials, .. } = *self;
+        let mut route = SquareRoute::<T>::default();
+        let mut collector = Collector::default();
+        let mut scales = Scales::default();
+        let angles = angles(task.options.seed);
+        let affordable = (JUDGING_WORK * task.options.effort / matrix.cost()) as usize;
+        let instances = affordable.clamp(1, MOST_INSTANCES).min(trials.len());
+        let mut score = TrialScore { roots: 0, digits: 0.0 };
+        for done in 0..instances {
+            let inputs: Vec<T> = trials[done].iter().map(|value| value.cast()).collect();
+            let mut coefficients = Vec::new();
+            tape.evaluate(&inputs, &mut Vec::new(), &mut coefficients);
+            model.scaler.apply(&mut coefficients, Unknowns::Fitted(0.0), &mut scales);
+            collector.reset(model.shape.unknowns(), task.root_bound);
+            let problem = ScaledSystem::new(model, &coefficients, &scales.factors);
+            if route.run(matrix, problem, &angles, &SolveOptions::new(), &mut collector).is_ok() {
+                score.roots = score.roots.max(collector.solution.total);
+                score.digits -= route.worst_start.clamp(f64::EPSILON, 1.0).log10() / instances as f64;
+            }
+            let work = if collector.solution.reaches_bound() { COMPLETE_TRIAL } else { INCOMPLETE_TRIAL };
+            budget.spend((matrix.cost() * work) as usize);
+            // Two instances without a correct digit are enough to show that the matrix is of no use.
+            if done > 0 && score.digits == 0.0 {
+                break;
+            }
+        }
+        score
+    }
 }

@@ -1,4 +1,7 @@
-//! Makes a plan. The search for matrices needs the square route as its judge, so the two meet here.
+//! Makes a plan. The search for matrices needs the routes to try what it finds, so the two meet here.
+//!
+//! [`build`] runs the steps in order. [`family`] counts the roots of random members, and [`trials`] draws instances in doubles.
+//! [`judge`] tries square matrices on those. [`rewrite`] seeks smaller forms of the family, and [`lanes`] races their templates.
 
 pub mod build;
 mod family;

@@ -11,7 +11,8 @@ const DRAWS_PER_TRIAL: usize = 20;
 
 /// The inputs of up to `count` instances: real ones, unless none can be found.
 pub fn trial_inputs(family: &Definition, count: usize, is_real: bool, seed: u64) -> Vec<Vec<Complex64>> {
-    let (problem, mut random) = (&family.problem, Random::new(seed));
+    let problem = &family.problem;
+    let mut random = Random::new(seed);
     let mut inputs = Inputs::new(problem);
     let mut draw = |is_real: bool| {
         let number = |_| Complex64::new(random.uniform(), random.uniform() * f64::from(u8::from(!is_real)));
@@ -29,7 +30,8 @@ pub fn trial_inputs(family: &Definition, count: usize, is_real: bool, seed: u64)
 
 /// The inputs of those samples that are real and meet the assumptions.
 pub fn sample_inputs(family: &Definition, samples: &[f64]) -> Vec<Vec<Complex64>> {
-    let (problem, mut inputs) = (&family.problem, Inputs::new(&family.problem));
+    let problem = &family.problem;
+    let mut inputs = Inputs::new(problem);
     let of_sample = |sample: &[f64]| {
         let mut trial = Vec::new();
         inputs.append(problem, &sample.iter().map(Complex64::from).collect::<Vec<_>>(), &mut trial).ok()?;

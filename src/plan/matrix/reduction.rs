@@ -1,4 +1,7 @@
 //! A system seen as polynomials in fewer unknowns than equations, with an eigenvalue in their coefficients.
+//!
+//! A resultant needs one more polynomial than unknowns. A square system gets there by hiding an unknown in the coefficients,
+//! or by adding the polynomial `c·x - u`. The hidden unknown, or u, is then the eigenvalue of the resultant matrix.
 
 use crate::base::number::Field;
 use crate::base::residue::Residue;
@@ -9,6 +12,7 @@ use crate::poly::shape::Shape;
 /// What the eigenvalue of a matrix is.
 #[derive(Clone, Debug, PartialEq)]
 pub enum Eigenvalue {
+    /// The hidden unknown with this index.
     Unknown(usize),
     /// The value of a linear form with these weights.
     Form(Vec<f64>),
@@ -17,6 +21,15 @@ pub enum Eigenvalue {
 }
 
 impl Eigenvalue {
+    /// Whether it makes sense for a system of so many unknowns.
+    pub fn fits(&self, unknowns: usize) -> bool {
+        match self {
+            Self::Unknown(index) => *index < unknowns,
+            Self::Form(weights) => weights.len() == unknowns && weights.iter().all(|weight| weight.is_finite()),
+            Self::Absent => true,
+        }
+    }
+
     /// The coefficients that follow the system's own: the weights of a form, then the -1 before u.
     pub fn extra_coefficients(&self) -> impl Iterator<Item = f64> {
         let weights = if let Self::Form(weights) = self { &weights[..] } else { &[] };
@@ -53,40 +66,55 @@ impl Eigenvalue {
 
 /// One coefficient of the system in a reduced polynomial.
 #[derive(Clone, Copy, Debug)]
-pub struct Term {
+pub struct ReducedTerm {
     /// An index into the reduced support.
     pub point: usize,
+    /// The power of the eigenvalue.
     pub power: usize,
     /// An index into the system's coefficients, followed by [`Eigenvalue::extra_coefficients`].
     pub source: usize,
 }
 
+/// The polynomials that the rows of a matrix multiply.
 #[derive(Clone, Debug)]
 pub struct Reduced {
     pub eigenvalue: Eigenvalue,
+    /// The number of unknowns that are not hidden.
     pub dimension: usize,
+    /// The monomials of each polynomial in those unknowns. Several terms may share one, with different powers of the eigenvalue.
     pub supports: Vec<Support>,
-    pub terms: Vec<Vec<Term>>,
+    pub terms: Vec<Vec<ReducedTerm>>,
 }
 
 impl Reduced {
     pub fn new(shape: &Shape, eigenvalue: Eigenvalue) -> Self {
-        let (n, total) = (shape.unknowns(), shape.terms());
-        let own = |(support, range): (&Support, _)| support.iter().map(|m| eigenvalue.split(m)).zip(range).collect();
-        let mut polynomials: Vec<Vec<_>> = shape.supports.iter().zip(shape.ranges()).map(own).collect();
-        if let Eigenvalue::Form(weights) = &eigenvalue {
-            let linear = (0..n).filter(|&j| weights[j] != 0.0).map(|j| ((unit(n, j), 0), total + j));
-            polynomials.push([((vec![0; n], 1), total + n)].into_iter().chain(linear).collect());
-        }
-        let gather = |polynomial: Vec<((Monomial, usize), usize)>| {
+        let n = shape.unknowns();
+        let mut supports = Vec::new();
+        let mut terms = Vec::new();
+        for (support, sources) in shape.supports.iter().zip(shape.ranges()) {
             let mut points = MonomialSet::default();
-            let term =
-                |((visible, power), source): ((Monomial, _), _)| Term { point: points.insert(&visible), power, source };
-            let terms: Vec<_> = polynomial.into_iter().map(term).collect();
-            (points.into_list(), terms)
-        };
-        let (supports, terms) = polynomials.into_iter().map(gather).unzip();
-        Self { dimension: n - usize::from(matches!(eigenvalue, Eigenvalue::Unknown(_))), eigenvalue, supports, terms }
+            let mut own_terms = Vec::new();
+            for (monomial, source) in support.iter().zip(sources) {
+                let (visible, power) = eigenvalue.split(monomial);
+                own_terms.push(ReducedTerm { point: points.insert(&visible), power, source });
+            }
+            supports.push(points.into_list());
+            terms.push(own_terms);
+        }
+        if let Eigenvalue::Form(weights) = &eigenvalue {
+            // The polynomial `c·x - u`, whose coefficients follow the system's own.
+            let first_weight = shape.terms();
+            let mut support = vec![vec![0; n]];
+            let mut own_terms = vec![ReducedTerm { point: 0, power: 1, source: first_weight + n }];
+            for j in (0..n).filter(|&j| weights[j] != 0.0) {
+                own_terms.push(ReducedTerm { point: support.len(), power: 0, source: first_weight + j });
+                support.push(unit(n, j));
+            }
+            supports.push(support);
+            terms.push(own_terms);
+        }
+        let dimension = n - usize::from(matches!(eigenvalue, Eigenvalue::Unknown(_)));
+        Self { eigenvalue, dimension, supports, terms }
     }
 
     /// Adds the origin, with a zero coefficient, to each support that lacks it.
@@ -100,6 +128,7 @@ impl Reduced {
         self.terms[polynomial].iter().map(|term| term.power).max().unwrap_or(0)
     }
 
+    /// The monomials that a row reaches, in the order of its polynomial's support.
     pub fn columns_of(&self, row: &Row) -> impl Iterator<Item = Monomial> {
         self.supports[row.polynomial].iter().map(|point| sum(point, &row.shift))
     }
@@ -108,11 +137,11 @@ impl Reduced {
     pub fn residues(&self, coefficients: &[Residue], eigenvalue: Residue) -> Vec<Vec<Residue>> {
         let extra = self.eigenvalue.extra_coefficients().map(Residue::from_double);
         let all: Vec<_> = coefficients.iter().copied().chain(extra).collect();
-        let polynomial = |(support, terms): (&Support, &Vec<Term>)| {
+        let polynomial = |(support, terms): (&Support, &Vec<ReducedTerm>)| {
             let mut values = vec![Residue::zero(); support.len()];
-            terms
-                .iter()
-                .for_each(|t| values[t.point] = values[t.point] + all[t.source] * eigenvalue.power(t.power as u32));
+            for term in terms {
+                values[term.point] = values[term.point] + all[term.source] * eigenvalue.power(term.power as u32);
+            }
             values
         };
         self.supports.iter().zip(&self.terms).map(polynomial).collect()

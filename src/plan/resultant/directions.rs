@@ -8,11 +8,16 @@ use crate::poly::monomial::{MonomialSet, Support};
 
 /// Noise that breaks the ties of a structured direction without changing its character.
 const TIE_BREAK: f64 = 1e-3;
+/// The most by which each entry of the best direction is moved, in search of a better one nearby.
+const NUDGE: f64 = 0.2;
 
+/// An endless supply of directions, which learns from the sizes that they lead to.
 pub struct Directions {
     /// For each unknown, the first of its group.
     groups: Vec<usize>,
+    /// A direction that is tried before any is drawn.
     given: Option<Vec<f64>>,
+    /// The fewest columns so far, and the direction that led to them.
     best: Option<(usize, Vec<f64>)>,
     drawn: usize,
 }
@@ -34,26 +39,33 @@ impl Directions {
         Self { groups, given: given.filter(|given| given.len() == dimension), best: None, drawn: 0 }
     }
 
-    pub fn next(&mut self, random: &mut Random) -> Vec<f64> {
+    /// The first direction is all ones. After it, four kinds take turns.
+    fn draw(&mut self, random: &mut Random) -> Vec<f64> {
         let n = self.groups.len();
-        let mut direction = self.given.take().unwrap_or_else(|| {
-            self.drawn += 1;
-            let uniform: Vec<f64> = (0..n).map(|_| random.uniform()).collect();
-            match (self.drawn % 4, &self.best) {
-                _ if self.drawn == 1 => vec![1.0; n],
-                (2, _) => self.groups.iter().map(|&first| uniform[first]).collect(),
-                (1, Some((_, best))) => best.iter().zip(&uniform).map(|(best, noise)| best + 0.2 * noise).collect(),
-                (3, Some((_, best))) => {
-                    let changed = random.below(n.max(1));
-                    (0..n).map(|j| if j == changed { uniform[j] } else { best[j] }).collect()
-                }
-                _ => uniform,
+        self.drawn += 1;
+        let uniform: Vec<f64> = (0..n).map(|_| random.uniform()).collect();
+        match (self.drawn % 4, &self.best) {
+            _ if self.drawn == 1 => vec![1.0; n],
+            // The best direction, with every entry moved a little.
+            (1, Some((_, best))) => best.iter().zip(&uniform).map(|(best, noise)| best + NUDGE * noise).collect(),
+            // A direction that is constant on each group.
+            (2, _) => self.groups.iter().map(|&first| uniform[first]).collect(),
+            // The best direction, with one entry drawn anew.
+            (3, Some((_, best))) => {
+                let changed = random.below(n.max(1));
+                (0..n).map(|j| if j == changed { uniform[j] } else { best[j] }).collect()
             }
-        });
+            _ => uniform,
+        }
+    }
+
+    /// The next direction to try, scaled so that its largest entry is about one.
+    pub fn next(&mut self, random: &mut Random) -> Vec<f64> {
+        let mut direction = self.given.take().unwrap_or_else(|| self.draw(random));
         let longest = direction.iter().fold(f64::MIN_POSITIVE, |most, entry| entry.abs().max(most));
-        direction
-            .iter_mut()
-            .for_each(|entry| *entry = *entry / longest + TIE_BREAK * entry.signum() * random.uniform().abs());
+        for entry in &mut direction {
+            *entry = *entry / longest + TIE_BREAK * entry.signum() * random.uniform().abs();
+        }
         direction
     }
 

@@ -16,34 +16,61 @@ const ON_BOUNDARY: f64 = 1e-7;
 /// Lattice points of one sum that are worth keeping in memory.
 const MOST_POINTS: usize = 500_000;
 
-/// Each sum `Q_-i` as its summands and its lattice points, which serve every direction.
-pub struct Sums(Vec<(Vec<Support>, Vec<Monomial>)>);
+/// One sum `Q_-i`.
+struct PartialSum {
+    summands: Vec<Support>,
+    points: Vec<Monomial>,
+}
 
-impl Sums {
+/// The sum `Q_-i` for each polynomial i. Their lattice points are found once, and serve every direction.
+pub struct PartialSums(Vec<PartialSum>);
+
+impl PartialSums {
+    /// `None` if the budget is spent, or a sum has too many points.
     pub fn new(hulls: &[Support], dimension: usize, budget: &mut Budget) -> Option<Self> {
         let sum = |i: usize| {
-            let others = [&hulls[..i], &hulls[i + 1..]].concat();
-            let points = lattice_points(&others, &vec![0.0; dimension], MOST_POINTS, budget)?;
-            Some((others, points))
+            let summands = [&hulls[..i], &hulls[i + 1..]].concat();
+            let points = lattice_points(&summands, &vec![0.0; dimension], MOST_POINTS, budget)?;
+            Some(PartialSum { summands, points })
         };
         (0..hulls.len()).map(sum).collect::<Option<_>>().map(Self)
     }
 
-    /// The candidate rows for a direction, farthest first.
+    /// The candidate rows for a direction, farthest first. Each is a polynomial and its shift.
     pub fn rows_along(&self, direction: &[f64], budget: &mut Budget) -> Option<Vec<(usize, &Monomial)>> {
         let mut rows = Vec::new();
-        for (i, (others, points)) in self.0.iter().enumerate() {
-            let lengths = distances(others, points, direction, budget)?;
-            rows.extend(
-                lengths
-                    .into_iter()
-                    .zip(points)
-                    .filter(|row| row.0 > ON_BOUNDARY)
-                    .map(|(length, point)| (length, i, point)),
-            );
+        for (i, PartialSum { summands, points }) in self.0.iter().enumerate() {
+            for (distance, point) in distances(summands, points, direction, budget)?.into_iter().zip(points) {
+                if distance > ON_BOUNDARY {
+                    rows.push((distance, i, point));
+                }
+            }
         }
         rows.sort_by(|a, b| b.0.total_cmp(&a.0));
         Some(rows.into_iter().map(|(_, i, point)| (i, point)).collect())
+    }
+}
+
+/// The multiples of one polynomial that reach some column so far.
+#[derive(Clone, Default)]
+struct TouchingRows {
+    shifts: MonomialSet,
+    /// For each shift, how many of its monomials are not yet columns.
+    lacking: Vec<usize>,
+}
+
+/// Adds to the draft every row whose last missing monomial is the given new column.
+fn add_completed_rows(draft: &mut Draft, column: usize, touching: &mut [TouchingRows]) {
+    let supports = &draft.system.supports;
+    for (i, TouchingRows { shifts, lacking }) in touching.iter_mut().enumerate() {
+        for point in &supports[i] {
+            let at = shifts.insert(&difference(&draft.columns[column], point));
+            lacking.resize(shifts.len(), supports[i].len());
+            lacking[at] -= 1;
+            if lacking[at] == 0 {
+                draft.push(Row::new(i, shifts[at].clone()));
+            }
+        }
     }
 }
 
@@ -57,35 +84,29 @@ pub fn build<'a, T>(
 ) -> Option<T> {
     let supports = &draft.system.supports;
     let terms: usize = supports.iter().map(Vec::len).sum();
-    // For each polynomial: the shifts that reach some column, and how many columns each still lacks.
-    let mut shifts = vec![(MonomialSet::default(), Vec::<usize>::new()); supports.len()];
+    let mut touching = vec![TouchingRows::default(); supports.len()];
     let mut echelon = Echelon::default();
     for &(polynomial, shift) in candidates {
         let known = draft.columns.len();
         for monomial in draft.system.columns_of(&Row::new(polynomial, shift.clone())) {
             draft.columns.insert(&monomial);
         }
-        (draft.columns.len() <= most).then_some(())?;
-        budget.spend(80 * (supports[polynomial].len() + terms * (draft.columns.len() - known)))?;
-        for column in known..draft.columns.len() {
-            for (i, (seen, lacking)) in shifts.iter_mut().enumerate() {
-                for point in &supports[i] {
-                    let at = seen.insert(&difference(&draft.columns[column], point));
-                    lacking.resize(seen.len(), supports[i].len());
-                    lacking[at] -= 1;
-                    if lacking[at] == 0 {
-                        draft.push(Row::new(i, seen[at].clone()));
-                    }
-                }
-            }
-        }
         let size = draft.columns.len();
+        if size > most {
+            return None;
+        }
+        budget.spend(80 * (supports[polynomial].len() + terms * (size - known)))?;
+        for column in known..size {
+            add_completed_rows(draft, column, &mut touching);
+        }
         if size > known && draft.rows.len() >= size {
             echelon.widen(size);
             for row in echelon.rows_seen()..draft.rows.len() {
                 echelon.insert(draft.entries(row), budget);
             }
-            if let Some(accepted) = (echelon.rank() == size).then(|| accept(draft, budget)).flatten() {
+            if echelon.rank() == size
+                && let Some(accepted) = accept(draft, budget)
+            {
                 return Some(accepted);
             }
         }

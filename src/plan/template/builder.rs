@@ -16,9 +16,10 @@ use crate::plan::matrix::reduction::Eigenvalue;
 use crate::plan::options::{Construction, Row};
 use crate::poly::monomial::{Monomial, divides, grevlex, stepped};
 
-/// The rows to choose from, and the action.
-pub struct Builder<'a> {
+/// Builds templates for one action, from any subset of the rows of a draft. Columns and rows are indices into that draft.
+pub struct TemplateBuilder<'a> {
     draft: &'a Draft<'a>,
+    /// The action is the linear form with these weights.
     weights: &'a [f64],
     /// The columns, highest first.
     falling: Vec<usize>,
@@ -28,23 +29,47 @@ pub struct Builder<'a> {
     floor: &'a Monomial,
 }
 
+/// Rows, and the three kinds of columns that they eliminate to. There is one row for each excess and each wanted column.
 #[derive(Clone)]
 pub struct Template {
-    /// Indices into the draft.
     pub rows: Vec<usize>,
+    /// The columns that are eliminated only to get them out of the way.
     excess: Vec<usize>,
+    /// The columns that the elimination expresses in the basis.
     wanted: Vec<usize>,
     pub basis: Vec<usize>,
 }
 
+/// The kinds of columns, in the order of their elimination.
 #[derive(Clone, Copy, PartialEq, PartialOrd, Eq, Ord)]
-enum Role {
+enum ColumnRole {
     Excess,
     Reducible,
     Permissible,
 }
 
-impl<'a> Builder<'a> {
+/// A basis in which every product with the action can be expressed.
+struct ClosedBasis {
+    columns: Vec<usize>,
+    /// For each column of the draft, whether the rows express it in the basis.
+    is_expressible: Vec<bool>,
+}
+
+/// For each column, whether an echelon form with the columns in the given order expresses it in the basis. By back
+/// substitution, an excess column is expressible if its row has only such columns beside the pivot.
+fn expressible_columns(echelon: &Echelon, order: &[usize], roles: &[ColumnRole]) -> Vec<bool> {
+    let mut is_expressible: Vec<bool> = roles.iter().map(|&role| role != ColumnRole::Excess).collect();
+    for (at, &column) in order.iter().enumerate().rev() {
+        if roles[column] == ColumnRole::Excess {
+            let mut others = echelon.tail(at).iter().zip(&order[at + 1..]);
+            is_expressible[column] =
+                echelon.is_pivot(at) && others.all(|(value, &other)| value.is_zero() || is_expressible[other]);
+        }
+    }
+    is_expressible
+}
+
+impl<'a> TemplateBuilder<'a> {
     pub fn new(draft: &'a Draft<'a>, weights: &'a [f64], floor: &'a Monomial) -> Self {
         let columns = &draft.columns;
         let mut falling: Vec<usize> = (0..columns.len()).collect();
@@ -63,59 +88,96 @@ impl<'a> Builder<'a> {
         Self { falling, products: self.products.clone(), ..*self }
     }
 
+    /// The products of a column with the unknowns of the action. `None` stands for a product that is no column.
     fn acted(&self, column: usize) -> impl Iterator<Item = Option<usize>> {
         self.products[column].iter().zip(self.weights).filter(|entry| *entry.1 != 0.0).map(|entry| *entry.0)
     }
 
-    /// Eliminates with the columns in the given order. With `track`, an identity on the right records the combinations.
-    fn echelon(&self, rows: &[usize], position: &[usize], track: bool, budget: &mut Budget) -> Option<Echelon> {
-        let mut echelon = Echelon::new(position.len() + if track { rows.len() } else { 0 });
-        for (k, &row) in rows.iter().enumerate() {
-            let entries = || self.draft.entries(row).map(|(column, value)| (position[column], value));
-            let marker = track.then_some((position.len() + rows.len() - 1 - k, Residue::one()));
-            echelon.insert(entries().chain(marker), budget);
+    /// Eliminates the rows, with each column moved to the given position.
+    fn echelon(&self, rows: &[usize], position: &[usize], budget: &mut Budget) -> Option<Echelon> {
+        let mut echelon = Echelon::new(position.len());
+        for &row in rows {
+            echelon.insert(self.entries_at(row, position), budget);
             budget.spend(0)?;
         }
         Some(echelon)
     }
 
-    /// The basis once every reducible column has a pivot, and for each column whether it can be expressed in that basis.
-    fn settle(&self, rows: &[usize], most: usize, budget: &mut Budget) -> Option<(Vec<usize>, Vec<bool>)> {
+    /// The entries of a row, with each column moved to the given position.
+    fn entries_at(&self, row: usize, position: &[usize]) -> impl Iterator<Item = (usize, Residue)> {
+        self.draft.entries(row).map(|(column, value)| (position[column], value))
+    }
+
+    /// The rows that take part in expressing the wanted columns.
+    fn needed_rows(
+        &self,
+        rows: &[usize],
+        wanted: &[usize],
+        position: &[usize],
+        budget: &mut Budget,
+    ) -> Option<Vec<usize>> {
+        // An identity on the right records the combinations. It runs backwards, so that later rows are the ones left out.
+        let width = position.len() + rows.len();
+        let mut echelon = Echelon::new(width);
+        for (k, &row) in rows.iter().enumerate() {
+            echelon.insert(self.entries_at(row, position).chain([(width - 1 - k, Residue::one())]), budget);
+            budget.spend(0)?;
+        }
+        let mut is_needed = vec![false; rows.len()];
+        for &column in wanted {
+            for (at, _) in echelon.remainder([(position[column], Residue::one())].into_iter(), budget) {
+                if at >= position.len() {
+                    is_needed[width - 1 - at] = true;
+                }
+            }
+        }
+        Some((0..rows.len()).filter(|&k| is_needed[k]).map(|k| rows[k]).collect())
+    }
+
+    /// The role of each column, given the permissible ones.
+    fn roles(&self, permissible: &[usize]) -> Vec<ColumnRole> {
+        let mut roles = vec![ColumnRole::Excess; self.falling.len()];
+        for product in permissible.iter().flat_map(|&k| self.acted(k)).flatten() {
+            roles[product] = ColumnRole::Reducible;
+        }
+        for &column in permissible {
+            roles[column] = ColumnRole::Permissible;
+        }
+        roles
+    }
+
+    /// Repeats the elimination until every reducible column has a pivot. `None` unless the basis then has from 1 to `most` columns.
+    fn closed_basis(&self, rows: &[usize], most: usize, budget: &mut Budget) -> Option<ClosedBasis> {
         let size = self.falling.len();
-        let mut usable = vec![false; size];
-        rows.iter().flat_map(|&row| &self.draft.places[row]).for_each(|&column| usable[column] = true);
+        // A column may be a product with the action if some row reaches it, and no elimination has left it without a pivot.
+        let mut is_usable = vec![false; size];
+        for &column in rows.iter().flat_map(|&row| &self.draft.places[row]) {
+            is_usable[column] = true;
+        }
         let mut permissible: Vec<usize> =
             self.falling.iter().copied().filter(|&k| divides(self.floor, &self.draft.columns[k])).collect();
         loop {
-            permissible.retain(|&k| self.acted(k).all(|product| product.is_some_and(|product| usable[product])));
-            let mut roles = vec![Role::Excess; size];
-            permissible.iter().flat_map(|&k| self.acted(k)).flatten().for_each(|k| roles[k] = Role::Reducible);
-            permissible.iter().for_each(|&k| roles[k] = Role::Permissible);
+            permissible.retain(|&k| self.acted(k).all(|product| product.is_some_and(|product| is_usable[product])));
+            let roles = self.roles(&permissible);
             let mut order = self.falling.clone();
             order.sort_by_key(|&k| roles[k]);
             let position = inverse(&order);
             budget.spend(40 * size)?;
-            let echelon = self.echelon(rows, &position, false, budget)?;
-            let free = |role: Role| {
-                order
-                    .iter()
-                    .copied()
-                    .filter(|&k| roles[k] == role && !echelon.is_pivot(position[k]))
-                    .collect::<Vec<_>>()
+            let echelon = self.echelon(rows, &position, budget)?;
+            let without_pivot = |role: ColumnRole| -> Vec<usize> {
+                order.iter().copied().filter(|&k| roles[k] == role && !echelon.is_pivot(position[k])).collect()
             };
-            let (stuck, basis) = (free(Role::Reducible), free(Role::Permissible));
+            let stuck = without_pivot(ColumnRole::Reducible);
             if stuck.is_empty() {
-                (1..=most).contains(&basis.len()).then_some(())?;
-                // Back substitution: an excess column is expressible if its row has only such columns beside the pivot.
-                let mut is_expressible: Vec<bool> = roles.iter().map(|&role| role != Role::Excess).collect();
-                for (at, &k) in order.iter().enumerate().rev().filter(|entry| roles[*entry.1] == Role::Excess) {
-                    let mut others = echelon.tail(at).iter().zip(&order[at + 1..]);
-                    is_expressible[k] =
-                        echelon.is_pivot(at) && others.all(|(value, &other)| value.is_zero() || is_expressible[other]);
+                let columns = without_pivot(ColumnRole::Permissible);
+                if !(1..=most).contains(&columns.len()) {
+                    return None;
                 }
-                return Some((basis, is_expressible));
+                return Some(ClosedBasis { columns, is_expressible: expressible_columns(&echelon, &order, &roles) });
             }
-            stuck.into_iter().for_each(|k| usable[k] = false);
+            for column in stuck {
+                is_usable[column] = false;
+            }
         }
     }
 
@@ -143,9 +205,10 @@ impl<'a> Builder<'a> {
     /// Whether each eigenvalue has only one eigenvector, as the powers of the action on a random vector show. If roots
     /// share the action's value, as mirror images do, the eigenvectors mix them.
     pub fn separates(&self, template: &Template, random: &mut Random, budget: &mut Budget) -> Option<bool> {
-        let (order, count) = (self.with_last(&template.wanted, &template.basis), template.basis.len());
+        let order = self.with_last(&template.wanted, &template.basis);
+        let count = template.basis.len();
         let position = inverse(&order);
-        let mut echelon = self.echelon(&template.rows, &position, false, budget)?;
+        let mut echelon = self.echelon(&template.rows, &position, budget)?;
         let mut vector: Vec<_> = order[order.len() - count..].iter().map(|&k| (k, random.residue())).collect();
         let mut powers = Echelon::new(order.len());
         for _ in 0..count {
@@ -165,22 +228,14 @@ impl<'a> Builder<'a> {
     /// The template of the given rows with at most `most` basis monomials. Rows that it does not need are dropped, later
     /// ones first.
     pub fn build(&self, rows: &[usize], most: usize, budget: &mut Budget) -> Option<Template> {
-        let (basis, is_expressible) = self.settle(rows, most, budget)?;
-        let (wanted, size) = (self.wanted(&is_expressible, &basis)?, self.falling.len());
+        let ClosedBasis { columns: basis, is_expressible } = self.closed_basis(rows, most, budget)?;
+        let wanted = self.wanted(&is_expressible, &basis)?;
         let order = self.with_last(&wanted, &basis);
         let position = inverse(&order);
-        let mut tracked = self.echelon(rows, &position, true, budget)?;
-        let mut is_needed = vec![false; rows.len()];
-        for &column in &wanted {
-            let remainder = tracked.remainder([(position[column], Residue::one())].into_iter(), budget);
-            remainder
-                .iter()
-                .filter(|entry| entry.0 >= size)
-                .for_each(|entry| is_needed[size + rows.len() - 1 - entry.0] = true);
-        }
-        let rows: Vec<usize> = rows.iter().zip(is_needed).filter(|entry| entry.1).map(|entry| *entry.0).collect();
-        let echelon = self.echelon(&rows, &position, false, budget)?;
-        let excess = order[..size - basis.len() - wanted.len()]
+        let rows = self.needed_rows(rows, &wanted, &position, budget)?;
+        // An excess column without a pivot depends on the others, and is dropped.
+        let echelon = self.echelon(&rows, &position, budget)?;
+        let excess = order[..order.len() - basis.len() - wanted.len()]
             .iter()
             .copied()
             .filter(|&k| echelon.is_pivot(position[k]))

@@ -1,4 +1,7 @@
 //! A template compiled for the lane kernels: where each coefficient goes, the schedule, and the action matrix.
+//!
+//! The constant rows of the template express the wanted columns in the basis. Each other row is the action times one monomial of
+//! the basis, and gives one row of the action matrix. At a root, the basis is an eigenvector of that matrix.
 
 use crate::base::error::{Result, ensure};
 use crate::linalg::lanes::schedule::Schedule;
@@ -13,7 +16,8 @@ use crate::poly::shape::Shape;
 pub const MOST_ORDER: usize = 64;
 const MOST_ROWS: usize = 400;
 
-/// Columns count from the first wanted one: those below `wanted` are solved for, and the rest are the basis.
+/// A template as the lanes run it. Columns count from the first wanted one: those below `wanted` are solved for, and the rest
+/// are the basis.
 #[derive(Debug)]
 pub struct Kernel {
     /// `None` where the template is of the plan's own family.
@@ -22,13 +26,17 @@ pub struct Kernel {
     pub roots: usize,
     /// Whether an instance that passes the lanes can have no curve.
     pub shows_finite: bool,
+    /// The elimination, for one instance in each lane.
     pub schedule: Schedule<1>,
     /// The same for one real instance.
     pub single_schedule: Schedule<4>,
+    /// The number of wanted columns.
     pub wanted: usize,
+    /// The size of the basis, which is the order of the action matrix.
     pub order: usize,
     /// The row of the action matrix, the column and the weight of each product of the action with the basis.
     pub action: Vec<(usize, usize, f64)>,
+    /// The action is the linear form with these weights.
     pub weights: Vec<f64>,
     /// For each unknown, the pairs whose ratio it is; none for one that is the eigenvalue.
     pub pairs: Vec<Vec<ColumnPair>>,
@@ -37,23 +45,29 @@ pub struct Kernel {
 }
 
 impl Kernel {
-    /// `None` unless the matrix is a template of a size that suits the lanes.
+    /// Takes the number of the family's coefficients. `None` unless the matrix is a template of a size that suits the lanes.
     pub fn new(matrix: &SquareMatrix, terms: usize) -> Option<Self> {
         let layout = &matrix.layout;
         let (Eigenvalue::Form(weights), Some(Recovery::Ratios { pairs, .. })) = (&layout.eigenvalue, &matrix.recovery)
         else {
             return None;
         };
-        let (rows, excess, order) = (layout.constant, layout.excess, matrix.size() - layout.constant);
-        (layout.construction == Construction::Template && (1..=MOST_ORDER).contains(&order) && rows <= MOST_ROWS)
-            .then_some(())?;
-        let (mut entries, mut action) = (Vec::new(), Vec::new());
+        let Layout { constant: rows, excess, .. } = *layout;
+        let order = matrix.size() - rows;
+        if layout.construction != Construction::Template || !(1..=MOST_ORDER).contains(&order) || rows > MOST_ROWS {
+            return None;
+        }
+        let mut entries = Vec::new();
+        let mut action = Vec::new();
         for entry in &matrix.entries {
             match (entry.row.checked_sub(rows), entry.source.checked_sub(terms)) {
+                // A coefficient of the family, in a constant row.
                 (None, None) => entries.push([entry.row, entry.column, entry.source]),
+                // A weight of the action.
                 (Some(row), Some(j)) if entry.power == 0 => {
                     action.push((row, entry.column.checked_sub(excess)?, weights[j]))
                 }
+                // The eigenvalue, which must stand on the diagonal.
                 (Some(_), Some(_)) if entry.row == entry.column => {}
                 _ => return None,
             }

@@ -1,13 +1,17 @@
 //! The search for small templates, over sets of rows and over actions.
+//!
+//! A set of rows is all multiples of the equations up to a degree, or all that fit some set of columns. Each unknown is tried as
+//! the action, and then a random linear form. A template is *exact* if its basis has one monomial for each root, so that no
+//! eigenvalue is spurious. Ever larger sets of rows are tried until one holds an exact template, which is then made smaller.
 
-use super::builder::Builder;
+use super::builder::{Template, TemplateBuilder};
 use crate::base::control::Budget;
 use crate::base::error::Result;
 use crate::base::number::Field;
 use crate::base::random::Random;
 use crate::base::residue::Residue;
 use crate::plan::matrix::arrange::Draft;
-use crate::plan::matrix::layout::SquareMatrix;
+use crate::plan::matrix::layout::{Layout, SquareMatrix};
 use crate::plan::matrix::reduction::{Eigenvalue, Reduced};
 use crate::plan::options::Row;
 use crate::plan::task::Task;
@@ -19,11 +23,20 @@ use crate::quotient::columns::fitting_shifts;
 const MOST_COLUMNS: usize = 1_500;
 /// Orders in which the rows are offered. Each leads to another minimal template.
 const ROW_ORDERS: usize = 6;
-/// Random weighted degrees that a thorough search tries for each action, each unknown's being below `HEAVIEST`.
+/// The random weighted degrees that a thorough search tries for each action. Each may lead to another basis.
 const SAMPLED_BASES: usize = 24;
-const HEAVIEST: usize = 12;
-/// Of the templates that those give, so many of the smallest are made smaller.
+/// The weight of each unknown in such a degree is one of this many integers, from 2 on.
+const WEIGHT_CHOICES: usize = 12;
+/// Of the templates that those give, so many of the smallest are listed as they are, and so many are also made smaller.
+const LISTED: usize = 24;
 const SHRUNK: usize = 6;
+/// The floors that are tried where some unknowns may not be zero: the powers 0, 1 and 2 of their product.
+const FLOORS: i32 = 3;
+/// The sets of columns that are tried for each resultant matrix: its own, and that widened once and twice.
+const WIDTHS: usize = 3;
+/// The degrees that are tried, from that of the equations on: in a nearly linear group of unknowns, and in the others.
+const GROUP_DEGREES: i32 = 2;
+const OTHER_DEGREES: i32 = 12;
 
 /// The monomials of a resultant matrix, with every power of a hidden unknown that its entries hold.
 pub fn column_set(matrix: &SquareMatrix) -> MonomialSet {
@@ -37,6 +50,7 @@ pub fn widened(columns: &MonomialSet) -> MonomialSet {
     columns.iter().cloned().chain(products).collect()
 }
 
+/// The multiples of every polynomial whose monomials all lie among the columns.
 fn fitting_rows(shape: &Shape, columns: &MonomialSet) -> Vec<Row> {
     let rows_of = |(i, support)| fitting_shifts(support, columns).into_iter().map(move |shift| Row::new(i, shift));
     shape.supports.iter().enumerate().flat_map(rows_of).collect()
@@ -53,158 +67,235 @@ fn total_degree_rows(shape: &Shape, total: i32) -> Vec<Row> {
         .collect()
 }
 
-struct Search<'a> {
+/// The monomials of at most degree `low` in a group of unknowns, and at most degree `high` in the others.
+fn two_degree_columns(unknowns: usize, group: &[usize], low: i32, high: i32) -> MonomialSet {
+    let outside = all_up_to(unknowns - group.len(), high);
+    let mut columns = MonomialSet::default();
+    for inner in all_up_to(group.len(), low) {
+        for outer in &outside {
+            let (mut inner, mut outer) = (inner.iter(), outer.iter());
+            let power = |j: usize| if group.contains(&j) { inner.next() } else { outer.next() };
+            columns.insert(&(0..unknowns).filter_map(power).copied().collect::<Monomial>());
+        }
+    }
+    columns
+}
+
+/// The total degree of a row.
+fn height(shape: &Shape, row: &Row) -> i32 {
+    degree(&row.shift) + highest_degree(&shape.supports[row.polynomial])
+}
+
+/// The templates of one set of rows.
+#[derive(Default)]
+struct RowSetTemplates<'a> {
+    /// Every template that is worth offering, exact or not.
+    layouts: Vec<Layout>,
+    /// The exact templates, each with its builder.
+    exact: Vec<(TemplateBuilder<'a>, Template)>,
+    /// The actions whose value is the same at different roots. No other set of rows can mend that.
+    useless_actions: Vec<Vec<f64>>,
+}
+
+struct TemplateSearch<'a> {
     task: &'a Task<'a>,
+    /// The draft without rows.
     empty: Draft<'a>,
+    /// The weights of each action that is still of use.
     actions: Vec<Vec<f64>>,
+    /// Monomials that must divide the whole basis, in the order in which they are tried.
     floors: Vec<Monomial>,
-    count: usize,
+    roots: usize,
+    /// The random weighted degrees that are tried for each exact template.
     sampled_bases: usize,
     found: Vec<SquareMatrix>,
 }
 
-impl Search<'_> {
-    /// Returns whether these rows hold a template with no spurious eigenvalue.
-    fn try_rows(&mut self, rows: Vec<Row>, random: &mut Random, budget: &mut Budget) -> Result<bool> {
-        self.task.options.monitor.report("templates found", self.found.len() as u64)?;
-        let (shape, mut draft) = (self.task.shape, self.empty.clone());
-        rows.into_iter().for_each(|row| draft.push(row));
-        budget.spend(100 * draft.places.iter().map(Vec::len).sum::<usize>());
-        let mut order: Vec<usize> = (0..draft.rows.len()).collect();
-        let height =
-            |&k: &usize| degree(&draft.rows[k].shift) + highest_degree(&shape.supports[draft.rows[k].polynomial]);
-        order.sort_by_key(|k| (height(k), shape.supports[draft.rows[*k].polynomial].len()));
-        let (mut exact, mut templates, mut useless) = (Vec::new(), Vec::new(), Vec::new());
+impl TemplateSearch<'_> {
+    fn layout(&self, builder: &TemplateBuilder, template: &Template) -> Layout {
+        builder.layout(template, self.task.shape.equations())
+    }
+
+    /// Builds a template for each action, and raises its floor until that template is exact.
+    fn first_templates<'d>(
+        &'d self,
+        draft: &'d Draft<'d>,
+        order: &[usize],
+        random: &mut Random,
+        budget: &mut Budget,
+    ) -> RowSetTemplates<'d> {
+        let mut templates = RowSetTemplates::default();
         for weights in &self.actions {
             for floor in &self.floors {
-                budget.spend(150 * draft.columns.len() * shape.unknowns());
-                let builder = Builder::new(&draft, weights, floor);
-                let Some(template) = builder.build(&order, 2 * self.count, budget) else { continue };
+                budget.spend(150 * draft.columns.len() * self.task.shape.unknowns());
+                let builder = TemplateBuilder::new(draft, weights, floor);
+                let Some(template) = builder.build(order, 2 * self.roots, budget) else { continue };
+                let is_exact = template.basis.len() == self.roots;
                 // The last action is a random one. If even that mixes roots, they are multiple, and any template does.
-                let is_open = template.basis.len() == self.count && Some(weights) != self.actions.last();
-                if is_open && builder.separates(&template, random, budget) == Some(false) {
-                    useless.push(weights.clone());
+                let must_separate = is_exact && Some(weights) != self.actions.last();
+                if must_separate && builder.separates(&template, random, budget) == Some(false) {
+                    templates.useless_actions.push(weights.clone());
                     break;
                 }
-                templates.push(builder.layout(&template, shape.equations()));
-                if template.basis.len() == self.count {
-                    exact.push((builder, template));
+                templates.layouts.push(self.layout(&builder, &template));
+                if is_exact {
+                    templates.exact.push((builder, template));
                     break;
                 }
             }
         }
+        templates
+    }
+
+    /// Tries other bases for the exact templates, by ordering the columns by random weighted degrees. Keeps those of fewest rows.
+    fn sample_bases(&self, templates: &mut RowSetTemplates, order: &[usize], random: &mut Random, budget: &mut Budget) {
+        let unknowns = self.task.shape.unknowns();
         let mut sampled = Vec::new();
-        budget.share(0.5, |budget| {
-            for (builder, _) in (0..self.sampled_bases).flat_map(|_| &exact) {
-                let builder = builder
-                    .weighted(&(0..shape.unknowns()).map(|_| 2 + random.below(HEAVIEST) as i32).collect::<Vec<_>>());
-                sampled.extend(builder.build(&order, self.count, budget).map(|template| (builder, template)));
+        for _ in 0..self.sampled_bases {
+            for (builder, _) in &templates.exact {
+                let degrees: Vec<i32> = (0..unknowns).map(|_| 2 + random.below(WEIGHT_CHOICES) as i32).collect();
+                let builder = builder.weighted(&degrees);
+                if let Some(template) = builder.build(order, self.roots, budget) {
+                    sampled.push((builder, template));
+                }
             }
-        });
-        if self.sampled_bases > 0 {
-            exact.append(&mut sampled);
-            exact.sort_by_key(|own| own.1.rows.len());
-            templates.extend(
-                exact.iter().take(4 * SHRUNK).map(|(builder, template)| builder.layout(template, shape.equations())),
-            );
-            exact.truncate(SHRUNK);
         }
+        templates.exact.append(&mut sampled);
+        templates.exact.sort_by_key(|(_, template)| template.rows.len());
+        for (builder, template) in templates.exact.iter().take(LISTED) {
+            templates.layouts.push(self.layout(builder, template));
+        }
+        templates.exact.truncate(SHRUNK);
+    }
+
+    /// Makes each exact template minimal, and does so again with the rows of each degree in other orders.
+    fn shrink(
+        &self,
+        templates: &mut RowSetTemplates,
+        rows: &[Row],
+        mut order: Vec<usize>,
+        random: &mut Random,
+        budget: &mut Budget,
+    ) {
         for round in 0..ROW_ORDERS {
-            for (builder, first) in &exact {
-                let template = if round == 0 { Some(first.clone()) } else { builder.build(&order, self.count, budget) };
-                templates.extend(
-                    template.map(|template| builder.layout(&builder.shrink(template, budget), shape.equations())),
-                );
+            for (builder, first) in &templates.exact {
+                let template = if round == 0 { Some(first.clone()) } else { builder.build(&order, self.roots, budget) };
+                if let Some(template) = template {
+                    templates.layouts.push(self.layout(builder, &builder.shrink(template, budget)));
+                }
             }
+            // Every other order keeps the rows of each polynomial together.
             random.shuffle(&mut order);
-            order.sort_by_key(|k| (height(k), if round % 2 == 0 { 0 } else { draft.rows[*k].polynomial }));
+            let group = |row: &Row| if round % 2 == 0 { 0 } else { row.polynomial };
+            order.sort_by_key(|&k| (height(self.task.shape, &rows[k]), group(&rows[k])));
         }
-        templates.dedup();
-        let matrices = templates.into_iter().filter_map(|layout| SquareMatrix::new(shape, layout).ok());
-        self.found.extend(
-            matrices.filter(|matrix| matrix.order() >= self.count && matrix.size() <= self.task.options.max_columns),
-        );
+    }
+
+    /// Adds the templates that these rows hold to those found. Returns whether one of them is exact.
+    fn try_rows(&mut self, rows: Vec<Row>, random: &mut Random, budget: &mut Budget) -> Result<bool> {
+        let Task { shape, options, .. } = *self.task;
+        options.monitor.report("templates found", self.found.len() as u64)?;
+        let mut draft = self.empty.clone();
+        for row in rows {
+            draft.push(row);
+        }
+        budget.spend(100 * draft.places.iter().map(Vec::len).sum::<usize>());
+        // A template prefers earlier rows, so those of low degree and few terms go first.
+        let mut order: Vec<usize> = (0..draft.rows.len()).collect();
+        order.sort_by_key(|&k| (height(shape, &draft.rows[k]), shape.supports[draft.rows[k].polynomial].len()));
+
+        let mut templates = self.first_templates(&draft, &order, random, budget);
+        if self.sampled_bases > 0 {
+            budget.share(0.5, |budget| self.sample_bases(&mut templates, &order, random, budget));
+        }
+        self.shrink(&mut templates, &draft.rows, order, random, budget);
+
+        let RowSetTemplates { mut layouts, exact, useless_actions } = templates;
         let has_exact = !exact.is_empty();
-        self.actions.retain(|weights| !useless.contains(weights));
+        layouts.dedup();
+        let matrices = layouts.into_iter().filter_map(|layout| SquareMatrix::new(shape, layout).ok());
+        self.found
+            .extend(matrices.filter(|matrix| matrix.order() >= self.roots && matrix.size() <= options.max_columns));
+        self.actions.retain(|weights| !useless_actions.contains(weights));
         Ok(has_exact)
     }
-}
 
-/// Runs `work` with a search for templates of a family with `count` roots, and returns what it found.
-fn with_search(
-    task: &Task,
-    count: usize,
-    random: &mut Random,
-    work: impl FnOnce(&mut Search, &mut Random) -> Result<()>,
-) -> Result<Vec<SquareMatrix>> {
-    let (shape, n) = (task.shape, task.shape.unknowns());
-    let system = Reduced::new(shape, Eigenvalue::Absent);
-    let values = system.residues(task.residues, Residue::zero());
-    let mut actions: Vec<Vec<f64>> = (0..n).rev().map(|j| (0..n).map(|k| f64::from(j == k)).collect()).collect();
-    actions.extend((n > 1).then(|| (0..n).map(|_| random.weight()).collect()));
-    let floor = |power: i32| shape.nonzero.iter().map(|&nonzero| power * i32::from(nonzero)).collect();
-    let floors = (0..if shape.nonzero.contains(&true) { 3 } else { 1 }).map(floor).collect();
-    let mut search = Search {
-        task,
-        empty: Draft::new(&system, &values),
-        actions,
-        floors,
-        count,
-        sampled_bases: 0,
-        found: Vec::new(),
-    };
-    work(&mut search, random)?;
-    Ok(search.found)
-}
-
-impl Search<'_> {
-    /// Returns whether some total degree has a template with no spurious eigenvalue.
-    fn try_total_degrees(&mut self, random: &mut Random, budget: &mut Budget) -> Result<bool> {
+    /// Tries the multiples up to each total degree in turn, until they hold an exact template.
+    fn try_total_degrees(&mut self, random: &mut Random, budget: &mut Budget) -> Result<()> {
         let shape = self.task.shape;
         let lowest = shape.supports.iter().map(|support| highest_degree(support)).max().unwrap_or(0);
         for total in (lowest..).take_while(|&total| count_up_to(shape.unknowns(), total) <= MOST_COLUMNS as f64) {
-            if !budget.is_spent() && self.try_rows(total_degree_rows(shape, total), random, budget)? {
-                return Ok(true);
-            }
-        }
-        Ok(false)
-    }
-
-    /// The same for a low degree in one group of unknowns, and any in the others.
-    fn try_two_degrees(&mut self, group: &[usize], random: &mut Random, budget: &mut Budget) -> Result<()> {
-        let (shape, n) = (self.task.shape, self.task.shape.unknowns());
-        let in_group = |monomial: &Monomial| group.iter().map(|&j| monomial[j]).sum::<i32>();
-        let terms = || shape.supports.iter().flatten();
-        let (own, others) = (
-            terms().map(in_group).max().unwrap_or(0),
-            terms().map(|term| degree(term) - in_group(term)).max().unwrap_or(0),
-        );
-        let size = |&(low, high): &(i32, i32)| count_up_to(group.len(), low) * count_up_to(n - group.len(), high);
-        let mut pairs: Vec<(i32, i32)> =
-            (own..own + 2).flat_map(|low| (others..others + 12).map(move |high| (low, high))).collect();
-        pairs.retain(|pair| size(pair) <= MOST_COLUMNS as f64);
-        pairs.sort_by(|a, b| size(a).total_cmp(&size(b)));
-        for (low, high) in pairs {
-            let mut columns = MonomialSet::default();
-            for (inner, outer) in all_up_to(group.len(), low)
-                .iter()
-                .flat_map(|inner| all_up_to(n - group.len(), high).into_iter().map(move |outer| (inner, outer)))
-            {
-                let (mut inner, mut outer) = (inner.iter().copied(), outer.into_iter());
-                columns.insert(
-                    &(0..n)
-                        .filter_map(|j| if group.contains(&j) { inner.next() } else { outer.next() })
-                        .collect::<Vec<_>>(),
-                );
-            }
-            if budget.spend(100 * columns.len() * shape.terms()).is_none()
-                || self.try_rows(fitting_rows(shape, &columns), random, budget)?
-            {
+            if budget.is_spent() || self.try_rows(total_degree_rows(shape, total), random, budget)? {
                 break;
             }
         }
         Ok(())
     }
+
+    /// The same for a low degree in one group of unknowns, and any in the others. The fewest columns go first.
+    fn try_two_degrees(&mut self, group: &[usize], random: &mut Random, budget: &mut Budget) -> Result<()> {
+        let shape = self.task.shape;
+        let n = shape.unknowns();
+        let in_group = |monomial: &Monomial| group.iter().map(|&j| monomial[j]).sum::<i32>();
+        let terms = || shape.supports.iter().flatten();
+        let inside = terms().map(in_group).max().unwrap_or(0);
+        let outside = terms().map(|term| degree(term) - in_group(term)).max().unwrap_or(0);
+        let size = |&(low, high): &(i32, i32)| count_up_to(group.len(), low) * count_up_to(n - group.len(), high);
+        let mut pairs: Vec<(i32, i32)> = (inside..inside + GROUP_DEGREES)
+            .flat_map(|low| (outside..outside + OTHER_DEGREES).map(move |high| (low, high)))
+            .collect();
+        pairs.retain(|pair| size(pair) <= MOST_COLUMNS as f64);
+        pairs.sort_by(|a, b| size(a).total_cmp(&size(b)));
+        for (low, high) in pairs {
+            if self.ends_with_columns(&two_degree_columns(n, group, low, high), random, budget)? {
+                break;
+            }
+        }
+        Ok(())
+    }
+
+    /// The same for the columns of a resultant matrix, and for ever wider sets around them.
+    fn try_seed(&mut self, seed: &SquareMatrix, random: &mut Random, budget: &mut Budget) -> Result<()> {
+        for columns in std::iter::successors(Some(column_set(seed)), |columns| Some(widened(columns))).take(WIDTHS) {
+            if self.ends_with_columns(&columns, random, budget)? {
+                break;
+            }
+        }
+        Ok(())
+    }
+
+    /// Tries the rows that fit the columns. Returns whether larger sets are pointless: this one holds an exact template, is too
+    /// large, or has used up the budget.
+    fn ends_with_columns(&mut self, columns: &MonomialSet, random: &mut Random, budget: &mut Budget) -> Result<bool> {
+        let shape = self.task.shape;
+        if budget.spend(100 * columns.len() * shape.terms()).is_none() || columns.len() > MOST_COLUMNS {
+            return Ok(true);
+        }
+        self.try_rows(fitting_rows(shape, columns), random, budget)
+    }
+}
+
+/// Runs `work` with a search for templates of a family with so many roots, and returns what it found.
+fn with_search(
+    task: &Task,
+    roots: usize,
+    random: &mut Random,
+    work: impl FnOnce(&mut TemplateSearch, &mut Random) -> Result<()>,
+) -> Result<Vec<SquareMatrix>> {
+    let shape = task.shape;
+    let n = shape.unknowns();
+    let system = Reduced::new(shape, Eigenvalue::Absent);
+    let values = system.residues(task.residues, Residue::zero());
+    let mut actions: Vec<Vec<f64>> = (0..n).rev().map(|j| (0..n).map(|k| f64::from(j == k)).collect()).collect();
+    if n > 1 {
+        actions.push((0..n).map(|_| random.weight()).collect());
+    }
+    let floor = |power: i32| shape.nonzero.iter().map(|&nonzero| power * i32::from(nonzero)).collect();
+    let floors = (0..if shape.nonzero.contains(&true) { FLOORS } else { 1 }).map(floor).collect();
+    let empty = Draft::new(&system, &values);
+    let mut search = TemplateSearch { task, empty, actions, floors, roots, sampled_bases: 0, found: Vec::new() };
+    work(&mut search, random)?;
+    Ok(search.found)
 }
 
 /// Unknowns in which all the equations but one at most are linear together, taken greedily from the last.
@@ -222,42 +313,34 @@ fn nearly_linear_group(shape: &Shape) -> Vec<usize> {
 }
 
 /// Templates from the lowest total degree that has one.
-pub fn by_degree(task: &Task, count: usize, random: &mut Random, budget: &mut Budget) -> Result<Vec<SquareMatrix>> {
-    with_search(task, count, random, |search, random| search.try_total_degrees(random, budget).map(drop))
+pub fn by_degree(task: &Task, roots: usize, random: &mut Random, budget: &mut Budget) -> Result<Vec<SquareMatrix>> {
+    with_search(task, roots, random, |search, random| search.try_total_degrees(random, budget))
 }
 
 /// The same with many bases, and with two degrees where some unknowns enter almost linearly.
-pub fn thorough(task: &Task, count: usize, random: &mut Random, budget: &mut Budget) -> Result<Vec<SquareMatrix>> {
-    with_search(task, count, random, |search, random| {
+pub fn thorough(task: &Task, roots: usize, random: &mut Random, budget: &mut Budget) -> Result<Vec<SquareMatrix>> {
+    with_search(task, roots, random, |search, random| {
         search.sampled_bases = if task.shape.unknowns() > 1 { SAMPLED_BASES } else { 0 };
         let group = nearly_linear_group(task.shape);
         if (2..task.shape.unknowns()).contains(&group.len()) {
             budget.share(0.6, |budget| search.try_two_degrees(&group, random, budget))?;
         }
-        search.try_total_degrees(random, budget).map(drop)
+        search.try_total_degrees(random, budget)
     })
 }
 
 /// Templates from the columns of resultant matrices, widened if need be.
 pub fn by_columns(
     task: &Task,
-    count: usize,
+    roots: usize,
     seeds: &[&SquareMatrix],
     random: &mut Random,
     budget: &mut Budget,
 ) -> Result<Vec<SquareMatrix>> {
-    with_search(task, count, random, |search, random| {
-        seeds.iter().enumerate().try_for_each(|(k, seed)| {
-            budget.share(1.0 / (seeds.len() - k) as f64, |budget| {
-                for columns in std::iter::successors(Some(column_set(seed)), |columns| Some(widened(columns))).take(3) {
-                    let is_hopeless = budget.spend(100 * columns.len() * task.shape.terms()).is_none()
-                        || columns.len() > MOST_COLUMNS;
-                    if is_hopeless || search.try_rows(fitting_rows(task.shape, &columns), random, budget)? {
-                        break;
-                    }
-                }
-                Ok(())
-            })
-        })
+    with_search(task, roots, random, |search, random| {
+        for (k, seed) in seeds.iter().enumerate() {
+            budget.share(1.0 / (seeds.len() - k) as f64, |budget| search.try_seed(seed, random, budget))?;
+        }
+        Ok(())
     })
 }
