@@ -12,13 +12,14 @@ use crate::plan::options::PlanOptions;
 use crate::plan::prepared::{Offset, Plan, Special};
 use crate::planner::build::Built;
 use crate::poly::system::{Definition, System};
-use relations::Relation;
+use relations::SampleRelation;
 
 /// More samples than this would add time and no knowledge. Those that are used are spread over all.
 const MOST_SAMPLES: usize = 1024;
 /// The share of the effort that the first plan gets, if the second is to serve the samples.
 const GENERAL_SHARE: f64 = 0.5;
 
+/// Checks the samples, each of `width` values, and keeps at most [`MOST_SAMPLES`] of them.
 fn thinned(samples: &[f64], width: usize) -> Result<Vec<f64>> {
     ensure!(
         samples.len().is_multiple_of(width),
@@ -30,10 +31,11 @@ fn thinned(samples: &[f64], width: usize) -> Result<Vec<f64>> {
     Ok(samples.chunks(width).step_by((samples.len() / width).div_ceil(MOST_SAMPLES)).flatten().copied().collect())
 }
 
-/// `None` if planning fails, which the first plan makes harmless.
+/// Plans for the family with the relations assumed and the origin moved. `None` if that fails or gives no template, which is
+/// harmless: the first plan then serves the samples too.
 fn special_plan(
     family: &Definition,
-    relations: &[Relation],
+    relations: &[SampleRelation],
     origin: &[Offset],
     options: &PlanOptions,
 ) -> Result<Option<Built>> {
@@ -47,11 +49,12 @@ fn special_plan(
     }
 }
 
+/// The general plan, with a second one inside it if the samples are special.
 fn for_samples(system: &System, options: &PlanOptions) -> Result<Plan> {
-    let is_free = system.parameters().is_empty();
-    let family = if is_free { system.definition.with_free_coefficients() } else { system.definition.clone() };
+    let family = system.family();
     let options = &options.clone().samples(&thinned(&options.samples, family.parameters.len())?);
     let relations = relations::among(&options.samples, family.parameters.len());
+    // Samples that satisfy relations would mislead the choice of the general plan's template.
     let general_options = if relations.is_empty() {
         options.clone()
     } else {
@@ -65,6 +68,7 @@ fn for_samples(system: &System, options: &PlanOptions) -> Result<Plan> {
         return Plan::from_compiled(general);
     }
     let special = special_plan(&family, &relations, &origin, options)?;
+    // A moved origin alone must earn its plan by a lower cost on the samples.
     if let Some(built) = special.filter(|built| !relations.is_empty() || built.cost < cost) {
         let special = Special { plan: Plan::from_compiled(built.compiled)?, origin };
         general.special = Some(special).filter(|special| special.suits(&general));

@@ -11,8 +11,10 @@ use num_bigint::BigInt;
 
 /// What is left of a column is rounding error below this share of its length.
 const ROUNDING: f64 = 1e-12;
-/// A term counts for nothing below this share of the column, and a weight within it of a simple fraction is that fraction.
+/// A term counts for nothing below this share of the column.
 const NEGLIGIBLE: f64 = 1e-9;
+/// A weight within this share of a simple fraction is that fraction, whose denominator is at most the largest.
+const FRACTION_TOLERANCE: f64 = ROUNDING * 10.0;
 const LARGEST_DENOMINATOR: u32 = 100;
 /// A sample meets a relation to within this share of its terms. That is well within what an assumption allows.
 const TOLERANCE: f64 = 500.0 * f64::EPSILON;
@@ -27,11 +29,12 @@ struct Weight {
 }
 
 impl Weight {
+    /// The simplest fraction that the value is but for rounding, or else the value itself.
     fn near(value: f64) -> Self {
         let with = |denominator: u32| Self { numerator: (value * f64::from(denominator)).round(), denominator };
         let simple = (1..=LARGEST_DENOMINATOR)
             .map(with)
-            .find(|own| (own.value() - value).abs() <= ROUNDING * 10.0 * value.abs());
+            .find(|fraction| (fraction.value() - value).abs() <= FRACTION_TOLERANCE * value.abs());
         simple.unwrap_or(Self { numerator: value, denominator: 1 })
     }
 
@@ -47,20 +50,20 @@ impl Weight {
 
 /// One parameter in terms of earlier ones.
 #[derive(Debug, PartialEq)]
-pub struct Relation {
+pub struct SampleRelation {
     parameter: usize,
-    /// Each with its parameter, or with none for the constant.
+    /// Each weight with the parameter that it multiplies, or with none for the constant term.
     terms: Vec<(Weight, Option<usize>)>,
 }
 
-impl Relation {
+impl SampleRelation {
     fn holds_for(&self, sample: &[f64]) -> bool {
         let terms = || self.terms.iter().map(|&(weight, index)| weight.value() * index.map_or(1.0, |k| sample[k]));
         let own = sample[self.parameter];
         (own - terms().sum::<f64>()).abs() <= TOLERANCE * (own.abs() + terms().map(f64::abs).sum::<f64>())
     }
 
-    /// As it would stand after `assume`.
+    /// The relation as an equation, as it would stand after `assume`.
     pub fn text(&self, names: &[String]) -> String {
         let mut side = String::new();
         for &(Weight { numerator, denominator }, index) in &self.terms {
@@ -85,16 +88,17 @@ impl Relation {
 
 /// An orthonormal basis of the independent columns so far.
 #[derive(Default)]
-struct Basis {
+struct ColumnBasis {
     vectors: Vec<Vec<f64>>,
     /// The parameter of each column, and its coordinates in the vectors up to its own.
     columns: Vec<(Option<usize>, Vec<f64>)>,
 }
 
-impl Basis {
+impl ColumnBasis {
     /// Adds a column that is independent. Of any other it returns the terms that make it.
     fn add(&mut self, parameter: Option<usize>, mut column: Vec<f64>) -> Option<Vec<(Weight, Option<usize>)>> {
-        let (length, mut coordinates) = (norm(&column), vec![0.0; self.vectors.len()]);
+        let length = norm(&column);
+        let mut coordinates = vec![0.0; self.vectors.len()];
         // The second round removes what the rounding errors of the first have left.
         for _ in 0..2 {
             for (vector, coordinate) in self.vectors.iter().zip(&mut coordinates) {
@@ -112,28 +116,36 @@ impl Basis {
             self.columns.push((parameter, coordinates));
             return None;
         }
+        Some(self.terms_of(coordinates, length))
+    }
+
+    /// Writes a column of the given length in terms of the independent ones, by back substitution on its coordinates.
+    fn terms_of(&self, mut coordinates: Vec<f64>, length: f64) -> Vec<(Weight, Option<usize>)> {
         let mut terms = Vec::new();
-        for (k, (index, own)) in self.columns.iter().enumerate().rev() {
-            let weight = coordinates[k] / own[k];
-            if weight.abs() * norm(own) > NEGLIGIBLE * length {
+        for (k, (parameter, column)) in self.columns.iter().enumerate().rev() {
+            let weight = coordinates[k] / column[k];
+            if weight.abs() * norm(column) > NEGLIGIBLE * length {
                 let weight = Weight::near(weight);
-                for (coordinate, along) in coordinates.iter_mut().zip(own) {
+                for (coordinate, along) in coordinates.iter_mut().zip(column) {
                     *coordinate -= weight.value() * along;
                 }
-                terms.push((weight, *index));
+                terms.push((weight, *parameter));
             }
         }
-        terms.sort_by_key(|term| term.1.unwrap_or(usize::MAX));
-        Some(terms)
+        // The constant term goes last.
+        terms.sort_by_key(|(_, parameter)| parameter.unwrap_or(usize::MAX));
+        terms
     }
 }
 
 /// The relations among samples of the given width that stand one after another.
-pub fn among(samples: &[f64], width: usize) -> Vec<Relation> {
-    let (mut basis, mut relations, count) = (Basis::default(), Vec::new(), samples.len() / width);
+pub fn among(samples: &[f64], width: usize) -> Vec<SampleRelation> {
+    let count = samples.len() / width;
     if count <= SPARE_SAMPLES {
-        return relations;
+        return Vec::new();
     }
+    let mut relations = Vec::new();
+    let mut basis = ColumnBasis::default();
     basis.add(None, vec![1.0; count]);
     for parameter in 0..width {
         let column: Vec<f64> = samples.iter().skip(parameter).step_by(width).copied().collect();
@@ -145,15 +157,16 @@ pub fn among(samples: &[f64], width: usize) -> Vec<Relation> {
         } else {
             None
         };
-        let relation = terms.map(|terms| Relation { parameter, terms });
+        let relation = terms.map(|terms| SampleRelation { parameter, terms });
         relations.extend(relation.filter(|relation| samples.chunks(width).all(|sample| relation.holds_for(sample))));
     }
     relations
 }
 
 /// The problem with the relations among its assumptions.
-pub fn assumed(problem: &Problem, relations: &[Relation]) -> Problem {
-    let (mut graph, mut problem) = (Builder::after(&problem.nodes), problem.clone());
+pub fn assumed(problem: &Problem, relations: &[SampleRelation]) -> Problem {
+    let mut graph = Builder::after(&problem.nodes);
+    let mut problem = problem.clone();
     // A parameter must keep its one node, since a random member chooses a value for each.
     let node_of = |graph: &mut Builder, index: usize| {
         let known = graph.nodes().iter().position(|node| *node == Node::Parameter(index));
@@ -162,8 +175,12 @@ pub fn assumed(problem: &Problem, relations: &[Relation]) -> Problem {
     for relation in relations {
         let mut summands = vec![Summand::plus(node_of(&mut graph, relation.parameter))];
         for &(weight, index) in &relation.terms {
-            let (weight, factor) = (graph.constant(weight.exact()), index.map(|index| node_of(&mut graph, index)));
-            summands.push(Summand::minus(factor.map_or(weight, |factor| graph.product(weight, factor))));
+            let mut term = graph.constant(weight.exact());
+            if let Some(index) = index {
+                let parameter = node_of(&mut graph, index);
+                term = graph.product(term, parameter);
+            }
+            summands.push(Summand::minus(term));
         }
         problem.assumptions.push(graph.sum(summands));
     }
