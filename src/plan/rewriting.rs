@@ -225,6 +225,11 @@ impl Change {
             evaluator = Some(Evaluator::new(&polynomials.shape(vec![false; kept.len()], values)?));
             needed.clone_from(&polynomials.coefficients);
         }
+        // The changed unknowns are checked first, since the basis of a chart has up to the square of their number of values.
+        let distinct: BTreeSet<usize> = changed.iter().copied().collect();
+        if distinct.len() != changed.len() || distinct.last().is_none_or(|&last| last >= unknowns) {
+            return Err(misfit());
+        }
         // The changed unknowns, followed by one.
         let width = changed.len() + 1;
         let fits = match self {
@@ -239,9 +244,7 @@ impl Change {
             }
             Self::Symmetry { .. } => true,
         };
-        let distinct: BTreeSet<usize> = changed.iter().copied().collect();
-        let are_unknowns = distinct.len() == changed.len() && distinct.last().is_some_and(|&last| last < unknowns);
-        if !fits || !are_unknowns {
+        if !fits {
             return Err(misfit());
         }
         Ok(CompiledChange { change: self.clone(), kept, unknowns, evaluator, values: needed })
