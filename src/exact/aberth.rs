@@ -20,6 +20,8 @@ use num_complex::Complex64;
 
 /// The first precision after doubles.
 const FIRST_BITS: i64 = 256;
+/// The starting points need only the sizes of the coefficients, for which few bits are enough.
+const SIZE_BITS: Bits = Bits(64);
 /// A cluster is approached by a fixed factor in each sweep, so the sweeps allowed grow with the bits.
 const SWEEPS_PER_BIT: i64 = 3;
 /// The starting points are turned by this angle, so that none is real or the conjugate of another.
@@ -42,29 +44,52 @@ impl Coefficient for BigBall {
     }
 }
 
+/// What is known so far of one root of the eliminant.
 struct Approximation {
     disc: BigBall,
+    /// The root of the system that it stands for, once that is known to the last digit. Until then it is *open*.
     root: Option<RefinedRoot>,
 }
 
-/// Points on circles of the sizes that the roots have: the slopes of the upper hull of the coefficients' logarithms (Bini).
-fn starting_points(coefficients: &[impl Coefficient]) -> Vec<BigBall> {
-    let mut hull: Vec<(f64, f64)> = Vec::new();
-    let sizes = coefficients.iter().map(|value| value.ball(Bits(64)).map_or(Magnitude::ZERO, |ball| ball.upper()));
-    for (k, size) in sizes.enumerate().filter(|entry| !entry.1.is_zero()) {
-        let next = (k as f64, size.log2());
-        while matches!(hull[..], [.., a, b] if (b.1 - a.1) * (next.0 - a.0) <= (next.1 - a.1) * (b.0 - a.0)) {
+/// A corner of the Newton polygon: the power of a term, and the binary logarithm of its coefficient's size.
+#[derive(Clone, Copy)]
+struct Corner {
+    power: f64,
+    height: f64,
+}
+
+/// The upper hull of the points that the nonzero coefficients give, from left to right.
+fn newton_polygon(coefficients: &[impl Coefficient]) -> Vec<Corner> {
+    let mut hull: Vec<Corner> = Vec::new();
+    for (power, coefficient) in coefficients.iter().enumerate() {
+        let size = coefficient.ball(SIZE_BITS).map_or(Magnitude::ZERO, |ball| ball.upper());
+        if size.is_zero() {
+            continue;
+        }
+        let next = Corner { power: power as f64, height: size.log2() };
+        // The last corner goes if it is not above the line from the one before it to the new one.
+        while let [.., a, b] = hull[..]
+            && (b.height - a.height) * (next.power - a.power) <= (next.height - a.height) * (b.power - a.power)
+        {
             hull.pop();
         }
         hull.push(next);
     }
-    let mut points = vec![BigBall::point(Complex64::ZERO); hull[0].0 as usize];
+    hull
+}
+
+/// Points on circles of the sizes that the roots have (Bini). Each edge of the Newton polygon stands for as many roots as
+/// it is wide, and its slope gives their size.
+fn starting_points(coefficients: &[impl Coefficient]) -> Vec<BigBall> {
+    let hull = newton_polygon(coefficients);
+    let mut points = vec![BigBall::point(Complex64::ZERO); hull[0].power as usize];
     for edge in hull.windows(2) {
-        let count = edge[1].0 - edge[0].0;
-        let size = (edge[0].1 - edge[1].1) / count;
+        let count = edge[1].power - edge[0].power;
+        let log_size = (edge[0].height - edge[1].height) / count;
         for k in 0..count as usize {
-            let angle = std::f64::consts::TAU * k as f64 / count + STARTING_ANGLE + edge[0].0;
-            points.push(BigBall::point(Complex64::from_polar(size.fract().exp2(), angle)).scaled(size.trunc() as i64));
+            let angle = std::f64::consts::TAU * k as f64 / count + STARTING_ANGLE + edge[0].power;
+            let mantissa = Complex64::from_polar(log_size.fract().exp2(), angle);
+            points.push(BigBall::point(mantissa).scaled(log_size.trunc() as i64));
         }
     }
     points
@@ -99,7 +124,8 @@ impl<P: Precision<Value: From<BigBall> + Into<BigBall>>> Iteration<P> {
 
     /// The next approximation to root k, or `None` if this precision cannot improve on the present one.
     fn improved(&self, k: usize) -> Option<P::Value> {
-        let (precision, point) = (&self.precision, self.discs[k].centre());
+        let precision = &self.precision;
+        let point = self.discs[k].centre();
         let value = self.horner(&self.eliminant, &point);
         if value.holds_zero() {
             return None;
@@ -109,15 +135,24 @@ impl<P: Precision<Value: From<BigBall> + Into<BigBall>>> Iteration<P> {
         if newton.upper() <= point.upper().scaled(-precision.bits()) {
             return None;
         }
-        // The other roots repel this one. That needs only doubles, in units of Newton's step.
+        // Aberth's step is N / (1 - R), for Newton's step N and the repulsion R. Written as N + N R / (1 - R), it needs R
+        // only in doubles.
+        let repulsion = self.repulsion(&point, &newton);
+        let extra = repulsion * (1.0 - repulsion).inverse();
+        let extra = if extra.is_finite() { extra } else { Complex64::ZERO };
+        let step = precision.add(&newton, &precision.multiply(&newton, &P::Value::point(extra)));
+        let next = precision.subtract(&point, &step);
+        next.radius().is_finite().then(|| next.centre())
+    }
+
+    /// The sum of `newton / (point - other)` over the other approximations. The point's own term is not finite, and so
+    /// drops out. All is measured in units of Newton's step, so that it fits in doubles.
+    fn repulsion(&self, point: &P::Value, newton: &P::Value) -> Complex64 {
         let unit = -newton.upper().exponent();
         let step = newton.scaled(unit).rounded();
-        let gaps = self.discs.iter().map(|other| precision.subtract(&point, other).scaled(unit));
-        let finite_gaps = gaps.filter(|gap| gap.radius().is_finite()).map(|gap| step * gap.rounded().inverse());
-        let repulsion: Complex64 = finite_gaps.filter(|term| term.is_finite()).sum();
-        let extra = Some(repulsion * (1.0 - repulsion).inverse()).filter(|extra| extra.is_finite()).unwrap_or_default();
-        let step = precision.add(&newton, &precision.multiply(&newton, &P::Value::point(extra)));
-        Some(precision.subtract(&point, &step)).filter(|next| next.radius().is_finite()).map(|next| next.centre())
+        let gaps = self.discs.iter().map(|other| self.precision.subtract(point, other).scaled(unit));
+        let terms = gaps.filter(|gap| gap.radius().is_finite()).map(|gap| step * gap.rounded().inverse());
+        terms.filter(|term| term.is_finite()).sum()
     }
 
     /// Moves the open approximations as far as this precision allows, and gives each a disc that holds a root.
@@ -150,9 +185,10 @@ impl<P: Precision<Value: From<BigBall> + Into<BigBall>>> Iteration<P> {
     /// Root k of the system, if its disc is small enough. A real eliminant has the conjugate root too, so a root is real
     /// when the mirror image of its disc meets no other.
     fn root(&self, k: usize, numerators: &[Vec<P::Value>], written: &Written) -> Option<RefinedRoot> {
-        let (precision, disc) = (&self.precision, &self.discs[k]);
+        let precision = &self.precision;
+        let disc = &self.discs[k];
         let symmetry = if !written.is_real() {
-            Symmetry::None
+            Symmetry::ComplexSystem
         } else if self.is_apart(&disc.real_part().widened(disc.imaginary_part().upper()), k) {
             Symmetry::RealRoot
         } else {
@@ -166,6 +202,7 @@ impl<P: Precision<Value: From<BigBall> + Into<BigBall>>> Iteration<P> {
     }
 }
 
+/// Improves the open approximations at one precision, and closes those whose roots it settles.
 fn refine<P: Precision<Value: From<BigBall> + Into<BigBall>>>(
     precision: P,
     exact: &Parametrisation<impl Coefficient>,
@@ -173,7 +210,8 @@ fn refine<P: Precision<Value: From<BigBall> + Into<BigBall>>>(
     approximations: &mut [Approximation],
     work: &mut Work,
 ) -> Result<()> {
-    let (degree, unknowns) = (exact.degree(), exact.numerators.len());
+    let degree = exact.degree();
+    let unknowns = exact.numerators.len();
     let open = approximations.iter().filter(|known| known.root.is_none()).count();
     work.spend((degree + (open + 4) * (unknowns + 4)) * (degree + 1) * precision.cost())?;
     let mut iteration = Iteration::new(precision, &exact.eliminant, approximations)?;

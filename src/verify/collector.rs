@@ -12,6 +12,8 @@ use num_complex::Complex64;
 const SUSPICIOUS: f64 = 1e-3;
 /// Coordinates that differ by less than this share of the largest are equal: it is the square of a rounding error.
 const INDISTINCT: f64 = 1e-28;
+/// Room for this many roots at most is made beforehand. That serves the families that are solved again and again.
+const MOST_RESERVED: usize = 4096;
 
 /// One instance in scaled unknowns.
 #[derive(Clone, Copy)]
@@ -22,13 +24,6 @@ pub struct ScaledSystem<'a, T> {
     pub factors: &'a [f64],
     /// `None` where each coefficient was rounded only once.
     pub cancellation: Option<&'a Cancellation<f64>>,
-}
-
-/// What a route found, in the caller's unknowns.
-pub struct Proposals {
-    /// Of a conjugate pair of a real system, only one is here.
-    pub roots: Vec<Vec<Complex64>>,
-    pub suspects: Vec<Vec<Complex64>>,
 }
 
 impl<'a, T> ScaledSystem<'a, T> {
@@ -49,6 +44,21 @@ impl<'a, T> ScaledSystem<'a, T> {
     }
 }
 
+/// What a route found, in the caller's unknowns.
+pub struct Proposals {
+    /// Of a conjugate pair of a real system, only one is here.
+    pub roots: Vec<Vec<Complex64>>,
+    pub suspects: Vec<Vec<Complex64>>,
+}
+
+impl Proposals {
+    /// These roots, and no suspects.
+    pub fn of_roots(roots: Vec<Vec<Complex64>>) -> Self {
+        Self { roots, suspects: Vec::new() }
+    }
+}
+
+/// What became of a candidate.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Offered {
     /// A new simple root, this far from the start relative to its size.
@@ -70,21 +80,27 @@ pub struct Collector<T: Scalar> {
     radii: Vec<f64>,
     real: Newton<T>,
     complex: Newton<Complex64>,
+    /// Where Newton's method last ended, in scaled unknowns, and the uncertainty of each coordinate there.
     point: Vec<Complex64>,
     radius: Vec<f64>,
 }
 
 impl<T: Scalar> Default for Collector<T> {
     fn default() -> Self {
-        let (solution, suspects, radii, real, complex, point, radius) = Default::default();
-        Self { solution, suspects, radii, real, complex, point, radius }
+        Self {
+            solution: Solution::default(),
+            suspects: Vec::new(),
+            radii: Vec::new(),
+            real: Newton::default(),
+            complex: Newton::default(),
+            point: Vec::new(),
+            radius: Vec::new(),
+        }
     }
 }
 
 impl<T: Scalar> Collector<T> {
     pub fn reset(&mut self, unknowns: usize, bound: Option<usize>) {
-        /// Room is made beforehand only for families of a size that are solved again and again.
-        const MOST_RESERVED: usize = 4096;
         let room = bound.unwrap_or(0).min(MOST_RESERVED);
         self.solution.reset(unknowns, bound, Default::default());
         self.solution.reserve(room);
@@ -93,7 +109,7 @@ impl<T: Scalar> Collector<T> {
         self.radii.reserve(room * unknowns);
     }
 
-    /// Takes out all that was found, and adds to it the centre of the instance, which may be empty.
+    /// Takes out all that was found, moved by the centre of the instance. An empty centre stands for the origin.
     pub fn take_proposals(&mut self, centre: &[Complex64]) -> Proposals {
         let moved = |x: &[Complex64]| (0..x.len()).map(|j| x[j] + centre.get(j).unwrap_or(&Complex64::ZERO)).collect();
         let is_conjugate =
@@ -114,32 +130,33 @@ impl<T: Scalar> Collector<T> {
     /// Polishes a candidate, and keeps the root that it leads to. A real system gets the conjugate root too.
     pub fn offer(&mut self, problem: ScaledSystem<T>, start: &[Complex64], limits: NewtonLimits) -> Offered {
         let is_real = !T::COMPLEX && start.iter().all(|value| value.im == 0.0);
-        let (point, radius) = (&mut self.point, &mut self.radius);
-        let result = if is_real {
-            run(&mut self.real, problem, start, limits, point, radius)
+        let ending = if is_real {
+            polish(&mut self.real, problem, start, limits, &mut self.point, &mut self.radius)
         } else {
-            run(&mut self.complex, problem, start, limits, point, radius)
+            polish(&mut self.complex, problem, start, limits, &mut self.point, &mut self.radius)
         };
-        match result {
-            Ok(quality) => {
+        match ending {
+            Ending::SimpleRoot(quality) => {
                 let moved = distance(start, &self.point) / (largest(&self.point) + f64::MIN_POSITIVE);
-                let (point, radius) = (std::mem::take(&mut self.point), std::mem::take(&mut self.radius));
-                let is_new = self.add(problem, &point, &radius, quality);
-                (self.point, self.radius) = (point, radius);
-                if is_new { Offered::New(moved) } else { Offered::Old }
+                if self.add_polished(problem, quality) { Offered::New(moved) } else { Offered::Old }
             }
-            Err(true) if limits.iterations > NewtonLimits::BRIEF.iterations => {
-                self.suspects.push(problem.unscaled(&self.point).collect());
+            Ending::Suspect => {
+                // After only a brief polish it is too early to say, and the route may offer the candidate again.
+                if limits.iterations > NewtonLimits::BRIEF.iterations {
+                    self.suspects.push(problem.unscaled(&self.point).collect());
+                }
                 Offered::Suspect
             }
-            Err(true) => Offered::Suspect,
-            Err(false) => Offered::Rejected,
+            Ending::Nowhere => Offered::Rejected,
         }
     }
 
-    /// Adds a root that is uncertain within the given radii, unless it is known or has a forbidden zero.
-    fn add(&mut self, problem: ScaledSystem<T>, x: &[Complex64], radius: &[f64], quality: Quality) -> bool {
-        let (n, floor) = (x.len(), INDISTINCT * largest(x));
+    /// Adds the root in `self.point`, unless it is known or has a forbidden zero. Returns whether it was added.
+    fn add_polished(&mut self, problem: ScaledSystem<T>, quality: Quality) -> bool {
+        let x = &self.point[..];
+        let radius = &self.radius[..];
+        let n = x.len();
+        let floor = INDISTINCT * largest(x);
         let radii = || radius.iter().zip(problem.factors).map(|(radius, factor)| (radius + floor) * factor);
         let is_same = |(known, known_radii): (&[Complex64], &[f64])| {
             problem
@@ -163,15 +180,23 @@ impl<T: Scalar> Collector<T> {
     }
 }
 
-/// Leaves the last iterate in `point`. Fails with whether that is a suspect.
-fn run<T: Scalar, X: Scalar>(
+/// Where Newton's method ended.
+enum Ending {
+    SimpleRoot(Quality),
+    /// At no simple root, but close to being a root.
+    Suspect,
+    Nowhere,
+}
+
+/// Runs Newton's method. It leaves the last iterate in `point`, and for a simple root its uncertainty in `radius`.
+fn polish<T: Scalar, X: Scalar>(
     newton: &mut Newton<X>,
     problem: ScaledSystem<T>,
     start: &[Complex64],
     limits: NewtonLimits,
     point: &mut Vec<Complex64>,
     radius: &mut Vec<f64>,
-) -> Result<Quality, bool> {
+) -> Ending {
     newton.x.clear();
     newton.x.extend(start.iter().map(|value| value.cast::<X>()));
     let Polished { converged, simple, residual, step } =
@@ -180,17 +205,12 @@ fn run<T: Scalar, X: Scalar>(
     point.clear();
     point.extend(newton.x.iter().map(|value| value.cast::<Complex64>()));
     if !simple {
-        return Err((converged || step.min(residual) <= SUSPICIOUS) && largest(point).is_finite());
+        let is_suspect = (converged || step.min(residual) <= SUSPICIOUS) && largest(point).is_finite();
+        return if is_suspect { Ending::Suspect } else { Ending::Nowhere };
     }
     radius.clear();
     radius.extend((0..start.len()).map(|j| newton.radius(j, residual)));
     let error = newton.relative_error(&problem.model.evaluator, problem.cancellation, (residual, 0.0), true);
-    Ok(Quality {
-        real,
-        multiplicity: 1,
-        residual,
-        condition: newton.condition(problem.factors),
-        error,
-        is_selected: true,
-    })
+    let condition = newton.condition(problem.factors);
+    Ending::SimpleRoot(Quality { real, multiplicity: 1, residual, condition, error, is_selected: true })
 }

@@ -14,8 +14,9 @@ use crate::numbers::ball::{Ball, Precision};
 use crate::numbers::magnitude::Magnitude;
 use crate::problem::function::Function;
 
-/// The radii start at this power of two times the step, and grow by it when the test fails, up to so many times.
+/// Each radius is two to this power times what it must exceed: at first the step, and after a failure the left side of the test.
 const INFLATION: i64 = 2;
+/// The test is tried on so many ever larger boxes.
 const MOST_BOXES: usize = 4;
 /// Gives a radius to a coordinate that is exactly zero and does not move. It is far below the smallest double.
 const LEAST_RADIUS_EXPONENT: i64 = -4000;
@@ -41,6 +42,7 @@ fn dot<'a, A: Arithmetic<Value: 'a>>(
 /// Gauss-Jordan elimination in place. It brings the n rows with the best pivots to the top, where it leaves their inverse,
 /// and returns which they were. `None` if no pivot can be told from zero.
 fn invert<P: Precision>(precision: &P, rows: &mut [Vec<P::Value>], x: &[P::Value]) -> Option<Vec<usize>> {
+    // Pivots are weighed against their rows, in which each unknown has its own size as its unit.
     let unit = |j: usize| if x[j].holds_zero() { Magnitude::from(1.0) } else { x[j].upper() };
     let size =
         |row: &Vec<P::Value>| (0..x.len()).map(|j| row[j].upper() * unit(j)).fold(Magnitude::ZERO, Magnitude::max);
@@ -53,7 +55,10 @@ fn invert<P: Precision>(precision: &P, rows: &mut [Vec<P::Value>], x: &[P::Value
         order.swap(k, best);
         let scale = precision.invert(&std::mem::replace(&mut rows[k][k], precision.integer(1)))?.centre();
         let pivot_row: Vec<_> = rows[k].iter().map(|entry| precision.multiply(entry, &scale)).collect();
-        for (_, row) in rows.iter_mut().enumerate().filter(|entry| entry.0 != k) {
+        for (i, row) in rows.iter_mut().enumerate() {
+            if i == k {
+                continue;
+            }
             let factor = precision.negate(&std::mem::replace(&mut row[k], precision.integer(0))).centre();
             if !factor.holds_zero() {
                 for (entry, pivot) in row.iter_mut().zip(&pivot_row) {
@@ -87,13 +92,15 @@ impl<V: Ball> NewtonStep<V> {
         precision: &P,
         x: &[V],
     ) -> Option<Vec<V>> {
-        let (n, coarse) = (x.len(), precision.coarse());
+        let n = x.len();
+        let coarse = precision.coarse();
         let least = |j: usize| x[j].upper().scaled(-precision.bits()) + Magnitude::power_of_two(LEAST_RADIUS_EXPONENT);
         let mut radii: Vec<_> = (0..n).map(|j| self.step[j].upper().scaled(INFLATION) + least(j)).collect();
         for _ in 0..MOST_BOXES {
             let discs: Vec<V> = x.iter().zip(&radii).map(|(centre, &radius)| centre.widened(radius)).collect();
             function.values(&discs, &coarse)?;
             let jacobian = function.jacobian(n, &coarse)?;
+            // Entry i of `|I - Y J(X)| r`.
             let spread_of = |i: usize| {
                 (0..n).fold(Magnitude::ZERO, |sum, j| {
                     let product = dot(&coarse, &self.inverse[i], self.equations.iter().map(|&k| &jacobian[k][j]));

@@ -19,8 +19,9 @@ use num_complex::Complex64;
 
 /// Work allowed for one proposal. An ordinary one takes a thousandth of it, so a low effort does not lower it.
 const WORK_PER_ROOT: f64 = 4e8;
+/// Progress is reported once for this many proposals.
 const ROOTS_PER_REPORT: usize = 128;
-/// A proposal this near to a known root in every coordinate, relative to that, is not worth a proof of its own.
+/// A proposal is not worth a proof of its own if each coordinate differs from that of a known root by at most this share.
 const AS_GOOD_AS_KNOWN: f64 = 1e-12;
 /// A suspect is moved off the real axis by this share, since real steps never reach a complex root.
 const NUDGE: Complex64 = Complex64::new(1.0, 1e-9);
@@ -37,6 +38,7 @@ struct RootBound {
     evidence: Evidence,
 }
 
+/// The verified roots of one instance, and the lowest bound on their number that is known.
 pub struct Ledger<'a> {
     written: &'a Written<'a>,
     prover: Prover<'a>,
@@ -46,6 +48,7 @@ pub struct Ledger<'a> {
     bound: Option<RootBound>,
     /// The roots, with multiplicity, that were found but are too large for a double.
     out_of_range: usize,
+    /// How often the roots of some multiplicity were replaced by a whole list.
     exact_lists: usize,
 }
 
@@ -63,7 +66,7 @@ impl<'a> Ledger<'a> {
         Ok(moved)
     }
 
-    /// Leaves out all other equations, which must be identically zero.
+    /// Verifies on only the equations at these indices. All others must be identically zero.
     pub fn keep_equations(&mut self, equations: &[usize]) {
         if equations.len() < self.written.problem.equations.len() {
             self.prover = Prover::new(self.written, equations.to_vec());
@@ -72,6 +75,11 @@ impl<'a> Ledger<'a> {
 
     pub fn roots(&self) -> &[RefinedRoot] {
         &self.roots
+    }
+
+    /// How many of the roots so far are simple.
+    pub fn simple_roots(&self) -> usize {
+        self.roots.iter().filter(|root| root.multiplicity == 1).count()
     }
 
     /// The roots so far, with multiplicity.
@@ -85,15 +93,14 @@ impl<'a> Ledger<'a> {
 
     /// Keeps the lower bound. Of two equal ones it keeps the mixed volume, which rests on no prime, or else the later.
     pub fn tighten(&mut self, count: usize, evidence: Evidence) {
-        if self
-            .bound
-            .is_none_or(|old| count < old.count || (count == old.count && old.evidence != Evidence::MixedVolume))
-        {
+        let is_better =
+            |old: RootBound| count < old.count || (count == old.count && old.evidence != Evidence::MixedVolume);
+        if self.bound.is_none_or(is_better) {
             self.bound = Some(RootBound { count, evidence });
         }
     }
 
-    /// Takes a count that rests on no proof. One that a proved bound confirms is not needed.
+    /// Takes a count that rests on no proof, but only if it is lower than the bound. An equal bound has better evidence.
     pub fn presume(&mut self, count: usize) {
         if self.bound().is_none_or(|bound| count < bound) {
             self.bound = Some(RootBound { count, evidence: Evidence::HighPrecision });
@@ -160,10 +167,11 @@ impl<'a> Ledger<'a> {
         {
             let start: Vec<_> = suspect.iter().map(|value| value * NUDGE).collect();
             let Some(first) = self.prover.prove(&start, Start::Rough, work)? else { continue };
-            let way: Vec<_> = first.x.iter().zip(&start).map(|(root, start)| root - start).collect();
+            let to_first: Vec<_> = first.x.iter().zip(&start).map(|(root, start)| root - start).collect();
             self.add(first);
             for overshoot in OVERSHOOTS {
-                let beyond: Vec<_> = start.iter().zip(&way).map(|(start, way)| start + way * overshoot).collect();
+                let beyond: Vec<_> =
+                    start.iter().zip(&to_first).map(|(start, step)| start + step * overshoot).collect();
                 if !self.is_complete()
                     && let Some(second) = self.prover.prove(&beyond, Start::Rough, work)?
                 {
@@ -202,7 +210,7 @@ impl<'a> Ledger<'a> {
         let near_root = |x: &[Complex64], real: bool| {
             let blur = Magnitude::from(NEAR_ROOT_BLUR * largest(x));
             let balls: Vec<_> = x.iter().map(|&value| SmallBall::point(value).widened(blur)).collect();
-            let selection = Selection::new(self.written, Doubles::Compensated, &balls).finally();
+            let selection = Selection::new(self.written, Doubles::Compensated, &balls).without_more_bits();
             (selection.is_excluded() != Some(true)).then(|| RefinedRoot {
                 x: x.to_vec(),
                 radius: vec![0.0; x.len()],
@@ -222,8 +230,10 @@ impl<'a> Ledger<'a> {
         self.roots.iter().map(|root| matches(root.conjugate())).collect()
     }
 
-    /// Takes the exact number of roots whose conjugate is a root. If no more than that may be such roots, all of them are,
-    /// and one whose conjugate can only be itself is real. The ledger must be complete.
+    /// Proves presumed real roots of a complex system real, given the exact number of roots whose conjugate is a root too.
+    ///
+    /// If just that many roots may have their conjugate among the roots, all of those do. One whose conjugate can only be
+    /// itself is then real. The ledger must be complete.
     pub fn prove_real(&mut self, roots_with_conjugates: usize) {
         let matches = self.conjugate_matches();
         if matches.iter().filter(|&&count| count > 0).count() == roots_with_conjugates {
@@ -245,6 +255,7 @@ impl<'a> Ledger<'a> {
         if self.bound().is_some_and(|bound| bound < self.total()) {
             self.drop_unproved();
         }
+        // A bound that proved roots exceed is wrong, and is not reported.
         let total = self.total();
         self.bound = self.bound.filter(|bound| bound.count >= total);
 

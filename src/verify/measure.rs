@@ -8,6 +8,7 @@ use crate::poly::model::Model;
 use crate::poly::scaling::Scales;
 use num_complex::Complex64;
 
+/// The workspace for measuring the roots of one instance.
 pub struct Measure<'a> {
     model: &'a Model,
     coefficients: Vec<Complex64>,
@@ -19,8 +20,13 @@ pub struct Measure<'a> {
 impl<'a> Measure<'a> {
     /// Takes the coefficients in the caller's unknowns.
     pub fn new<T: Number<Real = f64>>(model: &'a Model, coefficients: &[T]) -> Self {
-        let (scaled, scales, newton) = Default::default();
-        Self { model, coefficients: coefficients.iter().map(|value| value.cast()).collect(), scaled, scales, newton }
+        Self {
+            model,
+            coefficients: coefficients.iter().map(|value| value.cast()).collect(),
+            scaled: Vec::new(),
+            scales: Scales::default(),
+            newton: Newton::default(),
+        }
     }
 
     /// Each root gets units of its own size, so that no term overflows.
@@ -31,12 +37,13 @@ impl<'a> Measure<'a> {
         self.newton.x.extend(root.x.iter().zip(&self.scales.factors).map(|(value, factor)| value / factor));
         let residual = self.newton.examine(&self.model.evaluator, &self.scaled);
         // Doubles may see a singular Jacobian at a root that is simple, and only a multiple root has an infinite condition.
-        let condition = Some(self.newton.condition(&self.scales.factors)).filter(|_| self.newton.is_regular());
+        let estimate = self.newton.condition(&self.scales.factors);
+        let finite_condition = if self.newton.is_regular() { estimate.min(f64::MAX) } else { f64::MAX };
         Quality {
             real: root.is_real(),
             multiplicity: root.multiplicity,
             residual: if residual.is_nan() { 1.0 } else { residual },
-            condition: if root.multiplicity > 1 { f64::INFINITY } else { condition.unwrap_or(f64::MAX).min(f64::MAX) },
+            condition: if root.multiplicity > 1 { f64::INFINITY } else { finite_condition },
             error: 0.0,
             is_selected: root.is_selected,
         }

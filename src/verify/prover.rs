@@ -34,21 +34,53 @@ pub enum Start {
     Rough,
 }
 
+impl Start {
+    /// The most steps of Newton's method in doubles.
+    fn steps_in_doubles(self) -> usize {
+        match self {
+            Self::Polished => 8,
+            Self::Rough => 64,
+        }
+    }
+}
+
+/// How Newton's method ended at one precision.
 enum Progress {
     Root(RefinedRoot),
     NeedsBits,
     NoRoot,
 }
 
+/// Whether a step is no larger, in every coordinate, than its own error and the rounding of the point.
+fn is_lost_in_rounding<B: Ball>(step: &[B], x: &[B], bits: i64) -> bool {
+    step.iter().zip(x).all(|(step, x)| step.centre().upper() <= step.radius().scaled(2) + x.upper().scaled(-bits))
+}
+
+/// Whether a step is so small that the next one, which is about its square, is near the rounding of the point.
+fn is_worth_testing<B: Ball>(step: &[B], x: &[B], bits: i64) -> bool {
+    let largest = |values: &[B]| values.iter().map(Ball::upper).fold(Magnitude::ZERO, Magnitude::max);
+    largest(step) <= largest(x).scaled((TEST_MARGIN_BITS - bits) / 2)
+}
+
+/// Takes Newton's step. It would only ever approach a coordinate that is zero, so one that shrinks fast is made zero.
+fn take_step<P: Precision>(precision: P, x: &mut [P::Value], step: &[P::Value]) {
+    for (coordinate, step) in x.iter_mut().zip(step) {
+        let next = precision.subtract(coordinate, step).centre();
+        let vanishes = next.upper().scaled(VANISHING_BITS) < coordinate.upper();
+        *coordinate = if vanishes { precision.integer(0) } else { next };
+    }
+}
+
 /// The equations at one precision.
-struct Stage<'a, P: Precision> {
+struct Equations<'a, P: Precision> {
     precision: P,
     function: Function<'a, P>,
 }
 
-impl<P: Precision> Stage<'_, P> {
+impl<P: Precision> Equations<'_, P> {
     /// What the balls of a passed test amount to; `None` if they are too wide to say.
     fn judge(&mut self, written: &Written, balls: &[P::Value], symmetry: Symmetry) -> Option<Progress> {
+        // The test covers as many equations as there are unknowns. Any others can only be seen to vanish within the balls.
         let is_proved = self.function.equations() == balls.len();
         if !is_proved && !self.function.values(balls, &self.precision)?.iter().all(Ball::holds_zero) {
             return Some(Progress::NoRoot);
@@ -61,15 +93,14 @@ impl<P: Precision> Stage<'_, P> {
         if selection.is_excluded()? {
             return Some(Progress::NoRoot);
         }
-        Some(Progress::Root(RefinedRoot {
-            is_proved,
-            is_selected: selection.meets_conditions(root.is_real())?,
-            ..root
-        }))
+        let is_selected = selection.meets_conditions(root.is_real())?;
+        Some(Progress::Root(RefinedRoot { is_proved, is_selected, ..root }))
     }
 
+    /// Takes up to so many of Newton's steps from x, and leaves the last iterate there.
     fn run(&mut self, prover: &Prover, x: &mut [P::Value], steps: usize, work: &mut Work) -> Result<Progress> {
-        let (precision, n) = (self.precision, x.len());
+        let precision = self.precision;
+        let n = x.len();
         let cost = (2 * self.function.operations() + self.function.equations() * n * (n + 2)) * precision.cost();
         let mut has_tested = false;
         for _ in 0..steps {
@@ -77,13 +108,8 @@ impl<P: Precision> Stage<'_, P> {
             let Some(newton) = NewtonStep::new(&mut self.function, &precision, x) else {
                 return Ok(Progress::NeedsBits);
             };
-            let is_noise = |j: usize| {
-                newton.step[j].centre().upper()
-                    <= newton.step[j].radius().scaled(2) + x[j].upper().scaled(-precision.bits())
-            };
-            let is_stalled = (0..n).all(is_noise);
-            let largest = |values: &[P::Value]| values.iter().map(Ball::upper).fold(Magnitude::ZERO, Magnitude::max);
-            let is_small = largest(&newton.step) <= largest(x).scaled((TEST_MARGIN_BITS - precision.bits()) / 2);
+            let is_stalled = is_lost_in_rounding(&newton.step, x, precision.bits());
+            let is_small = is_worth_testing(&newton.step, x, precision.bits());
             let mut seems_real = false;
             if is_stalled || is_small {
                 work.spend(cost)?;
@@ -96,18 +122,13 @@ impl<P: Precision> Stage<'_, P> {
                         symmetry == Symmetry::RealSystem && balls.iter().all(|ball| ball.imaginary_part().holds_zero());
                 }
             }
-            for (own, step) in x.iter_mut().zip(&newton.step) {
-                let next = precision.subtract(own, step).centre();
-                let vanishes = next.upper().scaled(VANISHING_BITS) < own.upper();
-                *own = if vanishes {
-                    precision.integer(0)
-                } else if seems_real {
-                    next.real_part()
-                } else {
-                    next
-                };
-            }
-            if !seems_real && (is_stalled || (is_small && has_tested)) {
+            take_step(precision, x, &newton.step);
+            if seems_real {
+                // Only a test round a real point can prove the root real.
+                for coordinate in x.iter_mut() {
+                    *coordinate = coordinate.real_part();
+                }
+            } else if is_stalled || (is_small && has_tested) {
                 return Ok(Progress::NeedsBits);
             }
             has_tested |= is_small;
@@ -116,13 +137,15 @@ impl<P: Precision> Stage<'_, P> {
     }
 }
 
+/// Proves simple roots of one instance.
 pub struct Prover<'a> {
     written: &'a Written<'a>,
     is_real: bool,
     /// The equations that are not identically zero.
     equations: Vec<usize>,
-    doubles: Option<Stage<'a, Doubles>>,
-    higher: [Option<Stage<'a, Bits>>; HIGHER_BITS.len()],
+    /// Those equations at each precision, which are prepared when they are first needed.
+    doubles: Option<Equations<'a, Doubles>>,
+    higher: [Option<Equations<'a, Bits>>; HIGHER_BITS.len()],
 }
 
 impl<'a> Prover<'a> {
@@ -136,7 +159,7 @@ impl<'a> Prover<'a> {
 
     fn symmetry(&self, x: &[impl Ball]) -> Symmetry {
         if !self.is_real {
-            Symmetry::None
+            Symmetry::ComplexSystem
         } else if x.iter().all(Ball::has_real_centre) {
             Symmetry::RealRoot
         } else {
@@ -144,8 +167,8 @@ impl<'a> Prover<'a> {
         }
     }
 
-    fn stage<P: Precision>(&self, precision: P) -> Option<Stage<'a, P>> {
-        Some(Stage { precision, function: Function::new(self.written, &self.equations, &precision)? })
+    fn at_precision<P: Precision>(&self, precision: P) -> Option<Equations<'a, P>> {
+        Some(Equations { precision, function: Function::new(self.written, &self.equations, &precision)? })
     }
 
     /// The simple root to which Newton's method leads from a point, if it can be proved.
@@ -154,18 +177,21 @@ impl<'a> Prover<'a> {
             return Ok(None);
         }
         let mut x: Vec<SmallBall> = point.iter().map(|&value| SmallBall::point(value)).collect();
-        let Some(mut stage) = self.doubles.take().or_else(|| self.stage(Doubles::Compensated)) else { return Ok(None) };
-        let mut progress = stage.run(self, &mut x, if start == Start::Polished { 8 } else { 64 }, work)?;
-        self.doubles = Some(stage);
+        let Some(mut equations) = self.doubles.take().or_else(|| self.at_precision(Doubles::Compensated)) else {
+            return Ok(None);
+        };
+        let mut progress = equations.run(self, &mut x, start.steps_in_doubles(), work)?;
+        self.doubles = Some(equations);
         let mut big: Vec<BigBall> = Vec::new();
         for (level, bits) in HIGHER_BITS.into_iter().enumerate() {
             if !matches!(progress, Progress::NeedsBits) {
                 break;
             }
+            // The iterate moves to big balls at the first of these levels, and stays there.
             big.extend(x.drain(..).map(|own| BigBall::from(own).centre()));
-            let Some(mut stage) = self.higher[level].take().or_else(|| self.stage(bits)) else { break };
-            progress = stage.run(self, &mut big, STEPS_AT_HIGHER_BITS, work)?;
-            self.higher[level] = Some(stage);
+            let Some(mut equations) = self.higher[level].take().or_else(|| self.at_precision(bits)) else { break };
+            progress = equations.run(self, &mut big, STEPS_AT_HIGHER_BITS, work)?;
+            self.higher[level] = Some(equations);
         }
         Ok(if let Progress::Root(root) = progress { Some(root) } else { None })
     }

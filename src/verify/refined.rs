@@ -14,12 +14,14 @@ const NEGLIGIBLE: f64 = 1e-300;
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Symmetry {
     /// The system is not real.
-    None,
+    ComplexSystem,
     /// The system is real, but this root was not shown to be.
     RealSystem,
+    /// The system is real, and the root is its own conjugate.
     RealRoot,
 }
 
+/// Whether a root is real.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Reality {
     Real,
@@ -52,13 +54,12 @@ fn is_sharp(ball: &impl Ball) -> bool {
 
 /// The nearest double to each part of the number in a ball, if the ball is small enough to tell. A part that is lost beside
 /// the other is given as zero.
-fn nearest(ball: &impl Ball) -> Option<Complex64> {
+fn nearest<B: Ball>(ball: &B) -> Option<Complex64> {
     if !is_negligible(ball) && !is_sharp(ball) {
         return None;
     }
-    let [re, im] = [ball.real_part(), ball.imaginary_part()]
-        .map(|part| if part.holds_zero() { Some(0.0) } else { is_sharp(&part).then(|| part.rounded().re) });
-    Some(Complex64::new(re?, im?))
+    let nearest_part = |part: B| if part.holds_zero() { Some(0.0) } else { is_sharp(&part).then(|| part.rounded().re) };
+    Some(Complex64::new(nearest_part(ball.real_part())?, nearest_part(ball.imaginary_part())?))
 }
 
 impl RefinedRoot {
@@ -68,10 +69,11 @@ impl RefinedRoot {
         let reality = match symmetry {
             Symmetry::RealRoot => Reality::Real,
             _ if imaginary_parts().any(|part| !part.holds_zero()) => Reality::NotReal,
-            Symmetry::None if imaginary_parts().all(|part| is_negligible(&part)) => Reality::PresumedReal,
+            Symmetry::ComplexSystem if imaginary_parts().all(|part| is_negligible(&part)) => Reality::PresumedReal,
             _ => return None,
         };
-        let (mut x, mut radius) = (Vec::new(), Vec::new());
+        let mut x = Vec::new();
+        let mut radius = Vec::new();
         for ball in balls {
             let ball = if reality == Reality::Real { ball.real_part() } else { ball.clone() };
             let value = nearest(&ball)?;
@@ -97,7 +99,8 @@ impl RefinedRoot {
     /// False only if the two true roots differ.
     pub fn may_equal(&self, other: &Self) -> bool {
         (0..self.x.len()).all(|j| {
-            let (gap, reach) = (self.x[j] - other.x[j], (self.radius[j] + other.radius[j]) * UP);
+            let gap = self.x[j] - other.x[j];
+            let reach = (self.radius[j] + other.radius[j]) * UP;
             gap.re.abs() <= reach && gap.im.abs() <= reach
         })
     }

@@ -1,4 +1,7 @@
-//! The exclusions and inequalities, for an answer from doubles. Whatever is too close to call is left to the ledger.
+//! Tests the exclusions and inequalities on an answer from doubles.
+//!
+//! Each expression is evaluated with an estimate of its error, and has a sign only if it is larger than that. Whatever is
+//! too close to call is left to the ledger.
 
 use crate::answer::angles::angle_of;
 use crate::answer::solution::Solution;
@@ -8,6 +11,7 @@ use crate::problem::statement::Problem;
 use num_complex::Complex64;
 use std::f64::consts::PI;
 
+/// The workspace of these tests, for one problem.
 #[derive(Clone, Debug, Default)]
 pub struct Screen {
     estimator: Estimator,
@@ -26,12 +30,14 @@ impl Screen {
 
     /// Loads a root. Returns false if one of its angles is too near a bound of the box.
     fn load(&mut self, problem: &Problem, solution: &Solution, index: usize, bounds: Option<&[Vec<f64>; 2]>) -> bool {
-        let (x, reach) = (solution.stored(index).x, solution.reach(index));
+        let x = solution.stored(index).x;
+        let reach = solution.reach(index);
         self.x.clear();
         self.x.extend(x.iter().map(|&value| Estimate { value, error: reach(value) }));
         self.angles.clear();
         for (cos, sin) in problem.cosines_and_sines(x.len()) {
-            let (value, error) = (angle_of(x[cos], x[sin]), self.x[cos].error + self.x[sin].error);
+            let value = angle_of(x[cos], x[sin]);
+            let error = self.x[cos].error + self.x[sin].error;
             // Near half a turn the angle may be at either end of its range.
             let error = if PI - value.re.abs() <= error { 2.0 * PI } else { error };
             if bounds.is_some_and(|sides| sides.iter().any(|side| (value.re - side[cos]).abs() <= error)) {
@@ -60,9 +66,11 @@ impl Screen {
                 return false;
             }
             let values = || problem.condition_nodes().map(|id| self.estimator.value(id));
-            let fails = |own: Estimate| own.value.re < -own.error;
-            let is_selected = problem.conditions.is_empty() || (solution.stored(index).real && !values().any(fails));
-            if is_selected && !values().all(|own| own.value.im == 0.0 && own.value.re > own.error) {
+            let surely_fails = |own: Estimate| own.value.re < -own.error;
+            let surely_holds = |own: Estimate| own.value.im == 0.0 && own.value.re > own.error;
+            let is_selected =
+                problem.conditions.is_empty() || (solution.stored(index).real && !values().any(surely_fails));
+            if is_selected && !values().all(surely_holds) {
                 return false;
             }
             solution.select(index, is_selected);

@@ -14,6 +14,7 @@ use num_complex::Complex64;
 /// The bits to which each coordinate must be known, beside itself or beside one, before anything is taken for zero.
 const DECISIVE_BITS: i64 = 990;
 
+/// The tests of one root.
 pub struct Selection<'a, P: Precision> {
     written: &'a Written<'a>,
     precision: P,
@@ -25,14 +26,16 @@ pub struct Selection<'a, P: Precision> {
 impl<'a, P: Precision> Selection<'a, P> {
     pub fn new(written: &'a Written<'a>, precision: P, x: &'a [P::Value]) -> Self {
         let size = |ball: &P::Value| if ball.holds_zero() { Magnitude::from(1.0) } else { ball.lower() };
-        Self { written, precision, x, is_final: x.iter().all(|ball| ball.radius().scaled(DECISIVE_BITS) <= size(ball)) }
+        let is_final = x.iter().all(|ball| ball.radius().scaled(DECISIVE_BITS) <= size(ball));
+        Self { written, precision, x, is_final }
     }
 
     /// For a point that is known no better than these balls say.
-    pub fn finally(self) -> Self {
+    pub fn without_more_bits(self) -> Self {
         Self { is_final: true, ..self }
     }
 
+    /// `None` unless all values are defined and finite.
     fn values(&self, nodes: Vec<NodeId>, x: &[P::Value]) -> Option<Vec<P::Value>> {
         if nodes.is_empty() {
             return Some(Vec::new());
@@ -41,47 +44,52 @@ impl<'a, P: Precision> Selection<'a, P> {
         values.iter().all(|value| value.radius().is_finite()).then_some(values)
     }
 
-    /// `None` if that takes more bits.
+    /// Whether something that may not be zero is zero at the root. `None` if it takes more bits to tell.
     pub fn is_excluded(&self) -> Option<bool> {
         let may_vanish = self.values(self.written.problem.excluded().collect(), self.x)?.iter().any(Ball::holds_zero);
         (!may_vanish || self.is_final).then_some(may_vanish)
     }
 
-    /// The real angle above -π and up to π.
+    /// The real angle above -π and up to π. `None` if it takes more bits to tell on which side of half a turn it is.
     fn angle(&self, cos: &P::Value, sin: &P::Value) -> Option<P::Value> {
         let precision = &self.precision;
         if cos.rounded().re < 0.0 && sin.holds_zero() {
-            return precision
-                .apply(Elementary::Pi, cos)
-                .filter(|_| self.is_final)
-                .map(|pi| pi.widened(sin.upper().scaled(1)));
+            if !self.is_final {
+                return None;
+            }
+            return Some(precision.apply(Elementary::Pi, cos)?.widened(sin.upper().scaled(1)));
         }
         let turn = precision.add(cos, &precision.multiply(&P::Value::point(Complex64::I), sin));
         Some(precision.apply(Elementary::Log, &turn)?.imaginary_part())
     }
 
-    /// `None` if that takes more bits. A side that is not real meets no inequality.
+    /// Whether the root meets all inequalities; `None` if it takes more bits to tell. A root or a side that is not real meets
+    /// no inequality.
     pub fn meets_conditions(&self, is_real: bool) -> Option<bool> {
         let problem = self.written.problem;
-        if problem.conditions.is_empty() || !is_real {
-            return Some(problem.conditions.is_empty());
+        if problem.conditions.is_empty() {
+            return Some(true);
+        }
+        if !is_real {
+            return Some(false);
         }
         let mut x: Vec<_> = self.x.iter().map(Ball::real_part).collect();
         for (cos, sin) in problem.cosines_and_sines(self.x.len()) {
             x.push(self.angle(&x[cos], &x[sin])?);
         }
-        let mut is_open = false;
-        for (value, condition) in self.values(problem.condition_nodes().collect(), &x)?.iter().zip(&problem.conditions)
-        {
+        let values = self.values(problem.condition_nodes().collect(), &x)?;
+        let mut needs_bits = false;
+        for (value, condition) in values.iter().zip(&problem.conditions) {
             let real_part = value.real_part();
-            let is_zero = real_part.holds_zero();
-            let is_negative = !is_zero && real_part.scaled(-real_part.upper().exponent()).rounded().re < 0.0;
-            if is_negative || !value.imaginary_part().holds_zero() || (is_zero && self.is_final && condition.is_strict)
-            {
+            let may_be_zero = real_part.holds_zero();
+            // The sign is read at a size near one, since a tiny number would round to zero.
+            let is_negative = !may_be_zero && real_part.scaled(-real_part.upper().exponent()).rounded().re < 0.0;
+            let is_on_boundary = may_be_zero && self.is_final;
+            if is_negative || !value.imaginary_part().holds_zero() || (is_on_boundary && condition.is_strict) {
                 return Some(false);
             }
-            is_open |= is_zero && !self.is_final;
+            needs_bits |= may_be_zero && !self.is_final;
         }
-        (!is_open).then_some(true)
+        if needs_bits { None } else { Some(true) }
     }
 }

@@ -15,7 +15,8 @@ use crate::problem::written::Written;
 use num_complex::Complex64;
 
 fn passes_at<P: Precision>(precision: P, written: &Written, point: Complex64) -> bool {
-    let (mut function, x) = (Function::new(written, &[0], &precision).unwrap(), [P::Value::point(point)]);
+    let mut function = Function::new(written, &[0], &precision).unwrap();
+    let x = [P::Value::point(point)];
     NewtonStep::new(&mut function, &precision, &x)
         .and_then(|step| step.enclose(&mut function, &precision, &x))
         .is_some()
@@ -35,7 +36,7 @@ fn admitted(text: &str, proposals: &[Complex64]) -> (Vec<RefinedRoot>, bool) {
     let mut ledger = Ledger::new(&written);
     ledger.tighten(2, Evidence::MixedVolume);
     let roots = proposals.iter().map(|&value| vec![value]).collect();
-    ledger.admit(Proposals { roots, suspects: Vec::new() }, 1.0, &Monitor::default()).unwrap();
+    ledger.admit(Proposals::of_roots(roots), 1.0, &Monitor::default()).unwrap();
     (ledger.roots().to_vec(), ledger.is_complete())
 }
 
