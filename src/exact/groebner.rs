@@ -18,6 +18,7 @@ struct CriticalPair {
     multiple: MonomialId,
 }
 
+/// A basis on its way to being complete, with the pairs that are still to be reduced.
 struct Basis<V> {
     polynomials: Vec<Polynomial<V>>,
     /// Those whose leading monomial no other divides.
@@ -29,9 +30,11 @@ impl<V: Clone> Basis<V> {
     /// Adds a polynomial whose leading monomial none of the others divides.
     fn insert(&mut self, polynomial: Polynomial<V>, table: &mut MonomialTable, work: &mut Work) -> Result<()> {
         work.spend(60 * self.polynomials.len() + 10 * self.pairs.len() + 2 * self.minimal.len().pow(2))?;
-        let (new, leading) = (self.polynomials.len(), polynomial.leading());
+        let new = self.polynomials.len();
+        let leading = polynomial.leading();
         let multiples: Vec<_> =
             self.polynomials.iter().map(|old| table.least_common_multiple(old.leading(), leading)).collect();
+        // An old pair is needless if its members' pairs with the new polynomial both have proper divisors of its multiple.
         self.pairs.retain(|pair| {
             !table.divides(leading, pair.multiple) || pair.members.iter().any(|&k| multiples[k] == pair.multiple)
         });
@@ -76,6 +79,7 @@ pub fn groebner_basis<F: ExactField>(
     generators: Vec<Terms<F::Value>>,
     work: &mut Work,
 ) -> Result<Vec<Polynomial<F::Value>>> {
+    // A generator waits until the pairs have reached its degree.
     let mut waiting: Vec<_> = generators.into_iter().filter_map(|terms| ring.monic(terms)).collect();
     let mut basis = Basis { polynomials: Vec::new(), minimal: Vec::new(), pairs: Vec::new() };
     loop {

@@ -12,13 +12,14 @@ use num_bigint::BigInt;
 use num_integer::Integer;
 use num_traits::{Signed, Zero};
 
-/// A quotient of this many bits is taken for that sign. A further prime checks the result, so chance only costs time.
+/// A fraction is believed if it is this many bits shorter than the modulus. A further prime checks the result, so one that is
+/// short by chance only costs time.
 const TELLING_BITS: u64 = 32;
-/// Work for each square of the number of primes: of combining one number's images, and of Euclid's algorithm.
+/// The work of combining one number's images, and that of Euclid's algorithm, are these times the square of the number of primes.
 const COMBINING_COST: usize = 8;
 const EUCLID_COST: usize = 150;
 
-/// Products of ever more primes, down to single ones.
+/// The product of some primes, with the trees of the two halves of their list. That of a single prime has no halves.
 struct ProductTree {
     product: BigInt,
     halves: Vec<ProductTree>,
@@ -44,6 +45,7 @@ impl ProductTree {
 
 /// The numerator and the positive denominator of the short fraction that a residue stands for, if there is one.
 fn short_fraction(residue: BigInt, modulus: &BigInt) -> Option<(BigInt, BigInt)> {
+    // Each pair is a remainder, and the factor by which it is a multiple of the residue: a numerator and its denominator.
     let mut previous = (modulus.clone(), BigInt::ZERO);
     let mut current = (residue, BigInt::from(1));
     while current.0.bits() + current.1.bits() + TELLING_BITS > modulus.bits() {
@@ -74,8 +76,8 @@ pub fn lift(fields: &[PrimeField], images: &[&[Element]], work: &mut Work) -> Re
         work.spend(COMBINING_COST * squared)?;
         let digit = |i: usize| fields[i].representative(fields[i].multiply(&images[i][k], &weights[i]));
         let residue = tree.combine(&(0..fields.len()).map(digit).collect::<Vec<_>>()) * &denominator % &tree.product;
-        let Some((numerator, more)) = short_fraction(residue, &tree.product) else { return Ok(None) };
-        denominator *= more;
+        let Some((numerator, new_factor)) = short_fraction(residue, &tree.product) else { return Ok(None) };
+        denominator *= new_factor;
         let number = Exact::fraction(numerator, BigInt::ZERO, denominator.clone());
         if check.constant(&number) != Some(*expected) {
             return Ok(None);

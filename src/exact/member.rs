@@ -1,39 +1,30 @@
 //! Random members of a family modulo a prime, whose parameters satisfy its assumptions and whose roots of numbers are roots.
 //!
-//! Assumptions that share no parameter are met apart. The solutions of one block of them are cut by a random affine space of
-//! the dimension that leaves finitely many points, and a point that lies in the field is taken. Every component of the
-//! solutions is met so, given enough members.
+//! The parameters that [assumptions](super::assumptions) tie together are drawn first, and the others at random. Then each node
+//! that depends on no unknown is evaluated. A root of a number need not lie in the field, so several tries are made, and the
+//! member that lacks the fewest is kept.
 
-use super::parametrisation::{FormValues, random_form};
-use super::quotient::Quotient;
+use super::assumptions::{Block, HIGHEST_ROOT, ROOT_COST};
 use super::univariate::Univariate;
 use super::variety::Variety;
 use crate::base::control::{Work, within_limits};
-use crate::base::error::{Result, ensure, error};
-use crate::base::limits;
+use crate::base::error::{Result, error};
 use crate::base::random::Random;
 use crate::numbers::arithmetic::{Arithmetic, Elementary, ExactField};
-use crate::numbers::exact::Exact;
 use crate::numbers::prime_field::{Element, PrimeField};
 use crate::problem::expand::{Expansion, Terms};
-use crate::problem::graph::{Builder, Node, NodeId, Summand, needed_by, varying};
+use crate::problem::graph::{Node, NodeId, varying};
 use crate::problem::monomial_table::MonomialTable;
 use crate::problem::statement::Problem;
 use crate::problem::written::Written;
 use rustc_hash::FxHashMap;
 
-/// Roots of a higher index count as free numbers, since finding them takes the square of it.
-const HIGHEST_ROOT: u32 = 12;
-/// A random space misses the field's points with a chance of at most one half.
-const MOST_CUTS: usize = 24;
-/// The work of one node, or of one step in finding a root, which takes some hundred products of polynomials.
+/// The work of evaluating one node.
 const NODE_COST: usize = 20;
-const ROOT_COST: usize = 20_000;
-
-/// Whether a node's value is chosen with the parameters, and not computed from its operands.
-fn is_chosen(node: &Node) -> bool {
-    matches!(node, Node::Parameter(_) | Node::Function(..) | Node::Power(_, ..0))
-}
+/// These tries are enough to find six square roots at once.
+const MOST_TRIES: usize = 200;
+/// One try may take this share of the work that is left.
+const SHARE_OF_TRY: f64 = 0.05;
 
 /// A bound on each node's degree in the parameters. It is the largest number for what is no polynomial in them.
 fn degrees_in_parameters(nodes: &[Node]) -> Vec<u32> {
@@ -52,131 +43,13 @@ fn degrees_in_parameters(nodes: &[Node]) -> Vec<u32> {
     degrees
 }
 
-/// Assumptions, and the chosen nodes that they need.
-#[derive(Default)]
-struct Block {
-    assumptions: Vec<NodeId>,
-    chosen: Vec<NodeId>,
-}
-
-impl Block {
-    fn all(problem: &Problem) -> Vec<Self> {
-        let mut blocks: Vec<Self> = Vec::new();
-        for &assumption in &problem.assumptions {
-            let is_needed = needed_by(&problem.nodes[..=assumption as usize], [assumption]);
-            let chosen = (0..=assumption)
-                .filter(|&id| is_needed[id as usize] && is_chosen(&problem.nodes[id as usize]))
-                .collect();
-            let mut block = Self { assumptions: vec![assumption], chosen };
-            let own = block.chosen.clone();
-            for other in blocks.extract_if(.., |other| other.chosen.iter().any(|id| own.binary_search(id).is_ok())) {
-                block.assumptions.extend(other.assumptions);
-                block.chosen.extend(other.chosen);
-            }
-            block.chosen.sort_unstable();
-            block.chosen.dedup();
-            blocks.push(block);
-        }
-        blocks
-    }
-
-    /// The assumptions and the relations of the functions in them, where each chosen node is an affine form in new unknowns.
-    fn restricted(&self, problem: &Problem, forms: &[Vec<Element>], field: &PrimeField) -> Problem {
-        let mut graph = Builder::default();
-        let one = graph.constant(Exact::gaussian(1, 0));
-        let (mut images, mut equations, mut circles) =
-            (vec![one; problem.nodes.len()], Vec::new(), FxHashMap::default());
-        let is_needed = needed_by(&problem.nodes, self.assumptions.iter().copied());
-        for (id, node) in problem.nodes.iter().enumerate().filter(|entry| is_needed[entry.0]) {
-            let mut node = node.clone();
-            node.renumber(&images);
-            let Ok(position) = self.chosen.binary_search(&(id as NodeId)) else {
-                images[id] = graph.node(node);
-                continue;
-            };
-            let mut summands = Vec::new();
-            for (k, &weight) in forms[position].iter().enumerate() {
-                let (weight, factor) =
-                    (graph.constant(field.lifted(weight)), if k == 0 { one } else { graph.node(Node::Unknown(k - 1)) });
-                summands.push(Summand::plus(graph.product(weight, factor)));
-            }
-            let value = graph.sum(summands);
-            images[id] = value;
-            let sides = match node {
-                Node::Function(Elementary::Root(index @ ..=HIGHEST_ROOT), radicand) => {
-                    Some((graph.power(value, index as i32), radicand))
-                }
-                Node::Function(Elementary::Cos | Elementary::Sin, angle) => circles.insert(angle, value).map(|other| {
-                    let squares = [value, other].map(|own| Summand::plus(graph.power(own, 2)));
-                    (graph.sum(squares.to_vec()), one)
-                }),
-                Node::Power(base, exponent) => {
-                    let power = graph.power(base, -exponent);
-                    Some((graph.product(value, power), one))
-                }
-                _ => None,
-            };
-            equations.extend(sides.map(|(left, right)| graph.sum(vec![Summand::plus(left), Summand::minus(right)])));
-        }
-        equations.extend(self.assumptions.iter().map(|&id| images[id as usize]));
-        Problem::new(graph, equations)
-    }
-
-    /// Values of the chosen nodes at an isolated point of a random space of the given dimension.
-    fn cut(
-        &self,
-        problem: &Problem,
-        dimension: usize,
-        field: &PrimeField,
-        random: &mut Random,
-        work: &mut Work,
-    ) -> Result<Cut> {
-        let form = |_| (0..=dimension).map(|_| field.random_element(random)).collect();
-        let forms: Vec<Vec<Element>> = self.chosen.iter().map(form).collect();
-        let (restricted, nonzero) = (self.restricted(problem, &forms, field), vec![false; dimension]);
-        let mut variety =
-            Variety::new(&Written::new(&restricted, &[], &nonzero), &[*field], Random::new(random.word()), work)?;
-        let at =
-            |point: &[Element]| forms.iter().map(|form| field.add(&form[0], &field.dot(&form[1..], point))).collect();
-        if dimension == 0 {
-            return Ok(if variety.standard_monomials(work)?.is_empty() { Cut::Empty } else { Cut::Point(at(&[])) });
-        }
-        variety.isolate(work)?;
-        if variety.standard_monomials(work)?.is_empty() {
-            return Ok(Cut::Empty);
-        }
-        let quotient = Quotient::new(&mut variety, work)?;
-        let mut classes =
-            FormValues::new(&quotient, &random_form(dimension, random), work)?.parametrisations(&quotient, work)?;
-        let class = classes.swap_remove(random.below(classes.len()));
-        work.spend(ROOT_COST * class.degree().pow(2))?;
-        let univariate = Univariate(field);
-        let point = univariate.random_root(&class.eliminant, random).and_then(|root| {
-            let scale = field.invert(&univariate.value(&univariate.derivative(&class.eliminant), root))?;
-            Some(
-                class
-                    .numerators
-                    .iter()
-                    .map(|own| field.multiply(&univariate.value(own, root), &scale))
-                    .collect::<Vec<_>>(),
-            )
-        });
-        Ok(point.map_or(Cut::OutsideField, |point| Cut::Point(at(&point))))
-    }
-}
-
-enum Cut {
-    Empty,
-    OutsideField,
-    Point(Vec<Element>),
-}
-
+/// One member of a family modulo a prime.
 pub struct Member {
     pub field: PrimeField,
     /// By node; zero for those that depend on an unknown.
     values: Vec<Element>,
     parameters: Vec<Element>,
-    /// The roots that do not lie in the field, and for which a free number stands.
+    /// How many roots of numbers do not lie in the field. A free number stands for each.
     pub missing_roots: usize,
 }
 
@@ -190,29 +63,11 @@ pub struct Sampler<'a> {
 
 impl<'a> Sampler<'a> {
     pub fn new(problem: &'a Problem, parameters: usize, random: &mut Random, work: &mut Work) -> Result<Self> {
-        let (field, mut blocks) = (PrimeField::random(random), Vec::new());
+        let field = PrimeField::random(random);
+        let mut blocks = Vec::new();
         for block in Block::all(problem) {
-            let relations =
-                block.chosen.iter().filter(|&&id| !matches!(problem.nodes[id as usize], Node::Parameter(_))).count();
-            let mut dimensions = Vec::new();
-            for dimension in 0..=block.chosen.len().min(block.assumptions.len() + relations).min(limits::UNKNOWNS) {
-                // Past the largest component, the search for smaller ones gets only a share of the work.
-                let cut = match dimensions[..] {
-                    [] => Some(block.cut(problem, dimension, &field, random, work)?),
-                    _ => within_limits(work.share(0.02, |work| block.cut(problem, dimension, &field, random, work)))?,
-                };
-                match cut {
-                    Some(Cut::Empty) => {}
-                    Some(_) => dimensions.push(dimension),
-                    None => break,
-                }
-            }
-            ensure!(
-                !dimensions.is_empty(),
-                InvalidArgument,
-                "no values of the parameters satisfy what `assume` states"
-            );
-            blocks.push((block, dimensions));
+            let codimensions = block.codimensions(problem, &field, random, work)?;
+            blocks.push((block, codimensions));
         }
         Ok(Self { problem, parameters, blocks })
     }
@@ -224,7 +79,7 @@ impl<'a> Sampler<'a> {
             || self.problem.nodes.iter().any(|node| matches!(node, Node::Function(Elementary::Root(_), _)))
     }
 
-    /// `None` if no solution of the assumptions was found in the field.
+    /// Values of the nodes that the assumptions tie together. `None` if no solution of those was found in the field.
     fn tied_values(
         &self,
         field: &PrimeField,
@@ -232,17 +87,10 @@ impl<'a> Sampler<'a> {
         work: &mut Work,
     ) -> Result<Option<FxHashMap<NodeId, Element>>> {
         let mut values = FxHashMap::default();
-        for (block, dimensions) in &self.blocks {
-            let mut point = None;
-            for _ in 0..MOST_CUTS {
-                if let Cut::Point(found) =
-                    block.cut(self.problem, dimensions[random.below(dimensions.len())], field, random, work)?
-                {
-                    point = Some(found);
-                    break;
-                }
-            }
-            let Some(point) = point else { return Ok(None) };
+        for (block, codimensions) in &self.blocks {
+            let Some(point) = block.random_point(self.problem, codimensions, field, random, work)? else {
+                return Ok(None);
+            };
             values.extend(block.chosen.iter().copied().zip(point));
         }
         Ok(Some(values))
@@ -265,8 +113,8 @@ impl<'a> Sampler<'a> {
                 Node::Function(Elementary::Root(index @ ..=HIGHEST_ROOT), radicand) => {
                     work.spend(ROOT_COST * (index * index) as usize)?;
                     let mut polynomial = vec![Element::ZERO; index as usize + 1];
-                    (polynomial[0], polynomial[index as usize]) =
-                        (field.negate(&member.values[radicand as usize]), field.integer(1));
+                    polynomial[0] = field.negate(&member.values[radicand as usize]);
+                    polynomial[index as usize] = field.integer(1);
                     let key = (index, field.representative(polynomial[0]));
                     let root = *roots.entry(key).or_insert_with(|| Univariate(&field).random_root(&polynomial, random));
                     member.missing_roots += usize::from(root.is_none());
@@ -290,14 +138,10 @@ impl<'a> Sampler<'a> {
         random: &mut Random,
         work: &mut Work,
     ) -> Result<Member> {
-        /// Enough to find six square roots at once.
-        const MOST_TRIES: usize = 200;
         let mut best: Option<Member> = None;
         for _ in 0..MOST_TRIES {
-            let Some(found) = within_limits(work.share(0.05, |work| self.attempt(next_field(random), random, work)))?
-            else {
-                break;
-            };
+            let attempt = work.share(SHARE_OF_TRY, |work| self.attempt(next_field(random), random, work));
+            let Some(found) = within_limits(attempt)? else { break };
             best = best.into_iter().chain(found).min_by_key(|member| member.missing_roots);
             if best.as_ref().is_some_and(|member| member.missing_roots == 0) {
                 break;
@@ -342,12 +186,11 @@ impl Member {
     pub fn count_isolated(&self, written: &Written, work: &mut Work) -> Result<usize> {
         let mut variety = Variety::new(written, &[self.field], written.random(0), work)?;
         variety.isolate(work)?;
-        Ok(variety.standard_monomials(work)?.len())
+        variety.count(work)
     }
 
     /// The number of roots of a substituted problem, or `None` if it has a curve.
     pub fn count(&self, written: &Written, work: &mut Work) -> Result<Option<usize>> {
-        let mut variety = Variety::new(written, &[self.field], written.random(0), work)?;
-        if variety.is_finite() { Ok(Some(variety.standard_monomials(work)?.len())) } else { Ok(None) }
+        Variety::new(written, &[self.field], written.random(0), work)?.count_if_finite(work)
     }
 }

@@ -5,9 +5,11 @@
 //! roots stand for the system's ([`parametrisation`]). Several primes give that polynomial over the rationals ([`lift`]),
 //! and Aberth's method encloses its roots ([`aberth`]). [`solver`] takes these steps as they are asked for.
 //!
-//! [`precise`] takes the same steps for irrational numbers, and [`member`] draws random members of a family.
+//! [`precise`] takes the same steps for irrational numbers, and [`member`] draws random members of a family, whose
+//! parameters [`assumptions`] ties together.
 
 mod aberth;
+mod assumptions;
 mod groebner;
 mod lift;
 pub mod member;

@@ -12,8 +12,10 @@ use crate::base::random::Random;
 use crate::numbers::arithmetic::ExactField;
 use crate::numbers::exact::Exact;
 
-/// Work for each square of the degree, of the divisions and common divisors together.
+/// The divisions and common divisors together take this work, times the square of the degree.
 const FACTORING_COST: usize = 40;
+/// The bound on the weights of a separating form grows no further than this.
+const WIDEST_RANGE: usize = 1 << 30;
 
 /// The roots of one multiplicity: at each root t of the eliminant f, unknown j is `numerators[j](t) / f'(t)`.
 /// Coefficients start with the constant one. The eliminant is monic, and each numerator has one coefficient fewer.
@@ -34,17 +36,19 @@ impl<T> Parametrisation<T> {
 pub struct FormValues<F: ExactField> {
     /// For each unknown, the traces of its products with the powers.
     weighted_sums: Vec<Vector<F>>,
-    /// By multiplicity.
+    /// Each multiplicity that occurs, with the polynomial of the form's values that have it.
     factors: Vec<(usize, Dense<F>)>,
 }
 
 impl<F: ExactField> FormValues<F> {
     pub fn new(quotient: &Quotient<F>, weights: &[i64], work: &mut Work) -> Result<Self> {
-        let (field, size) = (&quotient.field, quotient.dimension());
+        let field = &quotient.field;
+        let size = quotient.dimension();
         let terms = weights.iter().enumerate().filter(|term| *term.1 != 0);
         let form: Vec<_> =
             terms.filter_map(|(j, &weight)| Some((j, field.constant(&Exact::gaussian(weight, 0))?))).collect();
         work.spend((FACTORING_COST + PRODUCT_COST * weights.len()) * size * size)?;
+        // After k rounds the functional takes v to the trace of `u^k v`. Its first entry is for v = 1.
         let mut functional = quotient.trace.clone();
         let mut power_sums = vec![functional[0].clone()];
         let mut weighted_sums = vec![Vec::new(); weights.len()];
@@ -66,12 +70,14 @@ impl<F: ExactField> FormValues<F> {
 
     /// One for each multiplicity. They are right only if the form tells all roots apart.
     pub fn parametrisations(&self, quotient: &Quotient<F>, work: &mut Work) -> Result<Vec<Parametrisation<F::Value>>> {
-        let (field, univariate) = (&quotient.field, Univariate(&quotient.field));
+        let field = &quotient.field;
+        let univariate = Univariate(field);
         let degree = self.distinct();
         work.spend(4 * PRODUCT_COST * self.factors.len() * self.weighted_sums.len() * degree * degree)?;
         let all = self.factors.iter().fold(vec![field.integer(1)], |all, factor| univariate.product(&all, &factor.1));
         let polynomial_part = |sums: &Vector<F>| (0..degree).map(|k| field.dot(&all[k + 1..], sums)).collect();
         let numerators: Vec<Dense<F>> = self.weighted_sums.iter().map(polynomial_part).collect();
+        // At a root of one factor g, `f' = g' f / g`. So dividing by `m f / g`, modulo g, leaves numerators over g'.
         let of_multiplicity = |(multiplicity, eliminant): &(usize, Dense<F>)| {
             let cofactor =
                 univariate.scaled(&univariate.divide(&all, eliminant).0, &field.integer(*multiplicity as i32));
@@ -101,8 +107,9 @@ pub fn separating_form<F: ExactField>(
     random: &mut Random,
     work: &mut Work,
 ) -> Result<Vec<i64>> {
-    const WIDEST_RANGE: usize = 1 << 30;
-    let mut roots = None;
+    // A form with as many values as the quotient has dimensions separates the roots. Only if one has fewer are the distinct
+    // roots counted, to tell whether it fails or some roots are multiple.
+    let mut distinct_roots = None;
     let mut single_unknowns = (0..unknowns).rev();
     let mut range = unknowns;
     loop {
@@ -113,10 +120,10 @@ pub fn separating_form<F: ExactField>(
             (0..unknowns).map(|_| random.below(2 * range + 1) as i64 - range as i64).collect()
         };
         let values = FormValues::new(quotient, &weights, work)?.distinct();
-        if roots.is_none() && values < quotient.dimension() {
-            roots = Some(FormValues::new(quotient, &random_form(unknowns, random), work)?.distinct());
+        if distinct_roots.is_none() && values < quotient.dimension() {
+            distinct_roots = Some(FormValues::new(quotient, &random_form(unknowns, random), work)?.distinct());
         }
-        if roots.is_none_or(|roots| values >= roots) {
+        if distinct_roots.is_none_or(|roots| values >= roots) {
             return Ok(weights);
         }
     }

@@ -15,24 +15,35 @@ use crate::numbers::precise_field::PreciseField;
 use crate::problem::written::Written;
 use crate::verify::refined::RefinedRoot;
 
+/// A third of these bits, about 150 digits, must cancel before a sum counts as zero.
 const FIRST_BITS: i64 = 1536;
 /// The units that the algebra counts for each product that it takes, its bookkeeping included.
 const UNITS_PER_PRODUCT: usize = 40;
 
+/// The isolated roots of a problem, and whether it has a curve beside them.
 pub struct PreciseSolutions {
     pub has_curve: bool,
     /// One for each multiplicity.
     pub classes: Vec<Parametrisation<BigBall>>,
 }
 
+/// What two precisions must agree on.
+#[derive(PartialEq)]
+struct Counts {
+    has_curve: bool,
+    /// Each multiplicity, with the number of distinct roots that have it.
+    classes: Vec<(usize, usize)>,
+}
+
 impl PreciseSolutions {
     /// `None` if these bits were too few.
     fn with_bits(written: &Written, bits: Bits, work: &mut Work) -> Result<Option<Self>> {
-        let (field, mut random) = (PreciseField::new(bits), written.random(0));
+        let field = PreciseField::new(bits);
+        let mut random = written.random(0);
         let mut variety = Variety::new(written, std::slice::from_ref(&field), random.clone(), work)?;
         let mut found = Self { has_curve: !variety.is_finite(), classes: Vec::new() };
         variety.isolate(work)?;
-        if !field.is_exhausted() && !variety.standard_monomials(work)?.is_empty() {
+        if !field.is_exhausted() && variety.count(work)? > 0 {
             let quotient = Quotient::new(&mut variety, work)?;
             let form = separating_form(&quotient, written.unknowns(), &mut random, work)?;
             let values = FormValues::new(&quotient, &form, work)?;
@@ -43,17 +54,19 @@ impl PreciseSolutions {
         Ok((!field.is_exhausted()).then_some(found))
     }
 
-    fn sizes(&self) -> (bool, Vec<(usize, usize)>) {
-        (self.has_curve, self.classes.iter().map(|class| (class.multiplicity, class.degree())).collect())
+    fn counts(&self) -> Counts {
+        let classes = self.classes.iter().map(|class| (class.multiplicity, class.degree())).collect();
+        Counts { has_curve: self.has_curve, classes }
     }
 
     pub fn new(written: &Written, work: &mut Work) -> Result<Self> {
-        let (mut bits, mut earlier_sizes) = (Bits(FIRST_BITS), None);
+        let mut bits = Bits(FIRST_BITS);
+        let mut earlier_counts = None;
         loop {
             let found = work.weighted(bits.cost() / UNITS_PER_PRODUCT, |work| Self::with_bits(written, bits, work))?;
             match found {
-                Some(found) if earlier_sizes == Some(found.sizes()) => return Ok(found),
-                _ => earlier_sizes = found.map(|found| found.sizes()),
+                Some(found) if earlier_counts == Some(found.counts()) => return Ok(found),
+                _ => earlier_counts = found.map(|found| found.counts()),
             }
             bits = Bits(2 * bits.0);
         }

@@ -9,10 +9,11 @@ use super::variety::Variety;
 use crate::base::control::Work;
 use crate::base::error::{Result, ensure, error};
 use crate::numbers::arithmetic::{Arithmetic, ExactField};
+use crate::problem::expand::Terms;
 use crate::problem::monomial_table::{MonomialId, MonomialTable};
 use rustc_hash::FxHashMap;
 
-/// Entries of the border's remainders, which take 8 bytes each.
+/// The most entries of the border's remainders, which take 8 bytes each.
 const MOST_ENTRIES: usize = 25_000_000;
 /// The work of one product in a dot product.
 pub const PRODUCT_COST: usize = 3;
@@ -24,9 +25,23 @@ pub struct Quotient<F: ExactField> {
     pub field: F,
     /// For each unknown and basis monomial, the place of their product: in the basis, or after that in the border.
     products: Vec<Vec<usize>>,
+    /// The remainder of each monomial of the border, the lowest first.
     border: Vec<Vector<F>>,
     /// The trace of each basis monomial.
     pub trace: Vector<F>,
+}
+
+/// The remainder of each leading monomial of a variety's Gröbner basis.
+fn leading_remainders<F: ExactField>(
+    variety: &mut Variety<F>,
+    work: &mut Work,
+) -> Result<FxHashMap<MonomialId, Terms<F::Value>>> {
+    let ring = &mut variety.ring;
+    let one = ring.monic(vec![(MonomialTable::ONE, ring.field.integer(1))]);
+    let divisors: Vec<_> = variety.basis.iter().collect();
+    let rows: Vec<Multiple<_>> = divisors.iter().filter_map(|own| Some((own.leading(), one.as_ref()?))).collect();
+    let remainders = Reduction::new(ring, &divisors, &rows, work)?.remainders(work)?;
+    Ok(divisors.iter().map(|own| own.leading()).zip(remainders).collect())
 }
 
 impl<F: ExactField> Quotient<F> {
@@ -47,11 +62,7 @@ impl<F: ExactField> Quotient<F> {
         let mut quotient = Self { field: ring.field.clone(), products, border: Vec::new(), trace: Vec::new() };
 
         // The remainder of a leading monomial comes from division. Any other border monomial is an unknown times a lower one.
-        let one = ring.monic(vec![(MonomialTable::ONE, ring.field.integer(1))]);
-        let divisors: Vec<_> = variety.basis.iter().collect();
-        let rows: Vec<Multiple<_>> = divisors.iter().filter_map(|own| Some((own.leading(), one.as_ref()?))).collect();
-        let remainders = Reduction::new(ring, &divisors, &rows, work)?.remainders(work)?;
-        let remainders: FxHashMap<_, _> = divisors.iter().map(|own| own.leading()).zip(remainders).collect();
+        let remainders = leading_remainders(variety, work)?;
         for &monomial in &border {
             let mut vector = vec![quotient.field.zero(); basis.len()];
             if let Some(terms) = remainders.get(&monomial) {
@@ -60,7 +71,7 @@ impl<F: ExactField> Quotient<F> {
                 }
             } else {
                 let mut lower = unknowns.iter().enumerate().rev().filter_map(|(j, &unknown)| {
-                    let place = places.get(&ring.table.quotient(monomial, unknown))?;
+                    let place = places.get(&variety.ring.table.quotient(monomial, unknown))?;
                     Some((j, place.checked_sub(basis.len())?))
                 });
                 let (j, place) = lower.next().ok_or_else(|| error!(Numerical, "the Gröbner basis is not minimal"))?;
@@ -72,17 +83,20 @@ impl<F: ExactField> Quotient<F> {
         Ok(quotient)
     }
 
+    /// The number of roots, with multiplicity.
     pub fn dimension(&self) -> usize {
         self.products[0].len()
     }
 
     /// The product of a polynomial with an unknown.
     fn times_unknown(&self, polynomial: &Vector<F>, unknown: usize, work: &mut Work) -> Result<Vector<F>> {
-        let (field, size) = (&self.field, self.dimension());
+        let field = &self.field;
+        let size = self.dimension();
         let mut sums = vec![F::Sum::default(); size];
-        for (value, &place) in
-            polynomial.iter().zip(&self.products[unknown]).filter(|entry| !field.may_be_zero(entry.0))
-        {
+        for (value, &place) in polynomial.iter().zip(&self.products[unknown]) {
+            if field.may_be_zero(value) {
+                continue;
+            }
             if place < size {
                 field.accumulate(&mut sums[place], value, &field.integer(1));
                 continue;
@@ -97,10 +111,10 @@ impl<F: ExactField> Quotient<F> {
 
     /// The value of a functional on the monomial at a place.
     fn value_at(&self, functional: &Vector<F>, place: usize) -> F::Value {
-        functional
-            .get(place)
-            .cloned()
-            .unwrap_or_else(|| self.field.dot(functional, &self.border[place - functional.len()]))
+        match functional.get(place) {
+            Some(value) => value.clone(),
+            None => self.field.dot(functional, &self.border[place - functional.len()]),
+        }
     }
 
     pub fn value_on_unknown(&self, functional: &Vector<F>, unknown: usize) -> F::Value {
@@ -130,8 +144,10 @@ impl<F: ExactField> Quotient<F> {
     /// The trace of v is the sum, over the basis monomials b, of the coefficient of b in `b v`. Each b but 1 is an unknown
     /// times an earlier one, so the sum is nested as in Horner's scheme.
     fn traces(&self, work: &mut Work) -> Result<Vector<F>> {
-        let (field, size) = (&self.field, self.dimension());
+        let field = &self.field;
+        let size = self.dimension();
         let one = field.integer(1);
+        // For each basis monomial but 1: an earlier one, and the unknown by which it is a multiple of that.
         let mut factors = vec![(0, 0); size];
         for (unknown, products) in self.products.iter().enumerate() {
             for (parent, &place) in products.iter().enumerate().filter(|entry| *entry.1 < size) {

@@ -29,6 +29,7 @@ struct Row<'a, V: Clone> {
     coefficients: Cow<'a, [V]>,
 }
 
+/// The matrix of one division: the rows to be divided, and the pivot rows that divide them.
 pub struct Reduction<'a, F: ExactField> {
     field: F,
     /// The monomial of each column, the highest first.
@@ -36,12 +37,49 @@ pub struct Reduction<'a, F: ExactField> {
     /// By column: the row that starts there.
     pivots: Vec<Option<Row<'a, F::Value>>>,
     rows: Vec<Row<'a, F::Value>>,
+    /// By column: the row that is being divided, in dense form. It is empty between rows.
     sums: Vec<F::Sum>,
 }
 
 fn multiplied<'a, V: Clone>(table: &mut MonomialTable, (shift, polynomial): Multiple<'a, V>) -> Row<'a, V> {
     let columns = polynomial.monomials.iter().map(|&monomial| table.product(shift, monomial)).collect();
     Row { columns, coefficients: Cow::Borrowed(&polynomial.coefficients) }
+}
+
+/// Appends a pivot row for each monomial of the rows, old and new, that a leading monomial of the basis divides (symbolic
+/// preprocessing). Returns the distinct monomials of all the rows.
+fn append_pivot_rows<'a, V: Clone>(
+    rows: &mut Vec<Row<'a, V>>,
+    basis: &[&'a Polynomial<V>],
+    table: &mut MonomialTable,
+    work: &mut Work,
+) -> Result<Vec<MonomialId>> {
+    let mut is_listed: Vec<bool> = Vec::new();
+    let mut monomials = Vec::new();
+    let mut entries = 0;
+    let mut next = 0;
+    while next < rows.len() {
+        is_listed.resize(table.len(), false);
+        let known = monomials.len();
+        for &monomial in &rows[next].columns {
+            if !is_listed[monomial as usize] {
+                is_listed[monomial as usize] = true;
+                monomials.push(monomial);
+            }
+        }
+        for &monomial in &monomials[known..] {
+            work.spend(6 * PLACING_COST + 4 * basis.len())?;
+            if let Some(&divisor) = basis.iter().find(|divisor| table.divides(divisor.leading(), monomial)) {
+                work.spend(PLACING_COST * divisor.monomials.len())?;
+                let shift = table.quotient(monomial, divisor.leading());
+                rows.push(multiplied(table, (shift, divisor)));
+                entries += divisor.monomials.len();
+            }
+        }
+        ensure!(entries <= MOST_ENTRIES && table.len() <= MOST_MONOMIALS, Limit, "the exact matrix is too large");
+        next += 1;
+    }
+    Ok(monomials)
 }
 
 impl<'a, F: ExactField> Reduction<'a, F> {
@@ -55,36 +93,15 @@ impl<'a, F: ExactField> Reduction<'a, F> {
         work.spend(PLACING_COST * rows.iter().map(|row| row.1.monomials.len()).sum::<usize>())?;
         let given = rows.len();
         let mut all: Vec<_> = rows.iter().map(|&row| multiplied(table, row)).collect();
-        let mut column_of: Vec<Option<u32>> = Vec::new();
-        let mut monomials = Vec::new();
-        let (mut next, mut entries) = (0, 0);
-        while next < all.len() {
-            column_of.resize(table.len(), None);
-            let known = monomials.len();
-            for &monomial in &all[next].columns {
-                if column_of[monomial as usize].replace(0).is_none() {
-                    monomials.push(monomial);
-                }
-            }
-            for &monomial in &monomials[known..] {
-                work.spend(6 * PLACING_COST + 4 * basis.len())?;
-                if let Some(&divisor) = basis.iter().find(|divisor| table.divides(divisor.leading(), monomial)) {
-                    work.spend(PLACING_COST * divisor.monomials.len())?;
-                    let shift = table.quotient(monomial, divisor.leading());
-                    all.push(multiplied(table, (shift, divisor)));
-                    entries += divisor.monomials.len();
-                }
-            }
-            ensure!(entries <= MOST_ENTRIES && table.len() <= MOST_MONOMIALS, Limit, "the exact matrix is too large");
-            next += 1;
-        }
+        let mut monomials = append_pivot_rows(&mut all, basis, table, work)?;
 
         monomials.sort_unstable_by(|&a, &b| ring.compare(b, a));
+        let mut column_of = vec![0; ring.table.len()];
         for (column, &monomial) in monomials.iter().enumerate() {
-            column_of[monomial as usize] = Some(column as u32);
+            column_of[monomial as usize] = column as u32;
         }
         for entry in all.iter_mut().flat_map(|row| &mut row.columns) {
-            *entry = column_of[*entry as usize].unwrap_or_default();
+            *entry = column_of[*entry as usize];
         }
         let mut pivots: Vec<Option<_>> = monomials.iter().map(|_| None).collect();
         for row in all.drain(given..) {
@@ -110,7 +127,8 @@ impl<'a, F: ExactField> Reduction<'a, F> {
 
     /// Clears every pivot column of the sums from `first` on, and takes what is left out of them.
     fn remainder(&mut self, first: usize, work: &mut Work) -> Result<Row<'a, F::Value>> {
-        let (mut columns, mut coefficients) = (Vec::new(), Vec::new());
+        let mut columns = Vec::new();
+        let mut coefficients = Vec::new();
         let mut cost = 2 * (self.sums.len() - first);
         for column in first..self.sums.len() {
             if F::is_empty(&self.sums[column]) {
@@ -149,12 +167,14 @@ impl<'a, F: ExactField> Reduction<'a, F> {
         Ok(remainders)
     }
 
-    /// A basis of the span of the remainders, in reduced echelon form, with the highest leading monomial first.
-    pub fn echelon(mut self, ring: &mut Ring<F>, work: &mut Work) -> Result<Vec<Polynomial<F::Value>>> {
+    /// Divides the rows, and makes each remainder that is not zero a pivot row for those that follow. Returns the columns of
+    /// these new pivots.
+    fn add_remainders_as_pivots(&mut self, ring: &mut Ring<F>, work: &mut Work) -> Result<Vec<usize>> {
         let field = self.field.clone();
         let mut new_pivots = Vec::new();
         for rows in std::mem::take(&mut self.rows).chunks(ROWS_COMBINED) {
             let first = rows.iter().map(|row| row.columns[0] as usize).min().unwrap_or(0);
+            // There can be no more independent remainders than rows.
             for _ in rows {
                 for row in rows {
                     work.spend(Self::add(&field, &mut self.sums, field.random_element(&mut ring.random), row, 0))?;
@@ -169,12 +189,18 @@ impl<'a, F: ExactField> Reduction<'a, F> {
                 self.pivots[column] = Some(row);
             }
         }
+        Ok(new_pivots)
+    }
 
+    /// A basis of the span of the remainders, in reduced echelon form, with the highest leading monomial first.
+    pub fn echelon(mut self, ring: &mut Ring<F>, work: &mut Work) -> Result<Vec<Polynomial<F::Value>>> {
+        let mut new_pivots = self.add_remainders_as_pivots(ring, work)?;
         new_pivots.sort_unstable();
+        // Back substitution: from the lowest up, each new row is divided by all the other pivot rows.
         let mut polynomials = Vec::new();
         for &column in new_pivots.iter().rev() {
             let Some(row) = self.pivots[column].take() else { continue };
-            Self::add(&field, &mut self.sums, field.integer(1), &row, 0);
+            Self::add(&self.field, &mut self.sums, self.field.integer(1), &row, 0);
             let row = self.remainder(column, work)?;
             let (monomials, coefficients) = self.terms(&row).into_iter().unzip();
             polynomials.push(Polynomial { monomials, coefficients });

@@ -11,7 +11,7 @@ use crate::problem::graph::Builder;
 use crate::problem::statement::Problem;
 use crate::problem::written::Written;
 
-/// `None` if there is a curve.
+/// The number of roots, with multiplicity, or `None` if there is a curve.
 pub fn count_roots(shape: &Shape, residues: &[Residue], work: &mut Work) -> Result<Option<usize>> {
     let mut graph = Builder::default();
     let coefficients: Vec<_> =
@@ -19,6 +19,5 @@ pub fn count_roots(shape: &Shape, residues: &[Residue], work: &mut Work) -> Resu
     let equations = graph.polynomials(&shape.supports, coefficients);
     let problem = Problem::new(graph, equations);
     let written = Written::new(&problem, &[], &shape.nonzero);
-    let mut variety = Variety::new(&written, &[PrimeField::of_residues()], written.random(0), work)?;
-    if variety.is_finite() { Ok(Some(variety.standard_monomials(work)?.len())) } else { Ok(None) }
+    Variety::new(&written, &[PrimeField::of_residues()], written.random(0), work)?.count_if_finite(work)
 }

@@ -1,4 +1,6 @@
 //! Polynomials over a field, in the unknowns of a problem and one spare unknown, which comes last.
+//!
+//! The spare unknown s serves to say that a polynomial w is not zero, by the equation `s w = 1`.
 
 use crate::base::random::Random;
 use crate::numbers::arithmetic::ExactField;
@@ -6,11 +8,13 @@ use crate::problem::expand::Terms;
 use crate::problem::monomial_table::{MonomialId, MonomialTable};
 use std::cmp::Ordering;
 
+/// An order of the monomials.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Order {
     /// Graded reverse lexicographic.
     Graded,
-    /// By the power of the spare unknown first, so that a Gröbner basis holds one of the polynomials without it.
+    /// By the power of the spare unknown first. Those members of a Gröbner basis that lack this unknown then generate all
+    /// polynomials of the ideal that lack it.
     EliminateSpare,
 }
 

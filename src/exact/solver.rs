@@ -30,6 +30,17 @@ struct Class {
     roots: usize,
 }
 
+impl Class {
+    fn of_each(parametrisations: &[Parametrisation<Element>]) -> Vec<Self> {
+        parametrisations.iter().map(|own| Self { multiplicity: own.multiplicity, roots: own.degree() }).collect()
+    }
+}
+
+/// The coefficients of the eliminant, and then those of each numerator.
+fn flattened(parametrisation: Parametrisation<Element>) -> Vec<Element> {
+    [parametrisation.eliminant, parametrisation.numerators.concat()].concat()
+}
+
 /// The parametrisations modulo one prime.
 struct Image {
     field: PrimeField,
@@ -39,6 +50,7 @@ struct Image {
     numbers: Vec<Vec<Element>>,
 }
 
+/// All that is known so far of one instance modulo primes.
 pub struct ExactSolver<'a> {
     written: &'a Written<'a>,
     random: Random,
@@ -61,8 +73,21 @@ fn agreed<T: PartialEq>(mut answers: Vec<T>) -> Result<T> {
 
 impl<'a> ExactSolver<'a> {
     pub fn new(written: &'a Written<'a>, seed: u64) -> Self {
-        let (varieties, has_curve, count, form, images, open_classes) = Default::default();
-        Self { written, random: written.random(seed), varieties, has_curve, count, form, images, open_classes }
+        Self {
+            written,
+            random: written.random(seed),
+            varieties: Vec::new(),
+            has_curve: None,
+            count: None,
+            form: None,
+            images: Vec::new(),
+            open_classes: None,
+        }
+    }
+
+    fn variety_modulo_new_prime(&mut self, work: &mut Work) -> Result<Variety<PrimeField>> {
+        let field = PrimeField::random(&mut self.random);
+        self.variety(&[field], work)
     }
 
     fn variety(&mut self, fields: &[PrimeField], work: &mut Work) -> Result<Variety<PrimeField>> {
@@ -86,8 +111,7 @@ impl<'a> ExactSolver<'a> {
             return Ok(known);
         }
         while self.varieties.len() < WITNESSES {
-            let field = PrimeField::random(&mut self.random);
-            let variety = self.variety(&[field], work)?;
+            let variety = self.variety_modulo_new_prime(work)?;
             self.varieties.push(variety);
         }
         let has_curve = agreed(self.varieties.iter().map(|variety| !variety.is_finite()).collect())?;
@@ -103,7 +127,7 @@ impl<'a> ExactSolver<'a> {
         let mut counts = Vec::new();
         for variety in &mut self.varieties {
             variety.isolate(work)?;
-            counts.push(variety.standard_monomials(work)?.len());
+            counts.push(variety.count(work)?);
         }
         Ok(*self.count.insert(agreed(counts)?))
     }
@@ -115,7 +139,7 @@ impl<'a> ExactSolver<'a> {
         work: &mut Work,
     ) -> Result<Vec<Parametrisation<Element>>> {
         variety.isolate(work)?;
-        let is_counted = Some(variety.standard_monomials(work)?.len()) == self.count;
+        let is_counted = Some(variety.count(work)?) == self.count;
         ensure!(is_counted, Limit, "two primes disagree");
         let quotient = Quotient::new(&mut variety, work)?;
         let form = match &self.form {
@@ -129,32 +153,25 @@ impl<'a> ExactSolver<'a> {
     fn add_image(&mut self, work: &mut Work) -> Result<()> {
         let variety = match self.varieties.pop() {
             Some(variety) => variety,
-            None => {
-                let field = PrimeField::random(&mut self.random);
-                self.variety(&[field], work)?
-            }
+            None => self.variety_modulo_new_prime(work)?,
         };
         let field = variety.ring.field;
-        let sizes = |all: &[Parametrisation<Element>]| -> Vec<Class> {
-            all.iter().map(|own| Class { multiplicity: own.multiplicity, roots: own.degree() }).collect()
-        };
-        let flattened = |own: Parametrisation<Element>| [own.eliminant, own.numerators.concat()].concat();
         let found = self.parametrise(variety, work)?;
-        let classes = sizes(&found);
+        let classes = Class::of_each(&found);
         let mut numbers: Vec<_> = found.into_iter().map(flattened).collect();
         if !self.written.is_real() {
+            // Only real numbers can be lifted. The images of a number and of its conjugate give those of its two parts.
             let mirrored = self.variety(&[field.conjugate()], work)?;
             let conjugates = self.parametrise(mirrored, work)?;
-            agreed(vec![&classes, &sizes(&conjugates)])?;
+            agreed(vec![&classes, &Class::of_each(&conjugates)])?;
             for (own, conjugates) in numbers.iter_mut().zip(conjugates) {
-                *own = own
-                    .iter()
-                    .zip(flattened(conjugates))
-                    .flat_map(|(&z, conjugate)| field.parts(z, conjugate))
-                    .collect();
+                let pairs = own.iter().zip(flattened(conjugates));
+                *own = pairs.flat_map(|(&z, conjugate)| field.parts(z, conjugate)).collect();
             }
         }
-        agreed(self.images.first().map(|first| &first.classes).into_iter().chain([&classes]).collect())?;
+        if let Some(first) = self.images.first() {
+            agreed(vec![&first.classes, &classes])?;
+        }
         self.images.push(Image { field, classes, numbers });
         Ok(())
     }
@@ -192,7 +209,7 @@ impl<'a> ExactSolver<'a> {
 
     /// Whether simple roots may still be missing from a ledger.
     pub fn expects_simple_roots(&self) -> bool {
-        self.open_classes.as_ref().is_none_or(|open| open.iter().any(|own| own.1.multiplicity == 1))
+        self.open_classes.as_ref().is_none_or(|open| open.iter().any(|(_, class)| class.multiplicity == 1))
     }
 
     /// Gives a ledger the multiple roots, and the simple ones unless it has them all, with proofs if `needs_proofs`. It
@@ -207,13 +224,13 @@ impl<'a> ExactSolver<'a> {
         if self.open_classes.is_none() {
             self.open_classes = Some(self.classes(work)?.into_iter().enumerate().collect());
         }
-        let simple_roots = ledger.roots().iter().filter(|root| root.multiplicity == 1).count();
+        let simple_roots = ledger.simple_roots();
         let has_proofs = !needs_proofs || ledger.are_all_proved();
         let open = self.open_classes.get_or_insert_default();
         open.retain(|(_, class)| class.multiplicity > 1 || class.roots != simple_roots || !has_proofs);
         // The highest multiplicities come last. They have the fewest roots, and so as a rule the shortest numbers.
-        while let Some(&(index, class)) =
-            self.open_classes.iter().flatten().last().filter(|own| own.1.roots <= most_roots)
+        while let Some(&(index, class)) = self.open_classes.iter().flatten().last()
+            && class.roots <= most_roots
         {
             let roots = enclose_roots(&self.lifted(index, work)?, self.written, work)?;
             ledger.replace(class.multiplicity, roots);
@@ -228,13 +245,13 @@ impl<'a> ExactSolver<'a> {
         for _ in 0..WITNESSES {
             let field = PrimeField::random(&mut self.random);
             let mut variety = self.variety(&[field, field.conjugate()], work)?;
-            counts.push(if !variety.is_finite() {
-                None
-            } else if variety.standard_monomials(work)?.is_empty() {
-                Some(0)
-            } else {
-                let form = random_form(self.written.unknowns(), &mut self.random);
-                Some(FormValues::new(&Quotient::new(&mut variety, work)?, &form, work)?.distinct())
+            counts.push(match variety.count_if_finite(work)? {
+                None => None,
+                Some(0) => Some(0),
+                Some(_) => {
+                    let form = random_form(self.written.unknowns(), &mut self.random);
+                    Some(FormValues::new(&Quotient::new(&mut variety, work)?, &form, work)?.distinct())
+                }
             });
         }
         agreed(counts)

@@ -1,4 +1,4 @@
-//! Dense<F> polynomials in one unknown.
+//! Dense polynomials in one unknown over a field: division, common divisors, square-free factors, and roots modulo a prime.
 
 use crate::base::random::Random;
 use crate::numbers::arithmetic::{Arithmetic, ExactField};
@@ -30,15 +30,14 @@ impl<F: ExactField> Univariate<'_, F> {
     }
 
     pub fn product(&self, a: &[F::Value], b: &[F::Value]) -> Dense<F> {
+        if a.is_empty() || b.is_empty() {
+            return Vec::new();
+        }
         let coefficient = |k: usize| {
             let first = (k + 1).saturating_sub(a.len());
             self.0.dot(a[..=k - first].iter().rev(), &b[first..])
         };
-        if a.is_empty() || b.is_empty() {
-            Vec::new()
-        } else {
-            self.trimmed((0..a.len() + b.len() - 1).map(coefficient).collect())
-        }
+        self.trimmed((0..a.len() + b.len() - 1).map(coefficient).collect())
     }
 
     pub fn derivative(&self, a: &[F::Value]) -> Dense<F> {
@@ -47,7 +46,8 @@ impl<F: ExactField> Univariate<'_, F> {
 
     /// The quotient and the remainder, for a divisor that is not zero.
     pub fn divide(&self, a: &[F::Value], divisor: &[F::Value]) -> (Dense<F>, Dense<F>) {
-        let (field, scale) = (self.0, self.leading_inverse(divisor));
+        let field = self.0;
+        let scale = self.leading_inverse(divisor);
         let mut remainder = a.to_vec();
         let mut quotient = vec![self.0.zero(); (a.len() + 1).saturating_sub(divisor.len())];
         for k in (0..quotient.len()).rev() {
@@ -61,6 +61,7 @@ impl<F: ExactField> Univariate<'_, F> {
 
     /// The monic greatest common divisor g, and the factor f for which `f a = g` modulo b.
     pub fn gcd(&self, a: &[F::Value], b: &[F::Value]) -> (Dense<F>, Dense<F>) {
+        // Each pair is a remainder of Euclid's algorithm, and the factor by which it is a multiple of a, modulo b.
         let mut current = (a.to_vec(), vec![self.0.integer(1)]);
         let mut next = (b.to_vec(), Vec::new());
         while !next.0.is_empty() {
@@ -74,7 +75,9 @@ impl<F: ExactField> Univariate<'_, F> {
 
     /// For a monic polynomial, each multiplicity that occurs, with the monic polynomial of the roots that have it (Yun).
     pub fn square_free_factors(&self, a: &[F::Value]) -> Vec<(usize, Dense<F>)> {
-        let (mut rest, mut slope) = (a.to_vec(), self.derivative(a));
+        // Round 0 leaves each root once in `rest`. Each later round takes out the roots of its multiplicity.
+        let mut rest = a.to_vec();
+        let mut slope = self.derivative(a);
         let mut factors = Vec::new();
         for multiplicity in 0.. {
             let factor = self.gcd(&rest, &slope).0;
@@ -121,7 +124,8 @@ impl Univariate<'_, PrimeField> {
     /// A random one of the roots that lie in the field (Cantor and Zassenhaus). They are those shared with `T^p - T`, and
     /// `(T + shift)^((p - 1)/2) - 1` has about half of them.
     pub fn random_root(&self, a: &[Element], random: &mut Random) -> Option<Element> {
-        let (field, one) = (self.0, self.0.integer(1));
+        let field = self.0;
+        let one = field.integer(1);
         let every_element =
             self.difference(&self.power_of_linear(Element::ZERO, field.prime(), a), &[Element::ZERO, one]);
         let mut roots = self.gcd(a, &every_element).0;

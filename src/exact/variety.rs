@@ -25,9 +25,10 @@ use rustc_hash::FxHashSet;
 /// Roots are listed one monomial each, so this many take some tens of megabytes.
 const MOST_ROOTS: usize = 200_000;
 
+/// The solutions of a problem in one field, held as a Gröbner basis.
 pub struct Variety<F: ExactField> {
     pub ring: Ring<F>,
-    /// Without negative exponents, and without those that are zero.
+    /// The equations that are not identically zero, cleared of negative exponents.
     equations: Vec<Terms<F::Value>>,
     /// The product of the spare unknown with all that may not be zero.
     excluded: Terms<F::Value>,
@@ -55,8 +56,9 @@ impl<F: ExactField> Variety<F> {
     pub fn new(written: &Written, fields: &[F], random: Random, work: &mut Work) -> Result<Self> {
         let mut ring = Ring::new(fields[0].clone(), written.unknowns(), random);
         let one = vec![(MonomialTable::ONE, fields[0].integer(1))];
-        let unknowns = ring.table.insert(|j| written.nonzero.get(j).is_none_or(|&nonzero| nonzero).into());
-        let mut excluded = vec![(unknowns, fields[0].integer(1))];
+        // The spare unknown is past the end of `nonzero`, and so is a factor too.
+        let nonzero_unknowns = ring.table.insert(|j| written.nonzero.get(j).is_none_or(|&nonzero| nonzero).into());
+        let mut excluded = vec![(nonzero_unknowns, fields[0].integer(1))];
         let mut equations = Vec::new();
         let outputs: Vec<_> = written.problem.equations.iter().copied().chain(written.problem.excluded()).collect();
         for field in fields {
@@ -74,7 +76,8 @@ impl<F: ExactField> Variety<F> {
         Ok(variety)
     }
 
-    /// A Gröbner basis of the generators and `s w f = 1`, where w is the product of all that may not be zero.
+    /// A Gröbner basis of the generators and `s w f = 1`, where w is the product of all that may not be zero, and f is
+    /// the given factor.
     fn basis_where_nonzero(
         &mut self,
         factor: &Terms<F::Value>,
@@ -92,6 +95,7 @@ impl<F: ExactField> Variety<F> {
         basis
     }
 
+    /// Generators of the saturation by the factor, and by all that may not be zero.
     fn saturation(
         &mut self,
         generators: Vec<Terms<F::Value>>,
@@ -128,17 +132,20 @@ impl<F: ExactField> Variety<F> {
         (0..table.unknowns()).all(|j| self.basis.iter().any(|own| is_power_of(j, own)))
     }
 
-    /// Drops every solution that is not isolated.
+    /// Drops every solution that is not isolated, by the three steps at the top of this file.
     pub fn isolate(&mut self, work: &mut Work) -> Result<()> {
         if self.is_finite() {
             return Ok(());
         }
-        let (n, mut equations) = (self.ring.spare(), self.equations.clone());
+        let n = self.ring.spare();
+        let mut equations = self.equations.clone();
         if equations.len() < n {
+            // Too few equations have no isolated root, and the basis of no roots is the polynomial 1.
             self.basis = self.ring.monic(vec![(MonomialTable::ONE, self.ring.field.integer(1))]).into_iter().collect();
             return Ok(());
         }
-        // Up to a change of basis, n - 1 random combinations each hold only one of the n - 1 highest equations.
+        // Up to a change of basis, n - 1 random combinations each hold only one of the n - 1 equations of the highest degrees.
+        // Taking them in that form keeps their own degrees low.
         equations.sort_by_key(|terms| terms.iter().map(|term| -self.ring.table.degree(term.0)).min());
         let (highest, others) = equations.split_at(n - 1);
         let combinations = highest.iter().map(|own| self.random_combination([own].into_iter().chain(others), work));
@@ -150,9 +157,18 @@ impl<F: ExactField> Variety<F> {
         let zero_on_curves = self.random_combination(&curves, work)?;
         // The polynomials of the first curve change nothing at an isolated root, but they shorten the work.
         equations.extend(through_isolated);
-        let basis = self.basis_where_nonzero(&zero_on_curves, equations, Order::Graded, work)?;
-        self.basis = basis;
+        self.basis = self.basis_where_nonzero(&zero_on_curves, equations, Order::Graded, work)?;
         Ok(())
+    }
+
+    /// The number of solutions, with multiplicity. They must be finitely many.
+    pub fn count(&mut self, work: &mut Work) -> Result<usize> {
+        Ok(self.standard_monomials(work)?.len())
+    }
+
+    /// The same, or `None` if there is a curve.
+    pub fn count_if_finite(&mut self, work: &mut Work) -> Result<Option<usize>> {
+        if self.is_finite() { self.count(work).map(Some) } else { Ok(None) }
     }
 
     /// The monomials that no leading monomial divides, each after its divisors. They are as many as the roots, with
