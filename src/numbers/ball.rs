@@ -5,6 +5,7 @@ use super::arithmetic::Arithmetic;
 use super::magnitude::Magnitude;
 use num_complex::Complex64;
 
+/// What can be asked of a ball, or done to it, without choosing a precision.
 pub trait Ball: Clone {
     /// The ball of no radius at a finite number.
     fn point(value: Complex64) -> Self;
@@ -18,6 +19,7 @@ pub trait Ball: Clone {
     fn upper(&self) -> Magnitude;
     /// No member has a smaller modulus.
     fn lower(&self) -> Magnitude;
+    /// The ball with so much added to its radius.
     fn widened(&self, extra: Magnitude) -> Self;
     /// The product with `2^exponent`.
     fn scaled(&self, exponent: i64) -> Self;

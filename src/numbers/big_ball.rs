@@ -23,14 +23,15 @@ pub struct BigBall {
     radius: Magnitude,
 }
 
-/// `value / 2^shift` to within a rounding, and a unit in its 64th bit.
+/// `value / 2^shift` as a double. The value is first cut to its leading 64 bits, and those are rounded.
 fn leading(value: &BigInt, shift: i64) -> f64 {
     let mut words = value.iter_u64_digits();
     let high = words.next_back().unwrap_or(0);
-    let below = 64 * words.len() as i64;
-    let spare = high.leading_zeros() % 64;
-    let top = (u128::from(high) << 64 | u128::from(words.next_back().unwrap_or(0))) << spare >> 64;
-    let size = times_power_of_two(top as u64 as f64, below - i64::from(spare) - shift);
+    let lower_bits = 64 * words.len() as i64;
+    let next = words.next_back().unwrap_or(0);
+    let leading_zeros = high.leading_zeros() % 64;
+    let top = (((u128::from(high) << 64) | u128::from(next)) << leading_zeros) >> 64;
+    let size = times_power_of_two(top as u64 as f64, lower_bits - i64::from(leading_zeros) - shift);
     if value.sign() == num_bigint::Sign::Minus { -size } else { size }
 }
 
@@ -43,6 +44,7 @@ impl BigBall {
         Self { re: BigInt::ZERO, im: BigInt::ZERO, exponent: 0, radius }
     }
 
+    /// The bits of the longer part of the centre.
     fn length(&self) -> i64 {
         self.re.bits().max(self.im.bits()) as i64
     }
@@ -82,16 +84,11 @@ impl BigBall {
     pub fn exact_centre(&self) -> Exact {
         Exact::fraction(self.re.clone(), self.im.clone(), 1.into()).times(&Exact::power_of_two(self.exponent))
     }
-
-    /// The centre's parts as integers, and their exponent.
-    #[cfg(test)]
-    pub fn parts(&self) -> (&BigInt, &BigInt, i64) {
-        (&self.re, &self.im, self.exponent)
-    }
 }
 
 impl Ball for BigBall {
     fn point(value: Complex64) -> Self {
+        // Each part is its digits, its exponent and its sign. Both are brought to the lower exponent.
         let parts = [value.re, value.im].map(Float::integer_decode);
         let lowest = parts.iter().filter(|part| part.0 != 0).map(|part| part.1).min().unwrap_or(0);
         let [re, im] =
@@ -125,6 +122,7 @@ impl Ball for BigBall {
 
     fn scaled(&self, exponent: i64) -> Self {
         let scaled = Self { exponent: self.exponent + exponent, radius: self.radius.scaled(exponent), ..self.clone() };
+        // This cuts no bits, but keeps the exponent within its range.
         scaled.shortened(i64::MAX)
     }
 

@@ -12,6 +12,8 @@ use num_complex::Complex64;
 const LARGEST_EXPONENT: i64 = 1100;
 /// Newton's method starts with at least this many correct bits, and doubles them in each step.
 const STARTING_BITS: i64 = 20;
+/// These bits are added to every function's precision, for the roundings of its many steps.
+const BITS_FOR_ROUNDING: i64 = 40;
 
 /// The argument of the series is halved until it is below two to the minus this, which balances terms and squarings.
 fn halvings(bits: i64) -> i64 {
@@ -21,12 +23,15 @@ fn halvings(bits: i64) -> i64 {
 /// The bits that the squarings of a large argument, or the cancellation at a small one, may cost. `None` for a ball that is
 /// not finite.
 pub fn guard_bits(bits: i64, argument: &impl Ball) -> Option<i64> {
-    const FOR_ROUNDING: i64 = 40;
     let size = argument.upper();
+    if !size.is_finite() {
+        return None;
+    }
     let exponent = if size.is_zero() { 0 } else { size.exponent().abs().min(LARGEST_EXPONENT) };
-    size.is_finite().then_some(FOR_ROUNDING + 2 * halvings(bits) + exponent)
+    Some(BITS_FOR_ROUNDING + 2 * halvings(bits) + exponent)
 }
 
+/// Sums the series at `z / 2^k`, and squares the sum k times.
 fn exp<P: Precision>(precision: P, z: &P::Value) -> Option<P::Value> {
     let size = z.upper();
     if size.is_zero() {
@@ -37,7 +42,8 @@ fn exp<P: Precision>(precision: P, z: &P::Value) -> Option<P::Value> {
     }
     let squarings = (size.exponent() + 1 + halvings(precision.bits())).max(0);
     let small = z.scaled(-squarings);
-    let (mut sum, mut term) = (precision.integer(1), precision.integer(1));
+    let mut sum = precision.integer(1);
+    let mut term = precision.integer(1);
     for k in 1.. {
         term = precision.multiply(&precision.multiply(&term, &small), &precision.invert(&precision.integer(k))?);
         sum = precision.add(&sum, &term);
@@ -53,7 +59,8 @@ fn exp<P: Precision>(precision: P, z: &P::Value) -> Option<P::Value> {
     Some(sum)
 }
 
-/// A ball with a real centre is taken to stand for a real number, so its side of the negative axis is the upper one.
+/// The principal logarithm; `None` if the ball holds zero or lies across the cut along the negative axis. A ball with a real
+/// centre is taken to stand for a real number, so its side of that cut is the upper one.
 fn log<P: Precision>(precision: P, z: &P::Value) -> Option<P::Value> {
     if z.holds_zero() {
         return None;
@@ -80,6 +87,7 @@ fn log<P: Precision>(precision: P, z: &P::Value) -> Option<P::Value> {
     (last.upper() < 0.5.into()).then(|| precision.add(&y, &last).widened(last.upper() * last.upper()))
 }
 
+/// The principal root. That of a ball round zero is a ball round zero.
 fn root<P: Precision>(precision: P, z: &P::Value, index: u32) -> Option<P::Value> {
     if z.upper().is_zero() {
         return Some(z.clone());
@@ -92,6 +100,7 @@ fn root<P: Precision>(precision: P, z: &P::Value, index: u32) -> Option<P::Value
     exp(precision, &precision.multiply(&log(precision, z)?, &share))
 }
 
+/// `None` if the function may be undefined in the ball, or its value is too large.
 pub fn apply<P: Precision>(precision: P, function: Elementary, z: &P::Value) -> Option<P::Value> {
     let i = P::Value::point(Complex64::I);
     match function {
@@ -101,7 +110,8 @@ pub fn apply<P: Precision>(precision: P, function: Elementary, z: &P::Value) -> 
         Elementary::Root(index) => root(precision, z, index),
         Elementary::Cos | Elementary::Sin => {
             let turned = precision.multiply(&i, z);
-            let (forward, backward) = (exp(precision, &turned)?, exp(precision, &precision.negate(&turned))?);
+            let forward = exp(precision, &turned)?;
+            let backward = exp(precision, &precision.negate(&turned))?;
             let twice = match function {
                 Elementary::Cos => precision.add(&forward, &backward),
                 _ => precision.multiply(&i, &precision.subtract(&backward, &forward)),

@@ -62,14 +62,17 @@ impl Arithmetic for Estimates {
     }
 
     fn invert(&self, a: &Estimate) -> Option<Estimate> {
+        if !a.is_clear_of_zero() {
+            return None;
+        }
         let value = a.value.inverse();
-        a.is_clear_of_zero()
-            .then(|| Estimate::rounded(value, value.l1_norm() * (a.error / (a.value.l1_norm() - a.error))))
+        Some(Estimate::rounded(value, value.l1_norm() * (a.error / (a.value.l1_norm() - a.error))))
     }
 
     fn apply(&self, function: Elementary, a: &Estimate) -> Option<Estimate> {
         // Adding zero turns -0 into 0, which puts a negative number on the upper side of the logarithm's cut.
-        let (z, is_real) = (Complex64::new(a.value.re, a.value.im + 0.0), a.value.im == 0.0);
+        let z = Complex64::new(a.value.re, a.value.im + 0.0);
+        let is_real = a.value.im == 0.0;
         let is_near_cut = !a.is_clear_of_zero() || (!is_real && z.re < 0.0 && z.im.abs() <= a.error);
         let (value, slope) = match function {
             Elementary::Pi => (std::f64::consts::PI.into(), 0.0),

@@ -49,8 +49,9 @@ impl Exact {
     }
 
     pub fn power_of_two(exponent: i64) -> Self {
-        let (above, below) = (BigInt::one() << exponent.max(0), BigInt::one() << (-exponent).max(0));
-        Self { re: above, im: BigInt::zero(), denominator: below }
+        let numerator = BigInt::one() << exponent.max(0);
+        let denominator = BigInt::one() << (-exponent).max(0);
+        Self { re: numerator, im: BigInt::zero(), denominator }
     }
 
     /// `re + i im`.
@@ -76,6 +77,7 @@ impl Exact {
 
     /// Whether its decimal digits come to an end, as those of every double do.
     pub fn is_decimal(&self) -> bool {
+        // No power of 2 or 5 in the denominator exceeds its number of bits, so this power of ten clears it if any does.
         let scale = BigInt::from(10).modpow(&self.denominator.bits().into(), &self.denominator);
         [&self.re, &self.im].iter().all(|part| (*part * &scale).is_multiple_of(&self.denominator))
     }
@@ -137,11 +139,12 @@ impl Exact {
         let (small, large) = if a < b { (a, b) } else { (b, a) };
         let rest = large % small;
         let common = if rest.is_zero() { small.clone() } else { small.gcd(&rest) };
-        let (mine, theirs) = (b / &common, a / &common);
+        let own_factor = b / &common;
+        let other_factor = a / &common;
         Self {
-            re: &self.re * &mine + &other.re * &theirs,
-            im: &self.im * &mine + &other.im * &theirs,
-            denominator: a * mine,
+            re: &self.re * &own_factor + &other.re * &other_factor,
+            im: &self.im * &own_factor + &other.im * &other_factor,
+            denominator: a * own_factor,
         }
     }
 
@@ -198,9 +201,9 @@ impl Exact {
     /// The image modulo the prime with which matrices are planned.
     pub fn residue(&self) -> Residue {
         let reduce = |part: &BigInt| Residue::from_signed((part % PRIME).to_i64().unwrap_or(0));
-        let below = reduce(&self.denominator);
-        let above = reduce(&self.re) + Residue::I * reduce(&self.im);
-        if below == Residue::one() { above } else { above * below.inverse() }
+        let denominator = reduce(&self.denominator);
+        let numerator = reduce(&self.re) + Residue::I * reduce(&self.im);
+        if denominator == Residue::one() { numerator } else { numerator * denominator.inverse() }
     }
 }
 

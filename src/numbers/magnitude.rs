@@ -10,13 +10,21 @@ pub const DOWN: f64 = 1.0 - 8.0 * f64::EPSILON;
 /// Larger exponents count as infinite, and smaller ones are raised to the negative of this. Sums of a few cannot overflow.
 const MOST_EXPONENT: i64 = 1 << 50;
 
+/// The layout of a double: the bits of its fraction, and what is added to the exponent above them.
+const FRACTION_BITS: u32 = f64::MANTISSA_DIGITS - 1;
+const EXPONENT_BIAS: i64 = 1023;
+/// A term that is smaller than another by more bits than this is raised to that size. It then still vanishes in the rounding
+/// of their sum, but cannot underflow.
+const WIDEST_GAP: i64 = 100;
+
 /// `value * 2^exponent`, which overflows or underflows only if the result does.
 pub fn times_power_of_two(mut value: f64, exponent: i64) -> f64 {
+    // Two to this power is a normal double either way, and three such steps cross the whole range.
     const LONGEST_STEP: i64 = 1000;
     let mut left = exponent.clamp(-3 * LONGEST_STEP, 3 * LONGEST_STEP);
     while left != 0 {
         let step = left.clamp(-LONGEST_STEP, LONGEST_STEP);
-        value *= f64::from_bits(((step + 1023) as u64) << 52);
+        value *= f64::from_bits(((step + EXPONENT_BIAS) as u64) << FRACTION_BITS);
         left -= step;
     }
     value
@@ -45,9 +53,10 @@ impl Magnitude {
         if !value.is_normal() {
             return Self::new(times_power_of_two(value, 64), exponent - 64);
         }
-        let own = (value.to_bits() >> 52) as i64 - 1023;
-        let mantissa = f64::from_bits(value.to_bits() & ((1 << 52) - 1) | 1f64.to_bits());
-        Self { mantissa, exponent: (exponent + own).max(-MOST_EXPONENT) }
+        let own_exponent = (value.to_bits() >> FRACTION_BITS) as i64 - EXPONENT_BIAS;
+        let fraction = value.to_bits() & ((1 << FRACTION_BITS) - 1);
+        let mantissa = f64::from_bits(fraction | 1f64.to_bits());
+        Self { mantissa, exponent: (exponent + own_exponent).max(-MOST_EXPONENT) }
     }
 
     pub fn power_of_two(exponent: i64) -> Self {
@@ -71,6 +80,7 @@ impl Magnitude {
         self.exponent as f64 + self.mantissa.log2()
     }
 
+    /// The product with `2^exponent`.
     pub fn scaled(self, exponent: i64) -> Self {
         Self::new(self.mantissa, self.exponent + exponent)
     }
@@ -86,7 +96,7 @@ impl Magnitude {
 
     /// The mantissa of `other` on this exponent, which must be no smaller than its own.
     fn aligned(self, other: Self) -> f64 {
-        times_power_of_two(other.mantissa, (other.exponent - self.exponent).max(-100))
+        times_power_of_two(other.mantissa, (other.exponent - self.exponent).max(-WIDEST_GAP))
     }
 
     /// The difference, rounded down; zero if it is negative.

@@ -11,12 +11,13 @@ use crate::base::random::Random;
 use std::cell::Cell;
 use std::rc::Rc;
 
-/// A ball round zero is zero only if it is smaller than its terms by at least this share of the bits.
-const CANCELLED_SHARE: i64 = 3;
+/// A ball round zero is believed to be zero only if it is smaller than its terms by the bits of the precision, divided by this.
+const CANCELLED_BITS_DIVISOR: i64 = 3;
 
 #[derive(Clone, Debug)]
 pub struct PreciseField {
     bits: Bits,
+    /// All clones of the field share it.
     is_exhausted: Rc<Cell<bool>>,
 }
 
@@ -30,12 +31,13 @@ impl PreciseField {
         self.is_exhausted.get()
     }
 
-    /// Exact zero in place of a ball that holds zero. `size` is that of the terms which made it.
+    /// The ball itself, or an exact zero if it holds zero. `size` is that of the terms which made it. If the ball is not far
+    /// smaller than that, the field is exhausted.
     fn decided(&self, ball: BigBall, size: impl FnOnce() -> Magnitude) -> BigBall {
         if !ball.holds_zero() {
             return ball;
         }
-        if size().scaled(-self.bits.0 / CANCELLED_SHARE) < ball.radius() {
+        if size().scaled(-self.bits.0 / CANCELLED_BITS_DIVISOR) < ball.radius() {
             self.is_exhausted.set(true);
         }
         self.bits.integer(0)
@@ -77,7 +79,7 @@ impl Arithmetic for PreciseField {
         a.holds_zero()
     }
 
-    /// As modulo a prime. Whoever computes in this field weighs all the work.
+    /// The same as modulo a prime, whatever the bits. The caller scales all the work of the algebra by the precision instead.
     fn cost(&self) -> usize {
         8
     }

@@ -12,7 +12,7 @@ use num_modular::{Montgomery, Reducer};
 use std::hash::{DefaultHasher, Hash, Hasher};
 
 /// Random primes have this many bits, which leaves room to add a product to a reduced sum within 128.
-pub const PRIME_BITS: u32 = 62;
+const PRIME_BITS: u32 = 62;
 
 /// A residue in Montgomery's form. Only its field can read it, but zero is the same in all.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -30,6 +30,7 @@ impl Element {
 #[derive(Clone, Copy, Debug, Default)]
 pub struct LazySum(u128);
 
+/// The field of one prime, with a choice of the square root of -1.
 #[derive(Clone, Copy, Debug)]
 pub struct PrimeField {
     prime: u64,
@@ -39,15 +40,18 @@ pub struct PrimeField {
 }
 
 impl PrimeField {
-    fn without_unit(prime: u64) -> Self {
+    /// The field before its square root of -1 is known.
+    fn without_i(prime: u64) -> Self {
         Self { prime, reducer: Montgomery::<u64>::new(prime), i: Element::ZERO }
     }
 
     pub fn random(random: &mut Random) -> Self {
         let mut field = loop {
-            let candidate = (random.word() >> (64 - PRIME_BITS) | 1 << (PRIME_BITS - 1)) & !3 | 1;
+            // The top bit gives the number its full length, and the two lowest make it 1 modulo 4.
+            let full_length = (random.word() >> (64 - PRIME_BITS)) | (1 << (PRIME_BITS - 1));
+            let candidate = (full_length & !3) | 1;
             if primal_check::miller_rabin(candidate) {
-                break Self::without_unit(candidate);
+                break Self::without_i(candidate);
             }
         };
         // For half of all elements, the power (p - 1)/4 is a square root of -1.
@@ -59,7 +63,7 @@ impl PrimeField {
 
     /// The field of [`Residue`], in which matrices are planned.
     pub fn of_residues() -> Self {
-        let field = Self::without_unit(PRIME.into());
+        let field = Self::without_i(PRIME.into());
         Self { i: field.element(Residue::I.value().into()), ..field }
     }
 
@@ -88,11 +92,12 @@ impl PrimeField {
         self.reducer.residue(element.0)
     }
 
-    /// The least number that has this image.
+    /// The least whole number, from zero up, that has this image.
     pub fn lifted(&self, element: Element) -> Exact {
         Exact::gaussian(self.representative(element) as i64, 0)
     }
 
+    /// The image of an integer.
     pub fn reduce(&self, value: &BigInt) -> Element {
         let step = |rest: u128, word: u64| (rest << 64 | u128::from(word)) % u128::from(self.prime);
         let size = self.element(value.iter_u64_digits().rev().fold(0, step) as u64);
@@ -115,6 +120,8 @@ impl ExactField for PrimeField {
         sum.0 == 0
     }
 
+    /// The sum cannot overflow, because its high word is kept below the prime. Subtracting the prime from a smaller word wraps
+    /// round, so the minimum does that without a branch.
     #[inline(always)]
     fn accumulate(&self, sum: &mut LazySum, a: &Element, b: &Element) {
         let total = sum.0 + u128::from(a.0) * u128::from(b.0);
@@ -147,11 +154,11 @@ impl Arithmetic for PrimeField {
 
     fn constant(&self, value: &Exact) -> Option<Element> {
         let (re, im, denominator) = value.parts();
-        let above = self.add(&self.reduce(re), &self.multiply(&self.i, &self.reduce(im)));
+        let numerator = self.add(&self.reduce(re), &self.multiply(&self.i, &self.reduce(im)));
         if denominator.bits() == 1 {
-            return Some(above);
+            return Some(numerator);
         }
-        Some(self.multiply(&above, &self.invert(&self.reduce(denominator))?))
+        Some(self.multiply(&numerator, &self.invert(&self.reduce(denominator))?))
     }
 
     #[inline]
@@ -169,6 +176,7 @@ impl Arithmetic for PrimeField {
         Element(self.reducer.mul(&a.0, &b.0))
     }
 
+    /// By Fermat's little theorem.
     fn invert(&self, a: &Element) -> Option<Element> {
         if a.is_zero() { None } else { Some(Element(self.reducer.pow(a.0, &(self.prime - 2)))) }
     }
@@ -184,6 +192,7 @@ impl Arithmetic for PrimeField {
             Elementary::Log if *a == one => Some(Element::ZERO),
             Elementary::Root(_) if *a == one => Some(one),
             Elementary::Cos | Elementary::Sin => {
+                // It stands for `exp(i a)`, whose conjugate is its reciprocal.
                 let turn = self.stand_in(Elementary::Cos, *a);
                 let [cos, sin] = self.parts(turn, self.invert(&turn)?);
                 Some(if function == Elementary::Cos { cos } else { sin })

@@ -62,6 +62,7 @@ impl SmallBall {
         if (high.l1_norm() + low.l1_norm() + radius).is_finite() { Self { high, low, radius } } else { Self::PLANE }
     }
 
+    /// The same for parts that may overlap. They are first split anew, so that the low one is below the rounding of the high one.
     fn compensated(high: Complex64, low: Complex64, radius: f64) -> Self {
         let (high, low) = two_sum(high, low);
         Self::new(high, low, radius)
@@ -143,8 +144,9 @@ impl Ball for SmallBall {
 /// Arithmetic on [`SmallBall`]s.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Doubles {
-    /// Results have no low part.
+    /// Results have no low part, and so about the bits of one double.
     Plain,
+    /// Results keep their rounding errors in the low part, and so have about twice the bits.
     Compensated,
 }
 
@@ -184,6 +186,7 @@ impl Arithmetic for Doubles {
             let radius = spread(a.plain_radius(), b.plain_radius()) + PLAIN_ERROR * (a_size * b_size);
             return SmallBall::new(a.high * b.high, Complex64::ZERO, radius);
         }
+        // a b = a Re(b) + (i a) Im(b), and each of the two is a product with a real number.
         let (first, first_error) = two_product(a.high, b.high.re);
         let (second, second_error) = two_product(Complex64::new(-a.high.im, a.high.re), b.high.im);
         let (product, error) = two_sum(first, second);

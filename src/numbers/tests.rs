@@ -20,13 +20,13 @@ fn exact_magnitude(size: Magnitude) -> Exact {
 
 /// Whether `|a| <= |b|`.
 fn is_no_larger(a: &Exact, b: &Exact) -> bool {
-    let ((a_re, a_im, a_below), (b_re, b_im, b_below)) = (a.parts(), b.parts());
+    let (a_re, a_im, a_below) = a.parts();
+    let (b_re, b_im, b_below) = b.parts();
     (a_re * a_re + a_im * a_im) * b_below * b_below <= (b_re * b_re + b_im * b_im) * a_below * a_below
 }
 
 fn holds(ball: &BigBall, value: &Exact) -> bool {
-    let (re, im, exponent) = ball.parts();
-    let centre = Exact::fraction(re.clone(), im.clone(), 1.into()).times(&Exact::power_of_two(exponent));
+    let centre = ball.exact_centre();
     !ball.radius().is_finite() || is_no_larger(&centre.plus(&value.negated()), &exact_magnitude(ball.radius()))
 }
 

@@ -4,7 +4,7 @@
 //! values, and the fixed prime gives the residues with which matrices are planned.
 
 use crate::base::control::{Work, within_limits};
-use crate::base::error::{Result, error};
+use crate::base::error::{Result, ensure, error};
 use crate::base::number::Number;
 use crate::base::random::Random;
 use crate::base::residue::Residue;
@@ -31,12 +31,21 @@ use rustc_hash::FxHashMap;
 const OTHER_SCALE: f64 = 3.0;
 /// The precisions that are tried when cancellation leaves a coefficient in doubles with too few bits.
 const HIGHER_BITS: [Bits; 3] = [Bits(256), Bits(1024), Bits(4096)];
+/// A coefficient must be known to this many bits, which are nearly all that a double holds.
 const GOOD_BITS: i64 = 52;
 /// From this precision on, a coefficient that holds irrational numbers and may be zero is made zero.
 const VANISHING_BITS: i64 = 1024;
-/// A polynomial is divided by a power of two if that brings its largest coefficient nearer to this exponent.
+/// A polynomial is divided by the power of two that centres the exponents of its coefficients on zero, or by a larger one if
+/// that would leave an exponent above this.
 const LARGEST_EXPONENT: i64 = 900;
 
+/// The polynomials in scaled unknowns, as in a [`ScaledSystem`].
+struct Scaling<T> {
+    coefficients: Vec<T>,
+    factors: Vec<f64>,
+}
+
+/// The expanded polynomials of one instance.
 pub struct Instance<T> {
     pub model: Model,
     /// For each polynomial, its index among the equations as written. Those that are identically zero are left out.
@@ -47,10 +56,11 @@ pub struct Instance<T> {
     pub divisors: Vec<Monomial>,
     /// The caller's unknowns are these plus the instance's. Empty if they are the same.
     pub centre: Vec<Complex64>,
+    /// The coefficients before any scaling of the unknowns, and their residues modulo the fixed prime.
     pub values: Vec<T>,
     pub residues: Vec<Residue>,
-    /// Coefficients and factors: in several scalings of the unknowns, the most promising first.
-    scalings: Vec<(Vec<T>, Vec<f64>)>,
+    /// Several scalings of the unknowns, the most promising first.
+    scalings: Vec<Scaling<T>>,
 }
 
 /// Multiplies one problem out in several arithmetics, with the same numbers for its monomials.
@@ -69,6 +79,16 @@ type Coefficients<V> = FxHashMap<MonomialId, V>;
 struct Rounded {
     values: Vec<Complex64>,
     exponent: i64,
+}
+
+impl Rounded {
+    fn new(balls: &[impl Ball]) -> Self {
+        let exponents = || balls.iter().filter(|ball| !ball.holds_zero()).map(|ball| ball.upper().exponent());
+        let least = exponents().min().unwrap_or(0);
+        let most = exponents().max().unwrap_or(0);
+        let exponent = least.midpoint(most).max(most - LARGEST_EXPONENT);
+        Self { values: balls.iter().map(|ball| ball.scaled(-exponent).rounded()).collect(), exponent }
+    }
 }
 
 impl Expander<'_, '_> {
@@ -97,9 +117,8 @@ impl Expander<'_, '_> {
 
     /// `None` if this precision leaves a coefficient with too few bits.
     fn rounded<P: Precision>(&mut self, precision: P, supports: &[Vec<MonomialId>]) -> Result<Option<Vec<Rounded>>> {
-        let Some(equations) = within_limits(self.expand(&KnownZero(precision, self.fields[0])))? else {
-            return Ok(None);
-        };
+        let known_zero = KnownZero { arithmetic: precision, field: self.fields[0] };
+        let Some(equations) = within_limits(self.expand(&known_zero))? else { return Ok(None) };
         // No prime knows the relations among irrational numbers. Routes only propose, so they may take such a sum for zero.
         let may_vanish = !self.written.is_rational() && precision.bits() >= VANISHING_BITS;
         let round = |(support, terms): (&Vec<MonomialId>, &Coefficients<(P::Value, Element)>)| {
@@ -108,14 +127,12 @@ impl Expander<'_, '_> {
                 ball => (may_vanish && ball.is_none_or(Ball::holds_zero)).then(|| precision.integer(0)),
             };
             let balls: Vec<_> = support.iter().map(good).collect::<Option<_>>()?;
-            let exponents = || balls.iter().filter(|ball| !ball.holds_zero()).map(|ball| ball.upper().exponent());
-            let (least, most) = (exponents().min().unwrap_or(0), exponents().max().unwrap_or(0));
-            let exponent = least.midpoint(most).max(most - LARGEST_EXPONENT);
-            Some(Rounded { values: balls.iter().map(|ball| ball.scaled(-exponent).rounded()).collect(), exponent })
+            Some(Rounded::new(&balls))
         };
         Ok(supports.iter().zip(&equations).map(round).collect())
     }
 
+    /// The coefficients, from the lowest precision that gives them all.
     fn values(&mut self, supports: &[Vec<MonomialId>]) -> Result<Vec<Rounded>> {
         let mut rounded = self.rounded(Doubles::Compensated, supports)?;
         for bits in HIGHER_BITS {
@@ -127,7 +144,8 @@ impl Expander<'_, '_> {
             .ok_or_else(|| error!(Limit, "the coefficients cannot be computed within the work that the effort allows"))
     }
 
-    /// If the fixed prime divides a denominator, those of the rounded values serve as well: matrices only propose roots.
+    /// The coefficients modulo the fixed prime. If that divides a denominator, the residues of the rounded values serve as
+    /// well, since matrices only propose roots.
     fn residues(&mut self, supports: &[Vec<MonomialId>], values: &[Complex64]) -> Result<Vec<Residue>> {
         let field = PrimeField::of_residues();
         let Some(equations) = within_limits(self.expand(&field))? else {
@@ -146,7 +164,8 @@ impl Expander<'_, '_> {
 /// The scales at which each polynomial's terms of the highest degree balance those of the lowest. For one unknown that is
 /// the geometric mean of the roots. Unlike the fit to all terms, it is not misled by middle ones that are negligible.
 fn balancing_factors<T: Scalar>(shape: &Shape, values: &[T]) -> Vec<T> {
-    let (mut supports, mut outer_values) = (Vec::new(), Vec::new());
+    let mut supports = Vec::new();
+    let mut outer_values = Vec::new();
     for (support, range) in shape.supports.iter().zip(shape.ranges()) {
         let terms = || support.iter().zip(&values[range.clone()]).filter(|term| term.1.abs1() > 0.0);
         let degrees = || terms().map(|term| degree(term.0));
@@ -162,28 +181,29 @@ fn balancing_factors<T: Scalar>(shape: &Shape, values: &[T]) -> Vec<T> {
     scales.factors.into_iter().map(T::from_real).collect()
 }
 
-/// The coefficients and factors of each distinct scaling. A shift leaves many negligible terms, so balancing then comes first.
-fn scalings<T: Scalar>(model: &Model, values: &[T], is_shifted: bool) -> Vec<(Vec<T>, Vec<f64>)> {
-    let scaled = |choice: Option<Unknowns>| {
-        let (mut coefficients, mut scales) = (values.to_vec(), Scales::default());
-        match choice {
-            Some(choice) => model.scaler.apply(&mut coefficients, choice, &mut scales),
-            None => model.scaler.apply_near(&mut coefficients, &balancing_factors(&model.shape, values), &mut scales),
-        }
-        (coefficients, scales.factors)
-    };
-    let fitted = [Unknowns::Fitted(0.0), Unknowns::Fitted(OTHER_SCALE), Unknowns::Kept, Unknowns::Fitted(-OTHER_SCALE)];
-    let mut distinct: Vec<(Vec<T>, Vec<f64>)> = Vec::new();
-    for scaling in is_shifted.then_some(None).into_iter().chain(fitted.map(Some)).map(scaled) {
-        if distinct.iter().all(|known| known.1 != scaling.1) {
-            distinct.push(scaling);
+/// The distinct scalings. A shift leaves many negligible terms, so after one the balanced scaling comes first.
+fn scalings<T: Scalar>(model: &Model, values: &[T], is_shifted: bool) -> Vec<Scaling<T>> {
+    let mut distinct = Vec::new();
+    if is_shifted {
+        let mut coefficients = values.to_vec();
+        let mut scales = Scales::default();
+        model.scaler.apply_near(&mut coefficients, &balancing_factors(&model.shape, values), &mut scales);
+        distinct.push(Scaling { coefficients, factors: scales.factors });
+    }
+    for choice in [Unknowns::Fitted(0.0), Unknowns::Fitted(OTHER_SCALE), Unknowns::Kept, Unknowns::Fitted(-OTHER_SCALE)]
+    {
+        let mut coefficients = values.to_vec();
+        let mut scales = Scales::default();
+        model.scaler.apply(&mut coefficients, choice, &mut scales);
+        if distinct.iter().all(|known| known.factors != scales.factors) {
+            distinct.push(Scaling { coefficients, factors: scales.factors });
         }
     }
     distinct
 }
 
 impl<T: Scalar> Instance<T> {
-    /// The instance in the unknowns less `centre`, which may be empty. A real type needs a real problem and centre.
+    /// The instance with its origin moved to `centre`, unless that is empty. A real type needs a real problem and centre.
     pub fn new(written: &Written, centre: Vec<Complex64>, random: &mut Random, work: &mut Work) -> Result<Self> {
         let exact_centre = centre.iter().map(|&value| Exact::from_complex(value)).collect();
         let mut expander = Expander {
@@ -206,9 +226,7 @@ impl<T: Scalar> Instance<T> {
         let shape = Shape::with_nonzero(given.clone(), nonzero);
         let divisors = given.iter().zip(&shape.supports).map(|(given, own)| difference(&given[0], &own[0])).collect();
         let is_polynomial = shape.supports.iter().flatten().flatten().all(|&power| power >= 0);
-        if !is_polynomial {
-            return Err(error!(DamagedPlan, "the equations divide by an unknown that may be zero"));
-        }
+        ensure!(is_polynomial, DamagedPlan, "the equations divide by an unknown that may be zero");
         let model = Model::new(shape);
         let values: Vec<T> = values.iter().map(|value| value.cast()).collect();
 
@@ -219,7 +237,7 @@ impl<T: Scalar> Instance<T> {
 
     /// The system in each scaling. Every one favours roots of its own size, and a tiny coefficient can mislead the fit.
     pub fn systems(&self) -> impl Iterator<Item = ScaledSystem<'_, T>> {
-        self.scalings.iter().map(|(coefficients, factors)| ScaledSystem::new(&self.model, coefficients, factors))
+        self.scalings.iter().map(|scaling| ScaledSystem::new(&self.model, &scaling.coefficients, &scaling.factors))
     }
 
     /// The binary logarithm of the largest term of a polynomial's equation, where the unknowns have the given sizes.
@@ -235,7 +253,9 @@ impl<T: Scalar> Instance<T> {
         self.exponents[polynomial] as f64 + terms.map(logarithm).fold(f64::MIN, f64::max)
     }
 
+    /// The system in its most promising scaling.
     pub fn system(&self) -> ScaledSystem<'_, T> {
-        ScaledSystem::new(&self.model, &self.scalings[0].0, &self.scalings[0].1)
+        let Scaling { coefficients, factors } = &self.scalings[0];
+        ScaledSystem::new(&self.model, coefficients, factors)
     }
 }
