@@ -32,11 +32,16 @@ const FADED: f64 = 37.0;
 const DECADES: usize = 16;
 /// A path has reached a regular root when it moves by less than this share for each unit of s.
 const AT_REST: f64 = 1e-8;
-/// A path diverges when it grows like a power of `1/t` above this; beyond `HUGE` it is given up.
+/// A path diverges when it grows like a power of `1/t` above this.
 const DIVERGING_POWER: f64 = 0.02;
+/// A path is followed no further once a coordinate is larger than this.
 const HUGE: f64 = 1e15;
+/// The first step in s from the generic system, where the coefficients move fastest.
+const FIRST_STEP: f64 = 0.01;
 /// Paths tracked between reports of progress.
 const PATHS_PER_REPORT: usize = 128;
+/// The starts of only so many cells are held at once.
+const CELLS_AT_ONCE: usize = 8 * PATHS_PER_REPORT;
 
 /// Where a path ended.
 pub struct End {
@@ -44,14 +49,33 @@ pub struct End {
     pub diverges: bool,
 }
 
-enum Start<'a> {
+/// Where a path begins.
+enum PathStart<'a> {
+    /// A root of the generic system.
     Root(Vec<Complex64>),
     /// A solution of the binomial system of a cell, and how far each term's lift is above that cell.
     Cell(Vec<Complex64>, &'a [f64]),
 }
 
+/// For each term, how far its lift is above a mixed cell. Just the terms on the cell's edges have the height zero.
+fn heights_over(cell: &MixedCell, shape: &Shape, lifts: &[i32]) -> Vec<f64> {
+    let mut heights = Vec::new();
+    for ((support, range), edge) in shape.supports.iter().zip(shape.ranges()).zip(&cell.edges) {
+        let level = |k: usize| {
+            let lift = f64::from(lifts[range.start + k]);
+            support[k].iter().zip(&cell.normal).fold(lift, |sum, (&power, weight)| sum + f64::from(power) * weight)
+        };
+        for k in 0..support.len() {
+            heights.push(if edge.contains(&k) { 0.0 } else { (level(k) - level(edge[0])).max(f64::EPSILON) });
+        }
+    }
+    heights
+}
+
+/// One homotopy, from a generic system to the given one.
 pub struct Continuation<'a> {
     model: Model,
+    /// The coefficients of the given system, and those of the generic one.
     target: Vec<Complex64>,
     generic: Vec<Complex64>,
     tolerance: f64,
@@ -59,7 +83,7 @@ pub struct Continuation<'a> {
 }
 
 impl<'a> Continuation<'a> {
-    /// Takes the supports that the generic system has, which may include origins that the problem's lack.
+    /// `shape` is that of the generic system. It may have constant terms that the problem lacks.
     pub fn new<T: Scalar>(
         problem: ScaledSystem<T>,
         shape: Shape,
@@ -79,7 +103,8 @@ impl<'a> Continuation<'a> {
         Self { model: Model::new(shape), target, generic, tolerance, options }
     }
 
-    /// Tracks a cell's solution to the generic system, with the lift's parameter `exp(-exp(-s))`.
+    /// Tracks a cell's solution to the generic system; `None` if the path is lost. Each term is damped by `exp(-exp(-s))` to the
+    /// power of its height, so at first only the cell's binomials are left, and at last all terms are whole.
     fn leave_cell(&self, tracker: &mut Tracker, heights: &[f64]) -> Option<()> {
         let path = |s: f64, values: &mut [Complex64], derivatives: &mut [Complex64]| {
             let rate = (-s).exp();
@@ -94,10 +119,10 @@ impl<'a> Continuation<'a> {
         if lowest.is_finite() { tracker.track(&path, (lowest / FADED).ln(), end) } else { Some(()) }
     }
 
-    fn follow(&self, start: &Start) -> Option<End> {
-        let (Start::Root(x) | Start::Cell(x, _)) = start;
+    fn follow(&self, start: &PathStart) -> Option<End> {
+        let (PathStart::Root(x) | PathStart::Cell(x, _)) = start;
         let mut tracker = Tracker::new(&self.model.evaluator, self.target.len(), self.tolerance, x.clone());
-        if let Start::Cell(_, heights) = start {
+        if let PathStart::Cell(_, heights) = start {
             self.leave_cell(&mut tracker, heights)?;
         }
         let inwards = |s: f64, values: &mut [Complex64], derivatives: &mut [Complex64]| {
@@ -109,7 +134,7 @@ impl<'a> Continuation<'a> {
         };
         let position = |decade: usize| decade as f64 * std::f64::consts::LN_10;
         let mut is_growing = false;
-        tracker.step = 0.01;
+        tracker.step = FIRST_STEP;
         for decade in 1..=DECADES {
             let before = largest(&tracker.x);
             if tracker.track(&inwards, position(decade - 1), position(decade)).is_none() {
@@ -124,13 +149,17 @@ impl<'a> Continuation<'a> {
     }
 
     /// The end of each path, in order; `None` for one that was lost before the generic system.
-    fn follow_all(&self, starts: &[Start], monitor: &Monitor) -> Result<Vec<Option<End>>> {
+    fn follow_all(&self, starts: &[PathStart], monitor: &Monitor) -> Result<Vec<Option<End>>> {
         let mut ends: Vec<Option<End>> = starts.iter().map(|_| None).collect();
         for (k, (starts, ends)) in starts.chunks(PATHS_PER_REPORT).zip(ends.chunks_mut(PATHS_PER_REPORT)).enumerate() {
             monitor.report("paths tracked", (k * PATHS_PER_REPORT) as u64)?;
             let jobs = Mutex::new(starts.iter().zip(ends));
             for_each_state(&mut vec![(); self.options.threads.min(starts.len())], |()| {
-                std::iter::from_fn(|| lock(&jobs).next()).for_each(|(start, end)| *end = self.follow(start));
+                // The lock is held only within this closure, and so not while a path is followed.
+                let next_job = || lock(&jobs).next();
+                while let Some((start, end)) = next_job() {
+                    *end = self.follow(start);
+                }
             });
         }
         Ok(ends)
@@ -142,13 +171,39 @@ impl<'a> Continuation<'a> {
         let Some(matrix) = &plan.matrix else {
             return Ok(None);
         };
-        let (n, mut collector) = (self.model.shape.unknowns(), Collector::default());
+        let n = self.model.shape.unknowns();
+        let mut collector = Collector::default();
         let factors = vec![1.0; n];
         let problem = ScaledSystem::new(&self.model, &self.generic, &factors);
         collector.reset(n, Some(count));
         let solved = SquareRoute::default().run(matrix, problem, &plan.angles, &SolveOptions::new(), &mut collector);
-        let starts: Vec<_> = collector.solution.found().map(|root| Start::Root(root.x.to_vec())).collect();
-        (solved.is_ok() && starts.len() == count).then(|| self.follow_all(&starts, &self.options.monitor)).transpose()
+        let starts: Vec<_> = collector.solution.found().map(|root| PathStart::Root(root.x.to_vec())).collect();
+        if solved.is_err() || starts.len() != count {
+            return Ok(None);
+        }
+        self.follow_all(&starts, &self.options.monitor).map(Some)
+    }
+
+    /// The roots of the binomial system that is left of the generic one on a cell's edges. `None` if they cannot be listed.
+    fn binomial_roots(&self, cell: &MixedCell) -> Option<Vec<Vec<Complex64>>> {
+        let shape = &self.model.shape;
+        let ranges = shape.ranges();
+        let directions: Vec<_> = shape
+            .supports
+            .iter()
+            .zip(&cell.edges)
+            .map(|(support, &[a, b])| difference(&support[b], &support[a]))
+            .collect();
+        let right_side = |i: usize| {
+            let [a, b] = cell.edges[i].map(|k| self.generic[ranges[i].start + k]);
+            -a / b
+        };
+        let binomials = Binomials::new(&directions, directions.len())?;
+        let mut roots = vec![vec![Complex64::ZERO; directions.len()]; binomials.count()];
+        for (which, x) in roots.iter_mut().enumerate() {
+            binomials.solution(which, right_side, x);
+        }
+        Some(roots)
     }
 
     /// Starts from the mixed cells of a random lifting. `None` if there are more paths or work than allowed.
@@ -158,42 +213,18 @@ impl<'a> Continuation<'a> {
         random: &mut Random,
         budget: &mut Budget,
     ) -> Result<Option<Vec<Option<End>>>> {
-        let (shape, monitor) = (&self.model.shape, &self.options.monitor);
+        let shape = &self.model.shape;
+        let monitor = &self.options.monitor;
         let lifts: Vec<i32> = self.target.iter().map(|_| random.below(LIFT_RANGE) as i32).collect();
         let found = volume_within(shape, VolumeOptions::new().cells(true).lifting(&lifts), monitor, budget)?;
         let Some(found) = found.filter(|found| found.volume <= most_paths as u64) else { return Ok(None) };
-        let ranges = shape.ranges();
-        let heights_over = |cell: &MixedCell| {
-            let mut heights = Vec::new();
-            for ((support, range), edge) in shape.supports.iter().zip(&ranges).zip(&cell.edges) {
-                let height = |k: usize| {
-                    support[k]
-                        .iter()
-                        .zip(&cell.normal)
-                        .fold(f64::from(lifts[range.start + k]), |sum, (&e, w)| sum + f64::from(e) * w)
-                };
-                heights
-                    .extend((0..support.len()).map(|k| {
-                        if edge.contains(&k) { 0.0 } else { (height(k) - height(edge[0])).max(f64::EPSILON) }
-                    }));
-            }
-            heights
-        };
         let mut ends = Vec::new();
-        for cells in found.cells.chunks(8 * PATHS_PER_REPORT) {
-            let (heights, mut starts): (Vec<_>, _) = (cells.iter().map(heights_over).collect(), Vec::new());
+        for cells in found.cells.chunks(CELLS_AT_ONCE) {
+            let heights: Vec<_> = cells.iter().map(|cell| heights_over(cell, shape, &lifts)).collect();
+            let mut starts = Vec::new();
             for (cell, heights) in cells.iter().zip(&heights) {
-                let edges: Vec<_> =
-                    shape.supports.iter().zip(&cell.edges).map(|(s, &[a, b])| difference(&s[b], &s[a])).collect();
-                let value = |i: usize| {
-                    -self.generic[ranges[i].start + cell.edges[i][0]] / self.generic[ranges[i].start + cell.edges[i][1]]
-                };
-                let Some(binomials) = Binomials::new(&edges, edges.len()) else { return Ok(None) };
-                for which in 0..binomials.count() {
-                    let mut x = vec![Complex64::ZERO; edges.len()];
-                    binomials.solution(which, value, &mut x);
-                    starts.push(Start::Cell(x, heights));
-                }
+                let Some(roots) = self.binomial_roots(cell) else { return Ok(None) };
+                starts.extend(roots.into_iter().map(|x| PathStart::Cell(x, heights)));
             }
             ends.extend(self.follow_all(&starts, monitor)?);
         }

@@ -1,4 +1,7 @@
 //! Simple roots from multiplication matrices, whose joint eigenvalues they are.
+//!
+//! The matrices commute, so an eigenvector of a random combination of them, for a simple eigenvalue, is one of each. Its eigenvalue
+//! in the matrix of unknown j is coordinate j of a root.
 
 use crate::base::error::Result;
 use crate::base::number::{Field, Number};
@@ -18,8 +21,10 @@ pub fn offer_joint_eigenvalues<T: Scalar>(
     lapack: &mut Lapack<T>,
     collector: &mut Collector<T>,
 ) -> Result<()> {
-    let (mut combination, mut spectrum) = (best_combination(family, 1, random, lapack)?, Spectrum::default());
+    let mut combination = best_combination(family, 1, random, lapack)?;
+    let mut spectrum = Spectrum::default();
     lapack.all_eigenvectors(&mut combination, &mut spectrum)?;
+    // A long polish is dear, so it waits until all candidates have had a brief one.
     let mut deferred = Vec::new();
     for vector in (0..spectrum.chosen.len()).map(|k| spectrum.vectors.column(k)) {
         // The row of the largest entry gives each eigenvalue with the least relative error.

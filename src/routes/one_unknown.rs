@@ -27,6 +27,7 @@ const STARTING_ANGLE: f64 = 0.7;
 /// From a circle, m approximations close in by about 1/m in each sweep.
 const SWEEPS_PER_ROOT: usize = 4;
 const LEAST_SWEEPS: usize = 100;
+/// The work of one term in the sum of the repulsions.
 const REPULSION_COST: usize = 12;
 
 /// `f' / f`, or `None` if this precision cannot give it.
@@ -54,8 +55,8 @@ fn starts(known: &[RefinedRoot], count: usize) -> Vec<Complex64> {
     (0..count).map(|k| mean + Complex64::from_polar(radius, angle(k))).collect()
 }
 
-/// Approximations to `count` more roots of the equation at an index. `lowest_power` is that of the unknown in it, if zero is
-/// no root; dividing by that leaves a polynomial.
+/// Approximations to `count` more roots of the equation at an index. Where zero is excluded as a root, `lowest_power` is the
+/// lowest power of the unknown in the equation, and the equation is divided by that.
 pub fn missing_roots(
     written: &Written,
     equation: usize,
@@ -77,13 +78,16 @@ pub fn missing_roots(
                 ratio = logarithmic_derivative(&mut in_more_bits, HIGHER_BITS, x, work)?;
             }
             let Some(ratio) = ratio else { continue };
+            // Dividing f by `(x - pole)^order` takes `order / (x - pole)` from f' / f. The step is Newton's for what is left.
             let others = points.iter().map(|&other| (other, 1.0));
             let fixed = known.iter().map(|root| (root.x[0], root.multiplicity as f64));
             let poles = others.chain(fixed).chain([(Complex64::ZERO, lowest_power.into())]).filter(|pole| pole.0 != x);
             let step = (ratio - poles.map(|(pole, order)| (x - pole).inverse() * order).sum::<Complex64>()).inverse();
             if step.is_finite() {
                 points[k] = x - step;
-                moving.extend((step.norm() > AT_REST * x.norm()).then_some(k));
+                if step.norm() > AT_REST * x.norm() {
+                    moving.push(k);
+                }
             }
         }
     }

@@ -1,4 +1,7 @@
 //! Fills in a plan's matrix and eliminates its constant block: `S(x) = M22(x) - M21(x) M11⁻¹ M12(x)`.
+//!
+//! S is singular where the whole matrix is, and is far smaller. Where `M11` is ill-conditioned, only a part of it is eliminated,
+//! which QR with pivoting chooses, and the rest stays in S.
 
 use crate::answer::options::SolveOptions;
 use crate::answer::solution::Report;
@@ -10,18 +13,24 @@ use crate::linalg::matrix::{Matrix, add_multiple};
 use crate::plan::matrix::layout::SquareMatrix;
 use num_complex::Complex64;
 
+/// The Schur complement of one instance, and what leads back from its null vectors to those of the whole matrix.
 #[derive(Clone, Debug, Default)]
 pub struct Complement<T> {
+    /// `S(x)`.
     pub polynomial: MatrixPolynomial<T>,
     /// The coefficient matrices side by side, from the constant one up.
     blocks: Matrix<T>,
     /// The plan's columns, the eliminated ones first.
     columns: Vec<usize>,
+    /// The order of the part of `M11` that is eliminated.
     eliminated: usize,
     /// `M11⁻¹ M12`: for each remaining column, one column for each power that `M12` has.
     solved: Matrix<T>,
+    /// Whether the rows of `M11` are constant throughout. Otherwise its columns are.
     has_constant_rows: bool,
+    /// The entries that are no coefficients of the system, but come with the choice of the eigenvalue.
     extra: Vec<T>,
+    /// This and the following are only workspace.
     block: Matrix<T>,
     product: Matrix<T>,
     lu: Lu<T>,
@@ -67,7 +76,9 @@ impl<T: Scalar> Complement<T> {
             if attempt == 0 {
                 self.qr.factors.copy_block(&self.blocks, 0..rows, 0..choices);
                 lapack.pivoted_qr(&mut self.qr)?;
-                (0..choices).for_each(|k| self.columns[k] = self.qr.column(k));
+                for k in 0..choices {
+                    self.columns[k] = self.qr.column(k);
+                }
             }
             // The pivots of QR underestimate the condition number, so each further attempt asks more of them.
             let allowed = self.qr.relative_rank(4f64.powi(attempt) / limit);
@@ -76,6 +87,7 @@ impl<T: Scalar> Complement<T> {
         Ok(0.0)
     }
 
+    /// Computes `S(x)` for these coefficients, and notes its size and the condition of `M11` in the report.
     pub fn reduce(
         &mut self,
         matrix: &SquareMatrix,
@@ -87,24 +99,27 @@ impl<T: Scalar> Complement<T> {
         self.assemble(matrix, coefficients);
         let constant = if options.schur { matrix.layout.constant } else { 0 };
         let condition = self.factor(constant, options.condition_limit, lapack)?;
-        let (size, r) = (matrix.size(), self.eliminated);
+        let size = matrix.size();
+        let r = self.eliminated;
         let (left, right) = self.columns.split_at(r);
         let left_degree = left.iter().map(|&j| matrix.column_degrees[j]).max().unwrap_or(0);
         let degrees = &mut self.polynomial.degrees;
         degrees.clear();
         degrees.extend(right.iter().map(|&j| matrix.column_degrees[j].max(left_degree).max(1)));
-        (report.eliminated, report.block_condition, report.eigenproblem) = (r, condition, degrees.iter().sum());
+        report.eliminated = r;
+        report.block_condition = condition;
+        report.eigenproblem = degrees.iter().sum();
 
-        let powers = |top: bool| {
-            let is_constant = top && self.has_constant_rows;
+        // The columns of `blocks` for each remaining column in turn: its powers up to its degree, or up to a limit.
+        let powers_up_to = |limit: usize| {
             right
                 .iter()
                 .zip(degrees.iter())
-                .flat_map(move |(&j, &d)| (0..=if is_constant { 0 } else { d }).map(move |k| k * size + j))
+                .flat_map(move |(&j, &degree)| (0..=degree.min(limit)).map(move |k| k * size + j))
         };
         let complement = &mut self.polynomial.coefficients;
-        complement.copy_block(&self.blocks, r..size, powers(false));
-        self.solved.copy_block(&self.blocks, 0..r, powers(true));
+        complement.copy_block(&self.blocks, r..size, powers_up_to(usize::MAX));
+        self.solved.copy_block(&self.blocks, 0..r, powers_up_to(if self.has_constant_rows { 0 } else { usize::MAX }));
         if r == 0 {
             return Ok(());
         }
@@ -113,6 +128,7 @@ impl<T: Scalar> Complement<T> {
         } else {
             lapack.solve(&self.lu, &mut self.solved)?;
         }
+        // One of `M21` and `M12` is constant, so the product with `M21` is subtracted one power of that at a time.
         for power in 0..=left_degree {
             self.block.copy_block(&self.blocks, r..size, left.iter().map(|j| power * size + j));
             if self.has_constant_rows {
@@ -135,7 +151,8 @@ impl<T: Scalar> Complement<T> {
         self.solved.largest().max(1.0)
     }
 
-    /// Extends a null vector of `S(x)` to one of the whole matrix, in those of the plan's columns that are needed.
+    /// Extends a null vector v of `S(x)` to one of the whole matrix, whose other entries are `-M11⁻¹ M12(x) v`. Of those, it
+    /// computes only the ones in the plan's columns that are needed.
     pub fn extend(
         &mut self,
         x: Complex64,
@@ -153,8 +170,11 @@ impl<T: Scalar> Complement<T> {
             let mut term = -value;
             for _ in 0..=if self.has_constant_rows { 0 } else { degree } {
                 let solved = self.solved.column(source);
-                self.needed_rows.iter().for_each(|&i| out[left[i]] = out[left[i]].plus_multiple(solved[i], term));
-                (term, source) = (term * x, source + 1);
+                for &i in &self.needed_rows {
+                    out[left[i]] = out[left[i]].plus_multiple(solved[i], term);
+                }
+                term *= x;
+                source += 1;
             }
         }
     }

@@ -8,6 +8,7 @@ use crate::linalg::lapack::{Lapack, Scalar};
 use crate::linalg::matrix::Matrix;
 use crate::poly::monomial::{MonomialSet, degree, highest_degree, stepped};
 use crate::problem::statement::Problem;
+use crate::verify::collector::ScaledSystem;
 use num_complex::Complex64;
 
 /// Directions in which a shift changes the terms by less than this share of the most are left alone.
@@ -15,15 +16,15 @@ const RANK_TOLERANCE: f64 = 1e-13;
 /// A shift repays another run if it makes the terms of an equation smaller by this many bits, which rounding would cost.
 const LEAST_GAIN_BITS: f64 = 12.0;
 
-/// The centre in the caller's unknowns, or `None` if it is the origin. An unknown that the problem divides by stays.
-pub fn centre<T: Scalar>(instance: &Instance<T>, problem: &Problem, lapack: &mut Lapack<T>) -> Option<Vec<Complex64>> {
-    let system = instance.system();
-    let (shape, n) = (&system.model.shape, system.factors.len());
-    let is_movable: Vec<bool> = problem.divisors(n).into_iter().map(|is_divisor| !is_divisor).collect();
-    // One row for each monomial of degree d - 1 of each polynomial: its gradient, then its own coefficient.
+/// The linear equations in the shift c that would make the terms of degree d - 1 vanish. There is one row for each monomial of
+/// that degree in each polynomial: its coefficients in `∇f_d`, and then minus its own coefficient.
+fn shift_equations<T: Scalar>(system: ScaledSystem<T>, is_movable: &[bool]) -> Vec<Vec<T>> {
+    let shape = &system.model.shape;
+    let n = system.factors.len();
     let mut rows: Vec<Vec<T>> = Vec::new();
     for (support, range) in shape.supports.iter().zip(shape.ranges()) {
-        let (top, first) = (highest_degree(support), rows.len());
+        let top = highest_degree(support);
+        let first = rows.len();
         let mut monomials = MonomialSet::default();
         let mut enter = |monomial: &[i32], column: usize, value: T| {
             let row = first + monomials.insert(monomial);
@@ -44,14 +45,23 @@ pub fn centre<T: Scalar>(instance: &Instance<T>, problem: &Problem, lapack: &mut
             }
         }
     }
+    rows
+}
+
+/// The centre in the caller's unknowns, or `None` if it is the origin. An unknown that the problem divides by is not moved.
+pub fn centre<T: Scalar>(instance: &Instance<T>, problem: &Problem, lapack: &mut Lapack<T>) -> Option<Vec<Complex64>> {
+    let system = instance.system();
+    let n = system.factors.len();
+    let is_movable: Vec<bool> = problem.divisors(n).into_iter().map(|is_divisor| !is_divisor).collect();
+    let mut rows = shift_equations(system, &is_movable);
     rows.resize(rows.len().max(n), vec![T::zero(); n + 1]);
     let gradients = Matrix::from_fn(rows.len(), n, |i, j| rows[i][j]);
-    let shift =
-        lapack.least_squares(gradients, Matrix::from_fn(rows.len(), 1, |i, _| rows[i][n]), RANK_TOLERANCE).ok()?;
-    let own = |j: usize| {
+    let right_side = Matrix::from_fn(rows.len(), 1, |i, _| rows[i][n]);
+    let shift = lapack.least_squares(gradients, right_side, RANK_TOLERANCE).ok()?;
+    let coordinate = |j: usize| {
         if is_movable[j] { shift.data()[j].cast::<Complex64>() * system.factors[j] } else { Complex64::ZERO }
     };
-    let centre: Vec<_> = (0..n).map(own).collect();
+    let centre: Vec<_> = (0..n).map(coordinate).collect();
     let is_usable =
         centre.iter().all(|value| value.is_finite()) && centre.iter().any(|&value| value != Complex64::ZERO);
     is_usable.then_some(centre)

@@ -1,4 +1,8 @@
 //! The square route of Emiris's section 5: Schur complement, eigenproblem, coordinates from ratios, Newton's method.
+//!
+//! At a root, the resultant matrix M(x) has the values of its columns' monomials as a null vector. So one coordinate x of the root
+//! is an eigenvalue of M, and of the smaller [Schur complement](super::schur) of its constant block. The other coordinates are
+//! ratios of entries of the eigenvector.
 
 use super::schur::Complement;
 use crate::answer::options::SolveOptions;
@@ -62,6 +66,7 @@ fn is_nearly_real(value: Complex64) -> bool {
     value.im.abs() <= REAL_MARGIN * (value.abs1() + SMALL_EIGENVALUE)
 }
 
+/// The workspace of the route.
 #[derive(Clone, Default)]
 pub struct SquareRoute<T: Scalar> {
     pub lapack: Lapack<T>,
@@ -70,7 +75,9 @@ pub struct SquareRoute<T: Scalar> {
     points: Vec<Complex64>,
     /// Those that a brief polish did not settle.
     deferred: Vec<usize>,
+    /// A null vector of the Schur complement.
     trailing: Vec<Complex64>,
+    /// Its extension to one of the whole matrix.
     vector: Vec<Complex64>,
     /// The longest way that Newton's method went from a candidate to its root.
     pub worst_start: f64,
@@ -79,26 +86,33 @@ pub struct SquareRoute<T: Scalar> {
 impl<T: Scalar> SquareRoute<T> {
     /// Appends the points that the vector in `self.vector` stands for.
     fn recover(&mut self, matrix: &SquareMatrix, recovery: &Recovery, value: Complex64, n: usize) {
-        let (known, dimension) = (matrix.layout.eigenvalue.unknown(), matrix.layout.columns[0].len());
-        let size = largest(&self.vector).recip();
-        self.vector.iter_mut().for_each(|entry| *entry *= size);
+        let dimension = matrix.layout.columns[0].len();
+        let scale = largest(&self.vector).recip();
+        for entry in &mut self.vector {
+            *entry *= scale;
+        }
         let branches = if let Recovery::Lattice { binomials, .. } = recovery { binomials.count() } else { 1 };
         for branch in 0..branches {
             let start = self.points.len();
             self.points.resize(start + n, value);
-            let (x, vector) = (&mut self.points[start..], &self.vector);
+            let x = &mut self.points[start..];
+            let vector = &self.vector;
             match recovery {
                 Recovery::Ratios { pairs, .. } => {
-                    x.iter_mut()
-                        .zip(pairs)
-                        .filter(|entry| !entry.1.is_empty())
-                        .for_each(|(x, pairs)| *x = ratio(pairs, vector));
+                    for (coordinate, pairs) in x.iter_mut().zip(pairs) {
+                        if !pairs.is_empty() {
+                            *coordinate = ratio(pairs, vector);
+                        }
+                    }
                 }
                 Recovery::Lattice { pairs, binomials } => {
                     binomials.solution(branch, |k| ratio(&pairs[k..=k], vector), &mut x[..dimension]);
                 }
             }
-            if let Some(hidden) = known.filter(|_| dimension < n) {
+            // An unknown that the columns lack is the eigenvalue, which stands last so far.
+            if let Some(hidden) = matrix.layout.eigenvalue.unknown()
+                && dimension < n
+            {
                 x[hidden..].rotate_right(1);
             }
         }
@@ -113,7 +127,8 @@ impl<T: Scalar> SquareRoute<T> {
         options: &SolveOptions,
         collector: &mut Collector<T>,
     ) -> Result<bool> {
-        let (n, Some(recovery)) = (problem.factors.len(), &matrix.recovery) else { return Ok(false) };
+        let Some(recovery) = &matrix.recovery else { return Ok(false) };
+        let n = problem.factors.len();
         self.complement.polynomial.solve(request, &mut self.lapack)?;
         collector.solution.report.leading_condition = self.complement.polynomial.leading_condition;
         let order = self.complement.polynomial.spectrum.values.len();
@@ -123,8 +138,10 @@ impl<T: Scalar> SquareRoute<T> {
         self.deferred.reserve(order);
         for position in 0..self.complement.polynomial.spectrum.chosen.len() {
             let polynomial = &self.complement.polynomial;
-            let (k, start) = (polynomial.spectrum.chosen[position], self.points.len());
-            let (value, is_pair) = (polynomial.value(k), polynomial.spectrum.is_pair(k));
+            let k = polynomial.spectrum.chosen[position];
+            let value = polynomial.value(k);
+            let is_pair = polynomial.spectrum.is_pair(k);
+            let start = self.points.len();
             // An infinite eigenvalue belongs to no root. An indeterminate one may hide any, which the count will show.
             if value.is_finite() {
                 self.trailing.clear();
@@ -132,13 +149,16 @@ impl<T: Scalar> SquareRoute<T> {
                 self.complement.extend(value, &self.trailing, |k| recovery.reads(k), &mut self.vector);
                 self.recover(matrix, recovery, value, n);
             }
-            for x in self.points[start..].chunks(n).filter(|_| options.candidates) {
-                let (residual, x) = (collector.residual(problem, x), problem.unscaled(x));
-                let conjugate = is_pair.then(|| x.clone().map(|value| value.conj()).collect());
-                collector
-                    .solution
-                    .candidates
-                    .extend([x.collect()].into_iter().chain(conjugate).map(|x| Candidate { x, residual }));
+            if !options.candidates {
+                continue;
+            }
+            for x in self.points[start..].chunks(n) {
+                let residual = collector.residual(problem, x);
+                let candidates = &mut collector.solution.candidates;
+                candidates.push(Candidate { x: problem.unscaled(x).collect(), residual });
+                if is_pair {
+                    candidates.push(Candidate { x: problem.unscaled(x).map(|value| value.conj()).collect(), residual });
+                }
             }
         }
         for (k, x) in self.points.chunks(n).enumerate() {
@@ -152,6 +172,27 @@ impl<T: Scalar> SquareRoute<T> {
         Ok(self.deferred.is_empty())
     }
 
+    /// The null space of the whole matrix at an eigenvalue, in the columns that stand for monomials. It is cut to at most the
+    /// given dimension.
+    fn null_space_at(
+        &mut self,
+        matrix: &SquareMatrix,
+        value: Complex64,
+        most_dimensions: usize,
+        lapack: &mut Lapack<Complex64>,
+    ) -> Result<Matrix<Complex64>> {
+        let excess = matrix.layout.excess;
+        let svd = lapack.svd(self.complement.polynomial.at(value))?;
+        let nullity = svd.values.iter().filter(|&&singular| singular <= SHARED * svd.values[0].max(1.0)).count();
+        let kernel = svd.last_vectors(nullity.min(most_dimensions));
+        let mut null_space = Matrix::zeros(matrix.size() - excess, 0);
+        for k in 0..kernel.columns() {
+            self.complement.extend(value, kernel.column(k), |_| true, &mut self.vector);
+            null_space.push_column(&self.vector[excess..]);
+        }
+        Ok(null_space)
+    }
+
     /// Where roots share an eigenvalue, each eigenvector mixes theirs. The whole null space there still holds their
     /// monomials, whose shifts give small commuting matrices.
     fn split_shared_eigenvalues(
@@ -160,12 +201,14 @@ impl<T: Scalar> SquareRoute<T> {
         problem: ScaledSystem<T>,
         collector: &mut Collector<T>,
     ) -> Result<()> {
-        let (layout, polynomial) = (&matrix.layout, &self.complement.polynomial);
+        let layout = &matrix.layout;
+        let polynomial = &self.complement.polynomial;
         let values: Vec<_> =
             (0..polynomial.spectrum.values.len()).map(|k| polynomial.value(k)).filter(|v| v.is_finite()).collect();
         let tree = shortest_tree(&values);
         let joins = |k: usize| tree[k].length <= SHARED * (values[tree[k].ends[0]].abs1() + SMALL_EIGENVALUE);
-        let (mut lapack, mut budget) = (Lapack::default(), Budget::new(SPLITTING_WORK));
+        let mut lapack = Lapack::default();
+        let mut budget = Budget::new(SPLITTING_WORK);
         let columns = layout.columns[layout.excess..].iter().collect();
         for group in groups(values.len(), &tree, joins).into_iter().filter(|group| group.len() > 1) {
             let size = self.complement.polynomial.degrees.len();
@@ -176,14 +219,7 @@ impl<T: Scalar> SquareRoute<T> {
                 break;
             }
             let value = group.iter().map(|&k| values[k]).sum::<Complex64>() / group.len() as f64;
-            let svd = lapack.svd(self.complement.polynomial.at(value))?;
-            let nullity = svd.values.iter().filter(|&&singular| singular <= SHARED * svd.values[0].max(1.0)).count();
-            let (kernel, mut null_space) =
-                (svd.last_vectors(nullity.min(group.len())), Matrix::zeros(matrix.size() - layout.excess, 0));
-            for k in 0..kernel.columns() {
-                self.complement.extend(value, kernel.column(k), |_| true, &mut self.vector);
-                null_space.push_column(&self.vector[layout.excess..]);
-            }
+            let null_space = self.null_space_at(matrix, value, group.len(), &mut lapack)?;
             let mut eliminator =
                 FloatEliminator { ranks: Ranks::Tolerance(SHARED), lapack: &mut lapack, budget: &mut budget };
             let Some(family) = from_null_space(&columns, &null_space, &mut eliminator).filter(|f| f[0].rows() > 0)
@@ -192,7 +228,9 @@ impl<T: Scalar> SquareRoute<T> {
             };
             let options = JointOptions::new().method(JointMethod::MoellerTenberg);
             for mut x in decompose(&family, &options).map(|found| found.points).unwrap_or_default() {
-                if let Some(hidden) = layout.eigenvalue.unknown().filter(|_| x.len() < problem.factors.len()) {
+                if let Some(hidden) = layout.eigenvalue.unknown()
+                    && x.len() < problem.factors.len()
+                {
                     x.insert(hidden, value);
                 }
                 collector.offer(problem, &x, NewtonLimits::BRIEF);
@@ -200,6 +238,33 @@ impl<T: Scalar> SquareRoute<T> {
         }
         self.lapack.usage.absorb(lapack.usage);
         Ok(())
+    }
+
+    /// Tries only the eigenvalues near the real axis, if the errors of the matrix are small enough for that. Returns whether
+    /// the real roots are then known to be all.
+    fn try_real_candidates(
+        &mut self,
+        matrix: &SquareMatrix,
+        problem: ScaledSystem<T>,
+        angles: &Angles,
+        options: &SolveOptions,
+        collector: &mut Collector<T>,
+    ) -> Result<bool> {
+        let rounding = f64::EPSILON * problem.cancellation.map_or(1.0, |cancellation| cancellation.excess);
+        let entry_error = rounding * collector.solution.report.block_condition.max(1.0);
+        let complement_error = entry_error * self.complement.growth();
+        let is_trusted = complement_error <= TRUSTED_ERROR;
+        if !is_trusted {
+            return Ok(false);
+        }
+        let request = Request { angles, companion_limit: options.companion_limit, wanted: Some(is_nearly_real) };
+        let are_roots = self.try_candidates(matrix, problem, request, options, collector)?;
+        let report = &collector.solution.report;
+        let values = &self.complement.polynomial.spectrum.values;
+        let error = entry_error * report.leading_condition;
+        let is_regular = report.eliminated == matrix.layout.constant && values.iter().all(|value| value.is_finite());
+        let is_clear = is_axis_clear(values, error.max(complement_error));
+        Ok(are_roots && is_regular && is_clear && error.max(self.worst_start) <= TRUSTED_ERROR)
     }
 
     /// Adds the roots that a matrix gives. Returns whether the real ones are known to be all, although the others were
@@ -213,44 +278,24 @@ impl<T: Scalar> SquareRoute<T> {
         collector: &mut Collector<T>,
     ) -> Result<bool> {
         self.worst_start = 0.0;
-        self.complement.reduce(
-            matrix,
-            problem.coefficients,
-            options,
-            &mut self.lapack,
-            &mut collector.solution.report,
-        )?;
-        let mut request = Request { angles, companion_limit: options.companion_limit, wanted: None };
+        let report = &mut collector.solution.report;
+        self.complement.reduce(matrix, problem.coefficients, options, &mut self.lapack, report)?;
         let may_skip = options.skips_complex() && !T::COMPLEX && !options.candidates && matrix.layout.verified;
-        let rounding = f64::EPSILON * problem.cancellation.map_or(1.0, |cancellation| cancellation.excess);
-        let entry_error = rounding * collector.solution.report.block_condition.max(1.0);
-        if may_skip && entry_error * self.complement.growth() <= TRUSTED_ERROR {
-            request.wanted = Some(is_nearly_real);
-            let are_roots = self.try_candidates(matrix, problem, request, options, collector)?;
-            let (report, values) = (&collector.solution.report, &self.complement.polynomial.spectrum.values);
-            let error = entry_error * report.leading_condition;
-            let is_regular =
-                report.eliminated == matrix.layout.constant && values.iter().all(|value| value.is_finite());
-            let is_clear = is_axis_clear(values, error.max(entry_error * self.complement.growth()));
-            if are_roots && is_regular && is_clear && error.max(self.worst_start) <= TRUSTED_ERROR {
-                return Ok(true);
-            }
-            request.wanted = None;
+        if may_skip && self.try_real_candidates(matrix, problem, angles, options, collector)? {
+            return Ok(true);
         }
         if !collector.solution.reaches_bound() || options.candidates {
+            let request = Request { angles, companion_limit: options.companion_limit, wanted: None };
             self.try_candidates(matrix, problem, request, options, collector)?;
         }
         if !collector.solution.reaches_bound() {
             self.worst_start = 1.0;
             self.split_shared_eigenvalues(matrix, problem, collector)?;
         }
+        let n = problem.factors.len();
         for &k in &self.deferred {
             if !collector.solution.reaches_bound() {
-                collector.offer(
-                    problem,
-                    &self.points[k * problem.factors.len()..][..problem.factors.len()],
-                    NewtonLimits::LONG,
-                );
+                collector.offer(problem, &self.points[k * n..][..n], NewtonLimits::LONG);
             }
         }
         Ok(false)

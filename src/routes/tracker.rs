@@ -1,4 +1,7 @@
 //! Follows one root while the coefficients move along a path: Runge-Kutta steps, corrected by Newton's method.
+//!
+//! If `H(x, s)` is the system at the position s, a root moves by `J dx/ds = -∂H/∂s`. H is linear in the coefficients, so `∂H/∂s` is
+//! the system whose coefficients are their derivatives.
 
 use crate::base::number::{Number, largest};
 use crate::linalg::matrix::add_multiple;
@@ -9,9 +12,17 @@ use num_complex::Complex64;
 /// Writes the coefficients at a position, and their derivatives.
 pub type Path<'a> = &'a dyn Fn(f64, &mut [Complex64], &mut [Complex64]);
 
-/// Steps of one call after which a path is given up, and the shortest step.
+/// A path is given up after so many steps in one call, or when a step must be shorter than the shortest.
 const MOST_STEPS: usize = 2000;
 const SHORTEST_STEP: f64 = 1e-9;
+const FIRST_STEP: f64 = 0.1;
+const LONGEST_STEP: f64 = 1.0;
+/// The next step is chosen so that its error is this share of the tolerance.
+const AIMED_SHARE: f64 = 0.2;
+/// The error of a Runge-Kutta step grows as the fifth power of its length, so the length follows this power of the error.
+const STEP_EXPONENT: f64 = 0.2;
+/// A correction is the last if it is within this multiple of the square of the tolerance, as a second one is expected to be.
+const LAST_CORRECTION: f64 = 10.0;
 /// Newton's method must converge in this many iterations, or the prediction was too far off to be sure of its path.
 const CORRECTIONS: usize = 3;
 
@@ -22,8 +33,10 @@ pub struct Tracker<'a> {
     pub x: Vec<Complex64>,
     /// The derivative of `x` at the start of the last step.
     pub velocity: Vec<Complex64>,
+    /// The length of the next step.
     pub step: f64,
     newton: Newton<Complex64>,
+    /// The values of `∂H/∂s`.
     drift: Evaluation<Complex64>,
     coefficients: Vec<Complex64>,
     derivatives: Vec<Complex64>,
@@ -31,14 +44,23 @@ pub struct Tracker<'a> {
 
 impl<'a> Tracker<'a> {
     pub fn new(evaluator: &'a Evaluator, terms: usize, tolerance: f64, x: Vec<Complex64>) -> Self {
-        let (coefficients, derivatives) = (vec![Complex64::ZERO; terms], vec![Complex64::ZERO; terms]);
-        let (velocity, newton, drift) = Default::default();
-        Self { evaluator, tolerance, x, velocity, step: 0.1, newton, drift, coefficients, derivatives }
+        Self {
+            evaluator,
+            tolerance,
+            x,
+            velocity: Vec::new(),
+            step: FIRST_STEP,
+            newton: Newton::default(),
+            drift: Evaluation::default(),
+            coefficients: vec![Complex64::ZERO; terms],
+            derivatives: vec![Complex64::ZERO; terms],
+        }
     }
 
-    /// The largest share of its coordinate that an entry is. Tiny coordinates are measured against a little of the largest.
+    /// The largest ratio of an entry of a change to its coordinate. A tiny coordinate counts as a small share of the largest.
     pub fn relative(&self, change: &[Complex64], x: &[Complex64]) -> f64 {
         let floor = self.tolerance * largest(x).min(1.0);
+        // The fold starts from zero, or from NaN if the change is not finite. Unlike `max`, it keeps that NaN.
         change
             .iter()
             .zip(x)
@@ -58,6 +80,19 @@ impl<'a> Tracker<'a> {
         self.newton.step.iter().map(|value| -value).collect()
     }
 
+    /// Leaves in `newton` the point that the classical Runge-Kutta rule predicts after a step, and writes the coefficients there.
+    fn predict(&mut self, path: Path, position: f64, step: f64) {
+        let first = self.velocity.clone();
+        path(position + step / 2.0, &mut self.coefficients, &mut self.derivatives);
+        let second = self.tangent(step / 2.0, &first);
+        let third = self.tangent(step / 2.0, &second);
+        path(position + step, &mut self.coefficients, &mut self.derivatives);
+        let fourth = self.tangent(step, &third);
+        for (j, x) in self.newton.x.iter_mut().enumerate() {
+            *x = self.x[j] + (first[j] + 2.0 * (second[j] + third[j]) + fourth[j]) * (step / 6.0);
+        }
+    }
+
     /// Corrects the point in `newton`, and returns the size of the first correction if it converges.
     fn correct(&mut self) -> Option<f64> {
         let mut first = None;
@@ -71,8 +106,12 @@ impl<'a> Tracker<'a> {
             let size = self.relative(&self.newton.step, &self.newton.x);
             let Newton { x, step, .. } = &mut self.newton;
             add_multiple(x, -Complex64::ONE, step);
-            (*first.get_or_insert(size) <= self.tolerance).then_some(())?;
-            if size <= self.tolerance * self.tolerance * 10.0 {
+            // A size that is NaN fails too.
+            let was_near = *first.get_or_insert(size) <= self.tolerance;
+            if !was_near {
+                return None;
+            }
+            if size <= self.tolerance * self.tolerance * LAST_CORRECTION {
                 return first;
             }
         }
@@ -84,19 +123,14 @@ impl<'a> Tracker<'a> {
         path(position, &mut self.coefficients, &mut self.derivatives);
         self.velocity = self.tangent(0.0, &[]);
         for _ in 0..MOST_STEPS {
-            let (step, first) = (self.step.min(end - position), self.velocity.clone());
-            path(position + step / 2.0, &mut self.coefficients, &mut self.derivatives);
-            let second = self.tangent(step / 2.0, &first);
-            let third = self.tangent(step / 2.0, &second);
-            path(position + step, &mut self.coefficients, &mut self.derivatives);
-            let fourth = self.tangent(step, &third);
-            for (j, x) in self.newton.x.iter_mut().enumerate() {
-                *x = self.x[j] + (first[j] + 2.0 * (second[j] + third[j]) + fourth[j]) * (step / 6.0);
-            }
+            let step = self.step.min(end - position);
+            self.predict(path, position, step);
             let Some(error) = self.correct() else {
                 self.step = step / 2.0;
-                (self.step >= SHORTEST_STEP).then_some(())?;
-                continue;
+                if self.step >= SHORTEST_STEP {
+                    continue;
+                }
+                return None;
             };
             self.x.clone_from(&self.newton.x);
             self.velocity = self.tangent(0.0, &[]);
@@ -104,7 +138,8 @@ impl<'a> Tracker<'a> {
                 return Some(());
             }
             position += step;
-            self.step = (step * (0.2 * self.tolerance / error).powf(0.2).clamp(0.5, 2.0)).min(1.0);
+            let growth = (AIMED_SHARE * self.tolerance / error).powf(STEP_EXPONENT).clamp(0.5, 2.0);
+            self.step = (step * growth).min(LONGEST_STEP);
         }
         None
     }
