@@ -9,26 +9,20 @@ use crate::linalg::lapack::Scalar;
 use crate::verify::collector::Proposals;
 
 impl<T: Scalar + PartialEq> Policy<'_, '_, T> {
-    fn simple_roots(&self) -> usize {
-        self.ledger.roots().iter().filter(|root| root.multiplicity == 1).count()
-    }
-
+    /// Gives the ledger the count that was found in high precision, and the roots of each multiplicity that it lacks.
     fn take_precise_roots(&mut self, found: &PreciseSolutions, work: &mut Work) -> Result<()> {
         self.ledger.presume(found.count());
         for (index, class) in found.classes.iter().enumerate() {
-            if self.ledger.is_exhausted() || (class.multiplicity == 1 && class.degree() == self.simple_roots()) {
+            if self.ledger.is_exhausted() || (class.multiplicity == 1 && class.degree() == self.ledger.simple_roots()) {
                 continue;
             }
             let roots = found.roots(index, self.written, work)?;
             self.proposer.collector.solution.route = Route::Exact;
             // A simple root can still be proved, by Krawczyk's test.
             if class.multiplicity == 1 {
-                self.admit(Proposals {
-                    roots: roots.iter().map(|root| root.x.clone()).collect(),
-                    suspects: Vec::new(),
-                })?;
+                self.admit(Proposals::of_roots(roots.iter().map(|root| root.x.clone()).collect()))?;
             }
-            if class.multiplicity > 1 || class.degree() != self.simple_roots() {
+            if class.multiplicity > 1 || class.degree() != self.ledger.simple_roots() {
                 self.ledger.replace(class.multiplicity, roots);
             }
         }

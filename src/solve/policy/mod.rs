@@ -36,6 +36,15 @@ const MOST_IDLE_RUNS: usize = 2;
 /// The obstacle where the caller allowed only the square matrix.
 pub const ONLY_SQUARE: &str = "every route but the square matrix was forbidden";
 
+/// Whether the routes are likely to be able to take all the roots.
+#[derive(Clone, Copy)]
+enum Prospect {
+    Ordinary,
+    /// The mixed volume is past every limit. Only a far smaller count could help, and little work is spent in that hope.
+    Hopeless,
+}
+
+/// The search for the roots of one instance: the routes, and what they have found so far.
 struct Policy<'a, 'p, T: Scalar> {
     written: &'a Written<'a>,
     instance: &'a Instance<T>,
@@ -57,7 +66,7 @@ pub fn solve_fully<'a, T: Scalar + PartialEq>(
     exact: ExactSolver<'a>,
     proposer: &mut Proposer<T>,
 ) -> Result<()> {
-    let (plan_options, options) = (proposer.plan_options, proposer.options);
+    let Proposer { plan_options, options, .. } = *proposer;
     let mut work = Work::new("multiplying out", budgets::EXPANSION * plan_options.effort.max(1.0), &options.monitor);
     let instance = Instance::new(written, Vec::new(), &mut written.random(!plan_options.seed), &mut work)?;
     ledger.keep_equations(&instance.equations);
@@ -74,17 +83,10 @@ pub fn solve_fully<'a, T: Scalar + PartialEq>(
         }
     }
     if options.method != Method::Square {
-        policy.settle_curve_and_reality()?;
+        policy.settle_curve()?;
+        policy.settle_reality()?;
     }
-    let obstacle = policy.obstacle();
-    let solution = &mut policy.proposer.collector.solution;
-    let curve = policy.precise.as_ref().map(|found| found.has_curve).or(policy.exact.known_curve());
-    solution.curve = curve.unwrap_or(solution.curve);
-    solution.obstacle = Some(obstacle);
-    if policy.exact.known_count() == Some(0) && policy.ledger.total() == 0 {
-        solution.route = Route::Exact;
-    }
-    policy.ledger.write(solution, &mut Measure::new(&instance.model, &instance.values), options.certify);
+    policy.write_answer();
     Ok(())
 }
 
@@ -93,6 +95,7 @@ impl<'a, 'p, T: Scalar + PartialEq> Policy<'a, 'p, T> {
         Work::new(stage, units * self.proposer.plan_options.effort, &self.proposer.options.monitor)
     }
 
+    /// Whether the caller allows continuation.
     fn may_continue(&self) -> bool {
         self.proposer.options.method == Method::Automatic
     }
@@ -122,6 +125,7 @@ impl<'a, 'p, T: Scalar + PartialEq> Policy<'a, 'p, T> {
         Ok(Some(result))
     }
 
+    /// Bounds the roots by the stable mixed volume, if that is known or can be found with this work.
     fn find_volume(&mut self, units: f64) -> Result<()> {
         if self.volume.is_none() {
             let monitor = &self.proposer.options.monitor;
@@ -133,6 +137,7 @@ impl<'a, 'p, T: Scalar + PartialEq> Policy<'a, 'p, T> {
         Ok(())
     }
 
+    /// Whether there is a curve of solutions; `None` if this work cannot tell.
     fn find_curve(&mut self, units: f64) -> Result<Option<bool>> {
         let mut work = self.work("counting the roots", units);
         within_limits(self.exact.has_curve(&mut work))
@@ -175,7 +180,8 @@ impl<'a, 'p, T: Scalar + PartialEq> Policy<'a, 'p, T> {
             return Ok(());
         }
         let mut work = self.work("solving exactly", units);
-        let (before, most_roots) = (self.ledger.exact_lists(), self.proposer.plan_options.max_columns);
+        let before = self.ledger.exact_lists();
+        let most_roots = self.proposer.plan_options.max_columns;
         within_limits(self.exact.complete(&mut self.ledger, most_roots, needs_proof, &mut work))?;
         if self.ledger.exact_lists() > before {
             self.proposer.collector.solution.route = Route::Exact;
@@ -184,22 +190,18 @@ impl<'a, 'p, T: Scalar + PartialEq> Policy<'a, 'p, T> {
     }
 
     /// The first run of the rectangular route on an instance. Returns its ranks, for later runs.
-    fn first_rectangular_run(
-        &mut self,
-        instance: &Instance<T>,
-        ranks: f64,
-        tables: f64,
-    ) -> Result<Option<RankProfile>> {
+    fn first_rectangular_run(&mut self, instance: &Instance<T>, rank_units: f64) -> Result<Option<RankProfile>> {
         let profile = self.propose(&instance.centre, |proposer| {
-            let profile = proposer.rank_profile(instance, ranks)?;
+            let profile = proposer.rank_profile(instance, rank_units)?;
             if let Some((profile, run)) = profile.as_ref().zip(rectangular_runs(instance).next()) {
-                proposer.rectangular(profile, run, &mut proposer.budget(tables));
+                proposer.rectangular(profile, run, &mut proposer.budget(budgets::TABLES));
             }
             Ok(profile)
         });
         Ok(profile?.flatten())
     }
 
+    /// The rectangular route in other scalings and with other ranks, for as long as that promises new roots.
     fn later_rectangular_runs(&mut self, profile: &RankProfile) -> Result<()> {
         let mut budget = self.proposer.budget(budgets::TABLES);
         let mut idle_runs = usize::from(!profile.finite);
@@ -218,18 +220,20 @@ impl<'a, 'p, T: Scalar + PartialEq> Policy<'a, 'p, T> {
         Ok(())
     }
 
+    /// Aberth's iteration for the missing roots, where there is only one equation.
     fn one_unknown_route(&mut self) -> Result<()> {
-        let (instance, ledger) = (self.instance, &self.ledger);
-        let is_wanted = instance.equations.len() == 1 && self.lacks_simple_roots();
-        let Some(count) = ledger.bound().and_then(|bound| bound.checked_sub(ledger.total())).filter(|_| is_wanted)
-        else {
+        if self.instance.equations.len() != 1 || !self.lacks_simple_roots() {
+            return Ok(());
+        }
+        let Some(missing) = self.ledger.bound().and_then(|bound| bound.checked_sub(self.ledger.total())) else {
             return Ok(());
         };
         let mut work = self.work("iterating on the equation", budgets::ONE_UNKNOWN);
-        let (equation, lowest_power) = (instance.equations[0], instance.divisors[0][0]);
-        let points =
-            within_limits(missing_roots(self.written, equation, lowest_power, ledger.roots(), count, &mut work))?;
-        self.admit(Proposals { roots: points.into_iter().flatten().map(|x| vec![x]).collect(), suspects: Vec::new() })
+        let equation = self.instance.equations[0];
+        let lowest_power = self.instance.divisors[0][0];
+        let known = self.ledger.roots();
+        let points = within_limits(missing_roots(self.written, equation, lowest_power, known, missing, &mut work))?;
+        self.admit(Proposals::of_roots(points.into_iter().flatten().map(|x| vec![x]).collect()))
     }
 
     /// The rectangular route with the origin moved among the roots, before any coefficient is rounded.
@@ -242,19 +246,21 @@ impl<'a, 'p, T: Scalar + PartialEq> Policy<'a, 'p, T> {
         let mut work = self.work("moving the origin", budgets::SHIFTED);
         let shifted = within_limits(Instance::new(self.written, centre, &mut self.proposer.random, &mut work))?;
         if let Some(shifted) = shifted.filter(|shifted| shift::is_worthwhile(self.instance, shifted)) {
-            self.first_rectangular_run(&shifted, budgets::SHIFTED, budgets::TABLES)?;
+            self.first_rectangular_run(&shifted, budgets::SHIFTED)?;
             self.shifted = Some(shifted);
         }
         Ok(())
     }
 
     /// The routes that suit any number of equations: the rectangular one, more bits, and exact algebra.
-    fn algebraic_routes(&mut self, is_hopeless: bool) -> Result<()> {
-        let (count, ranks) =
-            if is_hopeless { (budgets::HOPELESS, budgets::HOPELESS) } else { (budgets::COUNT, budgets::RANKS) };
+    fn algebraic_routes(&mut self, prospect: Prospect) -> Result<()> {
+        let (count_units, rank_units) = match prospect {
+            Prospect::Ordinary => (budgets::COUNT, budgets::RANKS),
+            Prospect::Hopeless => (budgets::HOPELESS, budgets::HOPELESS),
+        };
         self.count(budgets::QUICK_COUNT)?;
-        let profile = self.first_rectangular_run(self.instance, ranks, budgets::TABLES)?;
-        self.count(count)?;
+        let profile = self.first_rectangular_run(self.instance, rank_units)?;
+        self.count(count_units)?;
         self.ensure_within_reach()?;
         self.exact_route(budgets::TINY_EXACT)?;
         self.examine_suspects()?;
@@ -267,6 +273,7 @@ impl<'a, 'p, T: Scalar + PartialEq> Policy<'a, 'p, T> {
         Ok(())
     }
 
+    /// The most roots that any route which is allowed could take.
     fn most_roots(&self) -> usize {
         let paths = if self.may_continue() { self.proposer.most_paths() } else { 0 };
         self.proposer.plan_options.max_columns.max(paths)
@@ -285,15 +292,18 @@ impl<'a, 'p, T: Scalar + PartialEq> Policy<'a, 'p, T> {
         }
     }
 
-    /// Answers what the search for the roots has left open.
-    fn settle_curve_and_reality(&mut self) -> Result<()> {
+    /// Finds out whether there is a curve beside a complete list of isolated roots, unless their number rules one out.
+    fn settle_curve(&mut self) -> Result<()> {
         let is_full = self.volume == Some(self.ledger.total()) && self.ledger.total() > 0;
-        if self.ledger.is_complete()
-            && self.precise.is_none()
-            && !(is_full && self.instance.model.shape.has_no_curve_when_full())
-        {
+        let is_ruled_out = is_full && self.instance.model.shape.has_no_curve_when_full();
+        if self.ledger.is_complete() && self.precise.is_none() && !is_ruled_out {
             self.proposer.collector.solution.is_curve_unknown = self.find_curve(budgets::CURVE)?.is_none();
         }
+        Ok(())
+    }
+
+    /// For a certificate, proves real those roots of a complex system that were only presumed to be.
+    fn settle_reality(&mut self) -> Result<()> {
         // Beside a curve, the count of the roots with a conjugate would take in points of the curve.
         let is_finite = self.exact.known_curve() != Some(true) && !self.proposer.collector.solution.is_curve_unknown;
         if self.proposer.options.certify
@@ -308,6 +318,20 @@ impl<'a, 'p, T: Scalar + PartialEq> Policy<'a, 'p, T> {
             }
         }
         Ok(())
+    }
+
+    /// Writes the ledger's roots and verdict into the collector's solution, with what else the search has learnt.
+    fn write_answer(self) {
+        let obstacle = self.obstacle();
+        let certify = self.proposer.options.certify;
+        let solution = &mut self.proposer.collector.solution;
+        let curve = self.precise.as_ref().map(|found| found.has_curve).or(self.exact.known_curve());
+        solution.curve = curve.unwrap_or(solution.curve);
+        solution.obstacle = Some(obstacle);
+        if self.exact.known_count() == Some(0) && self.ledger.total() == 0 {
+            solution.route = Route::Exact;
+        }
+        self.ledger.write(solution, &mut Measure::new(&self.instance.model, &self.instance.values), certify);
     }
 
     /// Why the answer is incomplete, if it is.

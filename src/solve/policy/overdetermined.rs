@@ -1,6 +1,9 @@
 //! The routes for more equations than unknowns, where only the instance's own count bounds the roots.
+//!
+//! Rounding the data of such a system takes away its common roots. So where the data look rounded and there is no exact root, the
+//! answer lists *near roots*: points that satisfy all the equations to within that rounding.
 
-use super::{Policy, solve_fully};
+use super::{Policy, Prospect, solve_fully};
 use crate::answer::solution::Solution;
 use crate::base::control::Work;
 use crate::base::error::Result;
@@ -32,14 +35,17 @@ impl<T: Scalar + PartialEq> Policy<'_, '_, T> {
 
     /// Lists the points that satisfy all the equations to within rounding, if there are any or nothing better is known.
     fn near_roots(&mut self) -> Result<()> {
-        let (combined, system) = (self.solve_combinations()?, self.instance.system());
+        let combined = self.solve_combinations()?;
+        let system = self.instance.system();
         let doubtful_below = if self.exact.known_count().is_some() { OVERDETERMINED_ERROR } else { NEARLY_COMMON };
         let collector = &mut *self.proposer.collector;
         let mut are_all = combined.is_complete() || self.exact.known_count().is_some();
         for root in combined.found() {
             let x = system.scaled(root.x);
             let residual = collector.residual(system, &x);
-            if residual <= NEARLY_COMMON.max(f64::EPSILON * root.condition.min(1.0 / f64::EPSILON.sqrt())) {
+            // An ill-conditioned root of the combinations is inexact, and so leaves a larger residual in the equations.
+            let allowed = NEARLY_COMMON.max(f64::EPSILON * root.condition.min(1.0 / f64::EPSILON.sqrt()));
+            if residual <= allowed {
                 let is_simple =
                     matches!(collector.offer(system, &x, NewtonLimits::BRIEF), Offered::New(_) | Offered::Old);
                 are_all &= is_simple || residual > doubtful_below;
@@ -52,7 +58,8 @@ impl<T: Scalar + PartialEq> Policy<'_, '_, T> {
         Ok(())
     }
 
-    /// No prime can count here. Where high precision is too dear, or finds no root of rounded data, near roots remain.
+    /// No prime can count the roots of too many equations with irrational numbers, so high precision must. Where that is too
+    /// dear, or finds that rounded data have no root, the near roots are listed instead.
     fn with_irrational_numbers(&mut self, work: &mut Work) -> Result<()> {
         self.precise_route(budgets::EXACT)?;
         let needs_near_roots = match &self.precise {
@@ -81,11 +88,11 @@ impl<T: Scalar + PartialEq> Policy<'_, '_, T> {
             self.ledger.drop_unproved();
             return Ok(());
         }
-        self.algebraic_routes(false)?;
+        self.algebraic_routes(Prospect::Ordinary)?;
         if self.lacks_simple_roots() && !self.ledger.is_complete() {
             let combined = self.solve_combinations()?;
             let proposals = combined.found().filter(|root| !root.singular).map(|root| root.x.to_vec()).collect();
-            self.admit(Proposals { roots: proposals, suspects: Vec::new() })?;
+            self.admit(Proposals::of_roots(proposals))?;
         }
         self.exact_route(budgets::EXACT)
     }

@@ -1,6 +1,6 @@
 //! The routes for as many equations as unknowns, which alone have a mixed volume, square matrices and paths to track.
 
-use super::Policy;
+use super::{Policy, Prospect};
 use crate::answer::options::Method;
 use crate::base::error::Result;
 use crate::linalg::lapack::Scalar;
@@ -8,20 +8,27 @@ use crate::plan::bound::BOUND;
 use crate::plan::matrix::layout::eigenproblem_cost;
 use crate::solve::budgets;
 
-/// Continuation's errors allowed in a step, in each round.
+/// The error that continuation allows in a step, in each of its rounds.
 const TRACKING_TOLERANCES: [f64; 3] = [1e-3, 1e-4, 1e-5];
+/// The search for a first matrix may always take the work of its eigenproblem, divided by this.
+const EIGENPROBLEM_PER_SEARCH: f64 = 20.0;
 
 impl<T: Scalar + PartialEq> Policy<'_, '_, T> {
     /// A square matrix for a system without a plan. It gets little work, unless the caller wants nothing else.
     fn first_matrix(&mut self) -> Result<()> {
-        let (options, most) = (self.proposer.options, self.proposer.plan_options.max_columns);
-        let Some(volume) = self.volume.filter(|&volume| volume <= most && self.proposer.plan.is_none()) else {
+        let Some(volume) = self.volume else { return Ok(()) };
+        if volume > self.proposer.plan_options.max_columns || self.proposer.plan.is_some() {
             return Ok(());
-        };
+        }
+        let options = self.proposer.options;
         let is_wanted = options.candidates || options.method == Method::Square;
-        let units =
-            if is_wanted { budgets::MATRICES } else { budgets::QUICK_MATRIX.max(eigenproblem_cost(volume) / 20.0) };
-        let (instance, budget) = (self.instance, self.proposer.budget(units));
+        let units = if is_wanted {
+            budgets::MATRICES
+        } else {
+            budgets::QUICK_MATRIX.max(eigenproblem_cost(volume) / EIGENPROBLEM_PER_SEARCH)
+        };
+        let instance = self.instance;
+        let budget = self.proposer.budget(units);
         self.propose(&[], |proposer| proposer.square_matrices(instance, budget)).map(drop)
     }
 
@@ -34,20 +41,25 @@ impl<T: Scalar + PartialEq> Policy<'_, '_, T> {
         let units =
             paths.map_or(budgets::MATRICES, |paths| budgets::MATRICES.min(budgets::MATRICES_PER_PATH * paths as f64));
         let share = if self.exact.known_curve() == Some(true) { budgets::MATRICES_BESIDE_CURVE } else { 1.0 };
-        let (instance, budget) = (self.instance, self.proposer.budget(units * share));
+        let instance = self.instance;
+        let budget = self.proposer.budget(units * share);
         let matrices = self.propose(&[], |proposer| proposer.square_matrices(instance, budget))?.unwrap_or_default();
         self.propose(&[], |proposer| proposer.sparse_columns(instance, &matrices, budget)).map(drop)
     }
 
+    /// Tracks the paths to the shifted instance if there is one, and then to the given one with ever finer steps.
     fn continuation(&mut self) -> Result<()> {
         if let Some(shifted) = self.shifted.take() {
             self.propose(&shifted.centre, |proposer| {
                 proposer.continuation(&shifted, None, TRACKING_TOLERANCES[0], None)
             })?;
         }
-        let (instance, volume) = (self.instance, self.volume);
+        let instance = self.instance;
+        let volume = self.volume;
         for (round, tolerance) in TRACKING_TOLERANCES.into_iter().enumerate() {
-            let (before, plan) = (self.ledger.total(), self.proposer.plan.filter(|_| round == 0));
+            let before = self.ledger.total();
+            // Only the first round starts from the plan's matrix. The later ones start from mixed cells.
+            let plan = if round == 0 { self.proposer.plan } else { None };
             let lost_paths = self.propose(&[], |proposer| proposer.continuation(instance, volume, tolerance, plan))?;
             let Some(lost_paths) = lost_paths.flatten() else { break };
             self.examine_suspects()?;
@@ -65,7 +77,8 @@ impl<T: Scalar + PartialEq> Policy<'_, '_, T> {
         if self.proposer.options.method == Method::Square {
             return self.examine_suspects();
         }
-        self.algebraic_routes(self.volume > Some(self.most_roots()))?;
+        let is_hopeless = self.volume.is_some_and(|volume| volume > self.most_roots());
+        self.algebraic_routes(if is_hopeless { Prospect::Hopeless } else { Prospect::Ordinary })?;
         if self.lacks_simple_roots() {
             self.find_volume(BOUND)?;
             self.further_matrices()?;
