@@ -1,7 +1,9 @@
 /*
- * Sparse Householder elimination in the template. Its columns are the excess and the wanted in the order of their steps, and from a
- * new strip the basis. Each strip of columns is stored row by row. A step is listed as its numbers of rows and of strips, the rows
- * that its reflector mixes, and the strips that it changes.
+ * Sparse Householder elimination in the template. The columns of the excess and the wanted monomials come first, in the order in which
+ * they are eliminated. Those of the basis follow, from the start of a new strip. Each strip of columns is stored row by row.
+ *
+ * The table of steps gives for each its number of rows, its number of strips, the rows that its reflector mixes, and the strips that
+ * it changes.
  */
 #define PART_FIRST_BASIS ((PART_ROWS + STRIP - 1) / STRIP * STRIP)
 #define PART_PLACES (PART_ROWS * (PART_FIRST_BASIS + PART_PADDED))
@@ -51,10 +53,11 @@ static void part_substitute(part_work *w, const number *matrix) {
         most = lanes_larger(most, largest);
         spoilt = PLUS_PRODUCT(spoilt, total, lanes_of(ZERO));
     }
-    /* The larger of two might drop a NaN. */
+    /* Taking the larger of two numbers may drop a NaN. `spoilt` brings it back: it is zero unless some entry is not finite. */
     w->largest_solved = SUM(lanes_most(most), lanes_sum(spoilt));
 }
 
+/* Fills in the template, and expresses the wanted monomials in the basis. */
 APART void part_eliminate(part_work *w) {
     ALIGNED number matrix[PART_PLACES];
     number v[PART_ROWS];

@@ -1,4 +1,4 @@
-/* `is_isolated` says that the pass will check how far apart the eigenvalues are. */
+/* Forgets the roots of an earlier pass. `is_isolated` says that the pass will check how far apart the eigenvalues are. */
 static void part_start_pass(part_work *w, int is_isolated) {
     w->isolated = mask_of(is_isolated);
     w->total = w->worst_start = lanes_of(ZERO);
@@ -19,6 +19,7 @@ static void part_list_roots(part_work *w) {
     }
 }
 
+/* Follows real eigenvalues to their roots, as many at a time as there are lanes, and lists those roots. */
 static void part_follow_real(part_work *w, const number *values, int count) {
     for (int first = 0; first < count; first += LANES) {
         w->value[0] = lanes_gather(values + first, count - first);

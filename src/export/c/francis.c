@@ -51,6 +51,7 @@ APART int part_eigenvalues(part_work *w) {
             h[i][j] = i < PART_ORDER && j < PART_ORDER && j + 1 >= i ? w->hessenberg[i][j] : ZERO;
     int high = PART_ORDER - 1, sweeps = 0;
     for (int round = 0; round < (SWEEPS_PER_ORDER + 1) * PART_ORDER && high >= 0; round++) {
+        /* The block at hand starts below the lowest entry of the subdiagonal that is negligible. */
         int low = high;
         while (low > 0 && PART_DEFLATION * (SIZE(h[low - 1][low - 1]) + SIZE(h[low][low])) < SIZE(h[low][low - 1])) low--;
         if (low > 0) h[low][low - 1] = ZERO;

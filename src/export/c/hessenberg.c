@@ -57,6 +57,7 @@ static void part_reflect_both_sides(part_work *w, int k, const number *v, number
     }
 }
 
+/* Reduces the action matrix to Hessenberg form by reflectors, which are kept for its eigenvectors. */
 APART void part_make_hessenberg(part_work *w) {
     part_fill_action(w);
     part_balance(w);
@@ -102,6 +103,7 @@ static void part_real_eigenvector(part_work *w) {
     part_undo_hessenberg(w, x);
 }
 
+/* The same recurrence for a complex eigenvalue. */
 static void part_complex_eigenvector(part_work *w) {
     lanes *re = w->vector[0], *im = w->vector[1];
     re[PART_ORDER - 1] = lanes_of(NUMBER(SMALL_START));

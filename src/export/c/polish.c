@@ -1,3 +1,4 @@
+/* Finds Newton's step. Where the normal equations give a poor one, it is found again with pivoting. */
 static void part_kind_find_step(part_work *w) {
     part_kind_linearise(w);
     if (lanes_any(w->poor)) part_kind_pivot(w);
@@ -17,6 +18,7 @@ static void part_kind_follow(part_work *w) {
         part_kind_advance(w);
         if (!lanes_any(w->open)) break;
     }
+    /* A root that may be multiple is moved a little. It is simple if one step leads back to it. */
     part_kind_doubt(w);
     if (lanes_any(w->open)) {
         part_kind_probe(w);

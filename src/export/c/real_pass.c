@@ -1,4 +1,4 @@
-/* Finds so many real eigenvalues, by cuts and then by Laguerre's steps. Returns whether each is sharp. */
+/* Finds `count` real eigenvalues. Each is isolated by cuts, and then approached by Laguerre's steps. Returns whether all are sharp. */
 static int part_find_real(part_work *w, int count) {
     for (int k = 0; k < PART_PADDED; k++) {
         w->re[k] = NUMBER(DBL_MAX);
@@ -30,6 +30,7 @@ static int part_real_pass(part_work *w) {
     part_start_pass(w, 1);
     part_follow_real(w, w->re, count);
     if (lanes_any(w->failed)) return 0;
+    /* The number of real eigenvalues must stay the same under each of a few small changes of the polynomial. */
     for (int first = 0; first < changes; first += LANES) {
         w->side = lanes_gather(part_sides + first, changes - first);
         w->bend = lanes_gather(part_bends + first, changes - first);
