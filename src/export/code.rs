@@ -13,6 +13,7 @@ pub enum Width {
     Lanes,
 }
 
+/// The type of a value in C: a number or a truth, alone or in lanes.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub struct Type {
     pub width: Width,
@@ -82,7 +83,8 @@ impl<const TWOFOLD: bool> Code<TWOFOLD> {
         self.write(field, Traced(mask.0));
     }
 
-    /// Writes a number for good, and returns it as later blocks should see it. This block must not use that.
+    /// Writes a field that will not change again, and returns the number by which later blocks should refer to it. The block
+    /// at hand must go on using the old value.
     pub fn settle(&mut self, field: &str, value: Traced<TWOFOLD>) -> Traced<TWOFOLD> {
         self.write(field, value);
         if value.constant().is_some() { value } else { self.fixed(field) }
@@ -98,7 +100,7 @@ impl<const TWOFOLD: bool> Code<TWOFOLD> {
         }
     }
 
-    /// From a field of two rows: the real parts and the imaginary ones.
+    /// Reads real or complex numbers from a field of two rows: the real parts and the imaginary ones.
     pub fn read_numbers<V: Number<Real = Traced<TWOFOLD>>>(&mut self, field: &str, length: usize) -> Vec<V> {
         let [re, im] = [0, 1].map(|part| self.read_list(&format!("{field}[{part}]"), length));
         re.into_iter().zip(im).map(|(re, im)| V::from_parts(re, im)).collect()

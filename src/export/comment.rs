@@ -6,8 +6,10 @@ fn is_plain(letter: char) -> bool {
     letter.is_ascii_graphic() || letter.is_alphanumeric() || is_mathematical || letter == ' ' || letter == '\t'
 }
 
+/// The line with each character spelt out that is not plain, and with a space within each pair that C would act on.
 fn harmless(line: &str) -> String {
-    let (mut text, mut letters) = (String::new(), line.trim_end().chars().peekable());
+    let mut text = String::new();
+    let mut letters = line.trim_end().chars().peekable();
     while let Some(letter) = letters.next() {
         let next = letters.peek().copied();
         // A backslash at the end would join the next line to this one.

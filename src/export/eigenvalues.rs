@@ -41,6 +41,7 @@ fn by_rank<const TWOFOLD: bool>(rank: Traced<TWOFOLD>, list: &[Traced<TWOFOLD>])
 fn guess<const TWOFOLD: bool>(bracket: &mut Bracket<Traced<TWOFOLD>>, sturm: &Sturm<Traced<TWOFOLD>, Traced<TWOFOLD>>) {
     let degree = sturm.polynomial.len() - 1;
     let coefficients = std::array::from_fn(|k| sturm.polynomial.get(k).map_or(Traced::zero(), |own| own[0]));
+    // The ends of the bracket serve as the neighbours of the highest root and of the lowest.
     let guesses = [&[bracket.ends[1]], &real_roots(coefficients, degree)[..degree], &[bracket.ends[0]]].concat();
     let [higher, own, lower] = [0, 1, 2].map(|first| by_rank(bracket.rank, &guesses[first..][..degree]));
     bracket.root = own;

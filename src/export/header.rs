@@ -21,43 +21,51 @@ pub fn prototype(name: &str) -> String {
     format!("int {name}_solve(const double *parameters, double *roots, int *complete)")
 }
 
+/// The names with their indices, on indented lines.
 fn listed(names: impl Iterator<Item = String>) -> String {
-    let mut lines = vec![String::new()];
+    let mut lines = Vec::new();
+    let mut line = String::new();
     for (index, name) in names.enumerate() {
-        if lines[lines.len() - 1].len() > LINE {
-            lines.push(String::new());
+        if line.len() > LINE {
+            lines.push(std::mem::take(&mut line));
         }
-        let last = lines.len() - 1;
-        lines[last] += &format!("  {index}: {name}");
+        line += &format!("  {index}: {name}");
     }
+    lines.push(line);
     lines.iter().map(|line| format!("  {line}\n")).collect()
 }
 
-/// The polynomials in their coefficients, which are the parameters where `are_parameters`.
-fn polynomials(plan: &Plan, are_parameters: bool) -> String {
-    let (family, mut parameters) = (&plan.0.compiled.family, plan.parameters().iter().filter(|_| are_parameters));
-    let (names, mut text) = (family.unknown_names(), String::new());
+/// The polynomials, with the given names for their coefficients in turn. A coefficient without a name is shown as `(...)`.
+fn polynomials(plan: &Plan, coefficients: &[String]) -> String {
+    let family = &plan.0.compiled.family;
+    let unknowns = family.unknown_names();
+    let mut coefficients = coefficients.iter();
+    let mut text = String::new();
     for support in &family.supports {
-        let mut term = |monomial| {
-            format!("{}*{}", parameters.next().map_or("(...)", |name| name), format_monomial(monomial, &names))
-        };
-        text += &format!("    {} = 0\n", support.iter().map(|monomial| term(monomial)).collect::<Vec<_>>().join(" + "));
+        let mut terms = Vec::new();
+        for monomial in support {
+            let coefficient = coefficients.next().map_or("(...)", String::as_str);
+            terms.push(format!("{coefficient}*{}", format_monomial(monomial, &unknowns)));
+        }
+        text += &format!("    {} = 0\n", terms.join(" + "));
     }
     text
 }
 
+/// What the plan knows of its problem, in words.
 fn problem(plan: &Plan) -> String {
-    let (program, text) = (&plan.0.compiled.program, &plan.0.compiled.text);
-    let are_parameters =
+    let program = &plan.0.compiled.program;
+    let text = &plan.0.compiled.text;
+    let coefficients_are_parameters =
         program.nodes.is_empty() && program.outputs.iter().copied().eq(1..=plan.parameters().len() as u32);
     let mut words = match text {
         Some(text) => text.lines().fold("The problem:\n\n".to_owned(), |words, line| words + "    " + line + "\n"),
         None => "The plan keeps no text of its problem.\n".into(),
     };
-    if are_parameters {
-        words += &format!("\nThe parameters are the coefficients:\n\n{}", polynomials(plan, true));
+    if coefficients_are_parameters {
+        words += &format!("\nThe parameters are the coefficients:\n\n{}", polynomials(plan, plan.parameters()));
     } else if text.is_none() {
-        words += &format!("\nIts polynomials have these terms:\n\n{}", polynomials(plan, false));
+        words += &format!("\nIts polynomials have these terms:\n\n{}", polynomials(plan, &[]));
     }
     if !plan.sample_relations().is_empty() {
         words += &format!("\nIt is fastest where {}.\n", plan.sample_relations().join("; "));
@@ -68,6 +76,7 @@ fn problem(plan: &Plan) -> String {
     words
 }
 
+/// The order of the entries in the caller's two arrays.
 fn layout(plan: &Plan) -> String {
     let angles = &plan.0.compiled.family.problem.angles;
     let unknown = |(j, name): (usize, &String)| {

@@ -10,6 +10,7 @@ const MOST_STRAIGHT_ELIMINATION: usize = 6_000;
 const MOST_STRAIGHT_ORDER: usize = 10;
 const NUMBERS_ON_A_LINE: usize = 16;
 
+/// Which steps run as loops.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Loops {
     None,
@@ -28,8 +29,11 @@ pub fn table(kind: &str, name: &str, values: impl IntoIterator<Item = impl ToStr
     format!("static const {kind} part_{name}[] = {{\n{lines}}};\n\n")
 }
 
+/// `c/eliminate.c` after its tables, whose layout it describes.
 fn elimination(kernel: &Kernel) -> String {
-    let (schedule, mut steps, mut starts) = (&kernel.single_schedule, Vec::new(), Vec::new());
+    let schedule = &kernel.single_schedule;
+    let mut steps = Vec::new();
+    let mut starts = Vec::new();
     for step in &schedule.steps {
         starts.push(steps.len());
         steps.extend([step.rows.len(), step.strips.len()].iter().chain(&step.rows).chain(&step.strips));
@@ -44,6 +48,7 @@ fn elimination(kernel: &Kernel) -> String {
     .concat()
 }
 
+/// `c/hessenberg.c` after its tables, which list the terms of the action matrix.
 fn hessenberg(kernel: &Kernel) -> String {
     [
         table("uint16_t", "action_rows", kernel.action.iter().map(|entry| entry.0)),

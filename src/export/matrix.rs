@@ -1,4 +1,4 @@
-//! Traces the way from the parameters to the action matrix in Hessenberg form.
+//! Traces the way from the parameters to the action matrix in Hessenberg form. `c/attempt.c` runs these blocks.
 
 use super::code::{Code, Width};
 use super::loops::Loops;
@@ -15,7 +15,8 @@ pub fn parameters<const TWOFOLD: bool>(part: &Part, code: &mut Code<TWOFOLD>) ->
 
 /// The parameters and what is derived from them, and whether the plan serves them.
 fn inputs<const TWOFOLD: bool>(part: &Part, code: &mut Code<TWOFOLD>) -> (Vec<Traced<TWOFOLD>>, TracedMask) {
-    let (mut inputs, mut values) = (parameters(part, code), Vec::new());
+    let mut inputs = parameters(part, code);
+    let mut values = Vec::new();
     let mut is_served = part.assumptions.vanish(&inputs, &mut values);
     part.derived.set_parameters(&inputs, &mut values);
     for &output in part.derived.outputs() {
@@ -28,7 +29,9 @@ fn inputs<const TWOFOLD: bool>(part: &Part, code: &mut Code<TWOFOLD>) -> (Vec<Tr
 
 /// The blocks that compute the coefficients and scale them.
 fn load<const TWOFOLD: bool>(part: &Part, code: &mut Code<TWOFOLD>, spectra: &mut Spectra<Traced<TWOFOLD>>) {
-    let (tapes, scaler, unknowns) = (&part.plan.coefficients, &part.plan.model.scaler, part.unknowns());
+    let tapes = &part.plan.coefficients;
+    let scaler = &part.plan.model.scaler;
+    let unknowns = part.unknowns();
     code.block("load", Width::One, Branches::Taken);
     let (inputs, is_served) = inputs(part, code);
     tapes.tape.evaluate(&inputs, &mut Vec::new(), &mut spectra.coefficients);
@@ -84,9 +87,10 @@ fn error<const TWOFOLD: bool>(
     error
 }
 
-/// Returns what the later blocks know of the instance.
+/// Traces these blocks, and returns what the later ones know of the instance.
 pub fn trace<const TWOFOLD: bool>(part: &Part, code: &mut Code<TWOFOLD>) -> Spectra<Traced<TWOFOLD>> {
-    let (kernel, mut spectra) = (part.kernel, Spectra::default());
+    let kernel = part.kernel;
+    let mut spectra = Spectra::default();
     spectra.input_error = if part.plan.coefficients.have_exact_inputs { 0.0 } else { f64::EPSILON };
     spectra.relies_on_inexact_relations = !part.plan.compiled.family.problem.assumptions.is_empty();
     load(part, code, &mut spectra);
@@ -102,9 +106,11 @@ pub fn trace<const TWOFOLD: bool>(part: &Part, code: &mut Code<TWOFOLD>) -> Spec
     if part.loops != Loops::All {
         spectra.form.reduce();
     }
+    // Later blocks read the Hessenberg form from the workspace, whether this block or the loops put it there.
     for i in 0..kernel.order {
         for j in i.saturating_sub(1)..kernel.order {
-            let (field, entry) = (format!("hessenberg[{i}][{j}]"), &mut spectra.form.matrix[(i, j)]);
+            let field = format!("hessenberg[{i}][{j}]");
+            let entry = &mut spectra.form.matrix[(i, j)];
             *entry = if part.loops == Loops::All { code.fixed(&field) } else { code.settle(&field, *entry) };
         }
     }

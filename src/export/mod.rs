@@ -1,8 +1,11 @@
 //! A plan as one C file with no dependency.
 //!
-//! The arithmetic is not written here. The kernels of the lanes run on [traced](crate::linalg::lanes::traced) numbers, and the
-//! [`printer`] makes C functions of what they did, or in twice the precision tables of [`steps`]. The files in `c/` hold what a trace
-//! cannot: the loops that run those functions, the QR algorithm, and the [`loops`] that stand in for traces that would be too long.
+//! The arithmetic is not written here. The kernels of the lanes run on [traced](crate::linalg::lanes::traced) numbers, which record
+//! their operations as blocks of straight-line [`code`]. [`matrix`], [`eigenvalues`], [`roots`] and [`newton`] trace the stages of a
+//! solve in that way. The [`printer`] then makes a C function of each block, or in twice the precision [`steps`] makes a table.
+//!
+//! The files in `c/` hold what a trace cannot: the loops that run the blocks, the QR algorithm, and the [`loops`] that stand in for
+//! traces that would be too long. [`part`] puts all this together for one plan.
 
 mod code;
 mod comment;
@@ -102,9 +105,14 @@ fn constants(plan: &Plan, most_roots: usize) -> String {
         ("SMALL_EIGENVALUE", SMALL_EIGENVALUE),
         ("TRUSTED_ERROR", TRUSTED_ERROR),
     ];
-    let values = counts.map(|(name, count)| (name, count.to_string())).into_iter();
-    let values = values.chain(tolerances.map(|(name, value)| (name, printer::literal(value))));
-    values.map(|(name, value)| format!("#define {name} {value}\n")).collect::<String>() + "\n"
+    let mut text = String::new();
+    for (name, count) in counts {
+        text += &format!("#define {name} {count}\n");
+    }
+    for (name, value) in tolerances {
+        text += &format!("#define {name} {}\n", printer::literal(value));
+    }
+    text + "\n"
 }
 
 /// Runs the kernels of the lanes on traced numbers.
@@ -139,10 +147,13 @@ fn entry(name: &str, parts: &[(&str, Part)]) -> String {
     include_str!("c/entry.c.in").replace("@ATTEMPTS@", &attempts).replace("@PROTOTYPE@", &header::prototype(name))
 }
 
-/// The code of all the parts, and their stack. `room` is the doubles of the roots.
+/// The code of all the parts, and the stack that the largest needs. `room` is the number of doubles that the roots may take.
 fn attempts(parts: &[(&str, Part)], room: usize) -> Result<(String, Stack)> {
-    let (mut in_doubles, mut in_twofold, mut all_steps) = (String::new(), String::new(), Vec::new());
-    let (mut stack, mut operations) = (Stack::default(), 0);
+    let mut in_doubles = String::new();
+    let mut in_twofold = String::new();
+    let mut all_steps = Vec::new();
+    let mut stack = Stack::default();
+    let mut operations = 0;
     for (name, part) in parts {
         let printed = printer::print(&traced::<false>(part));
         operations += printed.operations;
@@ -159,12 +170,13 @@ fn attempts(parts: &[(&str, Part)], room: usize) -> Result<(String, Stack)> {
         stack = stack.larger(Stack::of(part, &printed, steps.slots, room));
         all_steps.push(steps);
     }
-    let in_twofold = format!("{}\n{in_twofold}", steps::interpreter(all_steps.iter()));
+    let in_twofold = format!("{}\n{in_twofold}", steps::interpreter(&all_steps));
     Ok((format!("{in_doubles}{}\n", unless_doubles_only(&in_twofold)), stack))
 }
 
 impl Plan {
-    /// The parts that can be exported, with their names. The error is that of the general one, if there is none.
+    /// The parts that can be exported, with their names: the one for special data, and the general one. If neither can, the
+    /// error says why the general one cannot.
     fn parts(&self) -> Result<Vec<(&'static str, Part<'_>)>> {
         let special = self.0.compiled.special.as_ref().and_then(|own| Part::new(&own.plan.0, &own.origin).ok());
         let mut parts: Vec<_> = special.into_iter().map(|part| ("special", part)).collect();

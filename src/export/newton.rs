@@ -20,12 +20,16 @@ const SHORTEST_PROBE: f64 = 1e-10;
 const LONGEST_PROBE: f64 = 1e-2;
 /// One step takes the probe back to a simple root, to within this share of the way. At a multiple root half the way is left.
 const LEFT_OF_PROBE: f64 = 0.03;
+/// A probe moves coordinate j by `±1 / (1 + j * PROBE_SLANT)` of its distance. These weights have no simple ratio, so that no
+/// direction along which a root may be loose is left out.
+const PROBE_SLANT: f64 = 0.37;
 
-/// Tolerances that follow from the root of the rounding error are multiplied by this.
+/// Tolerances that follow from the square root of the rounding error are multiplied by this.
 fn half_fineness<L: Lanes>() -> f64 {
     L::FINENESS.sqrt()
 }
 
+/// Traces the blocks of Newton's method for real points, or for complex ones.
 pub struct Tracer<'a, V: Number> {
     /// `real` or `complex`, which the names of the blocks start with.
     pub kind: &'a str,
@@ -42,6 +46,7 @@ impl<const TWOFOLD: bool, V: Number<Real = Traced<TWOFOLD>>> Tracer<'_, V> {
         self.newton.sensitivity = code.read_list("sensitivity", self.evaluator.unknowns);
     }
 
+    /// Writes the step that was just solved for, and the sensitivities that the same factors give.
     fn write_solution(&mut self, code: &mut Code<TWOFOLD>) {
         code.write_numbers("change", &self.newton.step);
         self.newton.invert();
@@ -70,9 +75,11 @@ impl<const TWOFOLD: bool, V: Number<Real = Traced<TWOFOLD>>> Tracer<'_, V> {
     /// Takes the step in the open lanes, and closes those that have arrived or gone astray.
     fn advance(&mut self, code: &mut Code<TWOFOLD>) {
         self.block(code, "advance", Branches::Taken);
-        let (newton, open) = (&mut *self.newton, code.read_mask("open"));
+        let newton = &mut *self.newton;
+        let open = code.read_mask("open");
         let fineness = half_fineness::<V::Real>();
-        let (before, length) = (newton.at.backward_error(), newton.step_length());
+        let before = newton.at.backward_error();
+        let length = newton.step_length();
         let moves = open & length.at_most(Traced::splat(NewtonLimits::ISOLATED.step));
         let mut is_settled = length.at_most(Traced::splat(SETTLED_STEP * fineness));
         let mut after = Traced::zero();
@@ -88,9 +95,10 @@ impl<const TWOFOLD: bool, V: Number<Real = Traced<TWOFOLD>>> Tracer<'_, V> {
         }
         // From a point that is a root already, a step that is not settled is noise, and may lead anywhere.
         let is_root = before.at_most(Traced::splat(rounding_error::<Traced<TWOFOLD>>(self.evaluator)));
-        let (takes_step, arrived) = (moves & (is_settled | !is_root), moves & (is_settled | is_root));
+        let takes_step = moves & (is_settled | !is_root);
+        let arrived = moves & (is_settled | is_root);
         for (x, &change) in newton.x.iter_mut().zip(&newton.step) {
-            // Newton's method only approaches a zero: each step takes most of what is left.
+            // Newton's method only approaches a coordinate that is zero. One is made zero if a tiny step takes most of it.
             let next = *x - change;
             let is_zero = change.abs1().at_most(tiny) & (next.abs1() + next.abs1()).below(change.abs1());
             *x = V::select(takes_step, V::select(is_zero, V::zero(), next), *x);
@@ -103,8 +111,8 @@ impl<const TWOFOLD: bool, V: Number<Real = Traced<TWOFOLD>>> Tracer<'_, V> {
         code.write_mask("open", moves & !arrived);
     }
 
-    /// Moves the roots that their sensitivities do not show to be simple, and keeps them if one step leads back.
-    fn probe(&mut self, code: &mut Code<TWOFOLD>) {
+    /// Opens the lanes of those roots that their sensitivities do not show to be simple.
+    fn doubt(&mut self, code: &mut Code<TWOFOLD>) {
         self.block(code, "doubt", Branches::Taken);
         let residual = code.read("residual");
         let [if_isolated, anyhow] =
@@ -112,9 +120,13 @@ impl<const TWOFOLD: bool, V: Number<Real = Traced<TWOFOLD>>> Tracer<'_, V> {
         let is_sharp = anyhow | (if_isolated & code.read_mask("isolated"));
         let doubtful = code.read_mask("converged") & !is_sharp;
         code.write_mask("open", doubtful);
+    }
 
+    /// Moves the roots a little, and keeps a doubtful one only if one step leads back to it.
+    fn probe(&mut self, code: &mut Code<TWOFOLD>) {
         self.block(code, "probe", Branches::Taken);
-        let (root, size) = (self.newton.x.clone(), largest(&self.newton.x).larger(Traced::one()));
+        let root = self.newton.x.clone();
+        let size = largest(&root).larger(Traced::one());
         let fineness = half_fineness::<V::Real>();
         let uncertainty =
             largest(&self.newton.sensitivity) * (code.read("residual") + Traced::splat(V::Real::ROUNDING));
@@ -122,8 +134,8 @@ impl<const TWOFOLD: bool, V: Number<Real = Traced<TWOFOLD>>> Tracer<'_, V> {
             (uncertainty * Traced::splat(PROBE_DISTANCE)).larger(size * Traced::splat(SHORTEST_PROBE * fineness));
         let is_short = distance.at_most(size * Traced::splat(LONGEST_PROBE));
         for (j, x) in self.newton.x.iter_mut().enumerate() {
-            // Weights with no simple ratio, so that no direction along which a root may be loose is left out.
-            let weight = if j % 2 == 0 { 1.0 } else { -1.0 } / (1.0 + 0.37 * j as f64);
+            let sign = if j % 2 == 0 { 1.0 } else { -1.0 };
+            let weight = sign / (1.0 + PROBE_SLANT * j as f64);
             *x = *x + V::from_real(distance * Traced::splat(weight));
         }
         code.write_numbers("x", &self.newton.x);
@@ -139,6 +151,7 @@ impl<const TWOFOLD: bool, V: Number<Real = Traced<TWOFOLD>>> Tracer<'_, V> {
     pub fn trace(&mut self, code: &mut Code<TWOFOLD>, coefficients: &[Traced<TWOFOLD>]) {
         self.linearise(code, coefficients);
         self.advance(code);
+        self.doubt(code);
         self.probe(code);
     }
 }

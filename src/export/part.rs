@@ -18,9 +18,12 @@ use crate::routes::lanes::suits_real_pass;
 pub struct Part<'a> {
     pub plan: &'a Prepared,
     pub kernel: &'a Kernel,
+    /// What is added to each of the plan's unknowns to give the caller's. Empty if they are the same.
     pub origin: &'a [Offset],
     pub loops: Loops,
+    /// What must vanish at parameters that the plan serves.
     pub assumptions: &'a Formulas,
+    /// The exclusions and the inequalities.
     pub selection: &'a Formulas,
     /// The functions and the quotients of parameters that the coefficients need.
     pub derived: Formulas,
@@ -61,12 +64,12 @@ impl<'a> Part<'a> {
         Ok(Self { plan, kernel, origin, loops: Loops::of(kernel), assumptions, selection, derived })
     }
 
-    /// Those of the problem, sines and hidden ones included.
+    /// The number of the problem's unknowns, sines and hidden ones included.
     pub fn unknowns(&self) -> usize {
         self.plan.model.shape.unknowns()
     }
 
-    /// The coefficients of the template's family.
+    /// The number of coefficients that fill the template: those of the rewritten family, if there is one.
     pub fn sources(&self) -> usize {
         self.kernel.rewriting.as_ref().map_or(&self.plan.model.shape, |own| &own.shape).terms()
     }

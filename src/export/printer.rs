@@ -5,29 +5,38 @@
 
 use super::code::{Type, Width};
 use super::trace::{Statement, Trace};
-use crate::linalg::lanes::traced::{Operation, OperationId, Operator};
+use crate::linalg::lanes::traced::{Operation, Operator};
 use rustc_hash::FxHashMap;
 use std::collections::BTreeMap;
 
 /// The most statements that compute a value in one function.
 pub const PIECE: usize = 500;
 
+/// The statements of one C function: a whole block, or a stretch of it.
 struct Piece<'a> {
     block: usize,
     statements: Vec<Statement<'a>>,
 }
 
-/// A family of places for values that outlive their piece.
+/// The life of a value, by the indices of pieces.
+struct Span {
+    defined: usize,
+    last_used: usize,
+}
+
+/// An array of the workspace, for values that outlive their piece.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub struct Array {
     pub kind: Type,
     is_kept: bool,
 }
 
+/// The blocks of a trace as C.
 pub struct Printed {
     pub functions: String,
-    /// With their lengths.
+    /// The arrays that the functions need, with their lengths.
     pub arrays: BTreeMap<Array, usize>,
+    /// The number of statements that compute a value.
     pub operations: usize,
 }
 
@@ -77,8 +86,9 @@ pub fn literal(value: f64) -> String {
 struct Printer<'a> {
     trace: &'a Trace,
     pieces: Vec<Piece<'a>>,
-    /// The piece that defines each value, and the last that uses it.
-    spans: FxHashMap<usize, (usize, usize)>,
+    /// By the position of each operation that has a statement.
+    spans: FxHashMap<usize, Span>,
+    /// Where in the workspace each value stands that outlives its piece, as an expression in C.
     places: FxHashMap<usize, String>,
 }
 
@@ -89,43 +99,47 @@ impl Printer<'_> {
             let mut length = 0;
             self.pieces.push(Piece { block, statements: Vec::new() });
             for statement in self.trace.statements(block, &is_needed) {
-                let used = match statement {
-                    Statement::Write(_, id) => vec![id as OperationId],
-                    Statement::Define(id) => {
-                        if length == PIECE {
-                            self.pieces.push(Piece { block, statements: Vec::new() });
-                            length = 0;
-                        }
-                        length += 1;
-                        self.spans.insert(id, (self.pieces.len() - 1, self.pieces.len() - 1));
-                        self.trace.operands(id).to_vec()
+                if let Statement::Define(id) = statement {
+                    if length == PIECE {
+                        self.pieces.push(Piece { block, statements: Vec::new() });
+                        length = 0;
                     }
-                };
+                    length += 1;
+                    let piece = self.pieces.len() - 1;
+                    self.spans.insert(id, Span { defined: piece, last_used: piece });
+                }
                 let piece = self.pieces.len() - 1;
-                for id in used {
-                    self.spans.entry(id as usize).and_modify(|span| span.1 = piece);
+                for id in self.trace.used_by(&statement) {
+                    if let Some(span) = self.spans.get_mut(&id) {
+                        span.last_used = piece;
+                    }
                 }
                 self.pieces[piece].statements.push(statement);
             }
         }
     }
 
+    fn width_of_piece(&self, piece: usize) -> Width {
+        self.trace.blocks[self.pieces[piece].block].width
+    }
+
     fn type_of(&self, id: usize) -> Type {
         if let Operation::Input(index) = self.trace.operations[id] {
             return self.trace.inputs[index].kind;
         }
-        let width = self.spans.get(&id).map_or(Width::One, |span| self.trace.blocks[self.pieces[span.0].block].width);
+        let width = self.spans.get(&id).map_or(Width::One, |span| self.width_of_piece(span.defined));
         Type { width, is_mask: self.trace.is_mask(id) }
     }
 
-    /// Gives a place to each value that outlives its piece.
+    /// Gives a place to each value that outlives its piece. Returns the lengths of the arrays.
     fn place_values(&mut self) -> BTreeMap<Array, usize> {
-        let (mut lengths, mut free) = (BTreeMap::new(), BTreeMap::<Array, Vec<usize>>::new());
+        let mut lengths = BTreeMap::new();
+        let mut free: BTreeMap<Array, Vec<usize>> = BTreeMap::new();
         let mut freed_after = vec![Vec::new(); self.pieces.len()];
         for (index, piece) in self.pieces.iter().enumerate() {
             for statement in &piece.statements {
                 let &Statement::Define(id) = statement else { continue };
-                let last = self.spans[&id].1;
+                let last = self.spans[&id].last_used;
                 if last == index {
                     continue;
                 }
@@ -145,7 +159,7 @@ impl Printer<'_> {
         lengths
     }
 
-    /// How a piece names a value.
+    /// How a piece names a value. One that belongs to the instance is spread over the lanes if the piece works on lanes.
     fn operand(&self, id: usize, piece: usize) -> String {
         let text = match self.trace.operations[id] {
             Operation::Constant(bits) => literal(f64::from_bits(bits)),
@@ -153,11 +167,11 @@ impl Printer<'_> {
             Operation::Input(index) if !self.trace.needs_statement(id) => {
                 format!("w->{}", self.trace.inputs[index].field)
             }
-            _ if self.spans[&id].0 == piece => format!("t{id}"),
+            _ if self.spans[&id].defined == piece => format!("t{id}"),
             _ => self.places[&id].clone(),
         };
         match self.type_of(id) {
-            own if own.width == self.trace.blocks[self.pieces[piece].block].width => text,
+            own if own.width == self.width_of_piece(piece) => text,
             Type { is_mask: true, .. } => format!("mask_of({text})"),
             Type { is_mask: false, .. } => format!("lanes_of({text})"),
         }
@@ -197,20 +211,24 @@ impl Printer<'_> {
                 Statement::Write(field, id) => text += &format!("    w->{field} = {};\n", self.operand(id, piece)),
                 Statement::Define(id) => {
                     text += &format!("    const {} t{id} = {};\n", self.type_of(id).name(), self.expression(id, piece));
-                    text.extend(self.places.get(&id).map(|place| format!("    {place} = t{id};\n")));
+                    if let Some(place) = self.places.get(&id) {
+                        text += &format!("    {place} = t{id};\n");
+                    }
                 }
             }
         }
         if text.is_empty() { "    (void)w;\n".into() } else { text }
     }
 
+    /// The C function of a block, after those of its pieces if it has several.
     fn function(&self, block: usize) -> String {
         let name = &self.trace.blocks[block].name;
         let pieces: Vec<usize> = (0..self.pieces.len()).filter(|&k| self.pieces[k].block == block).collect();
         if let [only] = pieces[..] {
             return format!("static void part_{name}(part_work *w) {{\n{}}}\n\n", self.body(only));
         }
-        let (mut text, mut calls) = (String::new(), String::new());
+        let mut text = String::new();
+        let mut calls = String::new();
         for (number, piece) in (1..).zip(pieces) {
             text += &format!("APART void part_{name}_{number}(part_work *w) {{\n{}}}\n\n", self.body(piece));
             calls += &format!("    part_{name}_{number}(w);\n");
@@ -220,8 +238,7 @@ impl Printer<'_> {
 }
 
 pub fn print(trace: &Trace) -> Printed {
-    let (pieces, spans, places) = Default::default();
-    let mut printer = Printer { trace, pieces, spans, places };
+    let mut printer = Printer { trace, pieces: Vec::new(), spans: FxHashMap::default(), places: FxHashMap::default() };
     printer.cut_into_pieces();
     let arrays = printer.place_values();
     let functions = (0..trace.blocks.len()).map(|block| printer.function(block)).collect();

@@ -36,7 +36,8 @@ fn propose<const TWOFOLD: bool, V: Number<Real = Traced<TWOFOLD>>>(
     follower: &mut Follower<V>,
 ) {
     code.block(&format!("{}_propose", kind::<V>()), Width::Lanes, Branches::Taken);
-    let (value, wanted) = (eigenvalue::<TWOFOLD, V>(code), code.read_mask("wanted"));
+    let value = eigenvalue::<TWOFOLD, V>(code);
+    let wanted = code.read_mask("wanted");
     if part.loops == Loops::All {
         follower.vector = code.read_numbers("vector", part.kernel.order);
     } else {
@@ -57,9 +58,12 @@ fn accept<const TWOFOLD: bool, V: Number<Real = Traced<TWOFOLD>>>(
 ) {
     // The branch that is skipped weighs the cancellation in the coefficients.
     tracer(part, follower).block(code, "accept", Branches::Skipped);
-    let (total, worst_start, failed) = (code.read("total"), code.read("worst_start"), code.read_mask("failed"));
+    let total = code.read("total");
+    let worst_start = code.read("worst_start");
+    let failed = code.read_mask("failed");
     let mut roots = Roots { total, worst_start, failed, ..Roots::new() };
-    let (candidate, residual) = ((eigenvalue(code), code.read_mask("converged")), code.read("residual"));
+    let candidate = (eigenvalue(code), code.read_mask("converged"));
+    let residual = code.read("residual");
     let plan = (&part.plan.model, part.kernel);
     let found = follower.accept(plan, spectra, candidate, (residual, NewtonLimits::ISOLATED), &mut roots);
     let slot = roots.slots[0];
@@ -76,13 +80,23 @@ fn accept<const TWOFOLD: bool, V: Number<Real = Traced<TWOFOLD>>>(
     code.write("root_error", slot.error);
     code.write_mask("found", found);
     code.write_mask("doubtful", skipped());
+}
 
+/// The block that estimates the error of a real root again, with the cancellation in the coefficients that [`accept`] skips.
+fn weigh<const TWOFOLD: bool, V: Number<Real = Traced<TWOFOLD>>>(
+    part: &Part,
+    code: &mut Code<TWOFOLD>,
+    spectra: &Spectra<Traced<TWOFOLD>>,
+    follower: &mut Follower<V>,
+) {
     tracer(part, follower).block(code, "weigh", Branches::Taken);
-    let (noise, found) = ((code.read("residual"), spectra.input_error), code.read_mask("found"));
-    let error = follower.newton.relative_error(&plan.0.evaluator, Some(&spectra.cancellation), noise, found);
+    let noise = (code.read("residual"), spectra.input_error);
+    let found = code.read_mask("found");
+    let error = follower.newton.relative_error(&part.plan.model.evaluator, Some(&spectra.cancellation), noise, found);
     code.write("root_error", error);
 }
 
+/// All the blocks that lead from a real eigenvalue, or from a complex one, to its root.
 fn follow<const TWOFOLD: bool, V: Number<Real = Traced<TWOFOLD>>>(
     part: &Part,
     code: &mut Code<TWOFOLD>,
@@ -92,28 +106,35 @@ fn follow<const TWOFOLD: bool, V: Number<Real = Traced<TWOFOLD>>>(
     propose(part, code, spectra, &mut follower);
     tracer(part, &mut follower).trace(code, &spectra.coefficients);
     accept(part, code, spectra, &mut follower);
+    if !V::COMPLEX {
+        weigh(part, code, spectra, &mut follower);
+    }
 }
 
 /// The blocks that test the exclusions and the inequalities, and give the caller's unknowns.
 fn finish<const TWOFOLD: bool>(part: &Part, code: &mut Code<TWOFOLD>) {
-    let (family, mut finisher) = (&part.plan.compiled.family, Finisher::new());
+    let family = &part.plan.compiled.family;
+    let mut finisher = Finisher::new();
     code.block("prepare_conditions", Width::One, Branches::Taken);
     let parameters = parameters(part, code);
     finisher.set_parameters(part.selection, &parameters);
 
     code.block("finish", Width::Lanes, Branches::Taken);
-    let (point, found) = (code.read_list("point", part.unknowns()), code.read_mask("found"));
-    let (condition, error) = (code.read("condition"), code.read("root_error"));
+    let point = code.read_list("point", part.unknowns());
+    let found = code.read_mask("found");
+    let condition = code.read("condition");
+    let error = code.read("root_error");
     let mut finished = finisher.finish(&family.problem, part.selection, &point, [condition, error]);
     finished.x.resize(family.variables.len(), Traced::zero());
     let mut is_decided = finished.is_decided & error.at_most(Traced::splat(WORST_ERROR));
     for (x, offset) in finished.x.iter_mut().zip(part.origin).filter(|own| *own.1 != Offset::NONE) {
         let from_origin = *x;
-        *x = from_origin
-            + match *offset {
-                Offset::Constant(value) => Traced::splat(value),
-                Offset::Parameter(index) => parameters[index],
-            };
+        let origin = match *offset {
+            Offset::Constant(value) => Traced::splat(value),
+            Offset::Parameter(index) => parameters[index],
+        };
+        *x = from_origin + origin;
+        // A sum that cancels has lost the digits that the error estimate promises.
         is_decided = is_decided & from_origin.magnitude().at_most(x.magnitude() * Traced::splat(MOST_CANCELLATION));
     }
     for x in &finished.x {
@@ -124,7 +145,10 @@ fn finish<const TWOFOLD: bool>(part: &Part, code: &mut Code<TWOFOLD>) {
     code.write_list("answer", &finished.x);
     code.write("shown", Traced::count(found & is_decided & finished.is_shown));
     code.write_mask("unsure", unsure);
+}
 
+/// The block that turns a root into its image under the family's symmetry.
+fn mirror<const TWOFOLD: bool>(part: &Part, code: &mut Code<TWOFOLD>) {
     code.block("mirror", Width::Lanes, Branches::Taken);
     for j in part.kernel.flipped() {
         let x = code.read(&format!("point[{j}]"));
@@ -138,4 +162,5 @@ pub fn trace<const TWOFOLD: bool>(part: &Part, code: &mut Code<TWOFOLD>, spectra
     follow::<TWOFOLD, Traced<TWOFOLD>>(part, code, spectra);
     follow::<TWOFOLD, Pair<Traced<TWOFOLD>>>(part, code, spectra);
     finish(part, code);
+    mirror(part, code);
 }

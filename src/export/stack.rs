@@ -9,10 +9,11 @@ use super::printer::{PIECE, Printed};
 const VECTOR_LANES: usize = 4;
 /// Bytes for the workspace's fields of fixed size, for saved registers, and for the C library's functions.
 const FIXED_BYTES: usize = 1536;
+/// A bound on the workspace's fields in lanes whose number does not depend on the problem.
 const FIXED_LANES: usize = 32;
 const DOUBLE: usize = size_of::<f64>();
 
-/// In bytes.
+/// The stack in bytes: in doubles without and with vectors, and in twice the precision.
 #[derive(Clone, Copy, Default)]
 pub struct Stack {
     pub scalar: usize,
@@ -26,12 +27,19 @@ struct Numbers {
     in_lanes: usize,
 }
 
-/// Those that do not depend on how the traced blocks are printed.
+/// The numbers that do not depend on how the traced blocks are printed.
 fn numbers(part: &Part) -> Numbers {
-    let (kernel, unknowns) = (part.kernel, part.unknowns());
-    let (order, rows, padded) = (kernel.order, kernel.schedule.rows, kernel.order.next_multiple_of(STRIP));
+    let kernel = part.kernel;
+    let unknowns = part.unknowns();
+    let order = kernel.order;
+    let rows = kernel.schedule.rows;
+    let padded = order.next_multiple_of(STRIP);
+    // The parameters, the logarithms of the scales, the Hessenberg form, and a few lists as long as one of its rows.
     let mut once = part.plan.compiled.family.parameters.len() + unknowns + (order + 8) * padded;
-    let (mut in_lanes, mut largest_local) = (7 * unknowns + FIXED_LANES, (order + 2) * (order + 2));
+    // `x` and `change` have two rows each, and `sensitivity`, `point` and `answer` one.
+    let mut in_lanes = 7 * unknowns + FIXED_LANES;
+    // The matrix of the QR algorithm and that of the elimination are never on the stack together.
+    let mut largest_local = (order + 2) * (order + 2);
     if part.loops != Loops::None {
         once += part.sources() + kernel.wanted * padded;
         largest_local = largest_local.max(rows * (rows.next_multiple_of(STRIP) + padded + 1) + padded);
@@ -44,13 +52,17 @@ fn numbers(part: &Part) -> Numbers {
 }
 
 impl Stack {
-    /// `slots` are those of the steps in twice the precision, and `room` is the doubles of a later attempt's roots.
+    /// `slots` is the number that the steps in twice the precision need. `room` is the number of doubles in which a later attempt
+    /// keeps its roots.
     pub fn of(part: &Part, printed: &Printed, slots: usize, room: usize) -> Self {
         let bytes = |doubles: usize| (FIXED_BYTES + DOUBLE * (doubles + room)).next_multiple_of(1024);
         let Numbers { mut once, mut in_lanes } = numbers(part);
         let twofold = bytes(2 * (once + in_lanes + slots));
         for (array, length) in &printed.arrays {
-            *if array.kind.width == Width::One { &mut once } else { &mut in_lanes } += length;
+            match array.kind.width {
+                Width::One => once += length,
+                Width::Lanes => in_lanes += length,
+            }
         }
         // The compiler may also put the values of a piece on the stack.
         in_lanes += PIECE.min(printed.operations / 8);
@@ -65,7 +77,7 @@ impl Stack {
         }
     }
 
-    /// However the solver is compiled.
+    /// The stack that is enough however the solver is compiled.
     pub fn most(self) -> usize {
         self.vector.max(self.twofold)
     }

@@ -10,12 +10,14 @@ use rustc_hash::FxHashMap;
 use std::collections::BTreeSet;
 use std::hash::Hash;
 
+/// The blocks of a trace as tables in C.
 pub struct Steps {
     pub source: String,
+    /// The number of slots that the workspace must have.
     pub slots: usize,
     /// A bound on the numbers in the tables.
     pub widest_index: usize,
-    /// Those of C's library that the steps call.
+    /// The functions of C's library that the steps call.
     pub functions: BTreeSet<&'static str>,
 }
 
@@ -41,12 +43,13 @@ struct Assembler<'a> {
     is_kept: Vec<bool>,
     /// The slot of each value that is still needed.
     slots: FxHashMap<usize, usize>,
+    /// The slots whose values are no longer needed.
     free: Vec<usize>,
     slot_count: usize,
     constants: Pool<u64>,
     fields: Pool<&'a str>,
     functions: BTreeSet<&'static str>,
-    /// Those of the block at hand.
+    /// The lines of the table of the block at hand.
     steps: Vec<String>,
 }
 
@@ -57,13 +60,6 @@ fn step_name(operator: Operator) -> String {
         Operator::MinusProduct => "MINUS_PRODUCT".into(),
         Operator::AtMost => "AT_MOST".into(),
         _ => format!("{operator:?}").to_uppercase(),
-    }
-}
-
-fn used(trace: &Trace, statement: &Statement) -> Vec<usize> {
-    match *statement {
-        Statement::Define(id) => trace.operands(id).iter().map(|&operand| operand as usize).collect(),
-        Statement::Write(_, id) => vec![id],
     }
 }
 
@@ -94,15 +90,17 @@ impl<'a> Assembler<'a> {
             }
         };
         // The blocks run in any order, so no other value may ever have had the slot of one that is kept.
-        let slot = if self.is_kept[id] { None } else { self.free.pop() }.unwrap_or(self.slot_count);
+        let reused = if self.is_kept[id] { None } else { self.free.pop() };
+        let slot = reused.unwrap_or(self.slot_count);
         self.slot_count = self.slot_count.max(slot + 1);
         self.slots.insert(id, slot);
         self.push(&name, slot, &operands);
         slot
     }
 
+    /// The table of a block, and the C function that runs it.
     fn block(&mut self, name: &str, statements: &[Statement<'a>]) -> String {
-        let uses: Vec<Vec<usize>> = statements.iter().map(|statement| used(self.trace, statement)).collect();
+        let uses: Vec<Vec<usize>> = statements.iter().map(|statement| self.trace.used_by(statement)).collect();
         let last_use: FxHashMap<usize, usize> =
             uses.iter().enumerate().flat_map(|(position, ids)| ids.iter().map(move |&id| (id, position))).collect();
         for (position, (statement, ids)) in statements.iter().zip(&uses).enumerate() {
@@ -138,12 +136,21 @@ pub fn assemble(trace: &Trace) -> Steps {
     let blocks: Vec<_> = (0..trace.blocks.len()).map(|index| trace.statements(index, &is_needed)).collect();
     let mut is_kept = vec![false; trace.operations.len()];
     for (block, statements) in trace.blocks.iter().zip(&blocks) {
-        for id in statements.iter().flat_map(|statement| used(trace, statement)) {
+        for id in statements.iter().flat_map(|statement| trace.used_by(statement)) {
             is_kept[id] |= id < block.start && trace.needs_statement(id);
         }
     }
-    let (slots, free, constants, fields, functions, steps) = Default::default();
-    let mut assembler = Assembler { trace, is_kept, slots, free, slot_count: 0, constants, fields, functions, steps };
+    let mut assembler = Assembler {
+        trace,
+        is_kept,
+        slots: FxHashMap::default(),
+        free: Vec::new(),
+        slot_count: 0,
+        constants: Pool::default(),
+        fields: Pool::default(),
+        functions: BTreeSet::new(),
+        steps: Vec::new(),
+    };
     let code: String = trace.blocks.iter().zip(&blocks).map(|(block, own)| assembler.block(&block.name, own)).collect();
     let Assembler { slot_count, constants, fields, functions, .. } = assembler;
     let tables = [
@@ -155,10 +162,11 @@ pub fn assemble(trace: &Trace) -> Steps {
 }
 
 /// The arithmetic in twice the precision, and the function that runs these steps.
-pub fn interpreter<'a>(all: impl Iterator<Item = &'a Steps> + Clone) -> String {
-    let functions: BTreeSet<&str> = all.clone().flat_map(|steps| steps.functions.iter().copied()).collect();
-    let is_narrow = all.map(|steps| steps.widest_index).all(|index| u16::try_from(index).is_ok());
-    let (mut names, mut cases) = (String::new(), String::new());
+pub fn interpreter(all: &[Steps]) -> String {
+    let functions: BTreeSet<&str> = all.iter().flat_map(|steps| steps.functions.iter().copied()).collect();
+    let is_narrow = all.iter().all(|steps| u16::try_from(steps.widest_index).is_ok());
+    let mut names = String::new();
+    let mut cases = String::new();
     for function in functions {
         let name = format!("DO_{}", function.to_uppercase());
         names += &format!("    {name},\n");

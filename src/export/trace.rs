@@ -4,6 +4,7 @@ use super::code::{Block, Input};
 use crate::linalg::lanes::traced::{Operation, OperationId, Operator};
 use rustc_hash::FxHashSet;
 
+/// All that was recorded of one part, in one precision. Each block owns the operations from its start to that of the next.
 pub struct Trace {
     pub inputs: Vec<Input>,
     pub blocks: Vec<Block>,
@@ -13,13 +14,21 @@ pub struct Trace {
 pub enum Statement<'a> {
     /// Computes the operation at a position.
     Define(usize),
-    /// Gives a field the value of one.
+    /// Gives a field the value of the operation at a position.
     Write(&'a str, usize),
 }
 
 impl Trace {
     pub fn operands(&self, id: usize) -> &[OperationId] {
         if let Operation::Applied(_, operands) = &self.operations[id] { operands } else { &[] }
+    }
+
+    /// The positions of the values that a statement reads.
+    pub fn used_by(&self, statement: &Statement) -> Vec<usize> {
+        match *statement {
+            Statement::Define(id) => self.operands(id).iter().map(|&operand| operand as usize).collect(),
+            Statement::Write(_, id) => vec![id],
+        }
     }
 
     pub fn is_mask(&self, id: usize) -> bool {
@@ -33,7 +42,7 @@ impl Trace {
         }
     }
 
-    /// Constants and fixed inputs are named wherever they are used.
+    /// Whether a value must be defined before it is used. Constants and fixed inputs are simply named wherever they are used.
     pub fn needs_statement(&self, id: usize) -> bool {
         match self.operations[id] {
             Operation::Constant(_) | Operation::Truth(_) => false,
@@ -56,7 +65,8 @@ impl Trace {
         is_needed
     }
 
-    /// A field is written as soon as its value is known, unless the block also reads it.
+    /// The statements of the block at an index, in order. A field is written as soon as its value is known. But if the block
+    /// also reads the field, the write comes last, so that the read sees the old value.
     pub fn statements(&self, index: usize, is_needed: &[bool]) -> Vec<Statement<'_>> {
         let block = &self.blocks[index];
         let end = self.blocks.get(index + 1).map_or(self.operations.len(), |next| next.start);
