@@ -1,7 +1,7 @@
 //! Checks that OpenBLAS is installed, names the shared library, and generates the C header.
 
 use std::env::var;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 /// Raised only if the C ABI ever breaks.
 const ABI_VERSION: u32 = 1;
@@ -12,9 +12,8 @@ fn main() -> Result<(), Box<dyn std::error::Error>> {
     }
     println!("cargo::rerun-if-env-changed=SPARSERES_HEADER");
     // Cargo would pass the soname on to the shared library of a dependent, so it is set only when this crate is the target.
-    if option_env!("CARGO_PRIMARY_PACKAGE").is_some() && var("CARGO_CFG_TARGET_OS")? == "linux" {
-        println!("cargo::rustc-cdylib-link-arg=-Wl,-soname,libsparseres.so.{ABI_VERSION}");
-        link_soname()?;
+    if option_env!("CARGO_PRIMARY_PACKAGE").is_some() {
+        name_shared_library()?;
     }
     if pkg_config::Config::new().cargo_metadata(false).probe("openblas").is_err() {
         println!(
@@ -26,23 +25,55 @@ fn main() -> Result<(), Box<dyn std::error::Error>> {
     // variable to renew the committed copy.
     let root = PathBuf::from(var("CARGO_MANIFEST_DIR")?);
     let config = cbindgen::Config::from_file(root.join("cbindgen.toml"))?;
-    let header = cbindgen::Builder::new().with_config(config).with_src(root.join("src/capi/mod.rs")).generate()?;
+    let header = generate_header(&root, config.clone())?;
     header.write_to_file(PathBuf::from(var("OUT_DIR")?).join("sparseres.h"));
     if let Ok(path) = var("SPARSERES_HEADER") {
         header.write_to_file(path);
     }
+    if var("CARGO_FEATURE_PYTHON_WHEEL").is_ok() {
+        write_declarations_for_cffi(&root, config)?;
+    }
     Ok(())
 }
 
-/// A program linked against `target/release/libsparseres.so` asks for the soname when it starts, so that name must be
-/// there too.
-fn link_soname() -> Result<(), Box<dyn std::error::Error>> {
+fn generate_header(root: &Path, config: cbindgen::Config) -> Result<cbindgen::Bindings, cbindgen::Error> {
+    cbindgen::Builder::new().with_config(config).with_src(root.join("src/capi/mod.rs")).generate()
+}
+
+/// maturin takes `header.h` in the target folder, which must be without the directives that cffi cannot read. Left to itself, it
+/// would generate one from every constant of the crate.
+fn write_declarations_for_cffi(root: &Path, mut config: cbindgen::Config) -> Result<(), Box<dyn std::error::Error>> {
+    config.include_guard = None;
+    config.cpp_compat = false;
+    config.sys_includes.clear();
+    let out = PathBuf::from(var("OUT_DIR")?);
+    // The path is TARGET/PROFILE/build/CRATE/out, with the triple after TARGET if one was asked for.
+    let mut target = out.ancestors().nth(4).ok_or("the build folder is not within a target folder")?;
+    if target.ends_with(var("TARGET")?) {
+        target = target.parent().unwrap_or(target);
+    }
+    generate_header(root, config)?.write_to_file(target.join("header.h"));
+    Ok(())
+}
+
+/// Gives the shared library the name by which programs ask for it when they start.
+fn name_shared_library() -> Result<(), Box<dyn std::error::Error>> {
+    let (file, soname, flag) = match var("CARGO_CFG_TARGET_OS")?.as_str() {
+        "macos" => ("libsparseres.dylib", format!("libsparseres.{ABI_VERSION}.dylib"), "-install_name,@rpath/"),
+        "linux" | "freebsd" | "netbsd" | "openbsd" => {
+            ("libsparseres.so", format!("libsparseres.so.{ABI_VERSION}"), "-soname,")
+        }
+        _ => return Ok(()),
+    };
+    println!("cargo::rustc-cdylib-link-arg=-Wl,{flag}{soname}");
+
+    // A program that is linked against the library in `target/release` must find that name there too.
     #[cfg(unix)]
     if let Some(profile) =
         PathBuf::from(var("OUT_DIR")?).ancestors().nth(3).filter(|folder| folder.join("deps").is_dir())
     {
         // It may exist already, and a build without it still installs.
-        let _ = std::os::unix::fs::symlink("libsparseres.so", profile.join(format!("libsparseres.so.{ABI_VERSION}")));
+        let _ = std::os::unix::fs::symlink(file, profile.join(soname));
     }
     Ok(())
 }

@@ -5,7 +5,7 @@
  * The contract of every function:
  *
  * - Status. A function that can fail returns a sparseres_status, where 0 is success. After a failure,
- *   sparseres_last_error() names the cause, and the outputs are untouched. No function prints or aborts.
+ *   sparseres_last_error() names the cause, and the outputs are untouched unless the function says otherwise.
  *   A getter that is given a null handle or a bad index returns 0, false or NULL, and sets the message too.
  * - Arguments. The handle comes first, then inputs, then outputs. An array is followed by its length, counted in
  *   doubles or integers: an input's must be exact, and an output's at least what is needed. An array of length 0 may be
@@ -17,6 +17,11 @@
  *   pointer that is returned, or given through `const T **`, is borrowed from its handle. No function keeps an input.
  * - Threads. Any number of threads may use a handle through const pointers at once; a call that takes it without const
  *   needs it alone. So a plan is shared, and each thread has its own solver.
+ * - Aborts. No input makes a function print or abort, but two things do end the process with a message: memory that
+ *   runs out, and an exception that leaves a callback. A callback must return, so it must not call longjmp either.
+ * - Floating point. On x86-64 and AArch64, a call and the threads that it starts run with every exception masked,
+ *   rounding to nearest, and tiny results kept. The caller gets its own modes and flags back, and callbacks run in them.
+ * - Stack. 256 KiB are enough, on a thread or on a fibre. A call must end on the thread on which it began.
  * - Options. Where a function takes sparseres_options, NULL means the defaults, and options that do not apply to it are
  *   ignored. Later versions may add constants and functions, but change none.
  */
@@ -139,7 +144,7 @@
 #define SPARSERES_METHOD_SQUARE 2
 
 /**
- * Plain loops, which run everywhere.
+ * Only what every processor of its kind has.
  */
 #define SPARSERES_INSTRUCTION_SET_PORTABLE 0
 
@@ -973,14 +978,6 @@ sparseres_status sparseres_options_set_seed(struct sparseres_options *options, u
 sparseres_status sparseres_options_set_threads(struct sparseres_options *options, size_t threads);
 
 /**
- * Reports long work to a callback, on the thread that made the call; NULL for none. A solver keeps the callback
- * and the context for as long as it lives.
- */
-sparseres_status sparseres_options_set_progress(struct sparseres_options *options,
-                                                sparseres_progress callback,
-                                                void *context);
-
-/**
  * Plans: one of SPARSERES_CONSTRUCTION_*.
  */
 sparseres_status sparseres_options_set_construction(struct sparseres_options *options, int32_t construction);
@@ -1038,6 +1035,20 @@ sparseres_status sparseres_options_set_effort(struct sparseres_options *options,
 sparseres_status sparseres_options_set_samples(struct sparseres_options *options,
                                                const double *parameters,
                                                size_t length);
+
+/**
+ * Reports long work to a callback, on the thread that made the call; NULL for none. A solver keeps the callback
+ * and the context for as long as it lives. A batch reports the stage "instances solved". A call that the callback
+ * cancels returns SPARSERES_CANCELLED, and its handles can be used again.
+ */
+sparseres_status sparseres_options_set_progress(struct sparseres_options *options,
+                                                sparseres_progress callback,
+                                                void *context);
+
+/**
+ * The least time between calls of the progress callback, for one that is slow or takes a lock. The default is 0.
+ */
+sparseres_status sparseres_options_set_progress_interval(struct sparseres_options *options, double seconds);
 
 /**
  * Solves: one of SPARSERES_METHOD_*.
@@ -1547,7 +1558,8 @@ size_t sparseres_solver_root_width(const struct sparseres_solver *solver);
  * Solves `count` instances with real parameters straight into the caller's arrays, in memory that does not grow with the batch.
  * Each has one entry of `counts`, one of `statuses` as in sparseres_solver_solve_batch, and an equal share of `roots`, where its
  * roots stand one after another and NaN fills the rest. Room for sparseres_plan_root_bound roots is enough; an instance with more
- * roots than room keeps the first, and is incomplete.
+ * roots than room keeps the first, and is incomplete. If the progress callback cancels the batch, the instances solved so far keep
+ * their answers, and the others have the status SPARSERES_CANCELLED and a count of 0.
  */
 sparseres_status sparseres_solver_solve_batch_into(struct sparseres_solver *solver,
                                                    const double *parameters,
@@ -1557,6 +1569,18 @@ sparseres_status sparseres_solver_solve_batch_into(struct sparseres_solver *solv
                                                    size_t *counts,
                                                    sparseres_status *statuses,
                                                    size_t count);
+
+/**
+ * As sparseres_solver_solve_batch_into, with complex parameters.
+ */
+sparseres_status sparseres_solver_solve_batch_into_complex(struct sparseres_solver *solver,
+                                                           const double *parameters,
+                                                           size_t parameters_length,
+                                                           double *roots,
+                                                           size_t roots_length,
+                                                           size_t *counts,
+                                                           sparseres_status *statuses,
+                                                           size_t count);
 
 /**
  * The solution of one instance of the last batch, borrowed until the solver's next solve.
@@ -1755,6 +1779,14 @@ sparseres_status sparseres_companion_matrix(const struct sparseres_companion *co
 sparseres_status sparseres_companion_roots(const struct sparseres_companion *companion,
                                            double *roots,
                                            size_t roots_length);
+
+/**
+ * As sparseres_companion_roots, with the options' progress callback.
+ */
+sparseres_status sparseres_companion_roots_with_options(const struct sparseres_companion *companion,
+                                                        const struct sparseres_options *options,
+                                                        double *roots,
+                                                        size_t roots_length);
 
 /**
  * Whether roots in the power or the Bernstein basis are repeated, or so close that they may be one multiple root which

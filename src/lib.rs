@@ -34,6 +34,7 @@ mod capi;
 #[cfg(test)]
 #[allow(unsafe_code, non_camel_case_types)]
 mod capi {
+    mod float_state;
     mod status;
 }
 mod eigen;

@@ -23,8 +23,8 @@ pub fn angle_of(cos: Complex64, sin: Complex64) -> Complex64 {
 ///
 /// The two differ by the logarithm of `(cos ± i sin) / e^(±i angle)`. The sign is that for which neither is small.
 pub fn radius_of(angle: Complex64, cos: SmallBall, sin: SmallBall) -> f64 {
-    let (doubles, unit) =
-        (Doubles::Compensated, SmallBall::point(Complex64::new(0.0, if angle.im > 0.0 { -1.0 } else { 1.0 })));
+    let doubles = Doubles::Compensated;
+    let unit = SmallBall::point(Complex64::new(0.0, if angle.im > 0.0 { -1.0 } else { 1.0 }));
     let turn = doubles.add(&cos, &doubles.multiply(&unit, &sin));
     let Some(back) =
         doubles.apply(Elementary::Exp, &doubles.negate(&doubles.multiply(&unit, &SmallBall::point(angle))))

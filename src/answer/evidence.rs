@@ -23,7 +23,7 @@ pub enum Evidence {
 }
 
 impl Evidence {
-    /// That of a plan's root bound.
+    /// The evidence of a plan's root bound.
     pub(crate) fn of_family(is_a_volume: bool) -> Self {
         if is_a_volume { Self::MixedVolume } else { Self::FamilyCount }
     }

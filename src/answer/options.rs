@@ -152,8 +152,8 @@ impl SolveOptions {
         Self { timed, ..self }
     }
 
-    /// Calls back during the slower routes of a single solve, on the calling thread, with a stage's name and its count so
-    /// far. Returning `false` cancels.
+    /// Calls back during a batch, and during the slower routes of a single solve, with a stage's name and its count so far. It
+    /// runs on the calling thread. Returning `false` cancels.
     pub fn progress(self, callback: impl Fn(&str, u64) -> bool + Send + Sync + 'static) -> Self {
         Self { monitor: Monitor::new(callback), ..self }
     }

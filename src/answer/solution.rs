@@ -127,6 +127,7 @@ impl Report {
     }
 }
 
+/// All that is known of a root besides its coordinates.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Quality {
     pub real: bool,
@@ -219,7 +220,7 @@ impl Solution {
         self.has_blunt_root |= quality.error > SHARP_ERROR;
     }
 
-    /// All roots of a solution must come this way, or none.
+    /// Adds a root with its radius. Either all roots of a solution must come this way, or none.
     pub(crate) fn push_with_radius(&mut self, x: &[Complex64], radius: Option<&[f64]>, quality: Quality) {
         self.push(x.iter().copied(), quality);
         self.radii.extend(radius.unwrap_or_default());
@@ -233,7 +234,7 @@ impl Solution {
         self.has_blunt_root = self.qualities.iter().any(|quality| quality.error > SHARP_ERROR);
     }
 
-    /// Those of every root found, in the order found.
+    /// The estimated error of every root found, in the order found.
     pub(crate) fn estimated_errors(&self) -> impl Iterator<Item = f64> {
         self.qualities.iter().map(|quality| quality.error)
     }
@@ -252,7 +253,8 @@ impl Solution {
 
     /// For a root from doubles, a generous bound on the error of a coordinate of the given value.
     pub(crate) fn reach(&self, index: usize) -> impl Fn(Complex64) -> f64 + use<> {
-        let (Quality { condition, error, .. }, size) = (self.qualities[index], largest(self.stored(index).x));
+        let Quality { condition, error, .. } = self.qualities[index];
+        let size = largest(self.stored(index).x);
         let common = common_reach(size, condition, error);
         move |value| common + own_reach(value.abs1())
     }
@@ -263,7 +265,8 @@ impl Solution {
 
     /// Goes from the problem's unknowns to the caller's: it makes angles of cosines and sines, and drops hidden unknowns.
     fn present(&mut self, problem: &Problem) {
-        let (all, kept) = (self.unknowns, self.unknowns - problem.extra_unknowns());
+        let all = self.unknowns;
+        let kept = self.unknowns - problem.extra_unknowns();
         for (k, quality) in self.qualities.iter().enumerate() {
             for (cos, sin) in problem.cosines_and_sines(all).map(|(cos, sin)| (k * all + cos, k * all + sin)) {
                 // A sine that is lost in its error must not decide at which end of its range half a turn falls.
@@ -339,9 +342,12 @@ impl Solution {
     }
 
     pub(crate) fn push_conjugate(&mut self) {
-        let (start, quality) = (self.points.len() - self.unknowns, self.qualities[self.qualities.len() - 1]);
+        let start = self.points.len() - self.unknowns;
+        let quality = self.qualities[self.qualities.len() - 1];
         self.points.extend_from_within(start..);
-        self.points[start + self.unknowns..].iter_mut().for_each(|value| value.im = 0.0 - value.im);
+        for value in self.points[start + self.unknowns..].iter_mut() {
+            value.im = 0.0 - value.im;
+        }
         self.qualities.push(quality);
         self.total += quality.multiplicity;
     }
@@ -349,7 +355,8 @@ impl Solution {
     /// Adds the last root with the signs of some unknowns changed.
     #[inline]
     pub(crate) fn push_mirror_image(&mut self, flipped: &[usize]) {
-        let (start, quality) = (self.points.len(), self.qualities[self.qualities.len() - 1]);
+        let start = self.points.len();
+        let quality = self.qualities[self.qualities.len() - 1];
         self.points.extend_from_within(start - self.unknowns..);
         for &j in flipped {
             self.points[start + j] = Complex64::ZERO - self.points[start + j];
@@ -475,20 +482,18 @@ impl Solution {
 
     /// Why the answer is not complete, and whether there is a curve of solutions.
     pub fn warning(&self) -> Option<String> {
-        if self.is_complete() && !self.curve && !self.is_curve_unknown {
-            return None;
+        let mut parts = Vec::new();
+        if !self.is_complete() && self.error.is_none() {
+            let bound = self.bound.map_or("and no bound is known".into(), |bound| format!("of at most {bound}"));
+            parts.push(format!("roots may be missing: {} found with multiplicity, {bound}", self.total));
+            parts.extend(self.obstacle.map(String::from));
         }
-        let count = || match self.bound {
-            Some(bound) => format!("roots may be missing: {} found with multiplicity, of at most {bound}", self.total),
-            None => format!("roots may be missing: {} found with multiplicity, and no bound is known", self.total),
-        };
-        let missing = (!self.is_complete() && self.error.is_none()).then(count);
-        let curve = self.curve.then(|| "there is a curve of solutions, whose points are not listed".to_string());
-        let obstacle = self.obstacle.filter(|_| missing.is_some()).map(String::from);
-        let doubt = self
-            .is_curve_unknown
-            .then(|| "ruling out solutions that are not isolated takes more work than the effort allows".into());
-        let parts: Vec<String> = [missing, obstacle, curve, doubt].into_iter().flatten().collect();
+        if self.curve {
+            parts.push("there is a curve of solutions, whose points are not listed".into());
+        }
+        if self.is_curve_unknown {
+            parts.push("ruling out solutions that are not isolated takes more work than the effort allows".into());
+        }
         (!parts.is_empty()).then(|| parts.join("; "))
     }
 }

@@ -6,6 +6,7 @@ use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
 type Callback = dyn Fn(&str, u64) -> bool + Send + Sync;
 
+/// Work is counted in units of about half a nanosecond.
 pub const UNITS_PER_MICROSECOND: f64 = 2e3;
 /// The share of the work left under a limit that one [`Budget`] may reserve.
 const RESERVED_SHARE: f64 = 0.25;
@@ -16,16 +17,32 @@ pub struct Monitor {
     callback: Option<Arc<Callback>>,
     /// The units that are left, shared by all clones.
     allowance: Option<Arc<AtomicU64>>,
+    /// Whether it watches a batch, whose instances may each be too short to report by themselves.
+    is_of_batch: bool,
 }
 
 impl Monitor {
     pub fn new(callback: impl Fn(&str, u64) -> bool + Send + Sync + 'static) -> Self {
-        Self { callback: Some(Arc::new(callback)), allowance: None }
+        Self { callback: Some(Arc::new(callback)), ..Self::default() }
+    }
+
+    /// One for a thread of a batch. It is only asked whether to go on.
+    pub fn of_batch(goes_on: impl Fn() -> bool + Send + Sync + 'static) -> Self {
+        Self { is_of_batch: true, ..Self::new(move |_, _| goes_on()) }
+    }
+
+    pub fn has_callback(&self) -> bool {
+        self.callback.is_some()
+    }
+
+    /// Gives a batch the chance to stop before an instance that is slow.
+    pub fn start_slow_instance(&self) -> Result<()> {
+        if self.is_of_batch { self.report("a batch", 0) } else { Ok(()) }
     }
 
     /// The same for a task of at most so many units in all.
     pub fn limited(&self, units: f64) -> Self {
-        Self { callback: self.callback.clone(), allowance: Some(Arc::new(AtomicU64::new(units as u64))) }
+        Self { allowance: Some(Arc::new(AtomicU64::new(units as u64))), ..self.clone() }
     }
 
     /// The units that are left under the limit.
@@ -73,7 +90,7 @@ impl Budget {
     /// Takes `units` from the allowance; `None` once it is used up.
     pub fn spend(&mut self, units: usize) -> Option<()> {
         self.0 = self.0.saturating_sub(units as u64);
-        (self.0 > 0).then_some(())
+        if self.is_spent() { None } else { Some(()) }
     }
 
     pub fn left(&self) -> f64 {
@@ -144,5 +161,13 @@ pub fn within_limits<T>(result: Result<T>) -> Result<Option<T>> {
     match result {
         Err(error) if error.kind() == ErrorKind::Limit => Ok(None),
         result => result.map(Some),
+    }
+}
+
+/// `None` in place of the error of an attempt that failed, unless the caller cancelled it.
+pub fn unless_cancelled<T>(result: Result<T>) -> Result<Option<T>> {
+    match result {
+        Err(error) if error.kind() == ErrorKind::Cancelled => Err(error),
+        result => Ok(result.ok()),
     }
 }

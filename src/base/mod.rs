@@ -4,5 +4,6 @@ pub mod control;
 pub mod error;
 pub mod limits;
 pub mod number;
+pub mod order;
 pub mod random;
 pub mod residue;

@@ -109,6 +109,14 @@ pub trait Lanes: Number<Real = Self> + Div<Output = Self> + bytemuck::Pod {
 
     /// Runs `kernel` compiled for this type's instruction set. The closure must be `#[inline(always)]`.
     fn compiled<R>(kernel: impl FnOnce() -> R) -> R;
+
+    /// Runs a few operations that kernels repeat many times. The compiler then simplifies them once, before it inlines them, and
+    /// not again at each use. The closure must be `#[inline(always)]`.
+    #[inline(always)]
+    fn as_one_operation<R>(operation: impl FnOnce() -> R) -> R {
+        operation()
+    }
+
     fn splat(value: f64) -> Self;
     fn from_fn(value: impl FnMut(usize) -> f64) -> Self;
     fn lane(&self, lane: usize) -> f64;
@@ -125,8 +133,12 @@ pub trait Lanes: Number<Real = Self> + Div<Output = Self> + bytemuck::Pod {
     #[inline(always)]
     fn repeated<Wide: Lanes>(self) -> Wide {
         const { assert!(Wide::WIDTH % Self::WIDTH == 0) };
-        if Self::WIDTH == 1 {
+        if const { Self::WIDTH == 1 } {
             return Wide::splat(self.lane(0));
+        }
+        // This is the usual case. It would be left to the compiler to remove the loop below, which is slow to do so.
+        if const { size_of::<Wide>() == size_of::<Self>() } {
+            return bytemuck::cast(self);
         }
         let mut wide = [Wide::zero()];
         for part in bytemuck::cast_slice_mut(&mut wide) {
@@ -178,10 +190,12 @@ pub trait Lanes: Number<Real = Self> + Div<Output = Self> + bytemuck::Pod {
     /// `floor(log2 |self|)`, and -1023 for zero.
     #[inline(always)]
     fn exponent(self) -> Self {
-        Self::from_fn(
-            #[inline(always)]
-            |lane| f64::from_bits(self.lane(lane).abs().to_bits() >> 52 | TWO_52.to_bits()) - (TWO_52 + BIAS),
-        )
+        one_operation!(Self, {
+            Self::from_fn(
+                #[inline(always)]
+                |lane| f64::from_bits(self.lane(lane).abs().to_bits() >> 52 | TWO_52.to_bits()) - (TWO_52 + BIAS),
+            )
+        })
     }
 
     /// The nearest integer, for sizes below 2^51.
@@ -193,11 +207,13 @@ pub trait Lanes: Number<Real = Self> + Div<Output = Self> + bytemuck::Pod {
     /// Two to the power of the nearest integer, clamped to the normal numbers.
     #[inline(always)]
     fn power_of_two(self) -> Self {
-        let biased = self.larger(Self::splat(1.0 - BIAS)).smaller(Self::splat(BIAS)) + Self::splat(TWO_52 + BIAS);
-        Self::from_fn(
-            #[inline(always)]
-            |lane| f64::from_bits(biased.lane(lane).to_bits() << 52),
-        )
+        one_operation!(Self, {
+            let biased = self.larger(Self::splat(1.0 - BIAS)).smaller(Self::splat(BIAS)) + Self::splat(TWO_52 + BIAS);
+            Self::from_fn(
+                #[inline(always)]
+                |lane| f64::from_bits(biased.lane(lane).to_bits() << 52),
+            )
+        })
     }
 }
 
@@ -210,6 +226,16 @@ const BIAS: f64 = 1023.0;
 macro_rules! compiled {
     ($lanes:ty, $body:block) => {
         <$lanes as $crate::base::number::Lanes>::compiled(
+            #[inline(always)]
+            || $body,
+        )
+    };
+}
+
+/// Wraps a block in [`Lanes::as_one_operation`].
+macro_rules! one_operation {
+    ($lanes:ty, $body:block) => {
+        <$lanes as $crate::base::number::Lanes>::as_one_operation(
             #[inline(always)]
             || $body,
         )
@@ -248,7 +274,7 @@ macro_rules! unrolled {
     };
 }
 
-pub(crate) use {compiled, inlined, unrolled};
+pub(crate) use {compiled, inlined, one_operation, unrolled};
 
 impl Mask for bool {
     inlined! { fn any(self) -> bool { self } }
@@ -367,7 +393,8 @@ complex_number!(Pair<L>, L, L);
 /// The largest [`Number::abs1`] of the values, or NaN if one of them is not finite.
 #[inline(always)]
 pub fn largest<T: Number>(values: &[T]) -> T::Real {
-    let (mut most, mut sum) = (T::Real::zero(), T::Real::zero());
+    let mut most = T::Real::zero();
+    let mut sum = T::Real::zero();
     for value in values {
         most = most.larger(value.abs1());
         sum = sum.spoilt_by(value.abs1());

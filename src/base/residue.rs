@@ -46,7 +46,8 @@ impl Residue {
     }
 
     pub fn power(self, mut exponent: u32) -> Self {
-        let (mut base, mut result) = (self, Self(1));
+        let mut base = self;
+        let mut result = Self(1);
         while exponent > 0 {
             if exponent & 1 == 1 {
                 result = result * base;

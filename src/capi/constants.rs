@@ -31,7 +31,7 @@ pub const SPARSERES_METHOD_RESULTANT: i32 = 1;
 /// The plan's square matrix only, so that the time of a solve is bounded.
 pub const SPARSERES_METHOD_SQUARE: i32 = 2;
 
-/// Plain loops, which run everywhere.
+/// Only what every processor of its kind has.
 pub const SPARSERES_INSTRUCTION_SET_PORTABLE: i32 = 0;
 /// AVX2 with fused multiply-add.
 pub const SPARSERES_INSTRUCTION_SET_AVX2: i32 = 1;

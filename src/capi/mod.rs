@@ -8,6 +8,7 @@
 mod apps;
 mod constants;
 mod export;
+mod float_state;
 mod gcd;
 mod options;
 mod plan;

@@ -162,7 +162,8 @@ pub unsafe extern "C" fn sparseres_plan_construction(plan: *const sparseres_plan
 pub unsafe extern "C" fn sparseres_plan_reduction(plan: *const sparseres_plan, hidden: *mut usize) -> i32 {
     // SAFETY: the caller keeps the header's contract.
     getter(|| unsafe {
-        let (reduction, mut index) = (shared(plan, "plan")?.inner.reduction(), 0);
+        let reduction = shared(plan, "plan")?.inner.reduction();
+        let mut index = 0;
         if let Reduction::Hide(own) = reduction {
             offer(hidden, own);
             index = own;

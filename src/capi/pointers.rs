@@ -23,13 +23,15 @@ pub fn require(holds: bool, message: impl FnOnce() -> String) -> Outcome {
 }
 
 pub unsafe fn shared<'a, T>(pointer: *const T, name: &str) -> Outcome<&'a T> {
+    check(pointer, 1, name)?;
     // SAFETY: the pointer is checked, and the caller vouches for the rest.
-    check(pointer, 1, name).map(|()| unsafe { &*pointer })
+    Ok(unsafe { &*pointer })
 }
 
 pub unsafe fn exclusive<'a, T>(pointer: *mut T, name: &str) -> Outcome<&'a mut T> {
+    check(pointer, 1, name)?;
     // SAFETY: the pointer is checked, and the caller vouches for the rest.
-    check(pointer, 1, name).map(|()| unsafe { &mut *pointer })
+    Ok(unsafe { &mut *pointer })
 }
 
 /// A place for one result, which need not be initialised.
@@ -50,8 +52,9 @@ pub unsafe fn slice<'a, T>(pointer: *const T, length: usize, name: &str) -> Outc
     if length == 0 {
         return Ok(&[]);
     }
+    check(pointer, length, name)?;
     // SAFETY: the pointer and length are checked, and the caller vouches for the rest.
-    check(pointer, length, name).map(|()| unsafe { std::slice::from_raw_parts(pointer, length) })
+    Ok(unsafe { std::slice::from_raw_parts(pointer, length) })
 }
 
 /// An output of plain numbers, for which any bits are a value.
@@ -59,8 +62,9 @@ pub unsafe fn slice_mut<'a, T: bytemuck::Pod>(pointer: *mut T, length: usize, na
     if length == 0 {
         return Ok(&mut []);
     }
+    check(pointer, length, name)?;
     // SAFETY: the pointer and length are checked, and the caller vouches for the rest.
-    check(pointer, length, name).map(|()| unsafe { std::slice::from_raw_parts_mut(pointer, length) })
+    Ok(unsafe { std::slice::from_raw_parts_mut(pointer, length) })
 }
 
 /// Complex numbers from a length in doubles.
@@ -108,10 +112,11 @@ pub unsafe fn fill<T: bytemuck::Pod>(pointer: *mut T, length: usize, values: &[T
         format!("wrong length: `{name}` holds {length} values, but {} are needed", values.len())
     })?;
     // SAFETY: passed on from the caller.
-    unsafe { slice_mut(pointer, values.len(), name) }.map(|out| out.copy_from_slice(values))
+    unsafe { slice_mut(pointer, values.len(), name) }?.copy_from_slice(values);
+    Ok(())
 }
 
-/// The convention for output of unknown length.
+/// Gives output of unknown length. With a null buffer and no capacity, it gives only the length.
 pub unsafe fn fill_or_measure<T: bytemuck::Pod>(
     buffer: *mut T,
     capacity: usize,
@@ -121,10 +126,13 @@ pub unsafe fn fill_or_measure<T: bytemuck::Pod>(
     // SAFETY: passed on from the caller.
     unsafe {
         if buffer.is_null() && capacity == 0 {
-            return place(length, "length").map(|length| _ = length.write(values.len()));
+            place(length, "length")?.write(values.len());
+        } else {
+            fill(buffer, capacity, values, "buffer")?;
+            offer(length, values.len());
         }
-        fill(buffer, capacity, values, "buffer").map(|()| offer(length, values.len()))
     }
+    Ok(())
 }
 
 pub unsafe fn fill_text(buffer: *mut c_char, capacity: usize, length: *mut usize, text: &str) -> Outcome {
@@ -136,7 +144,8 @@ pub unsafe fn fill_text(buffer: *mut c_char, capacity: usize, length: *mut usize
 pub unsafe fn create<T>(out: *mut *mut T, make: impl FnOnce() -> Outcome<T>) -> Outcome {
     // SAFETY: passed on from the caller.
     let out = unsafe { place(out, "out") }?;
-    make().map(|value| _ = out.write(Box::into_raw(Box::new(value))))
+    out.write(Box::into_raw(Box::new(make()?)));
+    Ok(())
 }
 
 /// Drops a handle that [`create`] made.

@@ -39,13 +39,47 @@ unsafe fn solve_many<P: Copy + Into<Complex64> + Sync>(
     let (solver, statuses) = unsafe { (exclusive(solver, "solver")?, slice_mut(statuses, count, "statuses")?) };
     ensure_length(parameters.len(), count.saturating_mul(solver.0.plan().parameters().len()), "`parameters`")?;
     for (status, solution) in statuses.iter_mut().zip(solver.0.solve_batch(parameters)?) {
-        *status = solution
-            .error()
-            .map_or(if solution.is_complete() { SPARSERES_OK } else { SPARSERES_INCOMPLETE }, |error| {
-                status_of(error.kind())
-            });
+        *status = match solution.error() {
+            Some(error) => status_of(error.kind()),
+            None if solution.is_complete() => SPARSERES_OK,
+            None => SPARSERES_INCOMPLETE,
+        };
     }
     Ok(())
+}
+
+unsafe fn flat_outputs<'a>(
+    roots: *mut f64,
+    roots_length: usize,
+    counts: *mut usize,
+    statuses: *mut sparseres_status,
+    count: usize,
+) -> Outcome<FlatOutputs<'a, sparseres_status>> {
+    // SAFETY: passed on from the caller.
+    unsafe {
+        Ok(FlatOutputs {
+            roots: slice_mut(roots, roots_length, "roots")?,
+            counts: slice_mut(counts, count, "counts")?,
+            statuses: slice_mut(statuses, count, "statuses")?,
+        })
+    }
+}
+
+unsafe fn solve_flat<P: Copy + Into<Complex64> + Sync>(
+    solver: *mut sparseres_solver,
+    parameters: &[P],
+    outputs: FlatOutputs<sparseres_status>,
+) -> Outcome {
+    // SAFETY: passed on from the caller.
+    let solver = &mut unsafe { exclusive(solver, "solver") }?.0;
+    let needed = outputs.counts.len().saturating_mul(solver.plan().parameters().len());
+    ensure_length(parameters.len(), needed, "`parameters`")?;
+    let status = |status: RowStatus| match status {
+        RowStatus::Complete => SPARSERES_OK,
+        RowStatus::Incomplete => SPARSERES_INCOMPLETE,
+        RowStatus::Failed(kind) => status_of(kind),
+    };
+    Ok(solver.solve_flat(parameters, outputs, status)?)
 }
 
 /// Finds every isolated root of a system without parameters. Success does not say that the list is complete: ask
@@ -150,7 +184,8 @@ pub unsafe extern "C" fn sparseres_solver_root_width(solver: *const sparseres_so
 /// Solves `count` instances with real parameters straight into the caller's arrays, in memory that does not grow with the batch.
 /// Each has one entry of `counts`, one of `statuses` as in sparseres_solver_solve_batch, and an equal share of `roots`, where its
 /// roots stand one after another and NaN fills the rest. Room for sparseres_plan_root_bound roots is enough; an instance with more
-/// roots than room keeps the first, and is incomplete.
+/// roots than room keeps the first, and is incomplete. If the progress callback cancels the batch, the instances solved so far keep
+/// their answers, and the others have the status SPARSERES_CANCELLED and a count of 0.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn sparseres_solver_solve_batch_into(
     solver: *mut sparseres_solver,
@@ -164,19 +199,27 @@ pub unsafe extern "C" fn sparseres_solver_solve_batch_into(
 ) -> sparseres_status {
     // SAFETY: the caller keeps the header's contract.
     guard(|| unsafe {
-        let (solver, parameters) = (exclusive(solver, "solver")?, slice(parameters, parameters_length, "parameters")?);
-        ensure_length(parameters.len(), count.saturating_mul(solver.0.plan().parameters().len()), "`parameters`")?;
-        let outputs = FlatOutputs {
-            roots: slice_mut(roots, roots_length, "roots")?,
-            counts: slice_mut(counts, count, "counts")?,
-            statuses: slice_mut(statuses, count, "statuses")?,
-        };
-        let status = |status: RowStatus| match status {
-            RowStatus::Complete => SPARSERES_OK,
-            RowStatus::Incomplete => SPARSERES_INCOMPLETE,
-            RowStatus::Failed(kind) => status_of(kind),
-        };
-        Ok(solver.0.solve_flat(parameters, outputs, status)?)
+        let parameters = slice(parameters, parameters_length, "parameters")?;
+        solve_flat(solver, parameters, flat_outputs(roots, roots_length, counts, statuses, count)?)
+    })
+}
+
+/// As sparseres_solver_solve_batch_into, with complex parameters.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn sparseres_solver_solve_batch_into_complex(
+    solver: *mut sparseres_solver,
+    parameters: *const f64,
+    parameters_length: usize,
+    roots: *mut f64,
+    roots_length: usize,
+    counts: *mut usize,
+    statuses: *mut sparseres_status,
+    count: usize,
+) -> sparseres_status {
+    // SAFETY: the caller keeps the header's contract.
+    guard(|| unsafe {
+        let parameters = complex_slice(parameters, parameters_length, "parameters")?;
+        solve_flat(solver, parameters, flat_outputs(roots, roots_length, counts, statuses, count)?)
     })
 }
 
@@ -247,10 +290,8 @@ pub unsafe extern "C" fn sparseres_quotient_multiplication_matrix(
 ) -> sparseres_status {
     // SAFETY: the caller keeps the header's contract.
     guard(|| unsafe {
-        let (exponents, values) = (
-            slice(exponents, exponents_length, "exponents")?,
-            complex_slice(coefficients, coefficients_length, "coefficients")?,
-        );
+        let exponents = slice(exponents, exponents_length, "exponents")?;
+        let values = complex_slice(coefficients, coefficients_length, "coefficients")?;
         let support: Vec<_> =
             exponents.chunks((exponents.len() / values.len().max(1)).max(1)).map(<[i32]>::to_vec).collect();
         fill(

@@ -1,5 +1,7 @@
-//! Status codes, the message of the last failure, and the guard that keeps panics from crossing into C.
+//! Status codes, the message of the last failure, and the guard round every call. That keeps panics from crossing into C, and
+//! the host's floating-point state apart from the library's.
 
+use super::float_state::FloatState;
 use crate::base::error::{Error, ErrorKind};
 use crate::linalg::threads::WORKER_NAME;
 use libc::c_char;
@@ -80,7 +82,8 @@ const MESSAGE_BYTES: usize = 1024;
 thread_local! {
     // Neither has a destructor, so nothing is left behind on a thread that Rust did not start.
     static MESSAGE: Cell<[u8; MESSAGE_BYTES]> = const { Cell::new([0; MESSAGE_BYTES]) };
-    static IS_GUARDED: Cell<bool> = const { Cell::new(false) };
+    /// The state that the host gets back. There is one only while a call is running.
+    static HOSTS_STATE: Cell<Option<FloatState>> = const { Cell::new(None) };
 }
 
 /// Rust prints a panic before it unwinds. This silences those of the library's own calls and threads, and passes any
@@ -94,39 +97,66 @@ fn silence_panics() {
     HOSTS_HOOK.get_or_init(|| {
         let hook = std::panic::take_hook();
         std::panic::set_hook(Box::new(|panic| {
-            let is_ours = IS_GUARDED.get() || std::thread::current().name() == Some(WORKER_NAME);
-            HOSTS_HOOK.get().filter(|_| !is_ours).inspect(|hook| hook(panic));
+            let is_ours = HOSTS_STATE.get().is_some() || std::thread::current().name() == Some(WORKER_NAME);
+            if let Some(hook) = HOSTS_HOOK.get().filter(|_| !is_ours) {
+                hook(panic);
+            }
         }));
         hook
     });
 }
 
-/// Runs the body of a C function, and records its failure or panic.
-fn guarded<T>(body: impl FnOnce() -> Outcome<T>) -> Result<T, sparseres_status> {
+/// Keeps a failure's message for [`sparseres_last_error`], cut to its room at the boundary of a character.
+fn record(Failure { status, message }: Failure) -> sparseres_status {
+    let length = message.floor_char_boundary(MESSAGE_BYTES - 1);
+    let mut bytes = [0; MESSAGE_BYTES];
+    bytes[..length].copy_from_slice(&message.as_bytes()[..length]);
+    MESSAGE.set(bytes);
+    status
+}
+
+/// Runs the body of a C function, and records its failure or panic. It is never inlined, so that the compiler cannot move the
+/// body's arithmetic across the changes of state.
+#[inline(never)]
+fn run_guarded(body: &mut dyn FnMut() -> Outcome) -> sparseres_status {
     silence_panics();
-    let was_guarded = IS_GUARDED.replace(true);
+    let hosts_state = FloatState::current();
+    hosts_state.with_default_modes().replace(hosts_state);
+    // A callback may call the library again.
+    let outer_state = HOSTS_STATE.replace(Some(hosts_state));
     let outcome = catch_unwind(AssertUnwindSafe(body)).unwrap_or_else(|panic| {
         let cause = panic.downcast_ref::<String>().map(String::as_str).or(panic.downcast_ref::<&str>().copied());
         Err(Failure::new(SPARSERES_INTERNAL, format!("internal error: {}", cause.unwrap_or("unknown cause"))))
     });
-    IS_GUARDED.set(was_guarded);
-    outcome.map_err(|Failure { status, message }| {
-        let length = (0..=message.len().min(MESSAGE_BYTES - 1)).rfind(|&at| message.is_char_boundary(at)).unwrap_or(0);
-        let mut bytes = [0; MESSAGE_BYTES];
-        bytes[..length].copy_from_slice(&message.as_bytes()[..length]);
-        MESSAGE.set(bytes);
-        status
-    })
+    HOSTS_STATE.replace(outer_state).unwrap_or(hosts_state).replace(FloatState::current());
+    outcome.map_or_else(record, |()| SPARSERES_OK)
 }
 
 /// The body of a function that returns a status.
 pub(super) fn guard(body: impl FnOnce() -> Outcome) -> sparseres_status {
-    guarded(body).err().unwrap_or(SPARSERES_OK)
+    let mut body = Some(body);
+    run_guarded(&mut || body.take().map_or(Ok(()), |body| body()))
 }
 
 /// The body of a getter, which returns zero, false or null on failure.
 pub(super) fn getter<T: Default>(body: impl FnOnce() -> Outcome<T>) -> T {
-    guarded(body).unwrap_or_default()
+    let mut value = T::default();
+    guard(|| {
+        value = body()?;
+        Ok(())
+    });
+    value
+}
+
+/// Runs a callback of the host in the host's own floating-point state.
+pub(super) fn call_back<T>(callback: impl FnOnce() -> T) -> T {
+    let own_state = FloatState::current();
+    HOSTS_STATE.get().unwrap_or(own_state).replace(own_state);
+    let result = callback();
+    let hosts_state = FloatState::current();
+    HOSTS_STATE.set(HOSTS_STATE.get().and(Some(hosts_state)));
+    own_state.replace(hosts_state);
+    result
 }
 
 /// The cause of the calling thread's last failure, in UTF-8; empty before the first. It lasts until the next.

@@ -78,10 +78,8 @@ pub unsafe extern "C" fn sparseres_system_new(
 ) -> sparseres_status {
     // SAFETY: the caller keeps the header's contract.
     guard(|| unsafe {
-        let (supports, values) = (
-            supports_from(unknowns, term_counts, polynomials, exponents, exponents_length)?,
-            slice(coefficients, coefficients_length, "coefficients")?,
-        );
+        let supports = supports_from(unknowns, term_counts, polynomials, exponents, exponents_length)?;
+        let values = slice(coefficients, coefficients_length, "coefficients")?;
         create(out, || {
             Ok(wrap(if values.is_empty() { System::from_supports(&supports) } else { System::new(&supports, values) }?))
         })
@@ -102,10 +100,8 @@ pub unsafe extern "C" fn sparseres_system_new_complex(
 ) -> sparseres_status {
     // SAFETY: the caller keeps the header's contract.
     guard(|| unsafe {
-        let (supports, values) = (
-            supports_from(unknowns, term_counts, polynomials, exponents, exponents_length)?,
-            complex_slice(coefficients, coefficients_length, "coefficients")?,
-        );
+        let supports = supports_from(unknowns, term_counts, polynomials, exponents, exponents_length)?;
+        let values = complex_slice(coefficients, coefficients_length, "coefficients")?;
         create(out, || Ok(wrap(System::new(&supports, values)?)))
     })
 }

@@ -4,16 +4,17 @@ use super::constants::{
     SPARSERES_BASIS_BERNSTEIN, SPARSERES_BASIS_CHEBYSHEV, SPARSERES_BASIS_LAGRANGE, SPARSERES_BASIS_LEGENDRE,
     SPARSERES_BASIS_NEWTON, SPARSERES_BASIS_POWER, SPARSERES_BASIS_RECURRENCE,
 };
+use super::options::{options_or_default, sparseres_options};
 use super::pointers::{bytes, create, doubles, fill, fill_text, free, numbers, require, shared};
-use super::status::{Failure, SPARSERES_NULL_POINTER};
-use super::status::{getter, guard, sparseres_status};
+use super::status::{Failure, SPARSERES_NULL_POINTER, call_back, getter, guard, sparseres_status};
 use crate::base::error::{ensure_length, error};
 use crate::formats::file::decode;
 use crate::{Companion, Complex64, Interpolation, iterate_roots};
 use libc::{c_char, c_void};
 
 /// Takes the caller's pointer and a complex point, and writes the polynomial's complex value there.
-pub type sparseres_polynomial = Option<unsafe extern "C" fn(context: *mut c_void, x: *const f64, value: *mut f64)>;
+pub type sparseres_polynomial =
+    Option<unsafe extern "C-unwind" fn(context: *mut c_void, x: *const f64, value: *mut f64)>;
 
 /// A polynomial in one unknown, in some basis.
 pub struct sparseres_companion(Companion);
@@ -53,10 +54,8 @@ pub unsafe extern "C" fn sparseres_companion_new(
 ) -> sparseres_status {
     // SAFETY: the caller keeps the header's contract.
     guard(|| unsafe {
-        let (values, data) = (
-            numbers(coefficients, length, complex_input, "coefficients")?,
-            numbers(basis_data, basis_data_length, complex_input, "basis_data")?,
-        );
+        let values = numbers(coefficients, length, complex_input, "coefficients")?;
+        let data = numbers(basis_data, basis_data_length, complex_input, "basis_data")?;
         create(out, || Ok(sparseres_companion(companion_in(basis, &values, &data)?)))
     })
 }
@@ -108,6 +107,22 @@ pub unsafe extern "C" fn sparseres_companion_roots(
     guard(|| unsafe { fill(roots, roots_length, doubles(&shared(companion, "companion")?.0.roots()?), "roots") })
 }
 
+/// As sparseres_companion_roots, with the options' progress callback.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn sparseres_companion_roots_with_options(
+    companion: *const sparseres_companion,
+    options: *const sparseres_options,
+    roots: *mut f64,
+    roots_length: usize,
+) -> sparseres_status {
+    // SAFETY: the caller keeps the header's contract.
+    guard(|| unsafe {
+        let companion = &shared(companion, "companion")?.0;
+        companion.find_roots(&options_or_default(options)?.solve.monitor)?;
+        fill(roots, roots_length, doubles(&companion.roots()?), "roots")
+    })
+}
+
 /// Whether roots in the power or the Bernstein basis are repeated, or so close that they may be one multiple root which
 /// rounding has split.
 #[unsafe(no_mangle)]
@@ -153,7 +168,7 @@ pub unsafe extern "C" fn sparseres_iterate_roots(
         let basis = if basis == SPARSERES_BASIS_NEWTON { Interpolation::Newton } else { Interpolation::Lagrange };
         let value_at = |x: Complex64| {
             let mut value = [f64::NAN, 0.0];
-            polynomial(context, [x.re, x.im].as_ptr(), value.as_mut_ptr());
+            call_back(|| polynomial(context, [x.re, x.im].as_ptr(), value.as_mut_ptr()));
             Complex64::new(value[0], value[1])
         };
         let roots = iterate_roots(value_at, &numbers(nodes, length, true, "nodes")?, basis, iterations)?;

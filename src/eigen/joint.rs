@@ -8,6 +8,7 @@ use super::clusters::{Clustering, shortest_tree};
 use crate::base::error::{Result, ensure, ensure_finite, ensure_length};
 use crate::base::limits;
 use crate::base::number::{compare_points, largest, norm};
+use crate::base::order::StableOrder;
 use crate::base::random::Random;
 use crate::linalg::lapack::{Lapack, Scalar, Spectrum};
 use crate::linalg::matrix::Matrix;
@@ -214,7 +215,7 @@ impl Splitter {
                 .enumerate()
                 .flat_map(|(t, svd)| svd.values.iter().map(move |&value| (value, t)))
                 .collect();
-            pooled.sort_by(|a, b| a.0.total_cmp(&b.0));
+            pooled.order_by(|a, b| a.0.total_cmp(&b.0));
             for (t, svd) in decompositions.iter().enumerate() {
                 let count = pooled[..block.columns()].iter().filter(|entry| entry.1 == t).count();
                 if count > 0 {
@@ -307,7 +308,7 @@ pub fn decompose(family: &[ComplexMatrix], options: &JointOptions) -> Result<Joi
     }
     let all = joined(&blocks);
     let mut pairs: Vec<_> = points.into_iter().zip((0..order).map(|k| all.column(k).to_vec())).collect();
-    pairs.sort_by(|a, b| compare_points(&a.0, &b.0));
+    pairs.order_by(|a, b| compare_points(&a.0, &b.0));
     let (points, vectors) = pairs.into_iter().unzip();
     Ok(JointEigen { points, vectors })
 }

@@ -8,6 +8,7 @@ use super::reduction::{Multiple, Reduction};
 use super::ring::{Polynomial, Ring};
 use crate::base::control::Work;
 use crate::base::error::Result;
+use crate::base::order::StableOrder;
 use crate::numbers::arithmetic::ExactField;
 use crate::problem::expand::Terms;
 use crate::problem::monomial_table::{MonomialId, MonomialTable};
@@ -44,7 +45,7 @@ impl<V: Clone> Basis<V> {
             table.degree(multiples[k]) == table.degree(leading) + table.degree(self.polynomials[k].leading())
         };
         let mut partners = self.minimal.clone();
-        partners.sort_by_key(|&k| (table.degree(multiples[k]), !is_coprime(k)));
+        partners.order_by_key(|&k| (table.degree(multiples[k]), !is_coprime(k)));
         let mut needed: Vec<usize> = Vec::new();
         for k in partners {
             if !needed.iter().any(|&earlier| table.divides(multiples[earlier], multiples[k])) {

@@ -15,6 +15,7 @@ use super::groebner::groebner_basis;
 use super::ring::{Order, Polynomial, Ring};
 use crate::base::control::Work;
 use crate::base::error::{Result, ensure};
+use crate::base::order::StableOrder;
 use crate::base::random::Random;
 use crate::numbers::arithmetic::ExactField;
 use crate::problem::expand::{Expansion, Terms};
@@ -146,7 +147,7 @@ impl<F: ExactField> Variety<F> {
         }
         // Up to a change of basis, n - 1 random combinations each hold only one of the n - 1 equations of the highest degrees.
         // Taking them in that form keeps their own degrees low.
-        equations.sort_by_key(|terms| terms.iter().map(|term| -self.ring.table.degree(term.0)).min());
+        equations.order_by_key(|terms| terms.iter().map(|term| -self.ring.table.degree(term.0)).min());
         let (highest, others) = equations.split_at(n - 1);
         let combinations = highest.iter().map(|own| self.random_combination([own].into_iter().chain(others), work));
         let combinations = combinations.collect::<Result<Vec<_>>>()?;

@@ -1,6 +1,7 @@
 //! Finished blocks, and the order of the statements that each one needs.
 
 use super::code::{Block, Input};
+use crate::base::order::StableOrder;
 use crate::linalg::lanes::traced::{Operation, OperationId, Operator};
 use rustc_hash::FxHashSet;
 
@@ -81,7 +82,7 @@ impl Trace {
             let after = if read.contains(field) { end } else { *id as usize };
             ordered.push((after, Statement::Write(field, *id as usize)));
         }
-        ordered.sort_by_key(|entry| entry.0);
+        ordered.order_by_key(|entry| entry.0);
         ordered.into_iter().map(|entry| entry.1).collect()
     }
 }

@@ -1,6 +1,7 @@
 //! A plan's matrix as text: with symbols for people, and with numbers in Matrix Market form.
 
 use crate::base::error::{Result, ensure};
+use crate::base::order::StableOrder;
 use crate::plan::inspect::MatrixEntry;
 use crate::plan::options::Reduction;
 use crate::plan::prepared::Plan;
@@ -41,7 +42,7 @@ impl Plan {
         let columns: Vec<_> = self.columns().iter().map(|monomial| format(monomial, &names)).collect();
         let rows = self.rows();
         let mut entries = self.entries();
-        entries.sort_by_key(|entry| (entry.row, entry.column, entry.power));
+        entries.order_by_key(|entry| (entry.row, entry.column, entry.power));
         let cell_text = |cell: &[MatrixEntry]| {
             let symbols: Vec<_> = cell.iter().map(|entry| symbol(entry, terms, &eigenvalue)).collect();
             format!("[{}] {}", columns[cell[0].column], symbols.join(" + "))

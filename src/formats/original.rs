@@ -4,6 +4,7 @@ use super::file::{decode, name_of, read_with};
 use super::number::{quoted, signed_decimal};
 use crate::base::error::{Result, ensure, error};
 use crate::base::limits;
+use crate::base::order::StableOrder;
 use crate::numbers::exact::Exact;
 use crate::plan::options::{Construction, Reduction, Row};
 use crate::plan::prepared::Plan;
@@ -269,7 +270,7 @@ impl Plan {
             "the plan has no resultant matrix for an .indx file: choose a construction or a reduction"
         );
         let mut rows = self.rows();
-        rows.sort_by_key(|row| row.polynomial);
+        rows.order_by_key(|row| row.polynomial);
         let mut text = format!("{}\n", self.matrix_size());
         for group in rows.chunk_by(|a, b| a.polynomial == b.polynomial) {
             for (row, ordinal) in group.iter().zip(1..) {

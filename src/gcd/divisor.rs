@@ -63,7 +63,8 @@ fn by_multiplicities(given: &[Vec<f64>; 2], pair: Operands, options: &GcdOptions
     let Some(g) = structure_of(&given[1], options, STRUCTURED_NOISE, most(&given[1]))? else { return Ok(None) };
     let divisor = common_part(&f, &g);
     let size = norm(&divisor);
-    Fit::from_divisor(pair, divisor.iter().map(|value| value / size).collect(), &mut Lapack::default()).map(Some)
+    Fit::from_divisor(pair, divisor.iter().map(|value| value / size).collect(), &mut Lapack::watched(&options.monitor))
+        .map(Some)
 }
 
 /// Takes out what is no common root: zero leading coefficients, or a degree that both have raised.
@@ -149,7 +150,7 @@ pub fn approximate_gcd(f: &[f64], g: &[f64], options: &GcdOptions) -> Result<Gcd
         "the degree asked for is above {most}, the lower of the two degrees"
     );
 
-    let search = DegreeSearch::new(pair);
+    let search = DegreeSearch::new(pair, &options.monitor);
     let limit = options.noise.map_or(MOST_UNKNOWN_NOISE, |noise| search.limit(noise));
     let structured = match options.method {
         GcdMethod::Automatic => {

@@ -10,8 +10,10 @@ use super::options::{Basis, GcdOptions};
 use super::probe::probe;
 use super::search::bisect;
 use super::sylvester::convolve;
+use crate::base::control::{Monitor, unless_cancelled};
 use crate::base::error::{Result, ensure};
 use crate::base::number::{Field, compare_points, largest, norm};
+use crate::base::order::StableOrder;
 use crate::eigen::companion::{Companion, leja_order};
 use crate::linalg::lapack::Lapack;
 use crate::linalg::matrix::Matrix;
@@ -74,27 +76,29 @@ fn weighted(f: &Inexact, values: &[Complex64]) -> Vec<Complex64> {
 }
 
 /// As weighted columns, the polynomial with these roots, and then its derivative by each root up to a factor.
-fn product_and_derivatives(f: &Inexact, roots: &[MultipleRoot]) -> Matrix<Complex64> {
+fn product_and_derivatives(f: &Inexact, roots: &[MultipleRoot], monitor: &Monitor) -> Result<Matrix<Complex64>> {
     let mut matrix = Matrix::zeros(f.values.len(), 0);
     matrix.push_column(&weighted(f, &expand(roots)));
     for k in 0..roots.len() {
+        monitor.report("derivatives by the roots", k as u64)?;
         let mut lowered = roots.to_vec();
         lowered[k].multiplicity -= 1;
         matrix.push_column(&weighted(f, &expand(&lowered)));
     }
-    matrix
+    Ok(matrix)
 }
 
 /// Fits the roots and a common factor by Gauss-Newton steps. Returns the backward error, and leaves in each root its error
 /// for a noise of one.
-fn refine(f: &Inexact, roots: &mut Vec<MultipleRoot>, lapack: &mut Lapack<Complex64>) -> Result<f64> {
+fn refine(f: &Inexact, roots: &mut Vec<MultipleRoot>, monitor: &Monitor) -> Result<f64> {
+    let mut lapack = Lapack::watched(monitor);
     let rows = f.values.len();
     let values: Vec<Complex64> = f.values.iter().map(Complex64::from).collect();
     let target = Matrix::from_row_major(rows, 1, &weighted(f, &values));
     let mut best = f64::INFINITY;
     let mut current = roots.clone();
     for _ in 0..MOST_STEPS {
-        let matrix = product_and_derivatives(f, &current);
+        let matrix = product_and_derivatives(f, &current, monitor)?;
         let scales: Vec<f64> = (0..matrix.columns()).map(|j| largest(matrix.column(j)).recip()).collect();
         let matrix = Matrix::from_fn(rows, matrix.columns(), |i, j| matrix[(i, j)] * scales[j]);
 
@@ -159,27 +163,26 @@ fn without_end_zeros(f: &Inexact) -> (Inexact, [usize; 2]) {
 }
 
 /// The structure with the fewest distinct roots, at most `most`, that fits the noise.
-fn structure(f: &Inexact, noise: f64, most: usize) -> Result<Option<Structure>> {
+fn structure(f: &Inexact, noise: f64, most: usize, monitor: &Monitor) -> Result<Option<Structure>> {
     let (f, ends) = without_end_zeros(f);
     let derivative = Inexact { values: derivative_of(&f.values), spreads: derivative_of(&f.spreads), ..f };
     let degree = f.degree();
     let limit = NOISE_MARGIN * noise + ROUNDING * f.values.len() as f64;
-    let mut real_lapack = Lapack::default();
-    let mut complex_lapack = Lapack::default();
-    let mut fitted = |mut roots: Vec<MultipleRoot>| {
-        let backward_error = refine(&f, &mut roots, &mut complex_lapack).unwrap_or(f64::INFINITY);
+    let mut lapack = Lapack::watched(monitor);
+    let fitted = |mut roots: Vec<MultipleRoot>| {
+        let backward_error = unless_cancelled(refine(&f, &mut roots, monitor))?.unwrap_or(f64::INFINITY);
         for root in &mut roots {
             root.error *= limit.max(backward_error);
         }
-        Structure { roots, ends, backward_error }
+        Ok(Structure { roots, ends, backward_error })
     };
     // With `count` distinct roots, f and its derivative have a common divisor of degree `degree - count`.
-    let mut probed = |count: usize| probe(&f, &derivative, degree - count, &mut real_lapack);
+    let mut probed = |count: usize| probe(&f, &derivative, degree - count, &mut lapack);
     let top = (most + 1).min(degree).max(1);
     let too_few = bisect(0, top, |count| Ok(probed(count)?.noise > limit))?;
     for count in (too_few + 1..top).take(MOST_TRIALS) {
         let Some(roots) = guess(&probed(count)?.cofactors, degree) else { continue };
-        let found = fitted(roots);
+        let found = fitted(roots)?;
         if found.backward_error <= limit {
             return Ok(Some(found));
         }
@@ -188,7 +191,7 @@ fn structure(f: &Inexact, noise: f64, most: usize) -> Result<Option<Structure>> 
         return Ok(None);
     }
     let simple = Companion::inexact_power(&f.values)?.roots()?;
-    Ok(Some(fitted(simple.into_iter().map(|value| MultipleRoot { value, multiplicity: 1, error: 0.0 }).collect())))
+    fitted(simple.into_iter().map(|value| MultipleRoot { value, multiplicity: 1, error: 0.0 }).collect()).map(Some)
 }
 
 /// The structure of a polynomial that is not zero. Errors relative to each coefficient say more about its roots than
@@ -200,12 +203,12 @@ pub fn structure_of(
     most: usize,
 ) -> Result<Option<Structure>> {
     let noise = options.noise.unwrap_or(default_noise);
-    let componentwise = structure(&Inexact::new(coefficients, options.basis, true), noise, most)?;
+    let componentwise = structure(&Inexact::new(coefficients, options.basis, true), noise, most, &options.monitor)?;
     let has_multiple = componentwise.iter().flat_map(|found| &found.roots).any(|root| root.multiplicity > 1);
     if options.componentwise || has_multiple {
         return Ok(componentwise);
     }
-    let normwise = structure(&Inexact::new(coefficients, options.basis, false), noise, most)?;
+    let normwise = structure(&Inexact::new(coefficients, options.basis, false), noise, most, &options.monitor)?;
     Ok(normwise.or(componentwise))
 }
 
@@ -238,6 +241,6 @@ pub fn distinct_roots(coefficients: &[f64], options: &GcdOptions) -> Result<Dist
             root.value.im = 0.0;
         }
     }
-    roots.sort_by(|a, b| compare_points(&[a.value], &[b.value]));
+    roots.order_by(|a, b| compare_points(&[a.value], &[b.value]));
     Ok(DistinctRoots { roots, backward_error })
 }

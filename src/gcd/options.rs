@@ -1,5 +1,6 @@
 //! What a caller knows about inexact polynomials.
 
+use crate::base::control::Monitor;
 use crate::base::error::{Result, ensure, ensure_finite};
 use crate::base::limits;
 use crate::poly::bernstein::binomials;
@@ -54,6 +55,7 @@ pub struct GcdOptions {
     pub(crate) degree: Option<usize>,
     pub(crate) method: GcdMethod,
     pub(crate) alpha: Option<f64>,
+    pub(crate) monitor: Monitor,
 }
 
 impl GcdOptions {
@@ -90,6 +92,11 @@ impl GcdOptions {
     /// Fixes the weight α of the second polynomial in [`low_rank_sylvester`](crate::low_rank_sylvester).
     pub fn alpha(self, alpha: f64) -> Self {
         Self { alpha: Some(alpha), ..self }
+    }
+
+    /// Calls back during the work, on the calling thread, with a stage's name and its count so far. Returning `false` cancels.
+    pub fn progress(self, callback: impl Fn(&str, u64) -> bool + Send + Sync + 'static) -> Self {
+        Self { monitor: Monitor::new(callback), ..self }
     }
 
     /// Checks these options, and the polynomials that they are used with.

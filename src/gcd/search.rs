@@ -4,6 +4,7 @@
 use super::fit::{Fit, Operands};
 use super::inexact::{NOISE_MARGIN, ROUNDING};
 use super::probe::{RankProbe, probe};
+use crate::base::control::Monitor;
 use crate::base::error::Result;
 use crate::linalg::lapack::Lapack;
 use std::collections::BTreeMap;
@@ -43,8 +44,8 @@ pub fn bisect(mut low: usize, mut high: usize, mut passes: impl FnMut(usize) -> 
 }
 
 impl<'a> DegreeSearch<'a> {
-    pub fn new(pair: Operands<'a>) -> Self {
-        Self { pair, lapack: Lapack::default(), probes: BTreeMap::new(), fits: BTreeMap::new() }
+    pub fn new(pair: Operands<'a>, monitor: &Monitor) -> Self {
+        Self { pair, lapack: Lapack::watched(monitor), probes: BTreeMap::new(), fits: BTreeMap::new() }
     }
 
     /// The highest degree that a divisor can have.

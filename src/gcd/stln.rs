@@ -6,6 +6,7 @@
 
 use super::options::{Basis, GcdOptions};
 use super::sylvester::{convolution, ensure_degree, geometric_mean, in_basis, rows_of, subresultant};
+use crate::base::control::unless_cancelled;
 use crate::base::error::{Result, ensure, error};
 use crate::base::number::{largest, norm};
 use crate::linalg::lapack::Lapack;
@@ -125,7 +126,7 @@ impl RankProblem {
                 break;
             }
             let constraint = self.linearised_constraint(&matrix, &vector);
-            let Ok(step) = self.step(constraint, misfit.data(), &z) else { break };
+            let Some(step) = unless_cancelled(self.step(constraint, misfit.data(), &z))? else { break };
             for (value, change) in z.iter_mut().chain(&mut x).zip(step) {
                 *value += change;
             }
@@ -144,8 +145,8 @@ fn scanned_alphas() -> Vec<f64> {
 /// the noise sets if any is, and then of least residual.
 pub fn low_rank_sylvester(f: &[f64], g: &[f64], degree: usize, options: &GcdOptions) -> Result<LowRank> {
     options.validate(&[f, g])?;
-    ensure_degree(f, g, degree)?;
     ensure!(largest(f) > 0.0 && largest(g) > 0.0, InvalidArgument, "a polynomial is zero");
+    ensure_degree(f, g, degree)?;
     let GcdOptions { basis, noise, .. } = *options;
     let means = [f, g].map(geometric_mean);
     let normalised =
@@ -155,11 +156,15 @@ pub fn low_rank_sylvester(f: &[f64], g: &[f64], degree: usize, options: &GcdOpti
         g: normalised(g, means[1]),
         k: degree,
         basis,
-        lapack: Lapack::default(),
+        lapack: Lapack::watched(&options.monitor),
     };
     let alphas = options.alpha.map_or_else(scanned_alphas, |alpha| vec![alpha]);
-    let corrections = alphas.into_iter().filter_map(|alpha| problem.solve(alpha).ok());
-    let best = corrections.reduce(|best, next| if next.rank(noise) < best.rank(noise) { next } else { best });
+    let mut corrections = Vec::new();
+    for alpha in alphas {
+        corrections.extend(unless_cancelled(problem.solve(alpha))?);
+    }
+    let best =
+        corrections.into_iter().reduce(|best, next| if next.rank(noise) < best.rank(noise) { next } else { best });
     let best = best.ok_or_else(|| error!(Numerical, "the subresultant matrix overflows the range of doubles"))?;
 
     let matrix = in_basis(&best.corrected[0], &best.corrected[1], 1, basis);

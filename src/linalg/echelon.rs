@@ -26,7 +26,9 @@ impl Accumulator {
     pub fn add(&mut self, start: usize, end: usize, factor: Residue, row: &[Residue]) {
         if self.products == PRODUCTS_PER_FOLD {
             const WRAP: u64 = (1 << 32) % PRIME as u64;
-            self.sums[start..end].iter_mut().for_each(|sum| *sum = (*sum >> 32) * WRAP + (*sum & 0xffff_ffff));
+            for sum in self.sums[start..end].iter_mut() {
+                *sum = (*sum >> 32) * WRAP + (*sum & 0xffff_ffff);
+            }
             self.products = 0;
         }
         self.products += 1;
@@ -92,23 +94,30 @@ impl Echelon {
         fully: bool,
         budget: &mut Budget,
     ) -> (usize, Vec<Residue>) {
-        let (mut column, mut end) = (usize::MAX, 0);
+        let mut column = usize::MAX;
+        let mut end = 0;
         for (at, value) in entries.filter(|entry| !entry.1.is_zero()) {
             self.row.sums[at] += u64::from(value.value());
-            (column, end) = (column.min(at), end.max(at + 1));
+            column = column.min(at);
+            end = end.max(at + 1);
         }
-        let (mut first, mut left, mut work) = (0, Vec::new(), 0);
+        let mut first = 0;
+        let mut left = Vec::new();
+        let mut work = 0;
         self.row.products = 0;
         vectorised(
             #[inline(always)]
             || {
                 while column < end {
                     let mut value = self.row.take(column);
-                    if let (false, Some(tail), true) = (value.is_zero(), &self.tails[column], fully || left.is_empty())
+                    if !value.is_zero()
+                        && (fully || left.is_empty())
+                        && let Some(tail) = &self.tails[column]
                     {
                         end = end.max(column + 1 + tail.len());
                         self.row.add(column + 1, end, -value, tail);
-                        (value, work) = (Residue::zero(), work + 30 + tail.len() / 3);
+                        value = Residue::zero();
+                        work = work + 30 + tail.len() / 3;
                     }
                     if left.is_empty() {
                         first = column;
@@ -116,7 +125,8 @@ impl Echelon {
                     if !(left.is_empty() && value.is_zero()) {
                         left.push(value);
                     }
-                    (column, work) = (column + 1, work + 5);
+                    column += 1;
+                    work += 5;
                 }
             },
         );
@@ -154,7 +164,8 @@ mod tests {
 
     #[test]
     fn a_product_has_the_rank_of_its_inner_dimension() {
-        let (mut random, mut budget) = (Random::new(1), Budget::new(1e9));
+        let mut random = Random::new(1);
+        let mut budget = Budget::new(1e9);
         let factors: Vec<Vec<Residue>> = (0..40).map(|_| (0..70).map(|_| random.residue()).collect()).collect();
         let mut echelon = Echelon::new(70);
         for _ in 0..60 {

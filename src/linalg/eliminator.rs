@@ -8,6 +8,7 @@ use super::lapack::{Lapack, PivotedQr, Scalar};
 use super::matrix::Matrix;
 use crate::base::control::Budget;
 use crate::base::number::Field;
+use crate::base::order::StableOrder;
 use crate::base::residue::Residue;
 
 /// Linear relations, solved for as many of their leading columns as they determine.
@@ -47,7 +48,8 @@ impl Eliminator for ExactEliminator<'_> {
     type Value = Residue;
 
     fn eliminate(&mut self, relations: Matrix<Residue>, leading: usize) -> Option<Elimination<Residue>> {
-        let (width, rows) = (relations.columns(), relations.transposed());
+        let width = relations.columns();
+        let rows = relations.transposed();
         let mut echelon = Echelon::new(width);
         for i in 0..rows.columns() {
             echelon.insert(rows.column(i).iter().copied().enumerate(), self.budget);
@@ -86,7 +88,8 @@ impl Eliminator for ExactEliminator<'_> {
 
 /// A matrix times a vector.
 fn combine(matrix: &Matrix<Residue>, factors: &[Residue], budget: &mut Budget) -> Option<Vec<Residue>> {
-    let (rows, mut sum) = (matrix.rows(), Accumulator::new(matrix.rows()));
+    let rows = matrix.rows();
+    let mut sum = Accumulator::new(matrix.rows());
     let mut work = 100 + 4 * rows + factors.len();
     vectorised(
         #[inline(always)]
@@ -124,7 +127,8 @@ impl<T: Scalar> Eliminator for FloatEliminator<'_, T> {
     type Value = T;
 
     fn eliminate(&mut self, mut relations: Matrix<T>, leading: usize) -> Option<Elimination<T>> {
-        let (rows, width) = (relations.rows(), relations.columns());
+        let rows = relations.rows();
+        let width = relations.columns();
         self.budget.spend(1000 + T::COST * rows * width * rows.min(width) / BLAS_SPEED * 3)?;
         // Relations are scaled so that their terms are about one, and may be nothing but rounding errors.
         let size = relations.largest().max(1.0);
@@ -148,7 +152,7 @@ impl<T: Scalar> Eliminator for FloatEliminator<'_, T> {
             }
         };
         let mut free: Vec<usize> = (rank..leading).collect();
-        free.sort_by_key(|&k| qr.column(k));
+        free.order_by_key(|&k| qr.column(k));
         let mut solved = Matrix::from_fn(rank, free.len(), |i, j| qr.factors[(i, free[j])]);
         solved.append_columns(&trailing.block(0..rank, 0..width - leading));
         self.lapack.solve_triangular(&qr.factors, &mut solved).ok()?;

@@ -41,21 +41,26 @@ impl<T: Field> Matrix<T> {
 
     /// Becomes the given matrix, in the memory that it has.
     pub fn assign(&mut self, rows: usize, columns: usize, mut entry: impl FnMut(usize, usize) -> T) {
-        (self.rows, self.columns) = (rows, columns);
+        self.rows = rows;
+        self.columns = columns;
         self.data.clear();
         self.data.reserve(rows * columns);
-        (0..columns).for_each(|j| self.data.extend((0..rows).map(|i| entry(i, j))));
+        for j in 0..columns {
+            self.data.extend((0..rows).map(|i| entry(i, j)));
+        }
     }
 
     /// Becomes a zero matrix, in the memory that it has.
     pub fn reset(&mut self, rows: usize, columns: usize) {
-        (self.rows, self.columns) = (rows, columns);
+        self.rows = rows;
+        self.columns = columns;
         refill(&mut self.data, rows * columns, T::zero());
     }
 
     /// Becomes a block of another matrix, in the memory that it has.
     pub fn copy_block(&mut self, source: &Self, rows: Range<usize>, columns: impl Iterator<Item = usize>) {
-        (self.rows, self.columns) = (rows.len(), 0);
+        self.rows = rows.len();
+        self.columns = 0;
         self.data.clear();
         for j in columns {
             self.data.extend_from_slice(&source.column(j)[rows.clone()]);
@@ -64,7 +69,8 @@ impl<T: Field> Matrix<T> {
     }
 
     pub fn copy_from(&mut self, source: &Self) {
-        (self.rows, self.columns) = (source.rows, source.columns);
+        self.rows = source.rows;
+        self.columns = source.columns;
         self.data.clone_from(&source.data);
     }
 
@@ -85,7 +91,8 @@ impl<T: Field> Matrix<T> {
     /// Appends the columns of a matrix with as many rows; an empty matrix takes its number of rows.
     pub fn append_columns(&mut self, other: &Self) {
         assert!(self.columns == 0 || self.rows == other.rows);
-        (self.rows, self.columns) = (other.rows, self.columns + other.columns);
+        self.rows = other.rows;
+        self.columns += other.columns;
         self.data.extend_from_slice(&other.data);
     }
 
@@ -112,7 +119,9 @@ impl<T: Field> Matrix<T> {
     /// The sum of one or more matrices of the same shape, each times its weight.
     pub fn combination(matrices: &[Self], weights: &[T]) -> Self {
         let mut sum = Self::zeros(matrices[0].rows, matrices[0].columns);
-        matrices.iter().zip(weights).for_each(|(matrix, &weight)| sum.add_multiple(weight, matrix));
+        for (matrix, &weight) in matrices.iter().zip(weights) {
+            sum.add_multiple(weight, matrix);
+        }
         sum
     }
 
@@ -123,7 +132,9 @@ impl<T: Field> Matrix<T> {
 
     pub fn swap_rows(&mut self, a: usize, b: usize) {
         if a != b {
-            self.data.chunks_exact_mut(self.rows).for_each(|column| column.swap(a, b));
+            for column in self.data.chunks_exact_mut(self.rows) {
+                column.swap(a, b);
+            }
         }
     }
 
@@ -161,9 +172,12 @@ impl<T: Field> Matrix<T> {
 impl<T: Number<Real = f64>> Matrix<T> {
     pub fn is_finite(&self) -> bool {
         // Summing zeros in independent strands lets the compiler use vector instructions.
-        let ((chunks, rest), mut sums) = (self.data.as_chunks::<8>(), [0.0; 8]);
+        let (chunks, rest) = self.data.as_chunks::<8>();
+        let mut sums = [0.0; 8];
         for chunk in chunks {
-            (0..8).for_each(|k| sums[k] += chunk[k].abs1() * 0.0);
+            for k in 0..8 {
+                sums[k] += chunk[k].abs1() * 0.0;
+            }
         }
         sums == [0.0; 8] && largest(rest).is_finite()
     }
@@ -178,9 +192,11 @@ impl<T: Number<Real = f64>> Matrix<T> {
         const STRIP: usize = 64;
         let strip = |first: usize| {
             let mut sums = [0.0; STRIP];
-            (0..self.columns).for_each(|j| {
-                sums.iter_mut().zip(&self.column(j)[first..]).for_each(|(sum, entry)| *sum += entry.abs1())
-            });
+            for j in 0..self.columns {
+                for (sum, entry) in sums.iter_mut().zip(&self.column(j)[first..]) {
+                    *sum += entry.abs1();
+                }
+            }
             largest(&sums)
         };
         (0..self.rows).step_by(STRIP).map(strip).fold(0.0, f64::max)

@@ -27,7 +27,9 @@ pub fn for_each_state<S: Send>(states: &mut [S], work: impl Fn(&mut S) + Sync) {
     });
     let mut started = Vec::new();
     let own = catch_unwind(AssertUnwindSafe(|| {
-        threads.by_ref().for_each(|thread| started.push(thread));
+        for thread in threads.by_ref() {
+            started.push(thread);
+        }
         work(first)
     }));
     let joined: Vec<_> = started.into_iter().map(|thread| thread.join()).collect();

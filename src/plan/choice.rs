@@ -13,6 +13,7 @@ use super::template::kernel::MOST_ORDER;
 use super::template::search as template_search;
 use crate::base::control::Budget;
 use crate::base::error::{Error, ErrorKind, Result, error};
+use crate::base::order::StableOrder;
 use crate::base::random::Random;
 
 /// Work spent on improving a resultant matrix, at effort 1: about half a second, or four where its kind was asked for.
@@ -70,7 +71,7 @@ pub fn resultant_matrices(
         };
         budget.share(share, |budget| reserve.share(share.max(0.5), |reserve| search(budget, reserve)))?;
     }
-    found.matrices.sort_by_key(|matrix| task.ranking(matrix));
+    found.matrices.order_by_key(|matrix| task.ranking(matrix));
     Ok(found)
 }
 
@@ -239,7 +240,7 @@ impl MatrixSearch<'_> {
 
         let mut candidates: Vec<_> = resultants.iter().chain(templates).collect();
         let size = |matrix: &SquareMatrix| self.task.ranking(matrix).size;
-        candidates.sort_by(|a, b| size(a).cmp(&size(b)).then(self.cost(a).total_cmp(&self.cost(b))));
+        candidates.order_by(|a, b| size(a).cmp(&size(b)).then(self.cost(a).total_cmp(&self.cost(b))));
         Ok(match self.winner(&candidates, judge)? {
             Some(Leader { matrix, score, .. }) if score.roots > 0 || self.requested == RequestedKind::Resultant => {
                 Some(Layout { verified: Some(score.roots) == self.task.root_bound, ..matrix.layout.clone() })

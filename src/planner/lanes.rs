@@ -10,6 +10,7 @@ use crate::answer::options::SolveOptions;
 use crate::answer::solution::Solution;
 use crate::base::control::{Budget, Work};
 use crate::base::error::Result;
+use crate::base::order::StableOrder;
 use crate::base::random::Random;
 use crate::linalg::lanes::InstructionSet;
 use crate::plan::matrix::layout::{Layout, SquareMatrix};
@@ -166,13 +167,13 @@ impl LaneJudge<'_> {
                 ranked.push((kernel.cost(), &matrix.layout));
             }
         }
-        ranked.sort_by_key(|&(cost, _)| cost);
+        ranked.order_by_key(|&(cost, _)| cost);
         ranked.dedup_by_key(|(cost, layout)| (*cost, layout.eigenvalue.clone()));
         // A template counts as dearer for each cheaper one with the same action, so that other actions get their turn.
         let repeats =
             |k: usize| ranked[..k].iter().filter(|(_, earlier)| earlier.eigenvalue == ranked[k].1.eigenvalue).count();
         let mut order: Vec<usize> = (0..ranked.len().min(MOST_RANKED)).collect();
-        order.sort_by_key(|&k| ranked[k].0 * (2 + repeats(k)));
+        order.order_by_key(|&k| ranked[k].0 * (2 + repeats(k)));
         (0..TEMPLATES_PER_FORM)
             .zip(order)
             .filter_map(|(place, k)| self.contender(ranked[k].1, rewriting, place))
@@ -234,7 +235,7 @@ impl LaneJudge<'_> {
             }
         }
         field.retain(|contender| contender.trials_run > 0);
-        field.sort_by(|a, b| a.mean_cost().total_cmp(&b.mean_cost()));
+        field.order_by(|a, b| a.mean_cost().total_cmp(&b.mean_cost()));
         Ok(())
     }
 
@@ -270,7 +271,7 @@ impl LaneJudge<'_> {
         field.extend(rewritten);
         // Forms differ in accuracy more than the templates of one form do, so each form's best goes early.
         let priority = |contender: &Contender| contender.least_cost * (4 + contender.place) as f64;
-        field.sort_by(|a, b| priority(a).total_cmp(&priority(b)));
+        field.order_by(|a, b| priority(a).total_cmp(&priority(b)));
         let Some(first) = field.first() else { return Ok(None) };
         let mut budget = Budget::new(TRIALS * self.task.options.effort);
         let affordable = budget.left() / (ROUNDS as f64 * FIRST_FIELD * TRIAL_COST * first.least_cost);

@@ -5,6 +5,7 @@
 
 use super::program::{Product, Program};
 use crate::base::number::{Lanes, Number, compiled};
+use crate::base::order::StableOrder;
 use crate::linalg::lanes::sums::{Factors, SHARING, Sums};
 use num_complex::Complex64;
 use rustc_hash::FxHashMap;
@@ -88,8 +89,8 @@ impl TapeDraft {
             let (list, scale) = if scale.re < 0.0 { (&mut subtracted, -scale) } else { (&mut added, scale) };
             list.push([if scale == Complex64::ONE { early } else { self.multiple(scale, early) }, late]);
         }
-        added.sort_by_key(|factors| factors[1]);
-        subtracted.sort_by_key(|factors| factors[1]);
+        added.order_by_key(|factors| factors[1]);
+        subtracted.order_by_key(|factors| factors[1]);
         self.push(slot, added.len(), [added, subtracted].concat());
     }
 
@@ -102,7 +103,7 @@ impl TapeDraft {
                 step.is_shared = true;
             }
         }
-        self.steps.sort_by_key(TapeStep::kind);
+        self.steps.order_by_key(TapeStep::kind);
     }
 
     /// The slot on the tape of each slot of the draft. From `first` on stand the constants, and then the steps in their order.

@@ -6,6 +6,7 @@ use super::vertices::without_midpoints;
 use crate::base::control::{Budget, Monitor};
 use crate::base::error::{Result, ensure, ensure_length};
 use crate::base::limits;
+use crate::base::order::StableOrder;
 use crate::base::random::Random;
 use crate::linalg::threads::thread_count;
 use crate::poly::monomial::{MonomialSet, Support};
@@ -168,7 +169,7 @@ impl ArrangedSupports {
         let origin = vec![0; supports.len()];
         // Small supports go first, which keeps the early stages of the homotopy small.
         let mut order: Vec<usize> = (0..supports.len()).collect();
-        order.sort_by_key(|&i| supports[i].len());
+        order.order_by_key(|&i| supports[i].len());
         let mut arranged = Self::default();
         for i in order {
             let (support, lifts) = (&supports[i], &mut lifting[i]);
@@ -246,14 +247,14 @@ pub fn compute(
     let parts = for_each_cell(&homotopy, threads, &options.monitor, budget, visit)?;
     let volume = u64::try_from(parts.iter().map(|part| part.volume).sum::<u128>()).map_err(|_| overflow())?;
     let mut cells: Vec<_> = parts.into_iter().flat_map(|part| part.cells).collect();
-    cells.sort_by(|a, b| a.edges.cmp(&b.edges));
+    cells.order_by(|a, b| a.edges.cmp(&b.edges));
     Ok(MixedVolume { volume, cells, lifting })
 }
 
 /// The indices of the distinct points; of a repeated one, that with the lowest lift.
 fn distinct(support: &Support, lifts: &[i32]) -> Vec<usize> {
     let mut indices: Vec<usize> = (0..support.len()).collect();
-    indices.sort_by_key(|&k| lifts[k]);
+    indices.order_by_key(|&k| lifts[k]);
     let mut seen = MonomialSet::default();
     indices.retain(|&k| seen.insert_new(&support[k]));
     indices.sort_unstable();

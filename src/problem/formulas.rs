@@ -7,6 +7,7 @@ use super::graph::{Node, NodeId, Summand, needed_by, parametric, varying};
 use super::inputs::ASSUMPTION_MARGIN;
 use super::statement::Problem;
 use crate::base::number::Lanes;
+use crate::base::order::StableOrder;
 use crate::numbers::arithmetic::Elementary;
 
 /// A value in each lane, with an estimate of its absolute error.
@@ -113,7 +114,7 @@ impl Formulas {
         let constants = Estimator::new(problem, outputs.iter().copied());
         let mut order: Vec<usize> = (0..nodes.len()).filter(|&id| is_needed[id]).collect();
         // The sort is stable, so operands still come before their users.
-        order.sort_by_key(|&id| is_varying[id]);
+        order.order_by_key(|&id| is_varying[id]);
 
         let mut positions = vec![0; nodes.len()];
         let mut steps = Vec::new();

@@ -10,6 +10,7 @@
 
 use super::staircase::NullSpace;
 use crate::base::number::Field;
+use crate::base::order::StableOrder;
 use crate::linalg::eliminator::{Elimination, Eliminator};
 use crate::linalg::matrix::{Matrix, add_multiple};
 use crate::poly::monomial::{Monomial, MonomialSet, Support, degree, grevlex, highest_degree, stepped};
@@ -128,7 +129,7 @@ impl<'a, T: Field + PartialEq> Closure<'a, T> {
         let top_monomials = &self.basis[..self.top()];
         let mut products: Vec<_> =
             top_monomials.iter().flat_map(|b| self.active.iter().map(|&j| stepped(b, j, 1))).collect();
-        products.sort_by(|a, b| grevlex(b, a));
+        products.order_by(|a, b| grevlex(b, a));
         let monomials: MonomialSet = products.into_iter().collect();
         let places_of = |&j: &usize| top_monomials.iter().filter_map(|b| monomials.find(&stepped(b, j, 1))).collect();
         Border { places: self.active.iter().map(places_of).collect(), monomials }

@@ -5,6 +5,7 @@
 //! involve `N_0` restrict `z`. When neither happens, what is left are the multiplication matrices of the isolated roots.
 
 use crate::base::number::Field;
+use crate::base::order::StableOrder;
 use crate::linalg::eliminator::Eliminator;
 use crate::linalg::matrix::Matrix;
 
@@ -94,7 +95,7 @@ pub fn deflate<T: Field>(
             return None;
         }
         let mut rows: Vec<usize> = (0..order).collect();
-        rows.sort_by_key(|&k| step.pivots[k]);
+        rows.order_by_key(|&k| step.pivots[k]);
         let matrices = split(&step.solved.select_rows(&rows).map(|entry| -entry), count - 1);
         if step.rest.rows() == 0 {
             return Some(matrices);

@@ -38,8 +38,8 @@ const DIVERGING_POWER: f64 = 0.02;
 const HUGE: f64 = 1e15;
 /// The first step in s from the generic system, where the coefficients move fastest.
 const FIRST_STEP: f64 = 0.01;
-/// Paths tracked between reports of progress.
-const PATHS_PER_REPORT: usize = 128;
+/// Paths that each thread tracks between reports of progress.
+const PATHS_PER_REPORT: usize = 32;
 /// The starts of only so many cells are held at once.
 const CELLS_AT_ONCE: usize = 8 * PATHS_PER_REPORT;
 
@@ -150,9 +150,10 @@ impl<'a> Continuation<'a> {
 
     /// The end of each path, in order; `None` for one that was lost before the generic system.
     fn follow_all(&self, starts: &[PathStart], monitor: &Monitor) -> Result<Vec<Option<End>>> {
+        let share = PATHS_PER_REPORT * self.options.threads;
         let mut ends: Vec<Option<End>> = starts.iter().map(|_| None).collect();
-        for (k, (starts, ends)) in starts.chunks(PATHS_PER_REPORT).zip(ends.chunks_mut(PATHS_PER_REPORT)).enumerate() {
-            monitor.report("paths tracked", (k * PATHS_PER_REPORT) as u64)?;
+        for (k, (starts, ends)) in starts.chunks(share).zip(ends.chunks_mut(share)).enumerate() {
+            monitor.report("paths tracked", (k * share) as u64)?;
             let jobs = Mutex::new(starts.iter().zip(ends));
             for_each_state(&mut vec![(); self.options.threads.min(starts.len())], |()| {
                 // The lock is held only within this closure, and so not while a path is followed.

@@ -6,6 +6,7 @@
 use crate::answer::options::SolveOptions;
 use crate::base::error::{Result, ensure};
 use crate::base::limits;
+use crate::base::order::StableOrder;
 use crate::numbers::exact::Exact;
 use crate::plan::options::PlanOptions;
 use crate::plan::prepared::{Offset, Plan};
@@ -23,7 +24,7 @@ const WORK_PER_SAMPLE: f64 = 5e4;
 const LEAST_GAIN: f64 = 100.0;
 
 fn median(mut values: Vec<f64>) -> f64 {
-    values.sort_by(f64::total_cmp);
+    values.order_by(f64::total_cmp);
     values[values.len() / 2]
 }
 

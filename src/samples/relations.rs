@@ -4,6 +4,7 @@
 //! combination of the earlier columns.
 
 use crate::base::number::norm;
+use crate::base::order::StableOrder;
 use crate::numbers::exact::Exact;
 use crate::problem::graph::{Builder, Node, Summand};
 use crate::problem::statement::Problem;
@@ -133,7 +134,7 @@ impl ColumnBasis {
             }
         }
         // The constant term goes last.
-        terms.sort_by_key(|(_, parameter)| parameter.unwrap_or(usize::MAX));
+        terms.order_by_key(|(_, parameter)| parameter.unwrap_or(usize::MAX));
         terms
     }
 }

@@ -38,8 +38,8 @@ impl QuotientRing {
             InvalidArgument,
             "a quotient ring is that of equations alone: leave out the inequalities, and write `s*f = 1` for `f != 0` or `1/f`"
         );
-        let (written, budget) =
-            (Written::new(problem, &[], &shape.nonzero).examined()?, Budget::new(WORK * options.effort));
+        let written = Written::new(problem, &[], &shape.nonzero).examined()?;
+        let budget = Budget::new(WORK * options.effort);
         let mut work = Work::new("the quotient ring", budget.left(), &options.monitor);
         let mut exact = ExactSolver::new(&written, options.seed);
         ensure!(
@@ -49,7 +49,8 @@ impl QuotientRing {
         );
         let dimension = exact.count(&mut work)?;
         let instance = Instance::<Complex64>::new(&written, Vec::new(), &mut written.random(!options.seed), &mut work)?;
-        let (problem, shape) = (instance.system(), &instance.model.shape);
+        let problem = instance.system();
+        let shape = &instance.model.shape;
         let too_large = || error!(Limit, "the quotient ring needs more columns or effort than allowed");
         // The ranks come from the fixed prime. Should that divide a minor, the rounded coefficients have other minors.
         let rounded: Vec<_> =
@@ -69,7 +70,8 @@ impl QuotientRing {
         let basis: Vec<_> = tables.basis.into_iter().flatten().rev().collect();
         let size =
             |k: usize| basis[k].iter().zip(problem.factors).map(|(&power, factor)| factor.powi(power)).product::<f64>();
-        let (order, sizes) = (basis.len(), (0..basis.len()).map(size).collect::<Vec<_>>());
+        let order = basis.len();
+        let sizes = (0..basis.len()).map(size).collect::<Vec<_>>();
         let unscaled = |(table, factor): (&Matrix<Complex64>, &f64)| {
             Matrix::from_fn(order, order, |i, j| table[(order - 1 - i, order - 1 - j)] * (factor * sizes[j] / sizes[i]))
         };
@@ -88,7 +90,8 @@ impl QuotientRing {
         support: &[Vec<i32>],
         coefficients: &[T],
     ) -> Result<Vec<Complex64>> {
-        let (order, mut lapack) = (self.basis.len(), Lapack::default());
+        let order = self.basis.len();
+        let mut lapack = Lapack::default();
         let coefficients: Vec<Complex64> = coefficients.iter().map(|&value| value.into()).collect();
         ensure_points(&[support.to_vec()], self.unknowns.len(), limits::DEGREE)?;
         ensure_length(coefficients.len(), support.len(), "the list of coefficients")?;

@@ -1,13 +1,9 @@
 //! Many instances at once: in vector lanes, on threads, and through LAPACK where a lane fails its checks.
 
-use super::setting::Setting;
 use super::solver::Solver;
-use super::worker::Worker;
 use crate::answer::solution::Solution;
 use crate::base::error::{ErrorKind, Result, ensure, ensure_length};
-use crate::linalg::threads::{for_each_state, lock};
 use num_complex::Complex64;
-use std::sync::Mutex;
 
 /// Instances that a thread takes at a time: a multiple of every lane width and, for real roots, enough that those which
 /// need a second pass fill lanes. An instance has the same neighbours, and the same result, on any number of threads.
@@ -67,41 +63,22 @@ impl Solver {
         }
     }
 
-    /// Has the threads take the jobs in turn, each with its worker and its room for solutions.
-    fn run_jobs<J: Send>(
-        &mut self,
-        jobs: impl ExactSizeIterator<Item = J> + Send,
-        run: impl Fn(&mut Worker, &mut Vec<Solution>, Setting, J) + Sync,
-    ) {
-        let threads = self.options.threads.min(jobs.len());
-        if self.workers.len() < threads {
-            self.workers.resize_with(threads, || (Worker::new(&self.plan.0), Vec::new()));
-        }
-        // The fallbacks of a batch run on their worker's thread alone, which may not call back.
-        let monitor = std::mem::take(&mut self.options.monitor);
-        let all_threads = std::mem::replace(&mut self.options.threads, 1);
-        let (setting, jobs) = (Setting { plan: &self.plan.0, options: &self.options, origin: None }, Mutex::new(jobs));
-        for_each_state(&mut self.workers[..threads], |(worker, room)| {
-            for job in std::iter::from_fn(|| lock(&jobs).next()) {
-                run(worker, room, setting, job);
-            }
-        });
-        self.options.monitor = monitor;
-        self.options.threads = all_threads;
-    }
-
     /// Solves the instances whose parameters stand one after another. An instance that cannot be used, such as one with
-    /// a NaN, gets a [`Solution::error`] and does not stop the others. The answers live until the next solve.
+    /// a NaN, gets a [`Solution::error`] and does not stop the others. The answers live until the next solve. If the
+    /// [progress callback](crate::SolveOptions::progress) cancels the batch, there are none.
     pub fn solve_batch<P: Copy + Into<Complex64> + Sync>(&mut self, parameters: &[P]) -> Result<&[Solution]> {
         self.count = 0;
-        let (count, share, width) = (self.instance_count(parameters)?, self.share(), self.plan.parameters().len());
+        let count = self.instance_count(parameters)?;
+        let share = self.share();
+        let width = self.plan.parameters().len();
         if self.solutions.len() < count {
             self.solutions.resize_with(count, Solution::default);
         }
-        let mut solutions = std::mem::take(&mut self.solutions);
-        let jobs = parameters.chunks(share * width).zip(solutions[..count].chunks_mut(share));
-        self.run_jobs(jobs, |worker, _, setting, (parameters, out)| worker.solve(setting, parameters, true, out));
-        self.solutions = solutions;
+        let mut jobs = parameters.chunks(share * width).zip(self.solutions[..count].chunks_mut(share));
+        self.crew.run(&self.plan.0, &self.options, &mut jobs, |worker, _, setting, (parameters, out)| {
+            worker.solve_batch(setting, parameters, out);
+            out.len()
+        })?;
         self.count = count;
         Ok(self.solutions())
     }
@@ -112,6 +89,9 @@ impl Solver {
     /// order of [`Solution::roots`], and NaN fills the rest. A root is one double for each unknown if only real roots are asked
     /// for, by the options or by an inequality, and otherwise two. Room for [`Plan::root_bound`](crate::Plan::root_bound) roots is
     /// enough; an instance with more roots than room keeps the first, and is incomplete.
+    ///
+    /// If the [progress callback](crate::SolveOptions::progress) cancels the batch, the instances solved so far keep their answers.
+    /// The others have failed with [`ErrorKind::Cancelled`] and a count of zero.
     pub fn solve_batch_into<P: Copy + Into<Complex64> + Sync>(
         &mut self,
         parameters: &[P],
@@ -134,7 +114,9 @@ impl Solver {
         convert: impl Fn(RowStatus) -> S + Sync,
     ) -> Result<()> {
         self.count = 0;
-        let (count, share, width) = (self.instance_count(parameters)?, self.share(), self.plan.parameters().len());
+        let count = self.instance_count(parameters)?;
+        let share = self.share();
+        let width = self.plan.parameters().len();
         ensure_length(counts.len(), count, "the list of counts")?;
         ensure_length(statuses.len(), count, "the list of statuses")?;
         let (Some(stride), root_width) = (roots.len().checked_div(count), self.root_width()) else { return Ok(()) };
@@ -144,14 +126,17 @@ impl Solver {
             "wrong length: the array of roots has {} values, which is no positive multiple of {count} instances times {root_width} for a root",
             roots.len()
         );
-        let (unknowns, is_real) = (self.plan.variables().len(), self.options.real_only);
-        let outputs = roots.chunks_mut(share * stride).zip(counts.chunks_mut(share)).zip(statuses.chunks_mut(share));
-        self.run_jobs(parameters.chunks(share * width).zip(outputs), |worker, room, setting, job| {
-            let (parameters, ((roots, counts), statuses)) = job;
+        let unknowns = self.plan.variables().len();
+        let is_real = self.options.real_only;
+        let outputs = (roots.chunks_mut(share * stride).zip(counts.chunks_mut(share)).zip(statuses.chunks_mut(share)))
+            .map(|((roots, counts), statuses)| FlatOutputs { roots, counts, statuses });
+        let mut jobs = parameters.chunks(share * width).zip(outputs);
+        let outcome = self.crew.run(&self.plan.0, &self.options, &mut jobs, |worker, room, setting, job| {
+            let (parameters, FlatOutputs { roots, counts, statuses }) = job;
             if room.len() < counts.len() {
                 room.resize_with(counts.len(), Solution::default);
             }
-            worker.solve(setting, parameters, true, &mut room[..counts.len()]);
+            worker.solve_batch(setting, parameters, &mut room[..counts.len()]);
             for (k, out) in roots.chunks_exact_mut(stride).enumerate() {
                 counts[k] = flatten(&room[k], unknowns, is_real, out);
                 statuses[k] = convert(match room[k].error() {
@@ -160,7 +145,12 @@ impl Solver {
                     None => RowStatus::Incomplete,
                 });
             }
+            counts.len()
         });
-        Ok(())
+        for (_, left_out) in jobs {
+            left_out.counts.fill(0);
+            left_out.statuses.fill_with(|| convert(RowStatus::Failed(ErrorKind::Cancelled)));
+        }
+        outcome
     }
 }

@@ -3,6 +3,7 @@
 pub mod algebra;
 pub mod batch;
 mod budgets;
+mod crew;
 pub mod oneshot;
 mod policy;
 mod proposer;

@@ -24,12 +24,14 @@ use num_complex::Complex64;
 /// The share of a saved plan's effort that goes into a matrix which the caller asked for.
 const PLANNING_SHARE: f64 = 0.1;
 
+/// Solves by the routes that need no plan.
 fn unplanned<T: Scalar + PartialEq>(
     written: &Written,
     given: &PlanOptions,
     options: &SolveOptions,
 ) -> Result<Solution> {
-    let (mut square, mut collector) = (SquareRoute::<T>::default(), Collector::default());
+    let mut square = SquareRoute::<T>::default();
+    let mut collector = Collector::default();
     collector.reset(written.unknowns(), None);
     square.lapack.usage = Usage::new(options.timed);
     let plan_options = &limits_of_routes(options, given.seed, given.max_columns, given.effort);
@@ -57,7 +59,8 @@ pub fn solve(system: &System, plan_options: &PlanOptions, options: &SolveOptions
             // The roots are still wanted where the kind of matrix asked for does not exist.
             Err(error) if error.kind() == ErrorKind::NoMatrix && plan_options.construction != Construction::Given => {}
             built => {
-                let (plan, mut solution) = (Plan::from_compiled(built?.compiled)?, Solution::default());
+                let plan = Plan::from_compiled(built?.compiled)?;
+                let mut solution = Solution::default();
                 let setting =
                     Setting { plan: &plan.0, options, origin: Some(Origin { written, effort: plan_options.effort }) };
                 Worker::new(&plan.0).solve_one(setting, &system.coefficients(&[])?, &mut solution)?;

@@ -32,6 +32,12 @@ const RECTANGULAR_COLUMNS: usize = 2;
 const RANK_TOLERANCES: [f64; 2] = [1e-11, 1e-8];
 /// The columns of a square matrix are also tried after this many widenings by every unknown.
 const MOST_WIDENINGS: usize = 2;
+/// The share of a budget that goes into looking for a better square matrix, once there is one.
+const EXPLORING_SHARE: f64 = 1.0 / 16.0;
+/// If the best two square matrices fail, the instance is special, and others would fail too.
+const MATRICES_TRIED: usize = 2;
+/// Solving by the best matrix may take this multiple of the work that was allowed for finding it.
+const SOLVING_OVER_PLANNING: f64 = 20.0;
 
 /// One floating-point run of the rectangular route.
 #[derive(Clone, Copy)]
@@ -78,15 +84,16 @@ impl<T: Scalar + PartialEq> Proposer<'_, T> {
 
     /// Plans square matrices for this very instance, and solves by the best.
     pub fn square_matrices(&mut self, instance: &Instance<T>, mut budget: Budget) -> Result<Vec<SquareMatrix>> {
-        let (shape, options) = (&instance.model.shape, self.plan_options);
+        let shape = &instance.model.shape;
+        let options = self.plan_options;
         let root_bound = self.collector.solution.bound;
         let needs_origin = needs_origin(shape, root_bound, &options.monitor, &mut budget)?;
         let task = Task { shape, residues: &instance.residues, options, root_bound, needs_origin, hint: None };
         let mut matrices =
-            resultant_matrices(&task, &mut self.random, Budget::new(budget.left() / 16.0), budget)?.matrices;
-        matrices.truncate(2);
+            resultant_matrices(&task, &mut self.random, Budget::new(budget.left() * EXPLORING_SHARE), budget)?.matrices;
+        matrices.truncate(MATRICES_TRIED);
         let options = self.options.clone().real_only(false);
-        let affordable = 20.0 * budget.left() + 2.0 * eigenproblem_cost(root_bound.unwrap_or(0));
+        let affordable = SOLVING_OVER_PLANNING * budget.left() + 2.0 * eigenproblem_cost(root_bound.unwrap_or(0));
         let affordable = affordable.min(options.monitor.allowance());
         for (k, matrix) in matrices.iter().enumerate() {
             if !self.has_enough() && matrix.cost() < if k == 0 { affordable } else { budget.left() } {
@@ -105,7 +112,8 @@ impl<T: Scalar + PartialEq> Proposer<'_, T> {
 
     /// The ranks of the rectangular route; `None` if they are past the budget, or leave too large an eigenproblem.
     pub fn rank_profile(&self, instance: &Instance<T>, units: f64) -> Result<Option<RankProfile>> {
-        let (shape, most) = (&instance.model.shape, self.plan_options.max_columns);
+        let shape = &instance.model.shape;
+        let most = self.plan_options.max_columns;
         let mut budget = self.budget(units);
         let profile = RankProfile::new(
             shape,
@@ -143,7 +151,8 @@ impl<T: Scalar + PartialEq> Proposer<'_, T> {
         matrices: &[SquareMatrix],
         mut budget: Budget,
     ) -> Result<()> {
-        let (system, most) = (instance.system(), self.plan_options.max_columns);
+        let system = instance.system();
+        let most = self.plan_options.max_columns;
         let own = self.plan.and_then(|plan| plan.matrix.as_ref());
         let mut column_sets: Vec<_> = own.into_iter().chain(matrices).map(column_set).collect();
         for widenings in 0..=MOST_WIDENINGS {
@@ -180,7 +189,8 @@ impl<T: Scalar + PartialEq> Proposer<'_, T> {
         tolerance: f64,
         plan: Option<&Prepared>,
     ) -> Result<Option<usize>> {
-        let (system, monitor) = (instance.system(), &self.options.monitor);
+        let system = instance.system();
+        let monitor = &self.options.monitor;
         let mut shape = system.model.shape.clone();
         let step = shape.unknowns() * (shape.terms() + shape.unknowns().pow(2));
         let units = budgets::PATH * (step * volume.unwrap_or(self.most_paths())) as f64;
@@ -194,7 +204,8 @@ impl<T: Scalar + PartialEq> Proposer<'_, T> {
         let plan = plan.filter(|plan| plan.model.shape.has_same_terms(&shape));
         let shape = plan.map_or(shape, |plan| plan.model.shape.clone());
         let paths = Continuation::new(system, shape, tolerance, self.options, &mut self.random);
-        let (most_paths, mut budget) = (self.most_paths(), self.budget(BOUND));
+        let most_paths = self.most_paths();
+        let mut budget = self.budget(BOUND);
         let ends = match plan.zip(volume).map(|(plan, count)| paths.by_matrix(plan, count)).transpose()?.flatten() {
             Some(ends) => Some(ends),
             None => paths.by_cells(most_paths, &mut self.random, &mut budget)?,

@@ -3,6 +3,7 @@
 
 use crate::base::control::{Work, within_limits};
 use crate::base::error::Result;
+use crate::base::order::StableOrder;
 use crate::base::random::Random;
 use crate::exact::solver::ExactSolver;
 use crate::linalg::lapack::Scalar;
@@ -54,9 +55,10 @@ pub fn is_rounded(written: &Written, work: &mut Work) -> Result<bool> {
 /// As many random combinations of the equations as there are unknowns. Each holds one of the highest equations, and all of
 /// the lowest. The weights act on the equations as scaled, so that none drowns the others.
 pub fn random_combinations<T: Scalar>(problem: &Problem, instance: &Instance<T>, random: &mut Random) -> Problem {
-    let (shape, factors) = (&instance.model.shape, instance.system().factors);
+    let shape = &instance.model.shape;
+    let factors = instance.system().factors;
     let mut order: Vec<usize> = (0..shape.equations()).collect();
-    order.sort_by_key(|&i| -highest_degree(&shape.supports[i]));
+    order.order_by_key(|&i| -highest_degree(&shape.supports[i]));
     let (highest, lowest) = order.split_at(shape.unknowns());
     let mut graph = Builder::after(&problem.nodes);
     let mut equations = Vec::new();

@@ -1,7 +1,7 @@
 //! One thread's workspace for a plan.
 
+use super::crew::Crew;
 use super::setting::Setting;
-use super::worker::Worker;
 use crate::answer::options::SolveOptions;
 use crate::answer::solution::Solution;
 use crate::base::error::{Result, ensure_length};
@@ -13,8 +13,7 @@ use num_complex::Complex64;
 pub struct Solver {
     pub(super) plan: Plan,
     pub(super) options: SolveOptions,
-    /// Each with room for the solutions of a batch that goes into flat arrays.
-    pub(super) workers: Vec<(Worker, Vec<Solution>)>,
+    pub(super) crew: Crew,
     pub(super) solutions: Vec<Solution>,
     /// How many of them the last call gave.
     pub(super) count: usize,
@@ -32,8 +31,8 @@ impl Solver {
         let options = options.validated(&plan.0.compiled.family)?;
         Ok(Self {
             plan: plan.clone(),
+            crew: Crew::new(&plan.0, &options),
             options,
-            workers: vec![(Worker::new(&plan.0), Vec::new())],
             solutions: vec![Solution::default()],
             count: 0,
         })
@@ -55,7 +54,7 @@ impl Solver {
         self.count = 0;
         ensure_length(parameters.len(), self.plan.parameters().len(), "the list of parameters")?;
         let setting = Setting { plan: &self.plan.0, options: &self.options, origin: None };
-        self.workers[0].0.solve_one(setting, parameters, &mut self.solutions[0])?;
+        self.crew.callers_worker().solve_one(setting, parameters, &mut self.solutions[0])?;
         self.count = 1;
         Ok(&self.solutions[0])
     }

@@ -12,6 +12,12 @@ use crate::routes::lanes::{Engines, Job, Rows};
 use crate::verify::screen::Screen;
 use num_complex::Complex64;
 
+#[derive(Clone, Copy, PartialEq)]
+enum FirstRoute {
+    Lanes,
+    Lapack,
+}
+
 /// All that one thread needs.
 #[derive(Default)]
 pub struct Worker {
@@ -26,11 +32,11 @@ pub struct Worker {
     real: Workspace<f64>,
     complex: Workspace<Complex64>,
     engines: Engines,
-    /// That of the plan for the samples.
+    /// The worker of the second plan, which is for instances like the samples.
     special: Option<Box<Worker>>,
 }
 
-/// A certificate is for the very doubles that were given, which may meet a relation only to within rounding. And a box would have
+/// Whether the plan for the samples may be used under these options. A certificate is for the very doubles that were given, which may meet a relation only to within rounding. And a box would have
 /// to move with the origin.
 fn suits_options(special: &Special, options: &SolveOptions) -> bool {
     !options.certify && (options.bounds.is_none() || special.origin.is_empty())
@@ -38,7 +44,8 @@ fn suits_options(special: &Special, options: &SolveOptions) -> bool {
 
 impl Worker {
     pub fn new(plan: &Prepared) -> Self {
-        let (problem, mut worker) = (&plan.compiled.family.problem, Self::default());
+        let problem = &plan.compiled.family.problem;
+        let mut worker = Self::default();
         if !plan.takes_parameters_as_they_are {
             worker.derivation = Inputs::new(problem);
         }
@@ -81,6 +88,7 @@ impl Worker {
     }
 
     fn solve_in_workspace(&mut self, setting: Setting, out: &mut Solution) -> Result<()> {
+        setting.options.monitor.start_slow_instance()?;
         self.inputs.clear();
         let meets_assumptions = self.append_inputs(setting)?;
         let row = Row { parameters: &self.parameters, inputs: &self.inputs, meets_assumptions };
@@ -94,7 +102,8 @@ impl Worker {
 
     /// Fills in the rows for the lanes. Where those cannot tell that the plan does not serve an instance, it becomes NaN.
     fn take_rows<P: Copy + Into<Complex64>>(&mut self, setting: Setting, parameters: &[P]) {
-        let (plan, width) = (setting.plan, setting.plan.compiled.family.parameters.len());
+        let plan = setting.plan;
+        let width = setting.plan.compiled.family.parameters.len();
         if plan.coefficients.tape.inputs == width {
             self.rows.set(parameters);
             let is_real = plan.is_real && self.rows.imaginary.is_empty();
@@ -144,7 +153,8 @@ impl Worker {
         out: &mut [Solution],
         is_ready: impl Fn(&Solution) -> bool,
     ) {
-        let (family, mut open) = (&setting.plan.compiled.family, std::mem::take(&mut self.open));
+        let family = &setting.plan.compiled.family;
+        let mut open = std::mem::take(&mut self.open);
         let width = family.parameters.len();
         open.retain(|&instance| {
             let solution = &mut out[instance];
@@ -184,11 +194,15 @@ impl Worker {
     }
 
     /// Solves instances whose parameters stand one after another.
-    pub fn solve<P: Copy + Into<Complex64>>(
+    pub fn solve_batch<P: Copy + Into<Complex64>>(&mut self, setting: Setting, parameters: &[P], out: &mut [Solution]) {
+        self.solve(setting, parameters, FirstRoute::Lanes, out);
+    }
+
+    fn solve<P: Copy + Into<Complex64>>(
         &mut self,
         setting: Setting,
         parameters: &[P],
-        uses_lanes: bool,
+        first_route: FirstRoute,
         out: &mut [Solution],
     ) {
         self.open.clear();
@@ -203,13 +217,13 @@ impl Worker {
             worker.solve_like_samples(special, setting, parameters, out);
             self.open.retain(|&instance| !out[instance].is_finished);
         }
-        if uses_lanes {
+        if first_route == FirstRoute::Lanes {
             self.solve_in_lanes(setting, parameters, out);
         }
         self.settle_open(setting, parameters, out, |_| true);
     }
 
-    /// The same for one instance, whose error it returns.
+    /// Solves one instance, and returns its error if it cannot be used.
     pub fn solve_one<P: Copy + Into<Complex64>>(
         &mut self,
         setting: Setting,
@@ -217,7 +231,8 @@ impl Worker {
         out: &mut Solution,
     ) -> Result<()> {
         let uses_lanes = !setting.options.lapack || setting.plan.prefers_lanes;
-        self.solve(setting, parameters, uses_lanes, std::slice::from_mut(out));
+        let first_route = if uses_lanes { FirstRoute::Lanes } else { FirstRoute::Lapack };
+        self.solve(setting, parameters, first_route, std::slice::from_mut(out));
         out.error.take().map_or(Ok(()), Err)
     }
 }

@@ -35,13 +35,13 @@ use num_complex::Complex64;
 #[derive(Clone, Copy)]
 pub struct Row<'a> {
     pub parameters: &'a [Complex64],
-    /// With the derived numbers after them.
+    /// The parameters, and after them the numbers that are derived from them, such as their cosines.
     pub inputs: &'a [Complex64],
-    /// If not, neither the plan's matrices nor its count hold for it.
+    /// Without that, neither the plan's matrices nor its count hold for it.
     pub meets_assumptions: bool,
 }
 
-/// For real or for complex coefficients.
+/// The memory for solving one instance, with real or with complex coefficients.
 #[derive(Default)]
 pub struct Workspace<T: Scalar> {
     inputs: Vec<T>,
@@ -109,7 +109,8 @@ impl<T: Scalar + PartialEq> Workspace<T> {
 
     /// The ledger of the roots in the collector, under the family's bound where that holds for this instance.
     fn first_ledger<'a>(&mut self, setting: Setting, written: &'a Written<'a>, effort: f64) -> Result<Ledger<'a>> {
-        let (compiled, options) = (&setting.plan.compiled, setting.options);
+        let compiled = &setting.plan.compiled;
+        let options = setting.options;
         let has_no_other_count = options.method == Method::Square;
         let is_bounded =
             setting.plan.model.shape.is_square() || (self.collector.solution.is_complete() && has_no_other_count);
@@ -134,7 +135,8 @@ impl<T: Scalar + PartialEq> Workspace<T> {
     /// Verifies the roots in the collector on the problem as written, and looks for the rest.
     fn verify(&mut self, setting: Setting, parameters: &[Complex64]) -> Result<()> {
         let Setting { plan, options, .. } = setting;
-        let (written, plan_options) = (&setting.written(parameters)?, &Self::limits(setting));
+        let written = &setting.written(parameters)?;
+        let plan_options = &Self::limits(setting);
         let ledger = self.first_ledger(setting, written, plan_options.effort)?;
         let has_all_roots = |ledger: &Ledger| ledger.is_complete() && ledger.total() > 0;
         if options.method == Method::Square {
@@ -160,13 +162,15 @@ impl<T: Scalar + PartialEq> Workspace<T> {
     }
 
     fn limits(setting: Setting) -> PlanOptions {
-        let (compiled, effort) = (&setting.plan.compiled, setting.origin.map_or(1.0, |origin| origin.effort));
+        let compiled = &setting.plan.compiled;
+        let effort = setting.origin.map_or(1.0, |origin| origin.effort);
         limits_of_routes(setting.options, compiled.seed, compiled.max_columns, effort)
     }
 
     /// Looks for the roots that a ledger lacks.
     fn search<'a>(&mut self, setting: Setting, written: &'a Written<'a>, mut ledger: Ledger<'a>) -> Result<()> {
-        let (options, plan_options) = (setting.options, &Self::limits(setting));
+        let options = setting.options;
+        let plan_options = &Self::limits(setting);
 
         // Most other instances just have fewer roots than their family, which a count shows before any route is set up.
         let mut exact = ExactSolver::new(written, plan_options.seed);
@@ -181,7 +185,7 @@ impl<T: Scalar + PartialEq> Workspace<T> {
                 return Ok(());
             }
         }
-        self.take_slower_routes(setting, Some(setting.plan), written, (ledger, exact))
+        self.take_slower_routes(setting, Some(setting.plan), written, ledger, exact)
     }
 
     fn take_slower_routes<'a>(
@@ -189,10 +193,14 @@ impl<T: Scalar + PartialEq> Workspace<T> {
         setting: Setting,
         plan: Option<&Prepared>,
         written: &'a Written<'a>,
-        (ledger, exact): (Ledger<'a>, ExactSolver<'a>),
+        ledger: Ledger<'a>,
+        exact: ExactSolver<'a>,
     ) -> Result<()> {
-        let (options, plan_options) = (setting.options, &Self::limits(setting));
-        let (square, collector, random) = (&mut self.square, &mut self.collector, Random::new(plan_options.seed));
+        let options = setting.options;
+        let plan_options = &Self::limits(setting);
+        let square = &mut self.square;
+        let collector = &mut self.collector;
+        let random = Random::new(plan_options.seed);
         solve_fully(written, ledger, exact, &mut Proposer { plan, plan_options, options, square, collector, random })
     }
 
@@ -200,14 +208,16 @@ impl<T: Scalar + PartialEq> Workspace<T> {
     fn solve_without_plan(&mut self, setting: Setting, parameters: &[Complex64]) -> Result<()> {
         let written = &setting.written(parameters)?;
         let exact = ExactSolver::new(written, setting.plan.compiled.seed);
-        self.take_slower_routes(setting, None, written, (Ledger::new(written), exact))
+        self.take_slower_routes(setting, None, written, Ledger::new(written), exact)
     }
 
     /// Whether the answer from doubles in the collector stands, as it is or sharpened.
     fn stands(&mut self, setting: Setting, parameters: &[Complex64], screen: &mut Screen) -> Result<bool> {
-        let (plan, solution) = (setting.plan, &mut self.collector.solution);
+        let plan = setting.plan;
+        let solution = &mut self.collector.solution;
         if setting.accepts(solution) && solution.has_blunt_root {
-            let (given, shape) = (&plan.compiled.family.supports, &plan.model.shape);
+            let given = &plan.compiled.family.supports;
+            let shape = &plan.model.shape;
             let expanded = Expanded {
                 evaluator: &plan.model.evaluator,
                 coefficients: self.values.iter().map(|value| value.cast()).collect(),
@@ -231,7 +241,8 @@ impl<T: Scalar + PartialEq> Workspace<T> {
         screen: &mut Screen,
         routes: fn(&mut Self, Setting, &[Complex64]) -> Result<()>,
     ) -> Result<()> {
-        let (limit, mut options) = (setting.options.work_limit, setting.options.clone());
+        let limit = setting.options.work_limit;
+        let mut options = setting.options.clone();
         if limit == f64::INFINITY {
             return routes(self, setting, row.parameters);
         }

@@ -1,5 +1,9 @@
 //! Newton's method in doubles on the expanded polynomials, and the tests by which its limit seems a simple root.
 //!
+//! A step solves `J step = f`. A point has arrived when each polynomial's value, over the sum of the sizes of its terms, is a few
+//! rounding errors. That ratio is the backward error, or residual. The root seems simple if `|J⁻¹|` turns those errors into a small
+//! change of the point, or else if the system is still linear over several times that change.
+//!
 //! One piece of code serves single points and vector lanes. With more equations than unknowns each step uses the
 //! best-conditioned ones or, in lanes, least squares. The backward error judges all.
 
@@ -21,8 +25,10 @@ pub const ORDINARY_SIZE: f64 = 1e-6;
 const SHARP: f64 = 1e-11;
 /// Where the eigenvalues are known to lie apart, this only has to catch a root that is as good as undetermined.
 const SHARP_IF_ISOLATED: f64 = 1e-7;
-/// Other roots are simple if the system is still linear at this multiple of their error.
+/// Any other root is probed from this multiple of its error away. It is simple if one Newton step leads back to it.
 const PROBE_DISTANCE: f64 = 8.0;
+/// The probe's direction is stretched by no more than this many times the residual, in case its terms have cancelled.
+const MOST_STRETCH: f64 = 1e3;
 /// A point with fewer than four correct digits is not called a root.
 const WORST_ERROR: f64 = 1e-4;
 /// From this many unknowns on, lanes solve a square system faster by its normal equations than by pivoting.
@@ -38,7 +44,8 @@ pub struct NewtonLimits {
     pub step: f64,
     /// Whether the start is known to be far from all other candidates, so that the limit can hardly be a multiple root.
     pub is_isolated: bool,
-    /// Whether the residual and the condition will be reported. If not, the residual is extrapolated across a settled step, which is as good a test.
+    /// Whether the residual and the condition will be reported. If not, the residual is extrapolated across a settled step, which
+    /// is as good a test.
     pub measures: bool,
 }
 
@@ -63,6 +70,34 @@ pub struct Polished<T: Number> {
     pub residual: T::Real,
     /// The last step, relative to the point.
     pub step: T::Real,
+}
+
+/// Where the iteration stands.
+struct Run<T: Number> {
+    /// The lanes that have neither arrived nor given up.
+    open: MaskOf<T>,
+    converged: MaskOf<T>,
+    residual: T::Real,
+    /// The last step, relative to the point.
+    step: T::Real,
+    /// Whether that step was too short to change the Jacobian.
+    is_jacobian_near: bool,
+    /// Whether the iteration ended without a Jacobian at its last point.
+    is_jacobian_stale: bool,
+}
+
+impl<T: Number> Run<T> {
+    #[inline(always)]
+    fn new(lanes: MaskOf<T>) -> Self {
+        Self {
+            open: lanes,
+            converged: T::Real::everywhere(false),
+            residual: T::Real::zero(),
+            step: T::Real::splat(f64::MAX),
+            is_jacobian_near: false,
+            is_jacobian_stale: false,
+        }
+    }
 }
 
 #[derive(Clone)]
@@ -111,7 +146,8 @@ impl<T: Number> Newton<T> {
 
     /// The same, by the normal equations if they are allowed and suit the system.
     pub fn solve_by(&mut self, may_be_normal: bool) {
-        let (n, equations) = (self.x.len(), self.at.values.len());
+        let n = self.x.len();
+        let equations = self.at.values.len();
         self.system.resize(equations * (n + 2), T::zero());
         self.step.resize(n, T::zero());
         self.is_normal = may_be_normal && (equations > n || n >= FEWEST_NORMAL_UNKNOWNS);
@@ -123,11 +159,15 @@ impl<T: Number> Newton<T> {
 
     #[inline(always)]
     fn factor_and_solve(&mut self, n: usize) {
-        let (width, system, step, at) = (n + 2, &mut self.system[..], &mut self.step[..n], &self.at);
+        let width = n + 2;
+        let system = &mut self.system[..];
+        let step = &mut self.step[..n];
+        let at = &self.at;
         // The gradient gives a size to a polynomial whose terms all vanish.
         let pad = scale_of(&self.x[..n]) * T::Real::splat(SETTLED_STEP);
         for (i, (&value, &terms)) in at.values.iter().zip(&at.sizes).enumerate() {
-            let (row, gradient) = (&mut system[i * width..][..width], &at.jacobian[i * n..][..n]);
+            let row = &mut system[i * width..][..width];
+            let gradient = &at.jacobian[i * n..][..n];
             let mut size = terms + T::Real::splat(f64::MIN_POSITIVE);
             for entry in gradient {
                 size = size.plus_product(pad, entry.abs1());
@@ -136,7 +176,8 @@ impl<T: Number> Newton<T> {
             for (entry, source) in row.iter_mut().zip(gradient) {
                 *entry = source.scaled(weight);
             }
-            (row[n], row[n + 1]) = (value.scaled(weight), T::from_real(terms * weight));
+            row[n] = value.scaled(weight);
+            row[n + 1] = T::from_real(terms * weight);
         }
         if const { has_normal_equations::<T>() } && self.is_normal {
             self.is_normal = !normal::solve(system, width, &mut self.normal[..n * (n + 1)], step).any();
@@ -197,62 +238,83 @@ impl<T: Number> Newton<T> {
         lanes: MaskOf<T>,
         limits: NewtonLimits,
     ) -> Polished<T> {
-        let strict = rounding_error::<T::Real>(evaluator);
-        let loose = if evaluator.equations > evaluator.unknowns { OVERDETERMINED_ERROR } else { 4.0 * strict };
         self.saved.reserve(self.x.len().saturating_sub(self.saved.len()));
         compiled!(T::Real, {
-            let (mut open, mut converged) = (lanes, T::Real::everywhere(false));
-            let (mut step, mut residual, mut is_fresh) = (T::Real::splat(f64::MAX), T::Real::zero(), false);
-            let mut is_stale = false;
-            for iteration in 0..=limits.iterations {
-                let settled = step.at_most(T::Real::splat(SETTLED_STEP));
-                let limit = T::Real::blend(settled, T::Real::splat(loose), T::Real::splat(strict));
-                if !limits.measures && is_fresh && !(open & !settled).any() {
-                    self.extrapolate(open);
-                    residual = self.at.backward_error();
-                    if !(open & !residual.at_most(limit)).any() {
-                        (converged, is_stale) = (converged | open, true);
-                        break;
-                    }
-                }
-                evaluator.values(coefficients, &self.x, &mut self.at);
-                // A start is seldom a root already, and one step is cheaper than finding that out.
-                residual = if limits.measures || iteration > 0 { self.at.backward_error() } else { T::Real::one() };
-                let stuck = open & settled & !residual.at_most(limit);
-                if stuck.any() {
-                    self.try_zeros(evaluator, coefficients, stuck, limit);
-                    (residual, is_fresh) = (self.at.backward_error(), false);
-                }
-                let arrived = open & residual.at_most(limit);
-                (converged, open) = (converged | arrived, open & !arrived);
-                // The Jacobian from before a settled step still serves for the error estimates.
-                if !open.any() && (is_fresh || !converged.any()) {
-                    is_stale = true;
-                    break;
-                }
-                evaluator.jacobian(coefficients, &mut self.at);
-                self.solve_by(has_normal_equations::<T>());
-                let length = self.step_length();
-                open = open
-                    & length.at_most(T::Real::splat(limits.step))
-                    & T::Real::everywhere(iteration < limits.iterations);
-                if !open.any() {
-                    break;
-                }
-                let mut is_far = T::Real::everywhere(false);
-                for (x, &change) in self.x.iter_mut().zip(&self.step) {
-                    is_far = is_far | (x.abs1() * T::Real::splat(ORDINARY_SIZE)).below(change.abs1());
-                    *x = T::select(open, *x - change, *x);
-                }
-                (step, is_fresh) = (T::Real::blend(open, length, step), !(open & is_far).any());
-            }
-            let simple = if converged.any() {
-                self.are_simple(evaluator, coefficients, converged, limits, (residual, is_stale))
-            } else {
-                converged
-            };
+            let run = self.iterate(evaluator, coefficients, lanes, limits);
+            let Run { converged, residual, step, .. } = run;
+            let simple =
+                if converged.any() { self.are_simple(evaluator, coefficients, &run, limits) } else { converged };
             Polished { converged, simple, residual, step }
         })
+    }
+
+    /// Takes steps until each lane has arrived at a root or has given up.
+    #[inline(always)]
+    fn iterate<C: Number>(
+        &mut self,
+        evaluator: &Evaluator,
+        coefficients: &[C],
+        lanes: MaskOf<T>,
+        limits: NewtonLimits,
+    ) -> Run<T> {
+        // Once the steps have settled, a somewhat larger residual is as small as it will get.
+        let strict = rounding_error::<T::Real>(evaluator);
+        let loose = if evaluator.equations > evaluator.unknowns { OVERDETERMINED_ERROR } else { 4.0 * strict };
+        let mut run = Run::<T>::new(lanes);
+        for iteration in 0..=limits.iterations {
+            let settled = run.step.at_most(T::Real::splat(SETTLED_STEP));
+            let limit = T::Real::blend(settled, T::Real::splat(loose), T::Real::splat(strict));
+            if !limits.measures && run.is_jacobian_near && !(run.open & !settled).any() {
+                self.extrapolate(run.open);
+                run.residual = self.at.backward_error();
+                if !(run.open & !run.residual.at_most(limit)).any() {
+                    run.converged = run.converged | run.open;
+                    run.is_jacobian_stale = true;
+                    break;
+                }
+            }
+
+            evaluator.values(coefficients, &self.x, &mut self.at);
+            // A start is seldom a root already, and one step is cheaper than finding that out.
+            run.residual = if limits.measures || iteration > 0 { self.at.backward_error() } else { T::Real::one() };
+            let stuck = run.open & settled & !run.residual.at_most(limit);
+            if stuck.any() {
+                self.try_zeros(evaluator, coefficients, stuck, limit);
+                run.residual = self.at.backward_error();
+                run.is_jacobian_near = false;
+            }
+            let arrived = run.open & run.residual.at_most(limit);
+            run.converged = run.converged | arrived;
+            run.open = run.open & !arrived;
+            // The Jacobian from before a settled step still serves for the error estimates.
+            if !run.open.any() && (run.is_jacobian_near || !run.converged.any()) {
+                run.is_jacobian_stale = true;
+                break;
+            }
+
+            evaluator.jacobian(coefficients, &mut self.at);
+            self.solve_by(has_normal_equations::<T>());
+            let length = self.step_length();
+            let has_steps_left = T::Real::everywhere(iteration < limits.iterations);
+            run.open = run.open & length.at_most(T::Real::splat(limits.step)) & has_steps_left;
+            if !run.open.any() {
+                break;
+            }
+            run.is_jacobian_near = !self.take_step(run.open).any();
+            run.step = T::Real::blend(run.open, length, run.step);
+        }
+        run
+    }
+
+    /// Moves the given lanes by their step. Returns those in which that changes a coordinate enough to change the Jacobian.
+    #[inline(always)]
+    fn take_step(&mut self, lanes: MaskOf<T>) -> MaskOf<T> {
+        let mut is_far = T::Real::everywhere(false);
+        for (x, &change) in self.x.iter_mut().zip(&self.step) {
+            is_far = is_far | (x.abs1() * T::Real::splat(ORDINARY_SIZE)).below(change.abs1());
+            *x = T::select(lanes, *x - change, *x);
+        }
+        lanes & is_far
     }
 
     /// Fills in the sensitivities and, after pivoting, a multiple of the direction in which errors are largest.
@@ -271,8 +333,9 @@ impl<T: Number> Newton<T> {
                     }
                     return;
                 }
-                let (step, sensitivity, probe) =
-                    (&mut self.step[..n], &mut self.sensitivity[..n], &mut self.probe[..n]);
+                let step = &mut self.step[..n];
+                let sensitivity = &mut self.sensitivity[..n];
+                let probe = &mut self.probe[..n];
                 sensitivity.fill(T::Real::zero());
                 probe.fill(T::zero());
                 for k in 0..n {
@@ -293,9 +356,10 @@ impl<T: Number> Newton<T> {
     /// Whether the sensitivities alone show a root to be simple.
     #[inline(always)]
     pub fn is_sharp(&self, residual: T::Real, limits: NewtonLimits) -> MaskOf<T> {
-        let (scale, noise) = (scale_of(&self.x), residual + T::Real::splat(T::Real::ROUNDING));
-        let (mut is_sharp, sharp) =
-            (T::Real::everywhere(true), T::Real::splat(if limits.is_isolated { SHARP_IF_ISOLATED } else { SHARP }));
+        let scale = scale_of(&self.x);
+        let noise = residual + T::Real::splat(T::Real::ROUNDING);
+        let mut is_sharp = T::Real::everywhere(true);
+        let sharp = T::Real::splat(if limits.is_isolated { SHARP_IF_ISOLATED } else { SHARP });
         for (x, &sensitivity) in self.x.iter().zip(&self.sensitivity) {
             let is_ordinary = (scale * T::Real::splat(ORDINARY_SIZE)).below(x.abs1());
             // Terms that underflow show as no sensitivity at all.
@@ -313,24 +377,26 @@ impl<T: Number> Newton<T> {
         &mut self,
         evaluator: &Evaluator,
         coefficients: &[C],
-        converged: MaskOf<T>,
+        run: &Run<T>,
         limits: NewtonLimits,
-        (residual, is_stale): (T::Real, bool),
     ) -> MaskOf<T> {
+        let Run { converged, residual, .. } = *run;
         self.invert();
-        let (scale, noise) = (scale_of(&self.x), residual + T::Real::splat(T::Real::ROUNDING));
+        let scale = scale_of(&self.x);
+        let noise = residual + T::Real::splat(T::Real::ROUNDING);
         let is_sharp = converged & self.is_sharp(residual, limits);
         if !(converged & !is_sharp).any() {
             return converged;
         }
-        if is_stale || self.is_normal {
+        if run.is_jacobian_stale || self.is_normal {
             evaluator.jacobian(coefficients, &mut self.at);
             self.solve();
             self.invert();
         }
-        let (worst, tiny) = (largest(&self.sensitivity) * noise, T::Real::splat(f64::MIN_POSITIVE));
+        let worst = largest(&self.sensitivity) * noise;
+        let tiny = T::Real::splat(f64::MIN_POSITIVE);
         let stretch = (worst * T::Real::splat(PROBE_DISTANCE) / (largest(&self.probe) + tiny))
-            .smaller(noise * T::Real::splat(1e3));
+            .smaller(noise * T::Real::splat(MOST_STRETCH));
         self.saved.clone_from(&self.x);
         for (j, (x, probe)) in self.x.iter().zip(&mut self.probe).enumerate() {
             // A zero coordinate has no rounding error to probe, so it is moved by a little of the point's size.
@@ -367,13 +433,15 @@ impl<T: Number> Newton<T> {
     /// Makes zero the parts that are rounding errors beside the point, and returns whether all imaginary parts may be.
     #[inline(always)]
     pub fn tidy(&mut self, residual: T::Real) -> MaskOf<T> {
-        let (floor, mut is_real) =
-            (largest(&self.x) * T::Real::splat(4.0 * T::Real::ROUNDING), T::Real::everywhere(true));
+        let floor = largest(&self.x) * T::Real::splat(4.0 * T::Real::ROUNDING);
+        let mut is_real = T::Real::everywhere(true);
         for j in 0..self.x.len() {
-            let (x, radius) = (self.x[j], self.radius(j, residual));
+            let x = self.x[j];
+            let radius = self.radius(j, residual);
             is_real = is_real & x.im().magnitude().at_most(radius);
             let [re, im] = [x.re(), x.im()];
-            let (limit, zero) = (radius.smaller(floor), T::Real::zero());
+            let limit = radius.smaller(floor);
+            let zero = T::Real::zero();
             self.x[j] = T::from_parts(
                 T::Real::blend(re.magnitude().below(limit), zero, re),
                 T::Real::blend(im.magnitude().below(limit), zero, im),
@@ -433,10 +501,12 @@ impl<T: Number> Newton<T> {
     /// The root's condition number in the unknowns before scaling.
     #[inline(always)]
     pub fn condition<L: Lanes>(&self, factors: &[L]) -> T::Real {
-        let (mut error, mut size) = (T::Real::zero(), T::Real::one());
+        let mut error = T::Real::zero();
+        let mut size = T::Real::one();
         for ((x, &sensitivity), factor) in self.x.iter().zip(&self.sensitivity).zip(factors) {
             let factor = factor.repeated();
-            (error, size) = (error.larger(sensitivity * factor), size.larger(x.abs1() * factor));
+            error = error.larger(sensitivity * factor);
+            size = size.larger(x.abs1() * factor);
         }
         error / size
     }

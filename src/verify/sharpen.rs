@@ -1,7 +1,10 @@
 //! Mends the few blunt roots of an answer that is otherwise good in doubles, at far less cost than verifying all of it.
 //!
-//! This is iterative refinement. The values of the equations come from the problem as written, in twice the bits of a double,
-//! and the Jacobian from doubles. Each step multiplies the error by about the same small factor.
+//! This is iterative refinement. The values and the Jacobian come from the problem as written, in twice the bits of a double, and
+//! the steps are solved for in doubles. Each step multiplies the error by about the same small factor.
+//!
+//! The Jacobian of the expanded polynomials would not do. In a far cluster it is all rounding error and far too large, so the steps
+//! would be tiny and seem to have settled.
 
 use super::newton::Newton;
 use crate::answer::solution::{SHARP_ERROR, Solution};
@@ -29,12 +32,20 @@ pub struct Expanded<'a> {
     pub offsets: Vec<Monomial>,
 }
 
+impl Expanded<'_> {
+    /// The value at a point of the monomial by which a polynomial differs from its equation.
+    fn offset_at(&self, polynomial: usize, x: &[Complex64]) -> Complex64 {
+        x.iter().zip(&self.offsets[polynomial]).map(|(value, &power)| value.powi(power)).product()
+    }
+}
+
 /// The root that a point leads to, if the steps shrink as they should.
 fn refined(function: &mut Function<Doubles>, expanded: &Expanded, start: &[Complex64]) -> Option<Vec<Complex64>> {
     let mut newton = Newton::<Complex64>::default();
     newton.x.extend_from_slice(start);
+    // The sizes of the terms weigh the equations against each other.
     expanded.evaluator.values(&expanded.coefficients, &newton.x, &mut newton.at);
-    expanded.evaluator.jacobian(&expanded.coefficients, &mut newton.at);
+    newton.at.jacobian.clear();
     let mut last_length = 0.0;
     for _ in 0..MOST_STEPS {
         let point: Vec<_> = newton.x.iter().map(|&value| SmallBall::point(value)).collect();
@@ -42,8 +53,14 @@ fn refined(function: &mut Function<Doubles>, expanded: &Expanded, start: &[Compl
             if !ball.radius().is_finite() {
                 return None;
             }
-            let factors = newton.x.iter().zip(&expanded.offsets[i]).map(|(value, &power)| value.powi(power));
-            newton.at.values[i] = ball.rounded() * factors.product::<Complex64>();
+            newton.at.values[i] = ball.rounded() * expanded.offset_at(i, &newton.x);
+        }
+        // The start is so near the root that its Jacobian serves for every step.
+        if newton.at.jacobian.is_empty() {
+            for (i, gradient) in function.jacobian(start.len(), &Doubles::Compensated)?.iter().enumerate() {
+                let offset = expanded.offset_at(i, start);
+                newton.at.jacobian.extend(gradient.iter().map(|slope| slope.rounded() * offset));
+            }
         }
         newton.solve();
         for (value, step) in newton.x.iter_mut().zip(&newton.step) {

@@ -2,7 +2,7 @@
 
 use crate::support::families::RING;
 use crate::support::random::Random;
-use sparseres::{Plan, PlanOptions, Reduction, SolveOptions, Solver, System};
+use sparseres::{Plan, PlanOptions, Reduction, RowStatus, Solution, SolveOptions, Solver, System};
 use std::alloc::{GlobalAlloc, Layout};
 use std::cell::Cell;
 
@@ -27,22 +27,36 @@ unsafe impl GlobalAlloc for Counting {
 #[global_allocator]
 static ALLOCATOR: Counting = Counting;
 
+const PARAMETERS: usize = 15;
+const ROWS: usize = 64;
+const TABLES: usize = 50;
+
+/// The allocations for solving new rows: one at a time, as a batch, and into flat arrays.
+fn allocations(solver: &mut Solver, random: &mut Random) -> usize {
+    let table = random.normals(PARAMETERS * ROWS);
+    let mut roots = vec![0.0; ROWS * solver.plan().root_bound().unwrap() * solver.root_width()];
+    let mut counts = [0; ROWS];
+    let mut statuses = [RowStatus::Incomplete; ROWS];
+    let before = ALLOCATIONS.get();
+    assert!(table.chunks(PARAMETERS).all(|row| solver.solve(row).unwrap().is_complete()));
+    assert!(solver.solve_batch(&table).unwrap().iter().all(Solution::is_complete));
+    solver.solve_batch_into(&table, &mut roots, &mut counts, &mut statuses).unwrap();
+    assert_eq!(statuses, [RowStatus::Complete; ROWS]);
+    ALLOCATIONS.get() - before
+}
+
 #[test]
-fn a_warm_solver_allocates_nothing() {
+fn a_warm_solver_allocates_nothing_on_rows_that_it_has_not_seen() {
     for (reduction, real_only) in
         [(Reduction::Automatic, false), (Reduction::Hide(2), false), (Reduction::Hide(2), true)]
     {
-        let plan =
-            Plan::new(&System::parse(RING).unwrap(), &PlanOptions::new().reduction(reduction).effort(0.1)).unwrap();
-        let (mut solver, table) =
-            (Solver::new(&plan, &SolveOptions::new().real_only(real_only)).unwrap(), Random::new(1).normals(15 * 64));
-        let mut allocations = || {
-            let before = ALLOCATIONS.get();
-            assert!(table.chunks(15).all(|row| solver.solve(row).unwrap().is_complete()));
-            assert_eq!(solver.solve_batch(&table).unwrap().len(), 64);
-            ALLOCATIONS.get() - before
-        };
-        assert!(allocations() > 0);
-        assert_eq!(allocations(), 0, "{reduction:?}");
+        let options = PlanOptions::new().reduction(reduction).effort(0.1);
+        let plan = Plan::new(&System::parse(RING).unwrap(), &options).unwrap();
+        let mut solver = Solver::new(&plan, &SolveOptions::new().real_only(real_only)).unwrap();
+        let mut random = Random::new(1);
+        assert!(allocations(&mut solver, &mut random) > 0);
+        // The manual lets about one row in 500 be a hard one, which may allocate. The other tables must be free of allocations.
+        let allocating_tables = (0..TABLES).filter(|_| allocations(&mut solver, &mut random) > 0).count();
+        assert!(allocating_tables <= TABLES * ROWS / 500, "{reduction:?} {real_only}: {allocating_tables}");
     }
 }

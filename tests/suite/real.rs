@@ -5,8 +5,8 @@ use crate::support::random::Random;
 use sparseres::{Method, Plan, PlanOptions, Solution, SolveOptions, Solver, System};
 
 const INSTANCES: usize = 1500;
-/// The manual's bound on the relative error of a batch's root in a far cluster.
-const CLUSTERED_ERROR: f64 = 1e-7;
+/// The manual's bound on the relative error of a batch's root.
+const BATCH_ERROR: f64 = 1e-10;
 
 /// The real roots of each row: in a batch, alone in the lanes, and alone through LAPACK.
 fn real_roots(plan: &Plan, table: &[f64]) -> [Vec<Solution>; 3] {
@@ -23,10 +23,20 @@ fn scattered(count: usize, decades: f64, random: &mut Random) -> Vec<f64> {
     (0..count).map(|_| random.normal() * 10f64.powf(random.between(-decades, decades))).collect()
 }
 
+/// Compares the answers for real roots with those for all roots. Only an incomplete one may have fewer, so at least the given share
+/// must be complete in both.
 #[track_caller]
-fn assert_no_loss(real: &Solution, all: &Solution) {
-    let count = all.roots().filter(|root| root.real).count();
-    assert!(real.roots().len() >= count || !real.is_complete(), "{real:?} {all:?}");
+fn assert_no_loss(real: &[Solution], all: &[Solution], least_complete_share: f64) {
+    let mut compared = 0;
+    for (real, all) in real.iter().zip(all).filter(|(real, _)| real.is_complete()) {
+        let count = all.roots().filter(|root| root.real).count();
+        assert!(real.roots().len() >= count, "{real:?} {all:?}");
+        if all.is_complete() {
+            assert_eq!(real.roots().len(), count, "{real:?} {all:?}");
+            compared += 1;
+        }
+    }
+    assert!(compared as f64 >= least_complete_share * all.len() as f64, "{compared} of {}", all.len());
 }
 
 #[test]
@@ -67,9 +77,8 @@ fn a_root_far_out_hides_no_real_root_near_the_origin() {
     let mut random = Random::new(7);
     for _ in 0..100 {
         let table = scattered(2000 * plan.parameters().len(), 2.5, &mut random);
-        for (real, all) in real.solve_batch(&table).unwrap().iter().zip(all.solve_batch(&table).unwrap()) {
-            assert_no_loss(real, all);
-        }
+        // The slower routes are forbidden here, so a few of these badly scaled rows stay incomplete.
+        assert_no_loss(real.solve_batch(&table).unwrap(), all.solve_batch(&table).unwrap(), 0.99);
     }
 }
 
@@ -81,7 +90,7 @@ fn parameters_of_very_different_sizes_lose_no_real_root() {
         let mut solver = Solver::new(&plan, &SolveOptions::new()).unwrap();
         let all = solver.solve_batch(&table).unwrap();
         for solutions in real_roots(&plan, &table) {
-            solutions.iter().zip(all).for_each(|(real, all)| assert_no_loss(real, all));
+            assert_no_loss(&solutions, all, 1.0);
         }
     }
 }
@@ -95,7 +104,7 @@ fn real_roots_in_a_cluster_far_from_the_origin_are_not_skipped() {
         let mut solver = Solver::new(&plan, &SolveOptions::new().real_only(true)).unwrap();
         let rows: Vec<[f64; 2]> = (0..40).map(|k| [1.25f64.powi(k), 1.0]).collect();
         let is_right = |answer: &Solution, a: f64| {
-            let is_root = |(root, side): (sparseres::Root, f64)| (root.x[0].re - a - side).abs() <= CLUSTERED_ERROR * a;
+            let is_root = |(root, side): (sparseres::Root, f64)| (root.x[0].re - a - side).abs() <= BATCH_ERROR * a;
             answer.is_complete() && answer.roots().len() == 2 && answer.roots().zip([-1.0, 1.0]).all(is_root)
         };
         let answers = solver.solve_batch(rows.as_flattened()).unwrap();

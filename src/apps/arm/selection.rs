@@ -4,6 +4,7 @@ use super::descent::{Descent, Landing, Steps};
 use super::family::Family;
 use super::preference::Preference;
 use super::search::{PoseSearch, margin};
+use crate::base::order::StableOrder;
 use std::array::from_fn;
 
 /// Near a solution of a higher condition, joints that are far from it may still be within the tolerance.
@@ -47,7 +48,7 @@ pub fn select(search: &PoseSearch, preference: &Preference, tolerance: f64) -> V
         .filter(|own| own.is_singular() && own.error <= tolerance)
         .map(|own| (preference.cost(&own.angles), own))
         .collect();
-    seeds.sort_by(|a, b| a.0.partial_cmp(&b.0).unwrap_or(std::cmp::Ordering::Equal));
+    seeds.order_by(|a, b| a.0.partial_cmp(&b.0).unwrap_or(std::cmp::Ordering::Equal));
     let mut families: Vec<Family> = Vec::new();
     for (_, &seed) in seeds {
         if families.iter().any(|family| family.holds(&seed.angles)) {

@@ -10,6 +10,7 @@ use super::descent::{Landing, SOLVED, Steps};
 use super::kernels::Kernels;
 use super::search::{PoseSearch, margin};
 use crate::apps::geometry::angle_gap;
+use crate::base::order::StableOrder;
 use crate::base::random::Random;
 use std::array::from_fn;
 use std::f64::consts::PI;
@@ -70,7 +71,7 @@ impl Trials<'_> {
             let search = self.search(&angles);
             landings.push(search.descent(Steps::Bold, SOLVED).land(angles));
         }
-        landings.sort_by(|a, b| a.condition.total_cmp(&b.condition));
+        landings.order_by(|a, b| a.condition.total_cmp(&b.condition));
         self.planted = landings[..TRIAL_POSES].iter().filter(|own| !own.is_singular()).map(|own| own.angles).collect();
     }
 
@@ -107,7 +108,7 @@ impl Trials<'_> {
             let cut = Cut::new(way, bend, random);
             ranked.push(RatedCut { cut, digits: self.digits(&cut) });
         }
-        ranked.sort_by(|a, b| b.digits.total_cmp(&a.digits));
+        ranked.order_by(|a, b| b.digits.total_cmp(&a.digits));
         ranked
     }
 }

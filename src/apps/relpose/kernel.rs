@@ -11,6 +11,7 @@ use crate::plan::prepared::{Plan, Prepared};
 use crate::plan::template::kernel::Kernel;
 use crate::routes::lanes::{FullPass, Pass, RealPass, Roots, Spectra};
 use crate::solve::solver::Solver;
+use crate::verify::newton::NewtonLimits;
 use std::array::from_fn;
 
 /// The number of charts, or coordinates on the null space, that are tried.
@@ -97,7 +98,9 @@ impl<L: Lanes, V: Lanes> LaneSolver<L, V> {
         let mut spectra = Spectra::default();
         // The basis is scaled already.
         spectra.scales.factors = vec![L::one(); 3];
-        Self { slots: Vec::new(), spectra, real: RealPass::new(false), full: FullPass::new() }
+        // No residual of an essential matrix is reported.
+        let limits = NewtonLimits { measures: false, ..NewtonLimits::ISOLATED };
+        Self { slots: Vec::new(), spectra, real: RealPass::new(limits), full: FullPass::new() }
     }
 
     /// Settles those of the problems, one for each lane, that are degenerate or pass the checks.

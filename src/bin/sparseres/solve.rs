@@ -8,6 +8,7 @@ use clap::Args;
 use serde_json::{Value, json};
 use sparseres::internal::{format_monomial, roots_picture};
 use sparseres::{Complex64, QuotientRing, System};
+use std::error::Error;
 use std::path::PathBuf;
 
 #[derive(Args)]
@@ -67,9 +68,12 @@ pub struct QuotientCommand {
 }
 
 /// The matrix of multiplication by a polynomial in the given unknowns, row by row.
-fn multiplication_matrix(ring: &QuotientRing, names: &[String], text: &str) -> sparseres::Result<Vec<Complex64>> {
+fn multiplication_matrix(ring: &QuotientRing, names: &[String], text: &str) -> Result<Vec<Complex64>, Box<dyn Error>> {
     let factor = System::parse(&format!("variables {}\n{text}", names.join(", ")))?;
-    ring.multiplication_matrix(&factor.supports()[0], &factor.coefficients(&[])?)
+    let [support] = factor.supports() else {
+        return Err("give one polynomial for each --multiply".into());
+    };
+    Ok(ring.multiplication_matrix(support, &factor.coefficients(&[])?)?)
 }
 
 impl QuotientCommand {

@@ -95,13 +95,15 @@ pub unsafe extern "C" fn sparseres_arm_solve_near(
 ) -> sparseres_status {
     // SAFETY: the caller keeps the header's contract.
     guard(|| unsafe {
-        let (solver, poses, found) =
-            (exclusive(solver, "solver")?, slice(poses.cast(), count, "poses")?, slice_mut(found, count, "found")?);
+        let solver = exclusive(solver, "solver")?;
+        let poses = slice(poses.cast(), count, "poses")?;
+        let found = slice_mut(found, count, "found")?;
         let near = slice(near.cast(), if near.is_null() { 0 } else { count }, "near")?;
         let joints = slice_mut(joints.cast::<[[f64; 6]; SPARSERES_ARM_MOST]>(), count, "joints")?;
         let singular = optional(singular.cast::<[i32; SPARSERES_ARM_MOST]>(), count, "singular")?;
         let errors = optional(errors.cast::<[[f64; 2]; SPARSERES_ARM_MOST]>(), count, "errors")?;
-        let (mut pose, mut outcome) = (0, Ok(()));
+        let mut pose = 0;
+        let mut outcome = Ok(());
         solver.0.solve_each(poses, near, |answer| {
             outcome = count_of(&answer, count, Vec::len).map(|own| found[pose] = own);
             let solutions = answer.unwrap_or_default();

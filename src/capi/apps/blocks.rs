@@ -14,7 +14,10 @@ pub unsafe fn optional<'a, T: bytemuck::Pod>(pointer: *mut T, count: usize, name
 
 /// Writes the values of one problem into its block of an optional output.
 pub fn write_block<T, const N: usize>(blocks: &mut [[T; N]], problem: usize, values: impl Iterator<Item = T>) {
-    blocks.get_mut(problem).into_iter().flatten().zip(values).for_each(|(place, value)| *place = value);
+    let Some(block) = blocks.get_mut(problem) else { return };
+    for (place, value) in block.iter_mut().zip(values) {
+        *place = value;
+    }
 }
 
 /// The count of one problem's answer. An invalid problem is the call's failure only if it is the only one.

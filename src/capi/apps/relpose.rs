@@ -58,9 +58,10 @@ pub unsafe extern "C" fn sparseres_relpose_essentials(
 ) -> sparseres_status {
     // SAFETY: the caller keeps the header's contract.
     guard(|| unsafe {
-        let (first, second) = (slice(first.cast(), count, "first")?, slice(second.cast(), count, "second")?);
-        let (essentials, found) =
-            (slice_mut(essentials.cast(), count, "essentials")?, slice_mut(found, count, "found")?);
+        let first = slice(first.cast(), count, "first")?;
+        let second = slice(second.cast(), count, "second")?;
+        let essentials = slice_mut(essentials.cast(), count, "essentials")?;
+        let found = slice_mut(found, count, "found")?;
         Ok(exclusive(solver, "solver")?.solver.essentials(first, second, essentials, found)?)
     })
 }
@@ -81,12 +82,12 @@ pub unsafe extern "C" fn sparseres_relpose_poses(
 ) -> sparseres_status {
     // SAFETY: the caller keeps the header's contract.
     guard(|| unsafe {
-        let (first, second) = (slice(first.cast(), count, "first")?, slice(second.cast(), count, "second")?);
-        let (poses, errors) = (
-            slice_mut(poses.cast::<[[[f64; 4]; 3]; SPARSERES_RELPOSE_MOST]>(), 1, "poses")?,
-            optional(errors.cast::<[f64; SPARSERES_RELPOSE_MOST]>(), 1, "errors")?,
-        );
-        let (found, answer) = (place(found, "found")?, exclusive(solver, "solver")?.solver.poses(first, second)?);
+        let first = slice(first.cast(), count, "first")?;
+        let second = slice(second.cast(), count, "second")?;
+        let poses = slice_mut(poses.cast::<[[[f64; 4]; 3]; SPARSERES_RELPOSE_MOST]>(), 1, "poses")?;
+        let errors = optional(errors.cast::<[f64; SPARSERES_RELPOSE_MOST]>(), 1, "errors")?;
+        let found = place(found, "found")?;
+        let answer = exclusive(solver, "solver")?.solver.poses(first, second)?;
         write_block(poses, 0, answer.poses.iter().map(matrix_of));
         write_block(errors, 0, answer.poses.iter().map(|pose| pose.error));
         found.write(if answer.degenerate { SPARSERES_DEGENERATE } else { answer.poses.len() as i32 });
@@ -104,8 +105,8 @@ pub unsafe extern "C" fn sparseres_relpose_last_complete(
 ) -> sparseres_status {
     // SAFETY: the caller keeps the header's contract.
     guard(|| unsafe {
-        let (short, complete) =
-            (shared(solver, "solver")?.solver.incomplete(), slice_mut(complete, count, "complete")?);
+        let short = shared(solver, "solver")?.solver.incomplete();
+        let complete = slice_mut(complete, count, "complete")?;
         for (problem, flag) in complete.iter_mut().enumerate() {
             *flag = short.binary_search(&problem).is_err().into();
         }
@@ -148,9 +149,11 @@ pub unsafe extern "C" fn sparseres_relpose_estimate(
 ) -> sparseres_status {
     // SAFETY: the caller keeps the header's contract.
     guard(|| unsafe {
-        let (first, second) = (slice(first.cast(), count, "first")?, slice(second.cast(), count, "second")?);
-        let (own, pose, found) =
-            (exclusive(solver, "solver")?, place(pose.cast::<[[f64; 4]; 3]>(), "pose")?, place(found, "found")?);
+        let first = slice(first.cast(), count, "first")?;
+        let second = slice(second.cast(), count, "second")?;
+        let own = exclusive(solver, "solver")?;
+        let pose = place(pose.cast::<[[f64; 4]; 3]>(), "pose")?;
+        let found = place(found, "found")?;
         let inliers = optional(inliers, count, "inliers")?;
         require(i32::try_from(count).is_ok(), || format!("{count} matches are more than `found` can count"))?;
         let estimate =

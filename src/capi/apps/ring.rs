@@ -52,16 +52,13 @@ pub unsafe extern "C" fn sparseres_ring_solve(
 ) -> sparseres_status {
     // SAFETY: the caller keeps the header's contract.
     guard(|| unsafe {
-        let (solver, bonds, found) =
-            (exclusive(solver, "solver")?, slice(bonds.cast(), count, "bonds")?, slice_mut(found, count, "found")?);
-        let (atoms, dihedrals) = (
-            optional(atoms.cast::<[[[f64; 3]; 6]; SPARSERES_RING_MOST]>(), count, "atoms")?,
-            optional(dihedrals.cast::<[[f64; 6]; SPARSERES_RING_MOST]>(), count, "dihedrals")?,
-        );
-        let (flaps, flexible) = (
-            optional(flaps.cast::<[[f64; 3]; SPARSERES_RING_MOST]>(), count, "flaps")?,
-            optional(flexible.cast::<[i32; 1]>(), count, "flexible")?,
-        );
+        let solver = exclusive(solver, "solver")?;
+        let bonds = slice(bonds.cast(), count, "bonds")?;
+        let found = slice_mut(found, count, "found")?;
+        let atoms = optional(atoms.cast::<[[[f64; 3]; 6]; SPARSERES_RING_MOST]>(), count, "atoms")?;
+        let dihedrals = optional(dihedrals.cast::<[[f64; 6]; SPARSERES_RING_MOST]>(), count, "dihedrals")?;
+        let flaps = optional(flaps.cast::<[[f64; 3]; SPARSERES_RING_MOST]>(), count, "flaps")?;
+        let flexible = optional(flexible.cast::<[i32; 1]>(), count, "flexible")?;
         let answers =
             if let [only] = bonds { vec![solver.solver.solve(only)] } else { solver.solver.solve_batch(bonds) };
         solver.errors = vec![Default::default(); count];
@@ -119,12 +116,11 @@ pub unsafe extern "C" fn sparseres_ring_members(
 ) -> sparseres_status {
     // SAFETY: the caller keeps the header's contract.
     guard(|| unsafe {
-        let (solver, bonds, found) =
-            (&mut exclusive(solver, "solver")?.solver, shared(bonds.cast(), "bonds")?, place(found, "found")?);
-        let (atoms, dihedrals) = (
-            optional(atoms.cast::<[[f64; 3]; 6]>(), room, "atoms")?,
-            optional(dihedrals.cast::<[f64; 6]>(), room, "dihedrals")?,
-        );
+        let solver = &mut exclusive(solver, "solver")?.solver;
+        let bonds = shared(bonds.cast(), "bonds")?;
+        let found = place(found, "found")?;
+        let atoms = optional(atoms.cast::<[[f64; 3]; 6]>(), room, "atoms")?;
+        let dihedrals = optional(dihedrals.cast::<[f64; 6]>(), room, "dihedrals")?;
         let errors = optional(errors.cast::<[f64; 2]>(), room, "errors")?;
         solver.set_members(each)?;
         let answer = solver.solve(bonds);

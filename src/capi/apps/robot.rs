@@ -70,8 +70,8 @@ pub unsafe extern "C" fn sparseres_robot_from_axes(
 ) -> sparseres_status {
     // SAFETY: the caller keeps the header's contract.
     guard(|| unsafe {
-        let (points, directions) =
-            (slice(points.cast(), count, "points")?, slice(directions.cast(), count, "directions")?);
+        let points = slice(points.cast(), count, "points")?;
+        let directions = slice(directions.cast(), count, "directions")?;
         create(out, || {
             Ok(sparseres_robot(Robot::from_axes(points, directions, shared(home.cast(), "home")?, unit(angles)?)?))
         })
@@ -90,7 +90,9 @@ pub unsafe extern "C" fn sparseres_robot_parse_urdf(
 ) -> sparseres_status {
     // SAFETY: the caller keeps the header's contract.
     guard(|| unsafe {
-        let (urdf, base, tip) = (text(urdf, "urdf")?, link(base, "base")?, link(tip, "tip")?);
+        let urdf = text(urdf, "urdf")?;
+        let base = link(base, "base")?;
+        let tip = link(tip, "tip")?;
         create(out, || Ok(sparseres_robot(Robot::from_urdf(&urdf, base.as_deref(), tip.as_deref(), unit(angles)?)?)))
     })
 }
@@ -106,7 +108,9 @@ pub unsafe extern "C" fn sparseres_robot_read_urdf(
 ) -> sparseres_status {
     // SAFETY: the caller keeps the header's contract.
     guard(|| unsafe {
-        let (path, base, tip) = (file_path(path)?, link(base, "base")?, link(tip, "tip")?);
+        let path = file_path(path)?;
+        let base = link(base, "base")?;
+        let tip = link(tip, "tip")?;
         create(out, || Ok(sparseres_robot(Robot::read_urdf(path, base.as_deref(), tip.as_deref(), unit(angles)?)?)))
     })
 }

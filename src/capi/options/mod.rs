@@ -1,22 +1,16 @@
 //! One handle for the options of every call.
 
 mod plan;
+mod progress;
 mod solve;
 mod tools;
 
 use super::pointers::{create, exclusive, free, shared};
 use super::status::{Outcome, guard, sparseres_status};
-use crate::base::control::Monitor;
 use crate::{GcdOptions, JointOptions, PlanOptions, SolveOptions, VolumeOptions};
-use libc::{c_char, c_void};
+use progress::Progress;
 use std::borrow::Cow;
-use std::ffi::CString;
 use std::mem::take;
-use std::sync::atomic::{AtomicPtr, Ordering::Relaxed};
-
-/// Takes the caller's pointer, a stage's name and its count so far. Returning false cancels the work.
-pub type sparseres_progress =
-    Option<unsafe extern "C" fn(context: *mut c_void, stage: *const c_char, done: u64) -> bool>;
 
 /// The options of every call. Values are checked by the call that uses them.
 #[derive(Clone, Default)]
@@ -26,6 +20,7 @@ pub struct sparseres_options {
     pub(super) volume: VolumeOptions,
     pub(super) joint: JointOptions,
     pub(super) gcd: GcdOptions,
+    progress: Progress,
 }
 
 /// The options behind a pointer, or the defaults for null.
@@ -72,28 +67,6 @@ pub unsafe extern "C" fn sparseres_options_set_threads(
         let options = exclusive(options, "options")?;
         options.solve = take(&mut options.solve).threads(threads);
         options.volume = take(&mut options.volume).threads(threads);
-        Ok(())
-    })
-}
-
-/// Reports long work to a callback, on the thread that made the call; NULL for none. A solver keeps the callback
-/// and the context for as long as it lives.
-#[unsafe(no_mangle)]
-pub unsafe extern "C" fn sparseres_options_set_progress(
-    options: *mut sparseres_options,
-    callback: sparseres_progress,
-    context: *mut c_void,
-) -> sparseres_status {
-    // SAFETY: the caller keeps the header's contract.
-    guard(|| unsafe {
-        let (options, context) = (exclusive(options, "options")?, AtomicPtr::new(context));
-        let monitor = Monitor::new(move |stage, done| {
-            callback.is_none_or(|callback| {
-                callback(context.load(Relaxed), CString::new(stage).unwrap_or_default().as_ptr(), done)
-            })
-        });
-        options.volume = take(&mut options.volume).monitor(monitor.clone());
-        (options.plan.monitor, options.solve.monitor) = (monitor.clone(), monitor);
         Ok(())
     })
 }

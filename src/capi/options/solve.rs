@@ -91,7 +91,8 @@ pub unsafe extern "C" fn sparseres_options_set_box(
     // SAFETY: the caller keeps the header's contract.
     guard(|| unsafe {
         let options = exclusive(options, "options")?;
-        let (lower, upper) = (slice(lower, length, "lower")?, slice(upper, length, "upper")?);
+        let lower = slice(lower, length, "lower")?;
+        let upper = slice(upper, length, "upper")?;
         options.solve = take(&mut options.solve).within(lower, upper);
         Ok(())
     })

@@ -4,6 +4,7 @@
 
 use super::form::{BasisForm, lagrange_matrix, leja_order};
 use super::{checked, eigenvalues, ensure_distinct, sorted};
+use crate::base::control::Monitor;
 use crate::base::error::{Result, ensure, error};
 use crate::base::number::{Field, Number, largest};
 use num_complex::Complex64;
@@ -67,7 +68,7 @@ fn next_nodes(nodes: &[Complex64], mut values: Vec<Complex64>, basis: Interpolat
                     values[i] *= (nodes[i] - nodes[j]).inverse();
                 }
             }
-            eigenvalues(&lagrange_matrix(nodes, &values))
+            eigenvalues(&lagrange_matrix(nodes, &values), &Monitor::default())
         }
         Interpolation::Newton => {
             // The values become the divided differences.
@@ -78,7 +79,7 @@ fn next_nodes(nodes: &[Complex64], mut values: Vec<Complex64>, basis: Interpolat
             }
             values.push(Complex64::ONE);
             let steps = nodes.iter().map(|&node| [Complex64::ONE, node, Complex64::ZERO]).collect();
-            eigenvalues(&BasisForm::Graded { coefficients: values, steps }.matrix()?)
+            eigenvalues(&BasisForm::Graded { coefficients: values, steps }.matrix()?, &Monitor::default())
         }
     }
 }

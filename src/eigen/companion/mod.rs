@@ -10,9 +10,11 @@ mod power;
 pub use form::leja_order;
 pub use iterated::{Interpolation, iterate_roots};
 
+use crate::base::control::{Monitor, unless_cancelled};
 use crate::base::error::{Result, ensure, ensure_finite, ensure_length};
 use crate::base::limits;
 use crate::base::number::{Number, compare_points, largest};
+use crate::base::order::StableOrder;
 use crate::linalg::lanes::hessenberg::balance;
 use crate::linalg::lapack::{Lapack, Scalar, Spectrum};
 use crate::linalg::matrix::Matrix;
@@ -78,21 +80,21 @@ fn ensure_distinct(nodes: &[Complex64]) -> Result<()> {
 
 /// The eigenvalues, after a balancing that ignores the diagonal. LAPACK's own balancing counts the diagonal in, and so loses
 /// the small corrections to a diagonal of good approximations.
-fn eigenvalues(matrix: &Matrix<Complex64>) -> Result<Vec<Complex64>> {
-    fn solve<T: Scalar>(mut matrix: Matrix<T>) -> Result<Vec<Complex64>> {
+fn eigenvalues(matrix: &Matrix<Complex64>, monitor: &Monitor) -> Result<Vec<Complex64>> {
+    fn solve<T: Scalar>(mut matrix: Matrix<T>, monitor: &Monitor) -> Result<Vec<Complex64>> {
         let mut spectrum = Spectrum::default();
         balance(&mut matrix, BALANCE_SWEEPS, &mut Vec::new());
-        Lapack::default().eigenvalues(&mut matrix, false, &mut spectrum).map(|()| spectrum.values)
+        Lapack::watched(monitor).eigenvalues(&mut matrix, false, &mut spectrum).map(|()| spectrum.values)
     }
     if matrix.data().iter().all(|entry| entry.im == 0.0) {
-        solve(matrix.map(Number::re))
+        solve(matrix.map(Number::re), monitor)
     } else {
-        solve(matrix.clone())
+        solve(matrix.clone(), monitor)
     }
 }
 
 fn sorted(mut roots: Vec<Complex64>) -> Vec<Complex64> {
-    roots.sort_by(|a, b| compare_points(&[*a], &[*b]));
+    roots.order_by(|a, b| compare_points(&[*a], &[*b]));
     roots
 }
 
@@ -209,22 +211,34 @@ impl Companion {
     }
 
     /// The eigenvalues start Aberth's iteration, whose results in turn start the exact refinement, if there is one.
-    fn find_roots(&self) -> Result<FoundRoots> {
+    fn compute_roots(&self, monitor: &Monitor) -> Result<FoundRoots> {
         // Where the matrix fails, as by overflow, points on the unit circle serve instead.
         let circle = || (0..self.degree()).map(|k| Complex64::cis(k as f64 + 0.5)).collect();
-        let starts = self.form.matrix().and_then(|matrix| eigenvalues(&matrix)).unwrap_or_else(|_| circle());
+        let starts = unless_cancelled(self.form.matrix().and_then(|matrix| eigenvalues(&matrix, monitor)))?
+            .unwrap_or_else(circle);
         let in_doubles = aberth::refine(&self.form, starts);
         let Some(exact) = &self.exact else {
             return Ok(FoundRoots { roots: sorted(in_doubles?), is_short_of_digits: false });
         };
-        match power::exact_roots(exact, in_doubles.as_deref().unwrap_or_default())? {
+        match power::exact_roots(exact, in_doubles.as_deref().unwrap_or_default(), monitor)? {
             Some(roots) => Ok(FoundRoots { roots: sorted(roots), is_short_of_digits: false }),
             None => Ok(FoundRoots { roots: sorted(in_doubles?), is_short_of_digits: true }),
         }
     }
 
+    /// Computes the roots, unless they are known. A cancelled search leaves them to a later one.
+    pub(crate) fn find_roots(&self, monitor: &Monitor) -> Result<()> {
+        if self.found.get().is_none() {
+            let found = self.compute_roots(monitor);
+            unless_cancelled(found.as_ref().map_err(Clone::clone))?;
+            // Another thread may have been first, with the same result.
+            let _ = self.found.set(found);
+        }
+        Ok(())
+    }
+
     fn found(&self) -> Result<&FoundRoots> {
-        self.found.get_or_init(|| self.find_roots()).as_ref().map_err(Clone::clone)
+        self.found.get_or_init(|| self.compute_roots(&Monitor::default())).as_ref().map_err(Clone::clone)
     }
 
     /// Every root, a multiple one repeated, in order of their real parts. The eigenvalues are refined on the polynomial
@@ -232,6 +246,15 @@ impl Companion {
     /// last digit, unless [`Companion::warning`] says otherwise.
     pub fn roots(&self) -> Result<Vec<Complex64>> {
         Ok(self.found()?.roots.clone())
+    }
+
+    /// As [`Companion::roots`], and calls back during the work with a stage's name and its count so far. Returning `false` cancels.
+    pub fn roots_with_progress(
+        &self,
+        callback: impl Fn(&str, u64) -> bool + Send + Sync + 'static,
+    ) -> Result<Vec<Complex64>> {
+        self.find_roots(&Monitor::new(callback))?;
+        self.roots()
     }
 
     /// Whether roots in the power or the Bernstein basis are repeated, or so close that they may be one multiple root which

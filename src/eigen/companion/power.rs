@@ -30,16 +30,19 @@ fn horner_form(coefficients: &[Exact]) -> Problem {
 
 /// Every root, a multiple one repeated, or `None` if that takes too much work. The last coefficient must not be zero. The
 /// approximations are tried first, and the exact route runs only if they cannot be proved to be all the roots.
-pub fn exact_roots(coefficients: &[Exact], approximations: &[Complex64]) -> Result<Option<Vec<Complex64>>> {
+pub fn exact_roots(
+    coefficients: &[Exact],
+    approximations: &[Complex64],
+    monitor: &Monitor,
+) -> Result<Option<Vec<Complex64>>> {
     let problem = horner_form(coefficients);
-    let monitor = Monitor::default();
     let written = Written::new(&problem, &[], &[false]);
     let mut ledger = Ledger::new(&written);
     ledger.tighten(coefficients.len() - 1, Evidence::MixedVolume);
     let roots = approximations.iter().map(|&value| vec![value]).collect();
-    ledger.admit(Proposals { roots, suspects: Vec::new() }, 1.0, &monitor)?;
+    ledger.admit(Proposals { roots, suspects: Vec::new() }, 1.0, monitor)?;
     if !ledger.is_complete() {
-        let mut work = Work::new("solving exactly", EXACT_WORK, &monitor);
+        let mut work = Work::new("solving exactly", EXACT_WORK, monitor);
         within_limits(ExactSolver::new(&written, 0).complete(&mut ledger, usize::MAX, false, &mut work))?;
     }
     ensure!(!ledger.has_root_out_of_range(), Numerical, "a root is past the range of doubles");

@@ -1,6 +1,7 @@
 //! A plan's matrix with its blocks and, for two unknowns, the Newton polygons and their mixed subdivision.
 
 use super::{Outline, Panel, Point, colour, document};
+use crate::base::order::StableOrder;
 use crate::plan::prepared::Plan;
 use crate::poly::monomial::{Monomial, Support, sum};
 use crate::polytope::vertices::newton_polytope;
@@ -48,7 +49,7 @@ fn polygon(support: &Support) -> Support {
         newton_polytope(support).unwrap_or_default().into_iter().map(|k| support[k].clone()).collect();
     let centre = [0, 1].map(|j| vertices.iter().map(|vertex| point(vertex)[j]).sum::<f64>() / vertices.len() as f64);
     let angle = |vertex: &Monomial| (point(vertex)[1] - centre[1]).atan2(point(vertex)[0] - centre[0]);
-    vertices.sort_by(|a, b| angle(a).total_cmp(&angle(b)));
+    vertices.order_by(|a, b| angle(a).total_cmp(&angle(b)));
     vertices
 }
 

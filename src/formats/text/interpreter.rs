@@ -19,7 +19,7 @@ use std::ops::RangeInclusive;
 /// Evaluation recurses, and moves to a new stack when fewer bytes than this are left.
 const STACK_NEEDED: usize = 64 << 10;
 /// The size of such a new stack.
-const STACK_ADDED: usize = 1 << 20;
+pub const STACK_ADDED: usize = 1 << 20;
 /// Indices stay below this size, so that the difference of two cannot overflow.
 const INDEX_BOUND: u64 = 1 << 62;
 

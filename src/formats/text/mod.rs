@@ -172,7 +172,8 @@ impl System {
     /// ```
     pub fn parse(text: &str) -> Result<Self> {
         ensure_size(text.len())?;
-        Text::parse(Source(text))?.system()
+        // The interpreter adds stack as it needs, but can measure only one that was made here: the caller may be a fibre.
+        stacker::grow(interpreter::STACK_ADDED, || Text::parse(Source(text))?.system())
     }
 
     /// As [`System::parse`], for text in UTF-8, UTF-16 or Windows-1252.

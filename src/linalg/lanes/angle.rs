@@ -7,16 +7,19 @@ use std::f64::consts::{FRAC_PI_2, FRAC_PI_4, PI, SQRT_2};
 const WIDEST_TANGENT: f64 = SQRT_2 - 1.0;
 const TERMS: usize = 20;
 
-/// Above -π and up to π.
+/// The angle of a point, above -π and up to π.
 #[inline(always)]
 pub fn angle<L: Lanes>(cos: L, sin: L) -> L {
-    let (long, short) = (cos.magnitude().larger(sin.magnitude()), cos.magnitude().smaller(sin.magnitude()));
+    let long = cos.magnitude().larger(sin.magnitude());
+    let short = cos.magnitude().smaller(sin.magnitude());
     // A wider angle is measured from the diagonal.
     let is_wide = (long * L::splat(WIDEST_TANGENT)).below(short);
     let tangent = L::blend(is_wide, short - long, short) / L::blend(is_wide, short + long, long);
     let square = tangent * tangent;
     // The added and the subtracted terms are summed apart, so that the two chains overlap in the processor.
-    let (fourth, mut added, mut subtracted) = (square * square, L::zero(), L::zero());
+    let fourth = square * square;
+    let mut added = L::zero();
+    let mut subtracted = L::zero();
     for k in (0..TERMS / 2).rev() {
         subtracted = L::splat(1.0 / (4 * k + 3) as f64).plus_product(subtracted, fourth);
         added = L::splat(1.0 / (4 * k + 5) as f64).plus_product(added, fourth);
@@ -35,7 +38,8 @@ const REST_OF_QUARTER: f64 = 6.123233995736766e-17;
 
 /// The coefficients of those two series in the square of the angle.
 const WAVE_SERIES: [[f64; 2]; WAVE_TERMS] = {
-    let (mut series, mut k) = ([[1.0; 2]; WAVE_TERMS], 1);
+    let mut series = [[1.0; 2]; WAVE_TERMS];
+    let mut k = 1;
     while k < WAVE_TERMS {
         series[k][0] = -series[k - 1][1] / (2 * k) as f64;
         series[k][1] = series[k][0] / (2 * k + 1) as f64;
@@ -44,12 +48,14 @@ const WAVE_SERIES: [[f64; 2]; WAVE_TERMS] = {
     series
 };
 
-/// For an angle of at most a few turns.
+/// The cosine and the sine of an angle of at most a few turns.
 #[inline(always)]
 pub fn cos_and_sin<L: Lanes>(angle: L) -> (L, L) {
     let quarters = (angle * L::splat(1.0 / FRAC_PI_2)).rounded();
     let rest = angle.minus_product(quarters, L::splat(FRAC_PI_2)).minus_product(quarters, L::splat(REST_OF_QUARTER));
-    let (square, mut cos, mut sin) = (rest * rest, L::zero(), L::zero());
+    let square = rest * rest;
+    let mut cos = L::zero();
+    let mut sin = L::zero();
     for &[even, odd] in WAVE_SERIES.iter().rev() {
         cos = L::splat(even).plus_product(cos, square);
         sin = L::splat(odd).plus_product(sin, square);
@@ -57,7 +63,8 @@ pub fn cos_and_sin<L: Lanes>(angle: L) -> (L, L) {
     sin = sin * rest;
     // From -2 to 2 quarters, whose cosine is 1 - |quarters|.
     let quarters = quarters.minus_product((quarters * L::splat(0.25)).rounded(), L::splat(4.0));
-    let (along, across) = (L::one() - quarters.magnitude(), quarters * (L::splat(2.0) - quarters.magnitude()));
+    let along = L::one() - quarters.magnitude();
+    let across = quarters * (L::splat(2.0) - quarters.magnitude());
     ((cos * along).minus_product(sin, across), (sin * along).plus_product(cos, across))
 }
 

@@ -11,6 +11,8 @@ pub const MOST_CUTS: usize = 32;
 pub const MOST_STEPS: usize = 16;
 /// The convergence is cubic, so a step this small, beside the root and beside the gap to the next, is the last.
 const LAST_STEP: f64 = 1e-4;
+/// A root near zero is measured against this size, since the polynomial is scaled so that its roots are about one.
+const LEAST_SIZE: f64 = 0.1;
 
 /// The search for the root that has `rank` roots above it.
 #[derive(Clone, Copy)]
@@ -30,14 +32,17 @@ pub struct Bracket<L: Lanes> {
 /// Halves a bracket in `x / (1 + |x|)`, so that a far end costs few cuts.
 #[inline(always)]
 pub fn middle<L: Lanes>([low, high]: [L; 2]) -> L {
-    let (near_low, near_high) = (L::one() + high.magnitude(), L::one() + low.magnitude());
+    let near_low = L::one() + high.magnitude();
+    let near_high = L::one() + low.magnitude();
     (low * near_low).plus_product(high, near_high) / (near_low + near_high)
 }
 
 /// The number of real roots above a point.
 #[inline(always)]
 pub fn roots_above<Narrow: Lanes, L: Lanes>(x: L, links: &[Quotient<Narrow>]) -> L {
-    let (mut before, mut value, mut above) = (L::zero(), L::one(), L::zero());
+    let mut before = L::zero();
+    let mut value = L::one();
+    let mut above = L::zero();
     for link in links {
         let [shift, weight, sign]: [L; 3] = [link.shift.repeated(), link.weight.repeated(), link.sign.repeated()];
         (before, value) = (value, (-(weight * before)).plus_product(x - shift, value));
@@ -50,7 +55,8 @@ impl<L: Lanes> Bracket<L> {
     /// The whole axis, for a polynomial with `count` real roots.
     #[inline(always)]
     pub fn new(rank: L, count: L) -> Self {
-        let (lanes, ends) = (rank.below(count), [L::splat(FAR[0]), L::splat(FAR[1])]);
+        let lanes = rank.below(count);
+        let ends = [L::splat(FAR[0]), L::splat(FAR[1])];
         Self { root: L::zero(), slope: L::zero(), lanes, rank, ends, above: [count, L::zero()], open: lanes }
     }
 
@@ -76,7 +82,8 @@ impl<L: Lanes> Bracket<L> {
     /// Moves one end to a point that has so many roots above it.
     #[inline(always)]
     pub fn cut(&mut self, x: L, above: L) {
-        let (is_low, is_inside) = (self.rank.below(above), self.open & self.holds(x));
+        let is_low = self.rank.below(above);
+        let is_inside = self.open & self.holds(x);
         let moves = [is_inside & is_low, is_inside & !is_low];
         for side in 0..2 {
             self.ends[side] = L::blend(moves[side], x, self.ends[side]);
@@ -89,7 +96,9 @@ impl<L: Lanes> Bracket<L> {
     #[inline(always)]
     pub fn step<Narrow: Lanes>(&mut self, polynomial: &[[Narrow; 2]]) {
         let (x, n) = (self.root, (polynomial.len() - 1) as f64);
-        let (mut value, mut slope, mut bend) = (L::zero(), L::zero(), L::zero());
+        let mut value = L::zero();
+        let mut slope = L::zero();
+        let mut bend = L::zero();
         for &[coefficient, _] in polynomial.iter().rev() {
             (value, slope, bend) = (
                 coefficient.repeated::<L>().plus_product(value, x),
@@ -102,11 +111,12 @@ impl<L: Lanes> Bracket<L> {
         let rise = L::splat(0.25) - (half - half.rounded()).magnitude();
         let is_low = (value * rise).below(L::zero());
         self.ends = [L::blend(is_low, x, self.ends[0]), L::blend(is_low, self.ends[1], x)];
-        let (steep, curved) = (slope * slope, value * bend);
+        let steep = slope * slope;
+        let curved = value * bend;
         let spread = (steep * L::splat((n - 1.0) * (n - 1.0))).minus_product(curved, L::splat(2.0 * n * (n - 1.0)));
         let step = value * L::splat(n) / (slope + spread.root().times_sign(rise));
         let last_step = L::splat(if L::FINENESS < 1.0 { LAST_STEP * LAST_STEP } else { LAST_STEP });
-        let is_last = step.magnitude().at_most((x.magnitude() + L::splat(0.1)) * last_step)
+        let is_last = step.magnitude().at_most((x.magnitude() + L::splat(LEAST_SIZE)) * last_step)
             & curved.magnitude().at_most(steep * last_step);
         let next = x - step;
         let is_kept = is_last | self.holds(next);

@@ -11,6 +11,9 @@ use crate::linalg::matrix::Matrix;
 pub const DEFLATION: f64 = 1e-13;
 /// About two sweeps for each eigenvalue are usual; a lane that needs this many is given up.
 pub const SWEEPS_PER_ORDER: usize = 6;
+/// An odd shift moves the trace by this share of the block's size, plus a constant for a block that is zero.
+const ODD_SHIFT_SHARE: f64 = 0.3;
+const LEAST_ODD_SHIFT: f64 = 1e-3;
 
 /// Each lane's lowest block of order three or more, and the trace and determinant of its last two rows and columns.
 struct Active<T: Number> {
@@ -25,7 +28,8 @@ struct Active<T: Number> {
 /// Zeroes the negligible subdiagonal entries in the leading `end` rows, and finds the active blocks.
 #[inline(always)]
 fn deflate<T: Number>(h: &mut [T], n: usize, end: usize) -> Active<T> {
-    let (zero, none) = (T::Real::zero(), T::Real::splat(-1.0));
+    let zero = T::Real::zero();
+    let none = T::Real::splat(-1.0);
     let mut active = Active { low: none, high: none, trace: T::zero(), determinant: T::zero(), range: 0..0 };
     let mut start = zero;
     for k in 1..end {
@@ -41,10 +45,13 @@ fn deflate<T: Number>(h: &mut [T], n: usize, end: usize) -> Active<T> {
         active.trace = T::select(large, a + d, active.trace);
         active.determinant = T::select(large, (a * d).minus_product(b, c), active.determinant);
     }
-    let (mut first, mut last) = (n as f64, -1.0);
+    let mut first = n as f64;
+    let mut last = -1.0;
     for lane in 0..T::Real::WIDTH {
-        let (low, high) = (active.low.lane(lane), active.high.lane(lane));
-        (first, last) = (if low >= 0.0 && low < first { low } else { first }, if high > last { high } else { last });
+        let low = active.low.lane(lane);
+        let high = active.high.lane(lane);
+        first = if low >= 0.0 && low < first { low } else { first };
+        last = if high > last { high } else { last };
     }
     active.range = first as usize..(last + 1.0) as usize;
     active
@@ -77,16 +84,19 @@ fn reflect_both_sides<T: Number, const N: usize>(
     let rows = active.range.start..active.range.end.min(k + N + 1);
     let (first, rest) = h[k * n..].split_at_mut(n);
     let (second, rest) = rest.split_at_mut(n);
-    let (first, second) = (&mut first[rows.clone()], &mut second[rows.clone()]);
+    let first = &mut first[rows.clone()];
+    let second = &mut second[rows.clone()];
     if N == 2 {
         for (a, b) in first.iter_mut().zip(second) {
             let sum = (*a * v[0]).plus_product(*b, v[1]);
-            (*a, *b) = (a.minus_product(sum, w[0].conjugate()), b.minus_product(sum, w[1].conjugate()));
+            *a = a.minus_product(sum, w[0].conjugate());
+            *b = b.minus_product(sum, w[1].conjugate());
         }
     } else {
         for ((a, b), c) in first.iter_mut().zip(second).zip(&mut rest[rows]) {
             let sum = (*a * v[0]).plus_product(*b, v[1]).plus_product(*c, v[N - 1]);
-            (*a, *b) = (a.minus_product(sum, w[0].conjugate()), b.minus_product(sum, w[1].conjugate()));
+            *a = a.minus_product(sum, w[0].conjugate());
+            *b = b.minus_product(sum, w[1].conjugate());
             *c = c.minus_product(sum, w[N - 1].conjugate());
         }
     }
@@ -147,9 +157,10 @@ pub fn eigenvalues<T: Number>(h: &mut Matrix<T>, values: &mut Vec<Pair<T::Real>>
             }
             // An odd shift, first and then now and again, breaks the cycles that a symmetric spectrum causes.
             if sweep % (n + 4) == 1 {
-                let nudge =
-                    T::from_real(T::Real::splat(0.3) * (active.trace.abs1() + active.determinant.abs1().root()));
-                active.trace = active.trace + nudge + T::from_real(T::Real::splat(1e-3));
+                let nudge = T::from_real(
+                    T::Real::splat(ODD_SHIFT_SHARE) * (active.trace.abs1() + active.determinant.abs1().root()),
+                );
+                active.trace = active.trace + nudge + T::from_real(T::Real::splat(LEAST_ODD_SHIFT));
             }
             for k in active.range.start..active.range.end - 2 {
                 chase::<T, 3>(h, n, k, &active);
@@ -162,7 +173,8 @@ pub fn eigenvalues<T: Number>(h: &mut Matrix<T>, values: &mut Vec<Pair<T::Real>>
         }
         for k in 1..n {
             let (a, b, c, d) = (h[(k - 1) * n + k - 1], h[k * n + k - 1], h[(k - 1) * n + k], h[k * n + k]);
-            let (block, half) = (T::Real::zero().below(c.abs1()), (a - d).scaled(T::Real::splat(0.5)));
+            let block = T::Real::zero().below(c.abs1());
+            let half = (a - d).scaled(T::Real::splat(0.5));
             let (mean, offset): (Pair<_>, _) = ((d + half).cast(), square_root((half * half).plus_product(b, c)));
             values[k - 1] = Pair::select(block, mean + offset, values[k - 1]);
             values[k] = Pair::select(block, mean - offset, values[k]);
@@ -183,12 +195,15 @@ mod tests {
         let mut random = Random::new(n as u64);
         let mut part = || T::Real::from_fn(|_| random.uniform());
         let a = Matrix::from_fn(n, n, |_, _| T::from_parts(part(), part()));
-        let (mut form, mut values, mut vector) = (Hessenberg::default(), Vec::new(), Vec::new());
+        let mut form = Hessenberg::default();
+        let mut values = Vec::new();
+        let mut vector = Vec::new();
         form.matrix = a.clone();
         form.reduce();
         assert!(!(!eigenvalues(&mut form.matrix.clone(), &mut values)).any());
         for lane in 0..T::Real::WIDTH {
-            let (a, mut spectrum) = (a.map(|entry| entry.complex_lane(lane)), Spectrum::default());
+            let a = a.map(|entry| entry.complex_lane(lane));
+            let mut spectrum = Spectrum::default();
             Lapack::default().eigenvalues(&mut a.clone(), true, &mut spectrum).unwrap();
             for known in spectrum.values {
                 let value = *values.iter().find(|value| (value.complex_lane(lane) - known).norm() < 1e-10).unwrap();
@@ -215,6 +230,8 @@ mod tests {
 
     #[test]
     fn every_instruction_set_agrees_with_lapack() {
-        InstructionSet::available().for_each(|set| set.dispatch(Compare));
+        for set in InstructionSet::available() {
+            set.dispatch(Compare);
+        }
     }
 }

@@ -16,24 +16,30 @@ pub const SMALL_START: f64 = 1e-200;
 /// Scales rows and columns by powers of two, leaving the diagonal out of their norms as Parlett and Reinsch do. An
 /// eigenvector of the result, times `scales`, is one of the original.
 pub fn balance<T: Number>(a: &mut Matrix<T>, sweeps: usize, scales: &mut Vec<T::Real>) {
-    let (n, zero) = (a.rows(), T::Real::zero());
+    let n = a.rows();
+    let zero = T::Real::zero();
     refill(scales, n, T::Real::one());
     compiled!(T::Real, {
         let a = a.data_mut();
         for _ in 0..sweeps {
             for k in 0..n {
-                let (mut row, mut column, diagonal) = (zero, zero, std::mem::replace(&mut a[k * n + k], T::zero()));
+                let mut row = zero;
+                let mut column = zero;
+                let diagonal = std::mem::replace(&mut a[k * n + k], T::zero());
                 for i in 0..n {
-                    (row, column) = (row + a[i * n + k].abs1(), column + a[k * n + i].abs1());
+                    row = row + a[i * n + k].abs1();
+                    column = column + a[k * n + i].abs1();
                 }
                 let half = ((row.exponent() - column.exponent()) * T::Real::splat(0.5)).rounded();
                 let half = T::Real::blend(zero.below(row.smaller(column)), half, zero);
-                let (up, down) = (half.power_of_two(), (-half).power_of_two());
+                let up = half.power_of_two();
+                let down = (-half).power_of_two();
                 for i in 0..n {
                     a[i * n + k] = a[i * n + k].scaled(down);
                     a[k * n + i] = a[k * n + i].scaled(up);
                 }
-                (a[k * n + k], scales[k]) = (diagonal, scales[k] * up);
+                a[k * n + k] = diagonal;
+                scales[k] = scales[k] * up;
             }
         }
     })
@@ -42,7 +48,8 @@ pub fn balance<T: Number>(a: &mut Matrix<T>, sweeps: usize, scales: &mut Vec<T::
 /// Reflects the ends of the first `N` columns of length `n`. Returns `N`.
 #[inline(always)]
 fn reflect_columns<T: Number, const N: usize>(block: &mut [T], n: usize, v: &[T], scale: T::Real) -> usize {
-    let (mut rest, mut sums) = (block, [T::zero(); N]);
+    let mut rest = block;
+    let mut sums = [T::zero(); N];
     let mut columns = std::array::from_fn::<&mut [T], N, _>(|_| &mut []);
     for column in &mut columns {
         let whole;
@@ -114,14 +121,17 @@ impl<T: Number> Hessenberg<T> {
         self.reciprocals.resize(n, T::zero());
         compiled!(T::Real, {
             for k in 0..n.saturating_sub(2) {
-                let (v, below) = (&mut self.reflectors.column_mut(k)[k + 1..], &mut self.matrix.column_mut(k)[k + 1..]);
+                let v = &mut self.reflectors.column_mut(k)[k + 1..];
+                let below = &mut self.matrix.column_mut(k)[k + 1..];
                 for (entry, source) in v.iter_mut().zip(below.iter_mut()) {
                     *entry = std::mem::replace(source, T::zero());
                 }
                 let (scale, head) = make_reflector(v);
-                (below[0], self.reflector_scales[k]) = (head, scale);
+                below[0] = head;
+                self.reflector_scales[k] = scale;
                 let right = &mut self.matrix.data_mut()[(k + 1) * n..];
-                let ([columns, rows], mut done) = ([n - k - 1, n], 0);
+                let [columns, rows] = [n - k - 1, n];
+                let mut done = 0;
                 while done < columns {
                     let block = &mut right[done * n..];
                     done += if done + TOGETHER <= columns {
@@ -153,12 +163,15 @@ impl<T: Number> Hessenberg<T> {
     /// The characteristic polynomial of a real matrix, lowest power first, by La Budde's recurrence over the leading
     /// blocks. Beside each coefficient stands the sum of the sizes of its terms. `blocks` is room for the work.
     pub fn characteristic(&self, blocks: &mut Vec<[T::Real; 2]>, out: &mut Vec<[T::Real; 2]>) {
-        let (n, h, zeros) = (self.matrix.rows(), self.matrix.data(), [T::Real::zero(); 2]);
+        let n = self.matrix.rows();
+        let h = self.matrix.data();
+        let zeros = [T::Real::zero(); 2];
         // Row `j` holds the coefficients of power `j`, by the order of the block.
         blocks.resize((n + 1) * (n + 1), zeros);
         out.resize(n + 1, zeros);
         compiled!(T::Real, {
-            let (blocks, weights) = (&mut blocks[..], &mut out[..]);
+            let blocks = &mut blocks[..];
+            let weights = &mut out[..];
             blocks[0] = [T::Real::one(); 2];
             for k in 0..n {
                 let mut below = -T::Real::one();
@@ -169,7 +182,8 @@ impl<T: Number> Hessenberg<T> {
                 }
                 let mut shifted = zeros;
                 for j in 0..=k {
-                    let (row, mut sums) = (&mut blocks[j * (n + 1)..][..k + 2], shifted);
+                    let row = &mut blocks[j * (n + 1)..][..k + 2];
+                    let mut sums = shifted;
                     for (weight, known) in weights[j..k + 1].iter().zip(&row[j..k + 1]) {
                         sums = [sums[0].plus_product(weight[0], known[0]), sums[1].plus_product(weight[1], known[1])];
                     }

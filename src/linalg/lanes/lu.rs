@@ -9,7 +9,8 @@ const TOGETHER: usize = 4;
 /// in registers, which hold a whole row of three unknowns.
 #[inline(always)]
 fn raise_pivot<T: Number, const N: usize>(pivot_row: &mut [T], below: &mut [T], k: usize, first: usize) {
-    let (mut size, mut leader) = (pivot_row[k].abs1(), [T::zero(); N]);
+    let mut size = pivot_row[k].abs1();
+    let mut leader = [T::zero(); N];
     leader.copy_from_slice(&pivot_row[first..][..N]);
     for row in below.chunks_exact_mut(pivot_row.len()) {
         let swap = size.below(row[k].abs1());
@@ -29,10 +30,12 @@ pub fn factor<T: Number>(a: &mut [T], n: usize, width: usize) {
         let (pivot_row, below) = a[k * width..].split_at_mut(width);
         if T::Real::WIDTH == 1 {
             // A single lane can look first, and swap once.
-            let (mut best, mut size) = (None, pivot_row[k].abs1());
+            let mut best = None;
+            let mut size = pivot_row[k].abs1();
             for row in below.chunks_exact_mut(width) {
                 if size.below(row[k].abs1()).any() {
-                    (size, best) = (row[k].abs1(), Some(row));
+                    size = row[k].abs1();
+                    best = Some(row);
                 }
             }
             if let Some(row) = best {

@@ -26,9 +26,11 @@ fn products<T: Number, const N: usize>(a: &[T], width: usize, column: usize, fir
 /// than `x` for each unknown, and gets U with the reciprocals of D on its diagonal. Returns the lanes that are too ill-conditioned.
 #[inline(always)]
 pub fn solve<T: Number>(a: &[T], width: usize, factors: &mut [T], x: &mut [T]) -> MaskOf<T> {
-    let (n, mut is_poor) = (x.len(), T::Real::everywhere(false));
+    let n = x.len();
+    let mut is_poor = T::Real::everywhere(false);
     for k in 0..n {
-        let (row, mut first) = (&mut factors[k * (n + 1)..][..n + 1], k);
+        let row = &mut factors[k * (n + 1)..][..n + 1];
+        let mut first = k;
         while first + TOGETHER <= n + 1 {
             row[first..][..TOGETHER].copy_from_slice(&products::<T, TOGETHER>(a, width, k, first));
             first += TOGETHER;
@@ -47,7 +49,8 @@ pub fn solve<T: Number>(a: &[T], width: usize, factors: &mut [T], x: &mut [T]) -
         let reciprocal = row[k].re().inverse();
         for i in k + 1..n {
             row[i] = row[i].scaled(reciprocal);
-            let (lower, weight) = (&mut below[(i - k - 1) * (n + 1)..][..n + 1], row[i].conjugate());
+            let lower = &mut below[(i - k - 1) * (n + 1)..][..n + 1];
+            let weight = row[i].conjugate();
             lower[i] = lower[i].minus_product(weight.scaled(row[k].re()), row[i]);
             for (entry, &upper) in lower[i + 1..].iter_mut().zip(&row[i + 1..]) {
                 *entry = entry.minus_product(weight, upper);
@@ -90,12 +93,15 @@ mod tests {
     #[test]
     fn a_consistent_system_is_solved_and_the_inverse_is_measured() {
         // The inverse of this matrix has the rows (1, -i, i - 2), (0, 1, -1) and (0, 0, 1).
-        let (one, i, zero) = (Complex64::ONE, Complex64::I, Complex64::ZERO);
+        let one = Complex64::ONE;
+        let i = Complex64::I;
+        let zero = Complex64::ZERO;
         let matrix = [[one, i, 2.0 * one], [zero, one, one], [zero, zero, one]];
         let planted = [one + i, -2.0 * one, 0.5 * i];
         let side = |row: &[Complex64; 3]| row.iter().zip(planted).map(|(a, x)| a * x).sum();
         let rows: Vec<Complex64> = matrix.iter().flat_map(|row| [row[0], row[1], row[2], side(row)]).collect();
-        let (mut factors, mut x) = ([zero; 12], [zero; 3]);
+        let mut factors = [zero; 12];
+        let mut x = [zero; 3];
         assert!(!solve(&rows, 4, &mut factors, &mut x));
         assert!(x.iter().zip(planted).all(|(found, planted)| (found - planted).norm() < 1e-14));
         for (j, expected) in [7.0, 2.0, 1.0].into_iter().enumerate() {

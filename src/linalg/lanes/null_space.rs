@@ -7,9 +7,11 @@ use crate::base::number::{Field, Lanes, Number, compiled};
 /// smallest pivot to the largest. The unit vector `turn` reflects the basis into a position that no special data prefer.
 /// `scales` is room for one number for each row.
 pub fn null_space<T: Number>(matrix: &mut [T], scales: &mut [T], turn: &[f64], basis: &mut [T]) -> T::Real {
-    let (rows, columns) = (scales.len(), scales.len() + turn.len());
+    let rows = scales.len();
+    let columns = scales.len() + turn.len();
     compiled!(T::Real, {
-        let (mut least, mut most) = (T::Real::splat(f64::MAX), T::Real::zero());
+        let mut least = T::Real::splat(f64::MAX);
+        let mut most = T::Real::zero();
         // The conjugates of the rows are the columns of the adjoint, and each becomes its reflector.
         if T::COMPLEX {
             for entry in matrix.iter_mut() {

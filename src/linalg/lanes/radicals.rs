@@ -8,15 +8,16 @@ const NO_ROOT: f64 = -1e30;
 /// Newton's steps for a cubic. Each gains at least a third of the way, and the last ones double the digits.
 const CUBIC_STEPS: usize = 9;
 
-/// Those of `x² + 2 half x + constant`, the higher first.
+/// The real roots of `x² + 2 half x + constant`, the higher first.
 #[inline(always)]
 fn quadratic<L: Lanes>(half: L, constant: L) -> [L; 2] {
     let discriminant = (-constant).plus_product(half, half);
-    let (is_real, spread) = (L::zero().at_most(discriminant), discriminant.magnitude().root());
+    let is_real = L::zero().at_most(discriminant);
+    let spread = discriminant.magnitude().root();
     [L::blend(is_real, spread - half, L::splat(NO_ROOT)), L::blend(is_real, -spread - half, L::splat(NO_ROOT))]
 }
 
-/// Those of `x³ + a x² + b x + c`, in no order.
+/// The real roots of `x³ + a x² + b x + c`, in no order.
 #[inline(always)]
 fn cubic<L: Lanes>([c, b, a]: [L; 3]) -> [L; 3] {
     let shift = a * L::splat(1.0 / 3.0);
@@ -33,19 +34,22 @@ fn cubic<L: Lanes>([c, b, a]: [L; 3]) -> [L; 3] {
     [u - shift, first - shift, second - shift]
 }
 
-/// Those of `x⁴ + a x³ + b x² + c x + d`, in no order, from Descartes's two quadratic factors.
+/// The real roots of `x⁴ + a x³ + b x² + c x + d`, in no order, from Descartes's two quadratic factors.
 #[inline(always)]
 fn quartic<L: Lanes>([d, c, b, a]: [L; 4]) -> [L; 4] {
-    let (shift, half) = (a * L::splat(0.25), L::splat(0.5));
+    let shift = a * L::splat(0.25);
+    let half = L::splat(0.5);
     let square = shift * shift;
     let p = b.minus_product(square, L::splat(6.0));
     let q = c.minus_product(shift + shift, b.minus_product(square, L::splat(4.0)));
     let r = d.minus_product(shift, c.minus_product(shift, b.minus_product(square, L::splat(3.0))));
     let [first, second, third] = cubic([-(q * q), (p * p).minus_product(r, L::splat(4.0)), p + p]);
     let z = first.larger(second).larger(third).larger(L::splat(f64::MIN_POSITIVE));
-    let (s, mean) = (z.root(), (p + z) * half);
+    let s = z.root();
+    let mean = (p + z) * half;
     let offset = q * half / s;
-    let ([y1, y2], [y3, y4]) = (quadratic(s * half, mean - offset), quadratic(-s * half, mean + offset));
+    let [y1, y2] = quadratic(s * half, mean - offset);
+    let [y3, y4] = quadratic(-s * half, mean + offset);
     [y1 - shift, y2 - shift, y3 - shift, y4 - shift]
 }
 

@@ -37,7 +37,9 @@ pub struct Schedule<const STRIP: usize> {
 /// The steps in the caller's columns, each with the single columns that it changes. `None` if one would have no pivot.
 fn choose_steps(entries: &[[usize; 3]], rows: usize, wanted: usize, basis: usize) -> Option<Vec<Step>> {
     let mut filled = vec![false; rows * (rows + basis)];
-    entries.iter().for_each(|&[i, j, _]| filled[j * rows + i] = true);
+    for &[i, j, _] in entries.iter() {
+        filled[j * rows + i] = true;
+    }
     let (mut open_rows, mut open_columns): (Vec<_>, Vec<_>) = ((0..rows).collect(), (0..rows + basis).collect());
     let step = |done: usize| {
         let rows_of = |j: usize| open_rows.iter().copied().filter(|&i| filled[j * rows + i]).collect::<Vec<_>>();
@@ -48,7 +50,9 @@ fn choose_steps(entries: &[[usize; 3]], rows: usize, wanted: usize, basis: usize
         open_rows.retain(|&i| i != first);
         let is_changed = |j: &usize| mixed.len() > 1 && mixed.iter().any(|i| filled[j * rows + i]);
         let strips: Vec<_> = open_columns.iter().copied().filter(is_changed).collect();
-        strips.iter().flat_map(|j| mixed.iter().map(move |i| j * rows + i)).for_each(|place| filled[place] = true);
+        for place in strips.iter().flat_map(|j| mixed.iter().map(move |i| j * rows + i)) {
+            filled[place] = true;
+        }
         Some(Step { pivot, strips, rows: mixed })
     };
     (0..rows).map(step).collect()
@@ -60,23 +64,31 @@ impl<const STRIP: usize> Schedule<STRIP> {
         let steps = choose_steps(entries, rows, wanted, basis)?;
         let mut schedule = Self { rows, wanted, basis, steps: Vec::new(), entries: Vec::new(), zeros: Vec::new() };
         let mut stored: Vec<usize> = (0..rows + basis).map(|j| j + schedule.first_basis() - rows).collect();
-        steps.iter().enumerate().for_each(|(k, step)| stored[step.pivot] = k);
+        for (k, step) in steps.iter().enumerate() {
+            stored[step.pivot] = k;
+        }
         let mut is_zero = vec![false; schedule.places()];
         for (pivot, step) in steps.into_iter().enumerate() {
             let mut strips: Vec<_> = step.strips.iter().map(|&j| stored[j] / STRIP).collect();
             strips.sort_unstable();
             strips.dedup();
             for j in strips.iter().flat_map(|strip| strip * STRIP..(strip + 1) * STRIP) {
-                step.rows.iter().for_each(|&i| is_zero[schedule.place(i, j)] = true);
+                for &i in step.rows.iter() {
+                    is_zero[schedule.place(i, j)] = true;
+                }
             }
             if pivot + wanted >= rows {
-                (pivot..schedule.columns()).for_each(|j| is_zero[schedule.place(step.rows[0], j)] = true);
+                for j in pivot..schedule.columns() {
+                    is_zero[schedule.place(step.rows[0], j)] = true;
+                }
             }
             schedule.steps.push(Step { pivot, strips, rows: step.rows });
         }
         schedule.entries =
             entries.iter().map(|&[i, j, source]| [schedule.place(i, stored[j]) as u32, source as u32]).collect();
-        schedule.entries.iter().for_each(|entry| is_zero[entry[0] as usize] = false);
+        for entry in schedule.entries.iter() {
+            is_zero[entry[0] as usize] = false;
+        }
         schedule.zeros = (0..is_zero.len() as u32).filter(|&place| is_zero[place as usize]).collect();
         Some(schedule)
     }
@@ -118,14 +130,17 @@ impl<const STRIP: usize> Schedule<STRIP> {
             for &[place, source] in &self.entries {
                 matrix[place as usize] = sources[source as usize];
             }
-            let (mut least, mut most) = (T::Real::splat(f64::MAX), T::Real::zero());
+            let mut least = T::Real::splat(f64::MAX);
+            let mut most = T::Real::zero();
             for step in &self.steps {
-                let (v, column) = (&mut v[..step.rows.len()], &matrix[self.place(0, step.pivot)..]);
+                let v = &mut v[..step.rows.len()];
+                let column = &matrix[self.place(0, step.pivot)..];
                 for (entry, &i) in v.iter_mut().zip(&step.rows) {
                     *entry = column[i * STRIP];
                 }
                 let (scale, head) = if v.len() > 1 { make_reflector(v) } else { (T::Real::zero(), v[0]) };
-                (least, most) = (least.smaller(head.abs1()), most.larger(head.abs1()));
+                least = least.smaller(head.abs1());
+                most = most.larger(head.abs1());
                 let (groups, others) = step.strips.as_chunks::<TOGETHER>();
                 for &group in groups {
                     self.reflect(matrix, group, &step.rows, v, scale);
@@ -153,8 +168,10 @@ impl<const STRIP: usize> Schedule<STRIP> {
         v: &[T],
         scale: T::Real,
     ) {
-        let (mut rest, mut passed) = (matrix.as_chunks_mut::<STRIP>().0, 0);
-        let (numbers, mut strips) = (strips, std::array::from_fn::<&mut [[T; STRIP]], N, _>(|_| &mut []));
+        let mut rest = matrix.as_chunks_mut::<STRIP>().0;
+        let mut passed = 0;
+        let numbers = strips;
+        let mut strips = std::array::from_fn::<&mut [[T; STRIP]], N, _>(|_| &mut []);
         for (strip, number) in strips.iter_mut().zip(numbers) {
             (*strip, rest) = rest[(number - passed) * self.rows..].split_at_mut(self.rows);
             passed = number + 1;
@@ -184,7 +201,8 @@ impl<const STRIP: usize> Schedule<STRIP> {
     fn substitute<T: Number>(&self, matrix: &[T], weights: &mut [T], solved: &mut [T]) {
         for (k, step) in self.steps[self.rows - self.wanted..].iter().enumerate().rev() {
             let (row, later) = solved[k * self.basis..].split_at_mut(self.basis);
-            let (i, weights) = (step.rows[0], &mut weights[..self.rows - step.pivot]);
+            let i = step.rows[0];
+            let weights = &mut weights[..self.rows - step.pivot];
             for (j, weight) in weights.iter_mut().enumerate() {
                 *weight = matrix[self.place(i, step.pivot + j)];
             }

@@ -35,7 +35,9 @@ impl<L: Lanes> Sequence<L> {
     #[inline(always)]
     pub fn build(&mut self) -> L {
         let [upper, lower] = &mut self.members;
-        let (n, mut upper, mut lower) = (self.links.len(), &mut upper[..], &mut lower[..]);
+        let n = self.links.len();
+        let mut upper = &mut upper[..];
+        let mut lower = &mut lower[..];
         let scale = upper[n].inverse();
         for k in (0..=n).rev() {
             upper[k] = upper[k] * scale;
@@ -45,19 +47,23 @@ impl<L: Lanes> Sequence<L> {
         for k in 0..n {
             lower[k] = upper[k + 1] * (L::splat((k + 1) as f64) * share);
         }
-        let (mut sign, mut count) = (L::one(), L::zero());
+        let mut sign = L::one();
+        let mut count = L::zero();
         for k in (1..n).rev() {
             let shift = lower[k - 1] - upper[k];
             let mut shifted = L::zero();
             for (entry, &own) in upper[..k].iter_mut().zip(&lower[..k]) {
-                (*entry, shifted) = ((shifted - *entry).minus_product(shift, own), own);
+                *entry = (shifted - *entry).minus_product(shift, own);
+                shifted = own;
             }
-            let (weight, scale) = (upper[k - 1], upper[k - 1].inverse());
+            let weight = upper[k - 1];
+            let scale = upper[k - 1].inverse();
             for entry in &mut upper[..k] {
                 *entry = *entry * scale;
             }
             self.links[k] = Quotient { shift, weight, sign };
-            (count, sign) = ((count + sign).spoilt_by(weight + scale), sign.times_sign(weight));
+            count = (count + sign).spoilt_by(weight + scale);
+            sign = sign.times_sign(weight);
             std::mem::swap(&mut upper, &mut lower);
         }
         self.links[0] = Quotient { shift: -upper[0], weight: L::zero(), sign };

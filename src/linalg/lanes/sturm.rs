@@ -53,7 +53,8 @@ impl<L: Lanes, V: Lanes> Sturm<L, V> {
         brackets.clear();
         brackets.reserve(self.polynomial.len());
         compiled!(V, {
-            let (mut rank, count) = (V::from_fn(|lane| (lane / L::WIDTH) as f64), count.repeated());
+            let mut rank = V::from_fn(|lane| (lane / L::WIDTH) as f64);
+            let count = count.repeated();
             while rank.below(count).any() {
                 brackets.push(Bracket::new(rank, count));
                 rank = rank + V::splat((V::WIDTH / L::WIDTH) as f64);
@@ -96,7 +97,8 @@ impl<L: Lanes, V: Lanes> Sturm<L, V> {
     /// Fills in the envelope of the noise.
     #[inline(always)]
     pub fn measure_noise(&mut self) {
-        let (n, mut noise) = (self.polynomial.len() - 1, L::splat(NOISE * L::FINENESS));
+        let n = self.polynomial.len() - 1;
+        let mut noise = L::splat(NOISE * L::FINENESS);
         self.envelope.resize(n / 2 + 1, L::zero());
         for link in &self.sequence.links {
             noise = noise.larger(link.shift * link.shift * L::splat(NOISE_OF_SHIFTS * L::FINENESS));
@@ -114,7 +116,8 @@ impl<L: Lanes, V: Lanes> Sturm<L, V> {
     /// Whether the root of a bracket is sharp in spite of the noise.
     #[inline(always)]
     pub fn is_sharp(&self, bracket: &Bracket<V>, floor: f64) -> V::Mask {
-        let (x, mut size) = (bracket.root, V::zero());
+        let x = bracket.root;
+        let mut size = V::zero();
         for coefficient in self.envelope.iter().rev() {
             size = coefficient.repeated::<V>().plus_product(size, x * x);
         }
@@ -177,7 +180,8 @@ impl<L: Lanes> Given<'_, L> {
     /// margin's multiple of its second derivative.
     #[inline(always)]
     fn keeps<W: Lanes>(&self, count: L, [side, bend]: [W; 2], sequence: &mut Sequence<W>) -> W::Mask {
-        let (changed, mut above) = (sequence.polynomial(self.polynomial.len() - 1), [L::zero(); 2]);
+        let changed = sequence.polynomial(self.polynomial.len() - 1);
+        let mut above = [L::zero(); 2];
         for (k, (entry, &[own, _])) in changed.iter_mut().zip(self.polynomial).enumerate().rev() {
             let curved = own * L::splat((k * k - k) as f64 / 2.0);
             let pull = curved.plus_product(above[1], L::splat(self.floor * self.floor)) * self.squared_margin;
@@ -256,7 +260,9 @@ mod tests {
 
     #[test]
     fn every_instruction_set_finds_planted_roots() {
-        InstructionSet::available().for_each(|set| set.dispatch(FindPlanted));
+        for set in InstructionSet::available() {
+            set.dispatch(FindPlanted);
+        }
     }
 
     /// The number of real roots, where that is sure.
@@ -275,10 +281,12 @@ mod tests {
 
     #[test]
     fn a_sure_count_is_right_even_in_a_cluster() {
-        let (mut random, mut sure) = (Random::new(1), 0);
+        let mut random = Random::new(1);
+        let mut sure = 0;
         for trial in 0..200_000 {
-            let (centre, radius, real) =
-                (2.0 * random.uniform(), 10f64.powf(1.5 * random.uniform() - 1.5), 2 * (trial % 5 + 1));
+            let centre = 2.0 * random.uniform();
+            let radius = 10f64.powf(1.5 * random.uniform() - 1.5);
+            let real = 2 * (trial % 5 + 1);
             let mut offset = || random.uniform() * if random.below(4) == 0 { 1.0 / random.uniform() } else { radius };
             let roots: Vec<_> = (0..real).map(|_| centre + offset()).collect();
             let pairs: Vec<_> = (real / 2..5).map(|_| [centre + offset(), offset()]).collect();

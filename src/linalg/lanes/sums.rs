@@ -68,7 +68,8 @@ impl Sums {
     pub fn run<T: Number>(&self, slots: &mut [T]) {
         let slots = &mut slots[..self.slots];
         compiled!(T::Real, {
-            let (mut products, mut next) = (&self.products[..], self.given);
+            let mut products = &self.products[..];
+            let mut next = self.given;
             for run in &self.runs {
                 if run.is_shared {
                     for _ in 0..run.sums / SHARING {
@@ -97,7 +98,8 @@ impl Run {
         next: &mut usize,
     ) {
         let (own, later) = products.split_at(N * (self.added + self.subtracted));
-        let ((added, subtracted), mut sums) = (own.as_chunks::<N>().0.split_at(self.added), [T::zero(); N]);
+        let (added, subtracted) = own.as_chunks::<N>().0.split_at(self.added);
+        let mut sums = [T::zero(); N];
         // SAFETY: `push` admits only indices below the number of slots, and `run` passes exactly so many.
         let value = |slot: u32| unsafe { slots.get_unchecked(slot as usize) };
         for row in added {
@@ -113,6 +115,7 @@ impl Run {
         for (slot, sum) in slots[*next..][..N].iter_mut().zip(sums) {
             *slot = sum;
         }
-        (*products, *next) = (later, *next + N);
+        *products = later;
+        *next += N;
     }
 }

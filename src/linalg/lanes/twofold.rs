@@ -3,7 +3,7 @@
 //! An error is about 2^-104 of the operands, not of the result, which is all that a backward stable algorithm needs.
 //! Comparisons see only the first double.
 
-use crate::base::number::{Field, Lanes, inlined};
+use crate::base::number::{Field, Lanes, inlined, one_operation};
 use std::ops::{Add, Div, Mul, Neg, Sub};
 
 /// The rounding error over that of a double, with room for the several roundings of one operation.
@@ -45,14 +45,17 @@ impl<L: Lanes> Twofold<L> {
     /// The product, whose second double may be a little too large.
     #[inline(always)]
     fn rough_product(self, other: Self) -> Self {
-        let high = self.high * other.high;
-        let error = if L::FUSED {
-            (-high).plus_product(self.high, other.high)
-        } else {
-            let ((a, b), (c, d)) = (halves(self.high), halves(other.high));
-            ((a * c - high) + a * d + b * c) + b * d
-        };
-        Self { high, low: error.plus_product(self.high, other.low).plus_product(self.low, other.high) }
+        one_operation!(L, {
+            let high = self.high * other.high;
+            let error = if L::FUSED {
+                (-high).plus_product(self.high, other.high)
+            } else {
+                let (a, b) = halves(self.high);
+                let (c, d) = halves(other.high);
+                ((a * c - high) + a * d + b * c) + b * d
+            };
+            Self { high, low: error.plus_product(self.high, other.low).plus_product(self.low, other.high) }
+        })
     }
 }
 
@@ -61,10 +64,12 @@ impl<L: Lanes> Add for Twofold<L> {
 
     #[inline(always)]
     fn add(self, other: Self) -> Self {
-        let sum = self.high + other.high;
-        let from_other = sum - self.high;
-        let error = (self.high - (sum - from_other)) + (other.high - from_other);
-        Self::normalised(sum, error + (self.low + other.low))
+        one_operation!(L, {
+            let sum = self.high + other.high;
+            let from_other = sum - self.high;
+            let error = (self.high - (sum - from_other)) + (other.high - from_other);
+            Self::normalised(sum, error + (self.low + other.low))
+        })
     }
 }
 
@@ -93,8 +98,10 @@ impl<L: Lanes> Div for Twofold<L> {
 
     #[inline(always)]
     fn div(self, other: Self) -> Self {
-        let first = self.high / other.high;
-        Self::normalised(first, self.minus_product(Self::of(first), other).high / other.high)
+        one_operation!(L, {
+            let first = self.high / other.high;
+            Self::normalised(first, self.minus_product(Self::of(first), other).high / other.high)
+        })
     }
 }
 
@@ -132,9 +139,11 @@ impl<L: Lanes> Lanes for Twofold<L> {
         }
 
         fn root(self) -> Self {
-            let first = self.high.root();
-            let rest = self.minus_product(Self::of(first), Self::of(first)).high;
-            Self::normalised(first, rest / (first + first + L::splat(f64::MIN_POSITIVE)))
+            one_operation!(L, {
+                let first = self.high.root();
+                let rest = self.minus_product(Self::of(first), Self::of(first)).high;
+                Self::normalised(first, rest / (first + first + L::splat(f64::MIN_POSITIVE)))
+            })
         }
     }
 }

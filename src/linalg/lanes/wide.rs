@@ -2,18 +2,23 @@
 
 #[cfg(target_arch = "x86_64")]
 use super::register::x86::{Avx2, Avx512};
-use super::register::{Double, Register};
+use super::register::{Double, Register, Two};
 use super::twofold::Twofold;
 use crate::base::error::{Result, ensure};
 use crate::base::number::{Field, Lanes, Mask, inlined};
-use std::array::from_fn;
 use std::ops::{Add, BitAnd, BitOr, Div, Mul, Neg, Not, Sub};
+
+/// The two portable lanes. Both forms round alike, so their results are the same on every processor.
+#[cfg(target_arch = "x86_64")]
+type Baseline = super::register::x86::Sse2;
+#[cfg(not(target_arch = "x86_64"))]
+type Baseline = Two<Double<false>>;
 
 /// The vector instructions that a batch runs on.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum InstructionSet {
-    /// Whatever the compiler makes of plain loops; runs everywhere.
+    /// Only what every processor of its kind has.
     Portable,
     /// AVX2 with fused multiply-add.
     Avx2,
@@ -60,10 +65,10 @@ impl InstructionSet {
     pub(crate) fn dispatch<T: LaneTask>(self, task: T) -> T::Output {
         match Self::available().find(|&set| set == self) {
             #[cfg(target_arch = "x86_64")]
-            Some(Self::Avx512) => task.run::<Wide<Avx512, 1>, Wide<Avx512, 2>, Wide<Double<true>, 1>>(),
+            Some(Self::Avx512) => task.run::<Wide<Avx512>, Wide<Two<Avx512>>, Wide<Double<true>>>(),
             #[cfg(target_arch = "x86_64")]
-            Some(Self::Avx2) => task.run::<Wide<Avx2, 2>, Wide<Avx2, 2>, Wide<Double<true>, 1>>(),
-            _ => task.run::<Wide<Double<false>, 4>, Wide<Double<false>, 4>, f64>(),
+            Some(Self::Avx2) => task.run::<Wide<Two<Avx2>>, Wide<Two<Avx2>>, Wide<Double<true>>>(),
+            _ => task.run::<Wide<Two<Baseline>>, Wide<Two<Baseline>>, f64>(),
         }
     }
 
@@ -71,10 +76,10 @@ impl InstructionSet {
     pub(crate) fn dispatch_twofold<T: OneLaneTask>(self, task: T) -> T::Output {
         match Self::available().find(|&set| set == self) {
             #[cfg(target_arch = "x86_64")]
-            Some(Self::Avx512) => task.run::<Twofold<Wide<Avx512, 1>>>(),
+            Some(Self::Avx512) => task.run::<Twofold<Wide<Avx512>>>(),
             #[cfg(target_arch = "x86_64")]
-            Some(Self::Avx2) => task.run::<Twofold<Wide<Avx2, 1>>>(),
-            _ => task.run::<Twofold<Wide<Double<false>, 2>>>(),
+            Some(Self::Avx2) => task.run::<Twofold<Wide<Avx2>>>(),
+            _ => task.run::<Twofold<Wide<Baseline>>>(),
         }
     }
 
@@ -83,40 +88,30 @@ impl InstructionSet {
     pub(crate) fn dispatch_broad<T: OneLaneTask>(self, task: T) -> Option<T::Output> {
         match Self::available().find(|&set| set == self) {
             #[cfg(target_arch = "x86_64")]
-            Some(Self::Avx512) => Some(task.run::<Wide<Avx512, 2>>()),
+            Some(Self::Avx512) => Some(task.run::<Wide<Two<Avx512>>>()),
             _ => None,
         }
     }
 }
 
+/// The lanes of a register, with the operators that the kernels are written in.
 #[derive(Clone, Copy)]
 #[repr(transparent)]
-struct Wide<S: Register, const REGISTERS: usize>([S; REGISTERS]);
+struct Wide<S: Register>(S);
 
-// SAFETY: it is a transparent array of registers, for which zero bits are a value.
-unsafe impl<S: Register, const K: usize> bytemuck::Zeroable for Wide<S, K> {}
-// SAFETY: it is a transparent array of registers, for which any bits are a value.
-unsafe impl<S: Register, const K: usize> bytemuck::Pod for Wide<S, K> {}
+// SAFETY: it is a transparent register, for which zero bits are a value.
+unsafe impl<S: Register> bytemuck::Zeroable for Wide<S> {}
+// SAFETY: it is a transparent register, for which any bits are a value.
+unsafe impl<S: Register> bytemuck::Pod for Wide<S> {}
 
 #[derive(Clone, Copy)]
-struct WideMask<S: Register, const REGISTERS: usize>([S::Mask; REGISTERS]);
-
-/// Applies one instruction to each register of the operands. A plain loop, since a closure might not be inlined.
-macro_rules! each {
-    ($instruction:ident($($operand:expr),*)) => {{
-        let mut result = [S::$instruction($($operand.0[0]),*); K];
-        for k in 1..K {
-            result[k] = S::$instruction($($operand.0[k]),*);
-        }
-        result
-    }};
-}
+struct WideMask<S: Register>(S::Mask);
 
 macro_rules! operators {
     ($($type:ident $trait:ident $method:ident $instruction:ident($($other:ident)?);)*) => {$(
-        impl<S: Register, const K: usize> $trait for $type<S, K> {
+        impl<S: Register> $trait for $type<S> {
             type Output = Self;
-            inlined! { fn $method(self $(, $other: Self)?) -> Self { Self(each!($instruction(self $(, $other)?))) } }
+            inlined! { fn $method(self $(, $other: Self)?) -> Self { Self(S::$instruction(self.0 $(, $other.0)?)) } }
         }
     )*};
 }
@@ -132,48 +127,42 @@ operators! {
     WideMask Not not not();
 }
 
-impl<S: Register, const K: usize> Mask for WideMask<S, K> {
-    #[inline(always)]
-    fn any(self) -> bool {
-        let mut union = self.0[0];
-        for k in 1..K {
-            union = S::or(union, self.0[k]);
-        }
-        S::any(union)
-    }
+impl<S: Register> Mask for WideMask<S> {
+    inlined! { fn any(self) -> bool { S::any(self.0) } }
 }
 
-impl<S: Register, const K: usize> Field for Wide<S, K> {
+impl<S: Register> Field for Wide<S> {
     inlined! {
         fn zero() -> Self { Self::splat(0.0) }
         fn one() -> Self { Self::splat(1.0) }
         fn inverse(self) -> Self { Self::one() / self }
-        fn plus_product(self, a: Self, b: Self) -> Self { Self(each!(plus_product(self, a, b))) }
-        fn minus_product(self, a: Self, b: Self) -> Self { Self(each!(minus_product(self, a, b))) }
+        fn plus_product(self, a: Self, b: Self) -> Self { Self(S::plus_product(self.0, a.0, b.0)) }
+        fn minus_product(self, a: Self, b: Self) -> Self { Self(S::minus_product(self.0, a.0, b.0)) }
     }
 }
 
-impl<S: Register, const K: usize> Lanes for Wide<S, K> {
-    type Mask = WideMask<S, K>;
-    const WIDTH: usize = K * S::LANES;
+impl<S: Register> Lanes for Wide<S> {
+    type Mask = WideMask<S>;
+    const WIDTH: usize = S::LANES;
     const FUSED: bool = S::FUSED;
     inlined! {
         fn compiled<R>(kernel: impl FnOnce() -> R) -> R { S::enable(kernel) }
-        fn splat(value: f64) -> Self { Self([S::splat(value); K]) }
-        fn lane(&self, lane: usize) -> f64 { bytemuck::cast_slice(&self.0)[lane] }
-        fn magnitude(self) -> Self { Self(each!(abs(self))) }
-        fn root(self) -> Self { Self(each!(sqrt(self))) }
-        fn below(self, other: Self) -> Self::Mask { WideMask(each!(below(self, other))) }
-        fn at_most(self, other: Self) -> Self::Mask { WideMask(each!(at_most(self, other))) }
-        fn blend(mask: Self::Mask, yes: Self, no: Self) -> Self { Self(each!(blend(mask, yes, no))) }
-        fn larger(self, other: Self) -> Self { Self(each!(max(self, other))) }
+        fn as_one_operation<R>(operation: impl FnOnce() -> R) -> R { S::enable_operation(operation) }
+        fn splat(value: f64) -> Self { Self(S::splat(value)) }
+        fn lane(&self, lane: usize) -> f64 { bytemuck::cast_slice(std::slice::from_ref(self))[lane] }
+        fn magnitude(self) -> Self { Self(S::abs(self.0)) }
+        fn root(self) -> Self { Self(S::sqrt(self.0)) }
+        fn below(self, other: Self) -> Self::Mask { WideMask(S::below(self.0, other.0)) }
+        fn at_most(self, other: Self) -> Self::Mask { WideMask(S::at_most(self.0, other.0)) }
+        fn blend(mask: Self::Mask, yes: Self, no: Self) -> Self { Self(S::blend(mask.0, yes.0, no.0)) }
+        fn larger(self, other: Self) -> Self { Self(S::max(self.0, other.0)) }
 
         fn from_fn(mut value: impl FnMut(usize) -> f64) -> Self {
-            let mut registers: [S; K] = from_fn(|_| bytemuck::Zeroable::zeroed());
-            for (lane, entry) in bytemuck::cast_slice_mut(&mut registers).iter_mut().enumerate() {
+            let mut lanes: [Self; 1] = bytemuck::Zeroable::zeroed();
+            for (lane, entry) in bytemuck::cast_slice_mut(&mut lanes).iter_mut().enumerate() {
                 *entry = value(lane);
             }
-            Self(registers)
+            lanes[0]
         }
     }
 }

@@ -33,7 +33,9 @@ pub struct Spectrum<T> {
 
 impl<T: Scalar> Spectrum<T> {
     fn prepare(&mut self, n: usize) {
-        [&mut self.alpha, &mut self.beta, &mut self.tau].into_iter().for_each(|list| refill(list, n, T::zero()));
+        for list in [&mut self.alpha, &mut self.beta, &mut self.tau] {
+            refill(list, n, T::zero());
+        }
         refill(&mut self.imaginary, n, 0.0);
         refill(&mut self.balance, n, 1.0);
         self.range = (1, int(n));
@@ -75,10 +77,12 @@ impl<T: Scalar> Spectrum<T> {
 impl<T: Scalar> Lapack<T> {
     /// Balances a square matrix if asked to, and reduces it to Hessenberg form above its reflectors.
     fn hessenberg(&mut self, a: &mut Matrix<T>, balance: bool, out: &mut Spectrum<T>) -> Result<()> {
-        let (order, n) = (a.rows(), int(a.rows()));
+        let order = a.rows();
+        let n = int(a.rows());
         assert!(order > 0 && a.columns() == order);
         admit(a)?;
-        let (low, high) = (&mut out.range.0, &mut out.range.1);
+        let low = &mut out.range.0;
+        let high = &mut out.range.1;
         if balance {
             // SAFETY: the matrix is square, and there are n scales.
             self.run(Routine::Gebal, order, 0, |_, _, info| unsafe {
@@ -94,7 +98,9 @@ impl<T: Scalar> Lapack<T> {
 
     /// Runs the QR algorithm on a Hessenberg matrix; with `schur`, as far as the Schur form and its vectors in `packed`.
     fn iterate(&mut self, h: &mut Matrix<T>, schur: bool, out: &mut Spectrum<T>) -> Result<()> {
-        let (order, n, (low, high)) = (h.rows(), int(h.rows()), out.range);
+        let order = h.rows();
+        let n = int(h.rows());
+        let (low, high) = out.range;
         out.packed.copy_from(h);
         out.packed.reserve_spare_column();
         h.reserve_spare_column();
@@ -107,7 +113,9 @@ impl<T: Scalar> Lapack<T> {
         let (job, vectors) = if schur { (b'S', b'V') } else { (b'E', b'N') };
         // SAFETY: both matrices are of order n, with n eigenvalues; the workspace holds more than 11n entries.
         self.run(Routine::Hseqr, order, blocked_work(order), |scratch, lwork, info| unsafe {
-            let (h, z, work) = (h.data_mut(), out.packed.data_mut(), &mut scratch.work);
+            let h = h.data_mut();
+            let z = out.packed.data_mut();
+            let work = &mut scratch.work;
             T::HSEQR(job, vectors, n, low, high, h, n, &mut out.alpha, &mut out.imaginary, z, n, work, lwork, info)
         })?;
         for k in 0..order {
@@ -117,7 +125,9 @@ impl<T: Scalar> Lapack<T> {
     }
 
     fn undo_balance(&mut self, out: &mut Spectrum<T>) -> Result<()> {
-        let (order, count, (low, high)) = (out.packed.rows(), out.packed.columns(), out.range);
+        let order = out.packed.rows();
+        let count = out.packed.columns();
+        let (low, high) = out.range;
         // SAFETY: the range and scales came from balancing a matrix of this order.
         self.run(Routine::Gebak, order, 0, |_, _, info| unsafe {
             T::GEBAK(
@@ -171,7 +181,8 @@ impl<T: Scalar> Lapack<T> {
         wanted: impl Fn(Complex64) -> bool,
         out: &mut Spectrum<T>,
     ) -> Result<()> {
-        let (order, n) = (a.rows(), int(a.rows()));
+        let order = a.rows();
+        let n = int(a.rows());
         out.prepare(order);
         if order == 0 {
             return Ok(());
@@ -187,11 +198,15 @@ impl<T: Scalar> Lapack<T> {
 
         refill(&mut out.flags, 2 * order, 0);
         let (select, failed) = out.flags.split_at_mut(order);
-        out.chosen.iter().for_each(|&k| select[k] = 1);
+        for &k in out.chosen.iter() {
+            select[k] = 1;
+        }
         // A positive code counts vectors that did not converge; Newton's method judges those like any other.
         // SAFETY: the selection takes `count` columns; the workspaces hold (n + 2) n and n entries.
         self.call(Routine::Hsein, order, (order + 2) * order, |scratch, _, info| unsafe {
-            let (vectors, work, reals) = (out.packed.data_mut(), &mut scratch.work, &mut scratch.reals);
+            let vectors = out.packed.data_mut();
+            let work = &mut scratch.work;
+            let reals = &mut scratch.reals;
             T::HSEIN(
                 select,
                 n,
@@ -209,7 +224,8 @@ impl<T: Scalar> Lapack<T> {
         let (low, high) = out.range;
         // SAFETY: a holds the reflectors, and no one else can read it while the routine borrows its subdiagonal.
         self.run(Routine::Ormhr, order, blocked_work(order), |scratch, lwork, info| unsafe {
-            let (vectors, work) = (out.packed.data_mut(), &mut scratch.work);
+            let vectors = out.packed.data_mut();
+            let work = &mut scratch.work;
             T::ORMHR(b'L', b'N', n, int(count), low, high, a.data_mut(), n, &out.tau, vectors, n, work, lwork, info)
         })?;
         self.undo_balance(out)
@@ -224,13 +240,17 @@ impl<T: Scalar> Lapack<T> {
             return Ok(());
         }
         admit(a).and(admit(b))?;
-        let (small_alpha, small_beta) = (NEGLIGIBLE * a.largest(), NEGLIGIBLE * b.largest());
+        let small_alpha = NEGLIGIBLE * a.largest();
+        let small_beta = NEGLIGIBLE * b.largest();
         out.packed.reset(order, order);
         out.packed.reserve_spare_column();
         // SAFETY: three matrices of order n, n of each eigenvalue part, and more than 8n in each workspace.
         self.run(Routine::Ggev, order, blocked_work(order), |scratch, lwork, info| unsafe {
-            let (a, b, vectors) = (a.data_mut(), b.data_mut(), out.packed.data_mut());
-            let (work, reals) = (&mut scratch.work, &mut scratch.reals);
+            let a = a.data_mut();
+            let b = b.data_mut();
+            let vectors = out.packed.data_mut();
+            let work = &mut scratch.work;
+            let reals = &mut scratch.reals;
             T::GGEV(
                 int(order),
                 a,
@@ -277,7 +297,8 @@ impl Lapack<Complex64> {
 
     /// Moves one eigenvalue along the diagonal.
     pub fn move_eigenvalue(&mut self, schur: &mut Schur, from: usize, to: usize) -> Result<()> {
-        let (order, n) = (schur.triangle.rows(), int(schur.triangle.rows()));
+        let order = schur.triangle.rows();
+        let n = int(schur.triangle.rows());
         assert!(from < order && to < order && schur.vectors.data().len() == order * order);
         // SAFETY: both matrices are of order n, and both positions lie within them.
         self.run(Routine::Trexc, 0, 0, |_, _, info| unsafe {

@@ -9,6 +9,12 @@ use crate::linalg::matrix::Matrix;
 const SMALL_ORDER: usize = 100;
 const UNTHREADED_ENTRIES: usize = 1024;
 
+#[derive(Clone, Copy)]
+enum Triangle {
+    UnitLower,
+    Upper,
+}
+
 #[derive(Clone, Debug, Default)]
 pub struct Lu<T> {
     /// The matrix before [`Lapack::factor`], and its factors after.
@@ -35,7 +41,9 @@ impl<T: Scalar> Lapack<T> {
     pub fn add_product(&mut self, c: &mut Matrix<T>, factor: T, a: &Matrix<T>, b: &Matrix<T>) {
         let (m, n, k) = (c.rows(), c.columns(), a.columns());
         assert_eq!((a.rows(), b.rows(), b.columns()), (m, k, n));
-        let (lda, ldb, ldc) = (stride(a), stride(b), stride(c));
+        let lda = stride(a);
+        let ldb = stride(b);
+        let ldc = stride(c);
         // SAFETY: the three matrices have the dimensions passed, as asserted.
         let called = self.call(Routine::Gemm, m.max(n).max(k), 0, |_, _, _| unsafe {
             T::GEMM(
@@ -65,7 +73,9 @@ impl<T: Scalar> Lapack<T> {
 
     /// Factors a square or tall matrix, with row interchanges.
     pub fn factor(&mut self, lu: &mut Lu<T>) -> Result<()> {
-        let (m, n, lda) = (lu.factors.rows(), lu.factors.columns(), stride(&lu.factors));
+        let m = lu.factors.rows();
+        let n = lu.factors.columns();
+        let lda = stride(&lu.factors);
         assert!(m >= n);
         admit(&mut lu.factors)?;
         refill(&mut lu.swaps, n, 1);
@@ -79,11 +89,13 @@ impl<T: Scalar> Lapack<T> {
 
     /// Estimates `norm` times the infinity norm of the inverse of the factored top rows; infinite if they are singular.
     pub fn condition(&mut self, lu: &Lu<T>, norm: f64) -> Result<f64> {
-        let (n, mut reciprocal) = (lu.factors.columns(), 0.0);
+        let n = lu.factors.columns();
+        let mut reciprocal = 0.0;
         if !lu.singular && norm.is_finite() {
             // SAFETY: the factors have at least n rows; the workspaces hold 4n and 2n entries.
             self.call(Routine::Gecon, n, 4 * n, |scratch, _, info| unsafe {
-                let (a, lda) = (lu.factors.data(), stride(&lu.factors));
+                let a = lu.factors.data();
+                let lda = stride(&lu.factors);
                 T::GECON(b'I', int(n), a, lda, norm, &mut reciprocal, &mut scratch.work, &mut scratch.auxiliary, info)
             })?;
         }
@@ -92,8 +104,13 @@ impl<T: Scalar> Lapack<T> {
 
     /// Solves with one triangle of `a`, a few columns at a time. OpenBLAS wakes its threads for `dgetrs` and `dtrtrs` at any
     /// size, which costs more than a small solve, and they then spin against the caller's own threads.
-    fn solve_small(&mut self, a: &Matrix<T>, (side, diagonal): (u8, u8), b: &mut Matrix<T>) -> Result<()> {
-        let (n, most) = (b.rows(), if T::COMPLEX { UNTHREADED_ENTRIES / 2 } else { UNTHREADED_ENTRIES });
+    fn solve_small(&mut self, a: &Matrix<T>, triangle: Triangle, b: &mut Matrix<T>) -> Result<()> {
+        let (side, diagonal) = match triangle {
+            Triangle::UnitLower => (b'L', b'U'),
+            Triangle::Upper => (b'U', b'N'),
+        };
+        let n = b.rows();
+        let most = if T::COMPLEX { UNTHREADED_ENTRIES / 2 } else { UNTHREADED_ENTRIES };
         self.run(Routine::Trsm, n, 0, |_, _, _| {
             for columns in b.data_mut().chunks_mut((most - 1) / n * n) {
                 // SAFETY: the callers assert that `a` holds a triangle of order n, and the chunk is of whole columns.
@@ -118,15 +135,18 @@ impl<T: Scalar> Lapack<T> {
 
     /// Overwrites `b` with the solution, for factors whose interchanges stay within the top rows.
     pub fn solve(&mut self, lu: &Lu<T>, b: &mut Matrix<T>) -> Result<()> {
-        let (n, count, ldb) = (lu.factors.columns(), b.columns(), stride(b));
+        let n = lu.factors.columns();
+        let count = b.columns();
+        let ldb = stride(b);
         ensure!(!lu.singular, Numerical, "a matrix is singular");
         assert!(b.rows() == n && lu.swaps.len() == n && lu.swaps.iter().all(|&row| row <= int(n)));
         admit(b)?;
         if (1..SMALL_ORDER).contains(&n) {
-            lu.swaps.iter().enumerate().for_each(|(row, &swap)| b.swap_rows(row, swap as usize - 1));
-            return self
-                .solve_small(&lu.factors, (b'L', b'U'), b)
-                .and_then(|()| self.solve_small(&lu.factors, (b'U', b'N'), b));
+            for (row, &swap) in lu.swaps.iter().enumerate() {
+                b.swap_rows(row, swap as usize - 1);
+            }
+            self.solve_small(&lu.factors, Triangle::UnitLower, b)?;
+            return self.solve_small(&lu.factors, Triangle::Upper, b);
         }
         // SAFETY: b has n rows, and every interchange is within them, as asserted.
         self.run(Routine::Getrs, n.max(count), 0, |_, _, info| unsafe {
@@ -146,7 +166,9 @@ impl<T: Scalar> Lapack<T> {
 
     /// Overwrites `b` with `a⁻¹ b`, by equilibration, new factors in `lu` and iterative refinement. Destroys `a`.
     pub fn solve_refined(&mut self, a: &mut Matrix<T>, lu: &mut Lu<T>, b: &mut Matrix<T>) -> Result<()> {
-        let (n, count, ld) = (a.rows(), b.columns(), stride(a));
+        let n = a.rows();
+        let count = b.columns();
+        let ld = stride(a);
         assert_eq!((a.columns(), b.rows()), (n, n));
         admit(a).and(admit(b))?;
         lu.factors.reset(n, n);
@@ -180,10 +202,12 @@ impl<T: Scalar> Lapack<T> {
 
     /// Overwrites `b` with the solution for the leading upper triangle of `r` that has as many rows as `b`.
     pub fn solve_triangular(&mut self, r: &Matrix<T>, b: &mut Matrix<T>) -> Result<()> {
-        let (n, count, ldb) = (b.rows(), b.columns(), stride(b));
+        let n = b.rows();
+        let count = b.columns();
+        let ldb = stride(b);
         assert!(n <= r.rows().min(r.columns()));
         if (1..SMALL_ORDER).contains(&n) {
-            return self.solve_small(r, (b'U', b'N'), b).and_then(|()| admit(b));
+            return self.solve_small(r, Triangle::Upper, b).and_then(|()| admit(b));
         }
         // SAFETY: r holds a triangle of order n, as asserted.
         self.run(Routine::Trtrs, n.max(count), 0, |_, _, info| unsafe {

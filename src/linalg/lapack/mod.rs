@@ -8,6 +8,7 @@ mod linear;
 mod orthogonal;
 mod routine;
 mod scalar;
+mod stack;
 mod threading;
 
 pub use eigen::{Schur, Spectrum};
@@ -18,7 +19,9 @@ pub use scalar::Scalar;
 pub use threading::stop_blas_threads;
 
 use super::matrix::Matrix;
+use crate::base::control::Monitor;
 use crate::base::error::{Result, ensure};
+use stack::LargeStack;
 use std::time::Instant;
 
 /// The largest block size that LAPACK asks for, and the room that its blocked reflectors take besides.
@@ -38,6 +41,10 @@ pub struct Scratch<T: Scalar> {
 pub struct Lapack<T: Scalar> {
     pub usage: Usage,
     scratch: Scratch<T>,
+    stack: LargeStack,
+    /// It is told before each call that can fail, and may cancel.
+    monitor: Monitor,
+    calls: u64,
 }
 
 impl<T: Scalar> Default for Lapack<T> {
@@ -45,6 +52,9 @@ impl<T: Scalar> Default for Lapack<T> {
         Self {
             usage: Usage::default(),
             scratch: Scratch { work: Vec::new(), reals: Vec::new(), auxiliary: Vec::new() },
+            stack: LargeStack::default(),
+            monitor: Monitor::default(),
+            calls: 0,
         }
     }
 }
@@ -76,18 +86,12 @@ fn admit<T: Scalar>(matrix: &mut Matrix<T>) -> Result<()> {
     ensure_finite(matrix)
 }
 
-/// The stack that OpenBLAS may need for a matrix of this size. Its threaded matrix product keeps half a megabyte of job
-/// records there, and its threaded LU does so at each level of a recursion.
-fn stack_needed<T: Scalar>(size: usize) -> usize {
-    let threaded_product = if T::COMPLEX { 30 } else { 48 };
-    match size {
-        100.. => 6 << 20,
-        _ if size >= threaded_product => 1 << 20,
-        _ => 0,
-    }
-}
-
 impl<T: Scalar> Lapack<T> {
+    /// For work that is nearly all in LAPACK, and so can measure its progress by the calls.
+    pub fn watched(monitor: &Monitor) -> Self {
+        Self { monitor: monitor.clone(), ..Self::default() }
+    }
+
     /// Makes one call on matrices of dimensions up to `size`, with at least `work` entries of workspace and `8 * size`
     /// in the other two. The call gets the length of the first and sets `info`, which is returned unless it is negative.
     fn call(
@@ -97,16 +101,15 @@ impl<T: Scalar> Lapack<T> {
         work: usize,
         call: impl FnOnce(&mut Scratch<T>, i32, &mut i32),
     ) -> Result<usize> {
-        let (scratch, work) = (&mut self.scratch, work.max(1));
+        let scratch = &mut self.scratch;
+        let work = work.max(1);
         // Matrices within the workspace need a spare column too.
         grow(&mut scratch.work, work + size + 1);
         grow(&mut scratch.reals, 8 * size + 1);
         grow(&mut scratch.auxiliary, 8 * size + 1);
-        let (start, mut info) = (self.usage.seconds.map(|_| Instant::now()), 0);
-        match stack_needed::<T>(size) {
-            0 => call(scratch, int(work), &mut info),
-            needed => stacker::maybe_grow(needed, 4 * needed, || call(scratch, int(work), &mut info)),
-        }
+        let start = self.usage.seconds.map(|_| Instant::now());
+        let mut info = 0;
+        self.stack.run::<T>(size, || call(scratch, int(work), &mut info));
         self.usage.record(routine, T::COMPLEX, start.map_or(0.0, |start| start.elapsed().as_secs_f64()));
         ensure!(info >= 0, Numerical, "{} refused its argument {}", routine.name(T::COMPLEX), -info);
         Ok(info as usize)
@@ -120,6 +123,8 @@ impl<T: Scalar> Lapack<T> {
         work: usize,
         call: impl FnOnce(&mut Scratch<T>, i32, &mut i32),
     ) -> Result<()> {
+        self.monitor.report("calls of LAPACK", self.calls)?;
+        self.calls += 1;
         let info = self.call(routine, size, work, call)?;
         ensure!(info == 0, Numerical, "{} failed with info {info}", routine.name(T::COMPLEX));
         Ok(())

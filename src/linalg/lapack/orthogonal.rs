@@ -44,17 +44,22 @@ impl<T: Scalar> Svd<T> {
 
 impl<T: Scalar> Lapack<T> {
     pub fn pivoted_qr(&mut self, qr: &mut PivotedQr<T>) -> Result<()> {
-        let (m, n, lda) = (qr.factors.rows(), qr.factors.columns(), stride(&qr.factors));
+        let m = qr.factors.rows();
+        let n = qr.factors.columns();
+        let lda = stride(&qr.factors);
         admit(&mut qr.factors)?;
         refill(&mut qr.columns, n, 0);
         refill(&mut qr.tau, m.min(n), T::zero());
         if m == 0 {
-            qr.columns.iter_mut().zip(1..).for_each(|(column, number)| *column = number);
+            for (column, number) in qr.columns.iter_mut().zip(1..) {
+                *column = number;
+            }
             return Ok(());
         }
         // SAFETY: n pivots and min(m, n) reflectors; the workspaces hold more than 3n + 1 and 2n entries.
         self.run(Routine::Geqp3, m.max(n), blocked_work(n), |scratch, lwork, info| unsafe {
-            let (a, work) = (qr.factors.data_mut(), &mut scratch.work);
+            let a = qr.factors.data_mut();
+            let work = &mut scratch.work;
             T::GEQP3(int(m), int(n), a, lda, &mut qr.columns, &mut qr.tau, work, lwork, &mut scratch.reals, info)
         })
     }
@@ -66,14 +71,18 @@ impl<T: Scalar> Lapack<T> {
         admit(b)?;
         // SAFETY: both matrices have m rows, and no one else can read the factors; the workspace holds more than n.
         self.run(Routine::Ormqr, m.max(n), blocked_work(n), |scratch, lwork, info| unsafe {
-            let (a, c, work) = (qr.factors.data_mut(), b.data_mut(), &mut scratch.work);
+            let a = qr.factors.data_mut();
+            let c = b.data_mut();
+            let work = &mut scratch.work;
             T::ORMQR(b'L', T::ADJOINT, int(m), int(n), int(k), a, ld, &qr.tau, c, ld, work, lwork, info)
         })
     }
 
     /// The R of a QR factorisation without pivoting: no more rows than columns, with the same null space.
     pub fn triangular_factor(&mut self, mut a: Matrix<T>) -> Result<Matrix<T>> {
-        let (m, n, lda) = (a.rows(), a.columns(), stride(&a));
+        let m = a.rows();
+        let n = a.columns();
+        let lda = stride(&a);
         admit(&mut a)?;
         let mut tau = vec![T::zero(); m.min(n)];
         // SAFETY: there are min(m, n) reflectors, and the workspace holds more than n entries.
@@ -92,7 +101,9 @@ impl<T: Scalar> Lapack<T> {
         let mut top = b.block(0..qr.relative_rank(tolerance), 0..b.columns());
         self.solve_triangular(&qr.factors, &mut top)?;
         for j in 0..top.columns() {
-            (0..top.rows()).for_each(|k| x[(qr.column(k), j)] = top[(k, j)]);
+            for k in 0..top.rows() {
+                x[(qr.column(k), j)] = top[(k, j)];
+            }
         }
         Ok(x)
     }
@@ -106,14 +117,21 @@ impl<T: Scalar> Lapack<T> {
     }
 
     fn singular(&mut self, mut a: Matrix<T>, with_vectors: bool) -> Result<Svd<T>> {
-        let (m, n, lda) = (a.rows(), a.columns(), stride(&a));
+        let m = a.rows();
+        let n = a.columns();
+        let lda = stride(&a);
         admit(&mut a)?;
-        let (mut values, mut adjoint) = (vec![0.0; n], Matrix::identity(if with_vectors { n } else { 0 }));
+        let mut values = vec![0.0; n];
+        let mut adjoint = Matrix::identity(if with_vectors { n } else { 0 });
         adjoint.reserve_spare_column();
-        let (job, ldvt) = (if with_vectors { b'A' } else { b'N' }, stride(&adjoint));
+        let job = if with_vectors { b'A' } else { b'N' };
+        let ldvt = stride(&adjoint);
         // SAFETY: n values, and n by n vectors if asked for; the workspaces hold more than 5 max(m, n) entries each.
         self.run(Routine::Gesvd, m.max(n), blocked_work(m + n), |scratch, lwork, info| unsafe {
-            let (a, u, vt, work) = (a.data_mut(), &mut [T::zero()], adjoint.data_mut(), &mut scratch.work);
+            let a = a.data_mut();
+            let u = &mut [T::zero()];
+            let vt = adjoint.data_mut();
+            let work = &mut scratch.work;
             T::GESVD(
                 b'N',
                 job,
@@ -143,14 +161,20 @@ impl Lapack<f64> {
         (mut a, mut c): (Matrix<f64>, Vec<f64>),
         (mut b, mut d): (Matrix<f64>, Vec<f64>),
     ) -> Result<Vec<f64>> {
-        let (m, n, p, lda, ldb) = (a.rows(), a.columns(), b.rows(), stride(&a), stride(&b));
+        let m = a.rows();
+        let n = a.columns();
+        let p = b.rows();
+        let lda = stride(&a);
+        let ldb = stride(&b);
         assert!(b.columns() == n && c.len() == m && d.len() == p && p <= n && n <= m + p);
         admit(&mut a).and(admit(&mut b))?;
         crate::base::error::ensure_finite(&[&c[..], &d].concat(), "right side")?;
         let mut x = vec![0.0; n];
         // SAFETY: the dimensions are as asserted, and the workspace holds more than m + n + p entries.
         self.run(Routine::Gglse, m.max(n), blocked_work(m + n + p), |scratch, lwork, info| unsafe {
-            let (a, b, work) = (a.data_mut(), b.data_mut(), &mut scratch.work);
+            let a = a.data_mut();
+            let b = b.data_mut();
+            let work = &mut scratch.work;
             lapack::dgglse(int(m), int(n), int(p), a, lda, b, ldb, &mut c, &mut d, &mut x, work, lwork, info)
         })?;
         Ok(x)

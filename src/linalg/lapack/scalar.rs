@@ -100,7 +100,8 @@ impl Scalar for f64 {
         unsafe { lapack::dgesvd(left, right, m, n, a, lda, s, u, ldu, vt, ldvt, work, lwork, info) }
     };
     const HSEIN: Hsein<Self> = |select, n, h, w, wi, v, count, work, _, failed, info| {
-        let (none, m) = (&mut [0.0], &mut 0);
+        let none = &mut [0.0];
+        let m = &mut 0;
         // SAFETY: the caller keeps the routine's contract; the arguments for left vectors are not referenced.
         unsafe {
             lapack::dhsein(
@@ -161,7 +162,9 @@ impl Scalar for Complex64 {
         unsafe { lapack::zhseqr(job, vectors, n, low, high, h, ldh, w, z, ldz, work, lwork, info) }
     };
     const HSEIN: Hsein<Self> = |select, n, h, w, _, v, count, work, reals, failed, info| {
-        let (none, m, no) = (&mut [Self::ZERO], &mut 0, &mut [0]);
+        let none = &mut [Self::ZERO];
+        let m = &mut 0;
+        let no = &mut [0];
         // SAFETY: the caller keeps the routine's contract; the arguments for left vectors are not referenced.
         unsafe {
             lapack::zhsein(b'R', b'Q', b'N', select, n, h, n, w, none, 1, v, n, count, m, work, reals, no, failed, info)

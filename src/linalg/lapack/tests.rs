@@ -1,4 +1,4 @@
-//! The wrappers against their defining equations, for both scalar types and for the smallest orders.
+//! The wrappers against their defining equations, for both scalar types from the smallest orders to past each change of branch.
 
 use super::*;
 use crate::base::number::{Number, distance, norm};
@@ -12,15 +12,19 @@ fn assert_eigenpairs<T: Scalar>(a: &Matrix<T>, b: &Matrix<T>, spectrum: &Spectru
     let mut lapack = Lapack::default();
     let [left, right] = [a, b].map(|matrix| lapack.product(&matrix.map(Number::cast), &spectrum.vectors));
     for (column, &k) in spectrum.chosen.iter().enumerate() {
-        let (value, size) = (spectrum.values[k], norm(spectrum.vectors.column(column)));
+        let value = spectrum.values[k];
+        let size = norm(spectrum.vectors.column(column));
         let scaled: Vec<_> = right.column(column).iter().map(|entry| entry * value).collect();
         assert!(size > 0.0 && distance(left.column(column), &scaled) < 1e-11 * size * (1.0 + value.abs1()));
     }
 }
 
 fn check_every_routine<T: Scalar>() {
-    let (mut lapack, mut random, mut spectrum) = (Lapack::<T>::default(), Random::new(3), Spectrum::default());
-    for n in [0, 1, 2, 7, 40] {
+    let mut lapack = Lapack::<T>::default();
+    let mut random = Random::new(3);
+    let mut spectrum = Spectrum::default();
+    // From order 100 on, the wrappers call `getrs` and `trtrs`, and OpenBLAS threads its LU.
+    for n in [0, 1, 2, 7, 40, 99, 100, 130] {
         let [a, b] = [(); 2].map(|()| random_matrix::<T>(n, n, &mut random));
         lapack.all_eigenvectors(&mut a.clone(), &mut spectrum).unwrap();
         assert_eq!(spectrum.chosen.iter().map(|&k| 1 + usize::from(spectrum.is_pair(k))).sum::<usize>(), n);
@@ -64,7 +68,8 @@ fn a_singular_pencil_has_infinite_and_indeterminate_eigenvalues() {
 
 #[test]
 fn input_that_is_not_finite_never_reaches_lapack() {
-    let (mut lapack, bad) = (Lapack::default(), Matrix::from_row_major(2, 2, &[1.0, f64::INFINITY, f64::NAN, 1.0]));
+    let mut lapack = Lapack::default();
+    let bad = Matrix::from_row_major(2, 2, &[1.0, f64::INFINITY, f64::NAN, 1.0]);
     assert!(lapack.all_eigenvectors(&mut bad.clone(), &mut Spectrum::default()).is_err());
     assert!(lapack.pencil(&mut Matrix::identity(2), &mut bad.clone(), &mut Spectrum::default()).is_err());
     assert!(lapack.divide(&bad, Matrix::identity(2)).is_err() && lapack.svd(bad).is_err());

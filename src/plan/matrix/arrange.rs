@@ -4,6 +4,7 @@
 use super::layout::Layout;
 use super::reduction::Reduced;
 use crate::base::control::Budget;
+use crate::base::order::StableOrder;
 use crate::base::residue::Residue;
 use crate::linalg::echelon::Echelon;
 use crate::plan::options::{Construction, Row};
@@ -53,7 +54,7 @@ impl<'a> Draft<'a> {
     /// The position of each column in lexicographic order, which keeps the rows of an echelon form short.
     fn banded_positions(&self) -> Vec<usize> {
         let mut order: Vec<usize> = (0..self.columns.len()).collect();
-        order.sort_by_key(|&k| &self.columns[k]);
+        order.order_by_key(|&k| &self.columns[k]);
         inverse(&order)
     }
 
@@ -180,9 +181,9 @@ impl<'a> Draft<'a> {
         let degrees = self.column_degrees();
         let is_constant = |row: usize| self.system.degree(self.rows[row].polynomial) == 0;
         let mut rows: Vec<usize> = (0..size).collect();
-        rows.sort_by_key(|&row| !is_constant(row));
+        rows.order_by_key(|&row| !is_constant(row));
         let mut columns: Vec<usize> = (0..size).collect();
-        columns.sort_by_key(|&k| (degrees[k], &self.columns[k]));
+        columns.order_by_key(|&k| (degrees[k], &self.columns[k]));
 
         // Eliminating the constant rows spreads the highest degree over all columns. Eliminating the constant columns leaves
         // each other column its own degree.
@@ -199,7 +200,7 @@ impl<'a> Draft<'a> {
             echelon.rank() < constant && echelon.insert(entries, budget).is_some()
         };
         let (top, bottom): (Vec<usize>, Vec<usize>) = rows.into_iter().partition(is_chosen);
-        columns.sort_by_key(|&k| !(position[k] < width && echelon.is_pivot(position[k])));
+        columns.order_by_key(|&k| !(position[k] < width && echelon.is_pivot(position[k])));
 
         // All monomials are divided by their common factor, so that the least power of each unknown is zero.
         let lowest: Vec<i32> =

@@ -5,6 +5,7 @@
 
 use super::reduction::Eigenvalue;
 use crate::base::number::{Field, Lanes, Number};
+use crate::base::order::StableOrder;
 use crate::poly::binomials::Binomials;
 use crate::poly::monomial::{MonomialSet, degree, difference, stepped};
 
@@ -48,7 +49,7 @@ impl Recovery {
             let mut found = pairs_from(columns, constant, j);
             if found.is_empty() {
                 found = pairs_from(columns, excess, j);
-                found.sort_by_key(|pair| (pair.iter().filter(|&&k| k < constant).count(), degree(&columns[pair[0]])));
+                found.order_by_key(|pair| (pair.iter().filter(|&&k| k < constant).count(), degree(&columns[pair[0]])));
                 found.truncate(MOST_COMPUTED_PAIRS);
             }
             if found.is_empty() {
@@ -67,10 +68,10 @@ impl Recovery {
     fn by_lattice(columns: &MonomialSet, excess: usize) -> Option<Self> {
         let dimension = columns[0].len();
         let mut sorted: Vec<usize> = (excess..columns.len()).collect();
-        sorted.sort_by_key(|&k| &columns[k]);
+        sorted.order_by_key(|&k| &columns[k]);
         let step = |&[low, high]: &ColumnPair| difference(&columns[high], &columns[low]);
         let mut pairs: Vec<ColumnPair> = sorted.windows(2).map(|pair| [pair[0], pair[1]]).collect();
-        pairs.sort_by_key(|pair| step(pair).iter().map(|power| power.unsigned_abs()).sum::<u32>());
+        pairs.order_by_key(|pair| step(pair).iter().map(|power| power.unsigned_abs()).sum::<u32>());
         let binomials = Binomials::new(&pairs.iter().map(step).collect::<Vec<_>>(), dimension)?;
         (binomials.count() <= MOST_BRANCHES).then_some(Self::Lattice { pairs, binomials })
     }

@@ -5,6 +5,7 @@
 //! reached so far. The first time that the rows have full column rank, they hold a square matrix.
 
 use crate::base::control::Budget;
+use crate::base::order::StableOrder;
 use crate::linalg::echelon::Echelon;
 use crate::plan::matrix::arrange::Draft;
 use crate::plan::options::Row;
@@ -46,7 +47,7 @@ impl PartialSums {
                 }
             }
         }
-        rows.sort_by(|a, b| b.0.total_cmp(&a.0));
+        rows.order_by(|a, b| b.0.total_cmp(&a.0));
         Some(rows.into_iter().map(|(_, i, point)| (i, point)).collect())
     }
 }

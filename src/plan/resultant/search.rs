@@ -8,6 +8,7 @@ use super::incremental::{self, PartialSums};
 use super::subdivision;
 use crate::base::control::Budget;
 use crate::base::error::{Result, ensure, error};
+use crate::base::order::StableOrder;
 use crate::base::random::Random;
 use crate::plan::bound::volume_within;
 use crate::plan::matrix::arrange::Draft;
@@ -202,7 +203,7 @@ impl<'a> ResultantSearch<'a> {
                 self.kept.push(matrix);
             }
         }
-        self.kept.sort_by_key(|matrix| self.task.ranking(matrix));
+        self.kept.order_by_key(|matrix| self.task.ranking(matrix));
         self.kept.dedup_by(|a, b| a.layout == b.layout);
         self.kept.truncate(KEPT);
         self.kept.first().map(|best| self.task.ranking(best)) != best
@@ -267,7 +268,7 @@ impl<'a> ResultantSearch<'a> {
     fn square_within(&self, draft: &Draft<'a>, required: Option<usize>, budget: &mut Budget) -> Option<Draft<'a>> {
         let last = self.distinguished();
         let mut order: Vec<usize> = (0..draft.rows.len()).collect();
-        order.sort_by_key(|&k| (draft.rows[k].polynomial == last, draft.system.degree(draft.rows[k].polynomial)));
+        order.order_by_key(|&k| (draft.rows[k].polynomial == last, draft.system.degree(draft.rows[k].polynomial)));
         let square = draft.square(order, budget)?;
         let count = square.rows.iter().filter(|row| row.polynomial == last).count();
         required.is_none_or(|required| count <= required).then_some(square)

@@ -7,6 +7,7 @@
 
 use crate::base::control::Budget;
 use crate::base::number::Field;
+use crate::base::order::StableOrder;
 use crate::base::random::Random;
 use crate::base::residue::Residue;
 use crate::linalg::echelon::Echelon;
@@ -73,7 +74,7 @@ impl<'a> TemplateBuilder<'a> {
     pub fn new(draft: &'a Draft<'a>, weights: &'a [f64], floor: &'a Monomial) -> Self {
         let columns = &draft.columns;
         let mut falling: Vec<usize> = (0..columns.len()).collect();
-        falling.sort_by(|&a, &b| grevlex(&columns[b], &columns[a]));
+        falling.order_by(|&a, &b| grevlex(&columns[b], &columns[a]));
         let products =
             columns.iter().map(|m| (0..m.len()).map(|j| columns.find(&stepped(m, j, 1))).collect()).collect();
         Self { draft, weights, falling, products, floor }
@@ -82,7 +83,7 @@ impl<'a> TemplateBuilder<'a> {
     /// The same with the columns ordered by a weighted degree first, which leads to another basis.
     pub fn weighted(&self, degrees: &[i32]) -> Self {
         let mut falling = self.falling.clone();
-        falling.sort_by_key(|&k| {
+        falling.order_by_key(|&k| {
             -self.draft.columns[k].iter().zip(degrees).map(|(power, degree)| power * degree).sum::<i32>()
         });
         Self { falling, products: self.products.clone(), ..*self }
@@ -160,7 +161,7 @@ impl<'a> TemplateBuilder<'a> {
             permissible.retain(|&k| self.acted(k).all(|product| product.is_some_and(|product| is_usable[product])));
             let roles = self.roles(&permissible);
             let mut order = self.falling.clone();
-            order.sort_by_key(|&k| roles[k]);
+            order.order_by_key(|&k| roles[k]);
             let position = inverse(&order);
             budget.spend(40 * size)?;
             let echelon = self.echelon(rows, &position, budget)?;
@@ -198,7 +199,7 @@ impl<'a> TemplateBuilder<'a> {
     /// The columns, ending in the wanted ones and then the basis.
     fn with_last(&self, wanted: &[usize], basis: &[usize]) -> Vec<usize> {
         let mut order = self.falling.clone();
-        order.sort_by_key(|k| (basis.contains(k), wanted.contains(k)));
+        order.order_by_key(|k| (basis.contains(k), wanted.contains(k)));
         order
     }
 

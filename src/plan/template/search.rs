@@ -8,6 +8,7 @@ use super::builder::{Template, TemplateBuilder};
 use crate::base::control::Budget;
 use crate::base::error::Result;
 use crate::base::number::Field;
+use crate::base::order::StableOrder;
 use crate::base::random::Random;
 use crate::base::residue::Residue;
 use crate::plan::matrix::arrange::Draft;
@@ -116,6 +117,11 @@ impl TemplateSearch<'_> {
         builder.layout(template, self.task.shape.equations())
     }
 
+    /// Comes before each template is built or shrunk, since one set of rows may take seconds.
+    fn report(&self) -> Result<()> {
+        self.task.options.monitor.report("templates found", self.found.len() as u64)
+    }
+
     /// Builds a template for each action, and raises its floor until that template is exact.
     fn first_templates<'d>(
         &'d self,
@@ -123,10 +129,11 @@ impl TemplateSearch<'_> {
         order: &[usize],
         random: &mut Random,
         budget: &mut Budget,
-    ) -> RowSetTemplates<'d> {
+    ) -> Result<RowSetTemplates<'d>> {
         let mut templates = RowSetTemplates::default();
         for weights in &self.actions {
             for floor in &self.floors {
+                self.report()?;
                 budget.spend(150 * draft.columns.len() * self.task.shape.unknowns());
                 let builder = TemplateBuilder::new(draft, weights, floor);
                 let Some(template) = builder.build(order, 2 * self.roots, budget) else { continue };
@@ -144,15 +151,22 @@ impl TemplateSearch<'_> {
                 }
             }
         }
-        templates
+        Ok(templates)
     }
 
     /// Tries other bases for the exact templates, by ordering the columns by random weighted degrees. Keeps those of fewest rows.
-    fn sample_bases(&self, templates: &mut RowSetTemplates, order: &[usize], random: &mut Random, budget: &mut Budget) {
+    fn sample_bases(
+        &self,
+        templates: &mut RowSetTemplates,
+        order: &[usize],
+        random: &mut Random,
+        budget: &mut Budget,
+    ) -> Result<()> {
         let unknowns = self.task.shape.unknowns();
         let mut sampled = Vec::new();
         for _ in 0..self.sampled_bases {
             for (builder, _) in &templates.exact {
+                self.report()?;
                 let degrees: Vec<i32> = (0..unknowns).map(|_| 2 + random.below(WEIGHT_CHOICES) as i32).collect();
                 let builder = builder.weighted(&degrees);
                 if let Some(template) = builder.build(order, self.roots, budget) {
@@ -161,11 +175,12 @@ impl TemplateSearch<'_> {
             }
         }
         templates.exact.append(&mut sampled);
-        templates.exact.sort_by_key(|(_, template)| template.rows.len());
+        templates.exact.order_by_key(|(_, template)| template.rows.len());
         for (builder, template) in templates.exact.iter().take(LISTED) {
             templates.layouts.push(self.layout(builder, template));
         }
         templates.exact.truncate(SHRUNK);
+        Ok(())
     }
 
     /// Makes each exact template minimal, and does so again with the rows of each degree in other orders.
@@ -176,9 +191,10 @@ impl TemplateSearch<'_> {
         mut order: Vec<usize>,
         random: &mut Random,
         budget: &mut Budget,
-    ) {
+    ) -> Result<()> {
         for round in 0..ROW_ORDERS {
             for (builder, first) in &templates.exact {
+                self.report()?;
                 let template = if round == 0 { Some(first.clone()) } else { builder.build(&order, self.roots, budget) };
                 if let Some(template) = template {
                     templates.layouts.push(self.layout(builder, &builder.shrink(template, budget)));
@@ -187,14 +203,15 @@ impl TemplateSearch<'_> {
             // Every other order keeps the rows of each polynomial together.
             random.shuffle(&mut order);
             let group = |row: &Row| if round % 2 == 0 { 0 } else { row.polynomial };
-            order.sort_by_key(|&k| (height(self.task.shape, &rows[k]), group(&rows[k])));
+            order.order_by_key(|&k| (height(self.task.shape, &rows[k]), group(&rows[k])));
         }
+        Ok(())
     }
 
     /// Adds the templates that these rows hold to those found. Returns whether one of them is exact.
     fn try_rows(&mut self, rows: Vec<Row>, random: &mut Random, budget: &mut Budget) -> Result<bool> {
         let Task { shape, options, .. } = *self.task;
-        options.monitor.report("templates found", self.found.len() as u64)?;
+        self.report()?;
         let mut draft = self.empty.clone();
         for row in rows {
             draft.push(row);
@@ -202,13 +219,13 @@ impl TemplateSearch<'_> {
         budget.spend(100 * draft.places.iter().map(Vec::len).sum::<usize>());
         // A template prefers earlier rows, so those of low degree and few terms go first.
         let mut order: Vec<usize> = (0..draft.rows.len()).collect();
-        order.sort_by_key(|&k| (height(shape, &draft.rows[k]), shape.supports[draft.rows[k].polynomial].len()));
+        order.order_by_key(|&k| (height(shape, &draft.rows[k]), shape.supports[draft.rows[k].polynomial].len()));
 
-        let mut templates = self.first_templates(&draft, &order, random, budget);
+        let mut templates = self.first_templates(&draft, &order, random, budget)?;
         if self.sampled_bases > 0 {
-            budget.share(0.5, |budget| self.sample_bases(&mut templates, &order, random, budget));
+            budget.share(0.5, |budget| self.sample_bases(&mut templates, &order, random, budget))?;
         }
-        self.shrink(&mut templates, &draft.rows, order, random, budget);
+        self.shrink(&mut templates, &draft.rows, order, random, budget)?;
 
         let RowSetTemplates { mut layouts, exact, useless_actions } = templates;
         let has_exact = !exact.is_empty();
@@ -245,7 +262,7 @@ impl TemplateSearch<'_> {
             .flat_map(|low| (outside..outside + OTHER_DEGREES).map(move |high| (low, high)))
             .collect();
         pairs.retain(|pair| size(pair) <= MOST_COLUMNS as f64);
-        pairs.sort_by(|a, b| size(a).total_cmp(&size(b)));
+        pairs.order_by(|a, b| size(a).total_cmp(&size(b)));
         for (low, high) in pairs {
             if self.ends_with_columns(&two_degree_columns(n, group, low, high), random, budget)? {
                 break;

@@ -4,6 +4,7 @@ use super::pivots::Pivots;
 use super::polynomial::{Polynomial, listed};
 use super::recorder::Recorder;
 use crate::base::number::Field;
+use crate::base::order::StableOrder;
 use crate::base::random::Random;
 use crate::base::residue::Residue;
 use crate::plan::rewriting::{Change, Rewriting, ValueId};
@@ -123,7 +124,7 @@ impl Form {
                 (0..self.nonzero.len()).map(|j| if self.nonzero[j] { lowest(j) } else { 0 }).collect();
             *equation = equation.mapped(|monomial| difference(monomial, &factor));
         }
-        self.equations.sort_by_key(|equation| (equation.degree(), equation.terms.len()));
+        self.equations.order_by_key(|equation| (equation.degree(), equation.terms.len()));
         let independent = Pivots::new(&self.equations, &self.recorder).rows;
         self.equations = independent.into_iter().map(|row| self.equations[row].clone()).collect();
         (self.unknowns() > 0 && self.equations.len() >= self.unknowns()).then_some(())

@@ -19,6 +19,7 @@ pub use form::Form;
 
 use crate::base::control::{Work, within_limits};
 use crate::base::error::Result;
+use crate::base::order::StableOrder;
 use crate::base::random::Random;
 use crate::exact::residues::count_roots;
 use crate::plan::rewriting::Change;
@@ -123,7 +124,7 @@ fn promote_lowest_degree(candidates: &mut [CandidateForm]) {
 /// The forms of a family with so many roots, the most promising first.
 pub fn candidates(given: Form, roots: usize, random: &mut Random, work: &mut Work) -> Result<Vec<CandidateForm>> {
     let mut forms = work.share(FINDING_SHARE, |work| all_forms(given, random, work))?;
-    forms.sort_by_key(|form| (!form.has_symmetry(), form.unknowns(), form.terms()));
+    forms.order_by_key(|form| (!form.has_symmetry(), form.unknowns(), form.terms()));
     let mut candidates = Vec::new();
     for form in forms {
         let roots = if form.has_symmetry() && roots.is_multiple_of(2) { roots / 2 } else { roots };

@@ -6,6 +6,7 @@
 use super::polynomial::{Polynomial, Rule};
 use super::recorder::Recorder;
 use crate::base::control::Budget;
+use crate::base::order::StableOrder;
 use crate::linalg::echelon::Echelon;
 use crate::plan::matrix::arrange::inverse;
 use crate::plan::rewriting::{MOST_COLUMNS, MOST_ROWS, ValueId};
@@ -29,7 +30,7 @@ impl Pivots {
     /// The monomials of a lower class are eliminated first, and within a class the higher ones.
     pub fn by_class(polynomials: &[Polynomial], class: impl Fn(&Monomial) -> usize, recorder: &Recorder) -> Self {
         let mut monomials = polynomials.iter().flat_map(Polynomial::monomials).collect::<MonomialSet>().into_list();
-        monomials.sort_by(|a, b| class(a).cmp(&class(b)).then_with(|| grevlex(b, a)));
+        monomials.order_by(|a, b| class(a).cmp(&class(b)).then_with(|| grevlex(b, a)));
         let columns: MonomialSet = monomials.iter().collect();
         let mut echelon = Echelon::new(columns.len());
         let mut unlimited = Budget::new(f64::MAX);

@@ -1,6 +1,7 @@
 //! Polynomials whose coefficients are recorded values. What is here moves terms about, and so records nothing.
 
 use super::recorder::Recorder;
+use crate::base::order::StableOrder;
 use crate::plan::rewriting::{Polynomials, ValueId};
 use crate::poly::monomial::{Monomial, degree, grevlex};
 
@@ -19,7 +20,7 @@ pub struct Rule {
 impl Polynomial {
     /// Takes the terms in any order.
     pub fn new(mut terms: Vec<(Monomial, ValueId)>) -> Self {
-        terms.sort_by(|a, b| grevlex(&b.0, &a.0));
+        terms.order_by(|a, b| grevlex(&b.0, &a.0));
         Self { terms }
     }
 

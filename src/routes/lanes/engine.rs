@@ -8,6 +8,7 @@ use super::stage::{Engine, Stage};
 use crate::answer::solution::Solution;
 use crate::base::number::{Lanes, Pair};
 use crate::linalg::lanes::{LaneTask, OneLaneTask};
+use crate::verify::newton::NewtonLimits;
 use crate::verify::sharpen::WORST_ERROR;
 
 /// Broad lanes pay for a batch of at least so many instances, of a kernel of at most this cost. Larger ones outgrow the cache.
@@ -46,12 +47,12 @@ impl LaneTask for Kind {
 
     fn run<Wide: Lanes, Twin: Lanes, Single: Lanes>(self) -> Self::Output {
         match self {
-            Self::Single(Pass::Real) => Stage::boxed(RealPass::<Single, Wide>::new(true)),
+            Self::Single(Pass::Real) => Stage::boxed(RealPass::<Single, Wide>::new(NewtonLimits::ISOLATED)),
             Self::Single(Pass::Full) => Stage::boxed(FullPass::<Single>::new()),
             Self::Complex { is_single: true } => Stage::boxed(FullPass::<Pair<f64>>::new()),
             Self::Complex { is_single: false } => Stage::boxed(FullPass::<Pair<Wide>>::new()),
             Self::Batch(Pass::Full) => Stage::boxed(FullPass::<Wide>::new()),
-            _ => Stage::boxed(RealPass::<Wide, Twin>::new(true)),
+            _ => Stage::boxed(RealPass::<Wide, Twin>::new(NewtonLimits::ISOLATED)),
         }
     }
 }
@@ -62,7 +63,7 @@ impl OneLaneTask for NewBroad {
     type Output = Box<dyn Engine>;
 
     fn run<L: Lanes>(self) -> Self::Output {
-        Stage::boxed(RealPass::<L, L>::new(true))
+        Stage::boxed(RealPass::<L, L>::new(NewtonLimits::ISOLATED))
     }
 }
 
@@ -73,7 +74,7 @@ impl OneLaneTask for NewTwofold {
 
     fn run<L: Lanes>(self) -> Self::Output {
         match self.0 {
-            Kind::Twofold(Pass::Real) => Stage::boxed(RealPass::<L, L>::new(true)),
+            Kind::Twofold(Pass::Real) => Stage::boxed(RealPass::<L, L>::new(NewtonLimits::ISOLATED)),
             Kind::Twofold(Pass::Full) => Stage::boxed(FullPass::<L>::new()),
             _ => Sharpener::<L>::boxed(),
         }
@@ -100,7 +101,8 @@ pub struct Engines {
 impl Engines {
     /// Runs a pass on the open instances, and returns their number.
     fn run(&mut self, kind: Kind, job: Job, out: &mut [Solution]) -> usize {
-        let (set, count) = (job.options.instruction_set, self.open.len());
+        let set = job.options.instruction_set;
+        let count = self.open.len();
         if count == 0 {
             return 0;
         }
@@ -117,7 +119,7 @@ impl Engines {
         count
     }
 
-    /// Takes the open instances, which must be the given ones.
+    /// Runs the real pass on the open instances, which must be the given ones. Returns how many it took.
     fn real_pass(&mut self, kind: Kind, job: Job, instances: &[usize], out: &mut [Solution]) -> usize {
         let (first, others) = instances.split_at(instances.len().min(FIRST_INSTANCES));
         self.open.truncate(first.len());
@@ -149,7 +151,8 @@ impl Engines {
 
     /// Fills in the solutions of the given instances that pass, and leaves the others as they are.
     pub fn solve(&mut self, job: Job, instances: &[usize], out: &mut [Solution]) -> Tally {
-        let (is_single, mut tally) = (out.len() == 1, Tally::default());
+        let is_single = out.len() == 1;
+        let mut tally = Tally::default();
         self.open.clear();
         self.open.extend_from_slice(instances);
         self.waiting.clear();

@@ -54,7 +54,10 @@ pub struct Finisher<L: Lanes> {
 impl<L: Lanes> Finisher<L> {
     pub fn new() -> Self {
         let (entries, points, x, angles, values, order) = Default::default();
-        let (total, count, has_tie, is_decided) = (L::zero(), L::zero(), L::zero(), L::everywhere(true));
+        let total = L::zero();
+        let count = L::zero();
+        let has_tie = L::zero();
+        let is_decided = L::everywhere(true);
         Self { entries, points, x, angles, values, total, count, has_tie, is_decided, order }
     }
 
@@ -77,7 +80,9 @@ impl<L: Lanes> Finisher<L> {
         selection.set_point(Point { x: &self.x, angles: &self.angles }, &mut self.values);
 
         let (excluded, conditions) = selection.outputs().split_at(selection.outputs().len() - problem.conditions.len());
-        let (mut is_clear, mut meets, mut fails) = (L::everywhere(true), L::everywhere(true), L::everywhere(false));
+        let mut is_clear = L::everywhere(true);
+        let mut meets = L::everywhere(true);
+        let mut fails = L::everywhere(false);
         for &output in excluded {
             let LaneEstimate { value, error } = self.values[output as usize];
             is_clear = is_clear & error.below(value.magnitude());
@@ -98,7 +103,8 @@ impl<L: Lanes> Finisher<L> {
         self.total = self.total + L::count(entry.is_shown);
         for (own, (cos, sin)) in self.angles.iter_mut().zip(problem.cosines_and_sines(unknowns)) {
             // A sine that is lost in its error must not decide at which end of its range half a turn falls.
-            let (cos, sin) = (self.x[cos].value, self.x[sin].value);
+            let cos = self.x[cos].value;
+            let sin = self.x[sin].value;
             let is_half_turn = cos.below(L::zero()) & sin.magnitude().at_most(entry.error);
             own.value = angle(cos, L::blend(is_half_turn, L::zero(), sin));
         }
@@ -130,16 +136,13 @@ impl<L: Lanes> Finisher<L> {
         self.x = x.iter().map(|&value| LaneEstimate::exactly(value)).collect();
         self.angles.resize(problem.angles.len(), LaneEstimate::exactly(L::zero()));
         self.is_decided = L::everywhere(true);
-        self.add(
-            problem,
-            selection,
-            Entry { is_shown: L::everywhere(true), rank: L::zero(), residual: L::zero(), condition, error },
-        );
+        let entry = Entry { is_shown: L::everywhere(true), rank: L::zero(), residual: L::zero(), condition, error };
+        self.add(problem, selection, entry);
         let is_shown = self.entries.pop().map_or(L::everywhere(false), |entry| entry.is_shown);
         Finished { x: std::mem::take(&mut self.points), is_shown, is_decided: self.is_decided }
     }
 
-    /// Comes before [`Finisher::finish`].
+    /// Takes the parameters of the instances. It must come before [`Finisher::finish`].
     pub fn set_parameters(&mut self, selection: &Formulas, parameters: &[L]) {
         selection.set_parameters(parameters, &mut self.values);
     }
@@ -147,13 +150,17 @@ impl<L: Lanes> Finisher<L> {
     /// Orders the entries by their first coordinates.
     #[inline(always)]
     fn rank(&mut self, kept: usize) {
-        let (mut has_tie, nowhere) = (L::everywhere(false), L::splat(self.entries.len() as f64));
+        let mut has_tie = L::everywhere(false);
+        let nowhere = L::splat(self.entries.len() as f64);
         for later in 0..self.entries.len() {
             let (earlier, rest) = self.entries.split_at_mut(later);
-            let (is_shown, key, mut rank) = (rest[0].is_shown, self.points[later * kept], L::zero());
+            let is_shown = rest[0].is_shown;
+            let key = self.points[later * kept];
+            let mut rank = L::zero();
             let tie = (key.magnitude() + L::one()) * L::splat(TIE);
             for (other, point) in earlier.iter_mut().zip(self.points.chunks_exact(kept)) {
-                let (both, is_after) = (is_shown & other.is_shown, point[0].at_most(key));
+                let both = is_shown & other.is_shown;
+                let is_after = point[0].at_most(key);
                 rank = rank + L::count(both & is_after);
                 other.rank = other.rank + L::count(both & !is_after);
                 has_tie = has_tie | (both & (key - point[0]).magnitude().at_most(tie));
@@ -168,7 +175,9 @@ impl<L: Lanes> Finisher<L> {
     pub fn collect<V: Lanes>(&mut self, job: &Job, roots: &Roots<V>, parameters: &[L]) -> L::Mask {
         let is_plain = job.options.skips_complex() && job.options.bounds.is_none();
         let Some(selection) = job.tests.selection.as_ref().filter(|_| is_plain) else { return L::everywhere(false) };
-        let (unknowns, flipped, zero) = (job.model.shape.unknowns(), job.kernel.flipped(), L::zero());
+        let unknowns = job.model.shape.unknowns();
+        let flipped = job.kernel.flipped();
+        let zero = L::zero();
         self.entries.clear();
         self.entries.reserve(2 * job.bound());
         self.points.clear();
@@ -176,7 +185,9 @@ impl<L: Lanes> Finisher<L> {
         self.x.resize(unknowns, LaneEstimate::exactly(zero));
         self.angles.resize(job.problem.angles.len(), LaneEstimate::exactly(zero));
         compiled!(V, {
-            (self.total, self.count, self.is_decided) = (zero, zero, L::everywhere(true));
+            self.total = zero;
+            self.count = zero;
+            self.is_decided = L::everywhere(true);
             selection.set_parameters(parameters, &mut self.values);
             for (slot, point) in roots.slots.iter().zip(roots.points.chunks_exact(unknowns)) {
                 for (part, &is_real) in V::count(slot.found & slot.real).parts::<L>().iter().enumerate() {
@@ -216,8 +227,9 @@ impl<L: Lanes> Finisher<L> {
         job.label(solution);
         for &k in &self.order[..self.count.lane(lane) as u32 as usize] {
             let entry = &self.entries[k];
-            let (residual, condition, error) =
-                (entry.residual.lane(lane), entry.condition.lane(lane), entry.error.lane(lane));
+            let residual = entry.residual.lane(lane);
+            let condition = entry.condition.lane(lane);
+            let error = entry.error.lane(lane);
             let quality = Quality { real: true, multiplicity: 1, residual, condition, error, is_selected: true };
             solution.push_shown(self.points[k * kept..][..kept].iter().map(|x| Complex64::from(x.lane(lane))), quality);
         }

@@ -1,4 +1,7 @@
 //! From an eigenvalue in each lane to a verified simple root.
+//!
+//! Ratios of the eigenvector's entries give the unknowns, and Newton's method polishes them. The root is accepted only if the action's
+//! value there is much nearer to this eigenvalue than to any other. So no two eigenvalues can lead to the same root.
 
 use super::rewritten::Translator;
 use super::spectra::Spectra;
@@ -48,7 +51,8 @@ pub struct Roots<L: Lanes> {
 
 impl<L: Lanes> Roots<L> {
     pub fn new() -> Self {
-        let (zero, failed) = (L::zero(), L::everywhere(false));
+        let zero = L::zero();
+        let failed = L::everywhere(false);
         Self { slots: Vec::new(), points: Vec::new(), total: zero, failed, worst_start: zero }
     }
 
@@ -58,7 +62,9 @@ impl<L: Lanes> Roots<L> {
         self.slots.reserve(2 * kernel.order);
         self.points.clear();
         self.points.reserve(2 * kernel.order * model.shape.unknowns());
-        (self.total, self.failed, self.worst_start) = (L::zero(), L::everywhere(false), L::zero());
+        self.total = L::zero();
+        self.failed = L::everywhere(false);
+        self.worst_start = L::zero();
     }
 }
 
@@ -106,7 +112,8 @@ impl<V: Number> Follower<V> {
         spectra: &Spectra<T>,
         residual: V::Real,
     ) -> (Pair<V::Real>, V::Real) {
-        let (newton, mut values) = (&self.newton, [V::zero(); 2]);
+        let newton = &self.newton;
+        let mut values = [V::zero(); 2];
         let Some(rewriting) = &kernel.rewriting else {
             let mut radius = V::Real::zero();
             for (j, &weight) in kernel.weights.iter().enumerate() {
@@ -149,7 +156,8 @@ impl<V: Number> Follower<V> {
             }
         }
         let moved = (action - value.cast()).abs1();
-        let (reach, mut rivals) = ((moved + radius) * V::Real::splat(SEPARATION), zero);
+        let reach = (moved + radius) * V::Real::splat(SEPARATION);
+        let mut rivals = zero;
         for &other in &spectra.values {
             let other = Pair { re: other.re.repeated(), im: other.im.repeated() };
             rivals = rivals + V::Real::count((other - action).abs1().at_most(reach));
@@ -160,7 +168,8 @@ impl<V: Number> Follower<V> {
         let real = newton.tidy(residual);
         let has_conjugate = V::Real::everywhere(!T::COMPLEX) & zero.below(value.im());
         roots.total = roots.total + V::Real::count(found) + V::Real::count(found & has_conjugate);
-        let (mut condition, mut error) = (zero, zero);
+        let mut condition = zero;
+        let mut error = zero;
         if limits.measures {
             condition = newton.condition(&spectra.scales.factors);
             error = newton.relative_error(
@@ -216,7 +225,8 @@ pub fn eigenvalue_of_round<L: Lanes>(
     round: usize,
     wanted: impl Fn(Pair<L>) -> L::Mask,
 ) -> (Pair<L>, L::Mask) {
-    let (mut value, mut left) = (Pair::zero(), L::splat(round as f64 + 0.5));
+    let mut value = Pair::zero();
+    let mut left = L::splat(round as f64 + 0.5);
     for &other in values {
         value = Pair::select(L::zero().below(left), other, value);
         left = left - L::count(wanted(other));

@@ -29,9 +29,11 @@ impl<T: Number> FullPass<T> {
     pub fn run(&mut self, plan: (&Model, &Kernel), spectra: &mut Spectra<T>, real_only: bool) -> MaskOf<T> {
         spectra.reduce(plan.1);
         self.work.copy_from(&spectra.form.matrix);
-        let (converged, roots) = (francis::eigenvalues(&mut self.work, &mut spectra.values), &mut self.roots);
+        let converged = francis::eigenvalues(&mut self.work, &mut spectra.values);
+        let roots = &mut self.roots;
         compiled!(T::Real, {
-            let (zero, is_finite) = (T::Real::zero(), largest(&spectra.values).below(T::Real::splat(f64::MAX)));
+            let zero = T::Real::zero();
+            let is_finite = largest(&spectra.values).below(T::Real::splat(f64::MAX));
             let usable = converged & is_finite & spectra.is_usable();
             roots.reset(plan);
             for round in 0..plan.1.order {

@@ -16,7 +16,7 @@ pub struct Loader<T: Number> {
     screen: Screen,
 }
 
-/// Spare lanes repeat the last instance.
+/// Puts one row in each lane. Spare lanes repeat the last instance.
 #[inline(always)]
 fn transpose<L: Lanes>(rows: &[f64], instances: &[usize], out: &mut [L]) {
     let width = out.len();
@@ -36,7 +36,7 @@ impl<T: Number> Loader<T> {
         Self { parts, inputs, slots, estimates, screen }
     }
 
-    /// Comes before the first load of a job.
+    /// Takes what is the same for all instances of a job. It must come before the first load.
     pub fn prepare(&mut self, job: Job, spectra: &mut Spectra<T>) {
         spectra.input_error = if job.coefficients.have_exact_inputs { 0.0 } else { f64::EPSILON };
         spectra.relies_on_inexact_relations = !job.problem.assumptions.is_empty();
@@ -47,7 +47,8 @@ impl<T: Number> Loader<T> {
 
     /// Takes the inputs. Returns the lanes that the plan serves: those whose inputs are finite and meet the assumptions.
     pub fn gather(&mut self, job: Job, instances: &[usize]) -> MaskOf<T> {
-        let (width, zero) = (job.coefficients.tape.inputs, T::Real::zero());
+        let width = job.coefficients.tape.inputs;
+        let zero = T::Real::zero();
         let [real, imaginary] = &mut self.parts;
         real.resize(width, zero);
         imaginary.resize(width, zero);

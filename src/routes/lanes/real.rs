@@ -45,15 +45,16 @@ pub struct RealPass<L: Lanes, V: Lanes> {
 }
 
 impl<L: Lanes, V: Lanes> RealPass<L, V> {
-    pub fn new(reports_residuals: bool) -> Self {
+    /// The limits may take each start as isolated, since the pass itself checks that.
+    pub fn new(limits: NewtonLimits) -> Self {
         let (blocks, sturm) = Default::default();
-        let limits = NewtonLimits { measures: reports_residuals, ..NewtonLimits::ISOLATED };
         Self { limits, blocks, sturm, follower: Follower::new(), complex: Follower::new(), roots: Roots::new() }
     }
 
     /// Solves for the coefficients in `spectra`, which must be real. Returns the lanes that pass.
     pub fn run<T: Number<Real = L>>(&mut self, plan: (&Model, &Kernel), spectra: &mut Spectra<T>) -> L::Mask {
-        let (sturm, roots) = (&mut self.sturm, &mut self.roots);
+        let sturm = &mut self.sturm;
+        let roots = &mut self.roots;
         spectra.reduce(plan.1);
         spectra.form.characteristic(&mut self.blocks, &mut sturm.polynomial);
         let count = sturm.count();

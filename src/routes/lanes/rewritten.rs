@@ -35,7 +35,9 @@ fn gather<T: Number>(values: &[T], ids: &[u32], out: &mut Vec<T>) {
 impl<T: Number> Rewritten<T> {
     /// Fills in the outputs, and returns the ratio of the smallest pivot to the largest if there are any.
     fn run_stage(&mut self, index: usize, stage: &CompiledStage) -> Option<T::Real> {
-        let (values, work, outputs) = (&self.values, &mut self.work[index], &mut self.outputs[index]);
+        let values = &self.values;
+        let work = &mut self.work[index];
+        let outputs = &mut self.outputs[index];
         match stage {
             CompiledStage::Sums { inputs, tape } => {
                 gather(values, inputs, &mut work[0]);
@@ -123,7 +125,8 @@ impl<V: Number> Translator<V> {
     /// Leaves the unknowns that a change dropped or replaced in `solution`.
     #[inline(always)]
     fn undo<T: Number>(&mut self, index: usize, change: &CompiledChange, values: &[T], x: &[V]) {
-        let (count, at) = (change.change.unknowns().len(), &mut self.evaluations[index]);
+        let count = change.change.unknowns().len();
+        let at = &mut self.evaluations[index];
         self.solution.resize(count, V::zero());
         if let Some(evaluator) = &change.evaluator {
             evaluator.values(values, x, at);
@@ -189,7 +192,7 @@ impl<V: Number> Translator<V> {
         })
     }
 
-    /// The other way.
+    /// From the given unknowns to the smaller family's.
     pub fn apply_changes<T: Number>(&mut self, rewriting: &CompiledRewriting, instance: &Rewritten<T>, x: &mut Vec<V>) {
         compiled!(V::Real, {
             for (change, basis) in rewriting.changes.iter().zip(&instance.of_changes) {

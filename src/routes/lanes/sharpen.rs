@@ -30,7 +30,9 @@ fn polish<V: Number>(
     spectra: &Spectra<V::Real>,
     points: &mut [Complex64],
 ) -> V::Real {
-    let (n, evaluator, factors) = (job.model.shape.unknowns(), &job.model.evaluator, &spectra.scales.factors);
+    let n = job.model.shape.unknowns();
+    let evaluator = &job.model.evaluator;
+    let factors = &spectra.scales.factors;
     newton.x.resize(n, V::zero());
     compiled!(V::Real, {
         for (j, x) in newton.x.iter_mut().enumerate() {

@@ -21,6 +21,7 @@ pub struct Spectra<T: Number> {
     pub cancellation: Cancellation<T::Real>,
     /// The error of the inputs, where that is more than this type's rounding error.
     pub input_error: f64,
+    /// Whether the elimination relies on assumptions, which the inputs meet only to the rounding of doubles.
     pub relies_on_inexact_relations: bool,
     pub rewritten: Rewritten<T>,
     work: [Vec<T>; 2],

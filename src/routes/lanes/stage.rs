@@ -64,7 +64,8 @@ fn write_unfinished<V: Lanes>(
     lanes: impl Iterator<Item = usize> + Clone,
     solution: &mut Solution,
 ) {
-    let (real_only, flipped) = (job.options.skips_complex(), job.kernel.flipped());
+    let real_only = job.options.skips_complex();
+    let flipped = job.kernel.flipped();
     job.label(solution);
     compiled!(V, {
         for (slot, x) in roots.slots.iter().zip(roots.points.chunks_exact(job.model.shape.unknowns())) {
@@ -75,8 +76,9 @@ fn write_unfinished<V: Lanes>(
                 if found.lane(lane) == 0.0 || (real_only && !real) {
                     continue;
                 }
-                let (residual, condition, error) =
-                    (slot.residual.lane(lane), slot.condition.lane(lane), slot.error.lane(lane));
+                let residual = slot.residual.lane(lane);
+                let condition = slot.condition.lane(lane);
+                let error = slot.error.lane(lane);
                 let quality = Quality { real, multiplicity: 1, residual, condition, error, is_selected: true };
                 solution.push(x.iter().map(|value| value.complex_lane(lane)), quality);
                 let is_pair = !real && has_conjugate.lane(lane) > 0.0;

@@ -57,8 +57,13 @@ impl RootsCommand {
             RootsBasis::Newton => Companion::newton(coefficients, &lines[1].values),
             RootsBasis::Lagrange => Companion::lagrange(coefficients, &lines[1].values),
             RootsBasis::Recurrence => {
-                let steps =
-                    lines[1].values.iter().zip(&lines[2].values).zip(&lines[3].values).map(|((&a, &b), &c)| [a, b, c]);
+                let [a, b, c] = [1, 2, 3].map(|line| &lines[line].values);
+                if b.len() != a.len() || c.len() != a.len() {
+                    let lengths = format!("{}, {} and {}", a.len(), b.len(), c.len());
+                    let message = format!("the lines of a, b and c must be equally long, but have {lengths} values");
+                    return Err(Failure::Input(format!("{}: {message}", sparseres::internal::name_of(&self.file))));
+                }
+                let steps = (0..a.len()).map(|k| [a[k], b[k], c[k]]);
                 Companion::recurrence(coefficients, &steps.collect::<Vec<_>>())
             }
         };
