@@ -14,6 +14,7 @@
 #include <stdexcept>
 #include <string>
 #include <type_traits>
+#include <utility>
 #include <vector>
 
 namespace sparseres {
@@ -42,16 +43,19 @@ template <class T, void (*Free)(T *)> class Handle {
     explicit Handle(sparseres_status (*make)(Parameters...), Arguments... arguments) {
         T *made = nullptr;
         check(make(arguments..., &made));
-        handle_.reset(made);
+        handle_.reset(made, Free);
     }
+    Handle(Handle &&) = default;
+    Handle &operator=(Handle &&) = default;
     T *get() noexcept { return handle_.get(); }
     const T *get() const noexcept { return handle_.get(); }
 
+  protected:
+    /// Keeps the handle from being freed, for something that borrows from it.
+    std::shared_ptr<const void> shared_owner() const noexcept { return handle_; }
+
   private:
-    struct Deleter {
-        void operator()(T *handle) const noexcept { Free(handle); }
-    };
-    std::unique_ptr<T, Deleter> handle_;
+    std::shared_ptr<T> handle_;
 };
 
 namespace detail {
@@ -155,10 +159,13 @@ struct Root {
     double residual, condition;
 };
 
-/// A solution that something else owns. One from a solver lasts until that solver's next solve.
+/// A solution that is held by a Solution or a Solver. The view keeps that holder's memory alive, so it may outlive the holder.
+/// But a solver reuses its memory: do not read a view of it after the solver's next solve. roots() makes a copy to keep.
 class SolutionView {
   public:
-    SolutionView(const sparseres_solution *solution, std::size_t unknowns) : solution_(solution), unknowns_(unknowns) {}
+    /// Without an owner, the C solution must outlive the view.
+    SolutionView(const sparseres_solution *solution, std::size_t unknowns, std::shared_ptr<const void> owner = nullptr)
+        : solution_(solution), unknowns_(unknowns), owner_(std::move(owner)) {}
     const sparseres_solution *get() const noexcept { return solution_; }
     std::size_t size() const { return sparseres_solution_root_count(solution_); }
     bool is_complete() const { return sparseres_solution_is_complete(solution_); }
@@ -203,6 +210,7 @@ class SolutionView {
   private:
     const sparseres_solution *solution_;
     std::size_t unknowns_;
+    std::shared_ptr<const void> owner_;
 };
 
 /// The solution of one system, which it owns.
@@ -210,7 +218,7 @@ class Solution : private Handle<sparseres_solution, sparseres_solution_free>, pu
   public:
     Solution(const System &system, const Options &options)
         : Handle(sparseres_solve, system.get(), options.get()),
-          SolutionView(Handle::get(), sparseres_system_variable_count(system.get())) {}
+          SolutionView(Handle::get(), sparseres_system_variable_count(system.get()), shared_owner()) {}
     using SolutionView::get;
 };
 
@@ -239,7 +247,7 @@ class Solver : public Handle<sparseres_solver, sparseres_solver_free> {
         const auto call = is_real<Values> ? sparseres_solver_solve : sparseres_solver_solve_complex;
         const sparseres_solution *solution = nullptr;
         check(call(get(), detail::doubles(parameters), detail::length(parameters), &solution));
-        return {solution, unknowns_};
+        return {solution, unknowns_, shared_owner()};
     }
 
     /// Solves instances that stand one after another in memory. One that fails is incomplete, and has a warning.
@@ -250,7 +258,7 @@ class Solver : public Handle<sparseres_solver, sparseres_solver_free> {
         std::vector<SolutionView> solutions;
         solutions.reserve(statuses.size());
         for (std::size_t k = 0; k < statuses.size(); k++)
-            solutions.emplace_back(sparseres_solver_solution(get(), k), unknowns_);
+            solutions.emplace_back(sparseres_solver_solution(get(), k), unknowns_, shared_owner());
         return solutions;
     }
 

@@ -1,10 +1,5 @@
 /* Misuse gets a status and a message that names its cause, and leaves the outputs alone. */
-#include "example.h"
-#include <string.h>
-
-static void fails(sparseres_status found, sparseres_status wanted, const char *cause) {
-    expect(found == wanted && strstr(sparseres_last_error(), cause), cause);
-}
+#include "support.h"
 
 static bool cancel(void *context, const char *stage, uint64_t done) {
     (void)done;

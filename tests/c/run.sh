@@ -1,30 +1,59 @@
 #!/bin/sh
-# run.sh LIBRARY_FOLDER: the tests of the C ABI, the headers in each language, and the list of exported symbols.
+# run.sh LIBRARY_FOLDER: the tests of the C ABI and the C++ header, and the list of exported symbols. They need Linux.
 set -eu
 library=$1
-cd "$(dirname "$0")"
+root=$(cd "$(dirname "$0")/../.." && pwd)
+tests=$root/tests/c
 work=$(mktemp -d)
 trap 'rm -rf "$work"' EXIT
-strict="-Wall -Wextra -Werror -pedantic -I../../include"
+cd "$work"
 
-# shellcheck disable=SC2086 # The flags are meant to split into words.
-for test in errors certificates threads; do
-    ${CC:-cc} -std=c99 -D_POSIX_C_SOURCE=200809L -O1 -g $strict -I../../c_examples "$test.c" -pthread \
-        -L"$library" -Wl,-rpath,"$library" -lsparseres -lm -o "$work/$test"
+# compile COMPILER FLAG... FILE
+compile() {
+    "$@" -D_GNU_SOURCE -O1 -g -Wall -Wextra -Werror -pedantic -I"$root/include" -I"$root/c_examples"
+}
+
+# silently COMMAND...: the library must print nothing, whatever it is given.
+silently() {
+    if ! "$@" >printed 2>&1 || [ -s printed ]; then
+        echo "This failed, or printed: $*" >&2
+        cat printed >&2
+        exit 1
+    fi
+}
+
+mkdir objects
+for file in "$tests"/*.c "$root"/c_examples/*.c; do
+    compile "${CC:-cc}" -std=c99 -c "$file" -o "objects/$(basename "$(dirname "$file")")-$(basename "$file" .c).o"
 done
-# shellcheck disable=SC2086
-${CXX:-c++} -std=c++11 $strict -fsyntax-only -x c++ ../../include/sparseres.h
-
-# The library must print nothing, whatever it is given.
-for test in errors certificates; do
-    valgrind --quiet --leak-check=full --error-exitcode=1 "$work/$test" >>"$work/printed" 2>&1 || { cat "$work/printed"; exit 1; }
+for file in "$tests"/*.c; do
+    name=$(basename "$file" .c)
+    "${CC:-cc}" "objects/c-$name.o" -pthread -L"$library" -Wl,-rpath,"$library" -lsparseres -lm -o "$name"
 done
-env -u OPENBLAS_NUM_THREADS "$work/threads" >>"$work/printed" 2>&1 || { cat "$work/printed"; exit 1; }
-test ! -s "$work/printed"
+for name in views aborts; do
+    compile "${CXX:-c++}" -std=c++17 "$tests/$name.cpp" -L"$library" -Wl,-rpath,"$library" -lsparseres -o "$name"
+done
+compile "${CXX:-c++}" -std=c++11 -fsyntax-only -x c++ "$root/include/sparseres.h"
 
-nm -D --defined-only "$library/libsparseres.so" | awk '{ print $3 }' | LC_ALL=C sort >"$work/symbols"
-if ! diff exported-symbols.txt "$work/symbols"; then
+for name in errors certificates systems plans solutions tools views; do
+    silently valgrind --quiet --leak-check=full --error-exitcode=1 "./$name"
+done
+for name in floating_point cancel threads aborts; do
+    silently env OPENBLAS_NUM_THREADS=2 "./$name"
+done
+if ! grep -q 'an exception that leaves a callback' "$root/include/sparseres.h"; then
+    echo "The header's contract does not say what aborts." >&2
+    exit 1
+fi
+
+nm -D --defined-only "$library/libsparseres.so" | awk '{ print $3 }' | LC_ALL=C sort >exported
+if ! diff "$tests/exported-symbols.txt" exported; then
     echo "The exported symbols changed. Add a new one to tests/c/exported-symbols.txt; none may ever go." >&2
+    exit 1
+fi
+nm --undefined-only objects/*.o | awk '{ print $2 }' | LC_ALL=C sort -u >called
+if LC_ALL=C comm -23 exported called | grep .; then
+    echo "No C test or example calls these functions." >&2
     exit 1
 fi
 echo "The C ABI passes."

@@ -1,8 +1,10 @@
-/* Eight threads with small stacks solve from one plan, whose M11 is large enough for OpenBLAS to thread its LU. */
-#include "example.h"
+/* Threads and fibres with small stacks solve from one plan, whose M11 is large enough for OpenBLAS to thread its LU. */
+#include "support.h"
 #include <pthread.h>
+#include <sys/mman.h>
+#include <ucontext.h>
 
-enum { THREADS = 8, UNKNOWNS = 3, TERMS = 35, ROOTS = 64, STACK_BYTES = 256 * 1024 };
+enum { THREADS = 8, UNKNOWNS = 3, TERMS = 35, ROOTS = 64, STACK_BYTES = 256 * 1024, GUARD_BYTES = 32 << 20, CALLS = 900 };
 
 typedef struct {
     const sparseres_plan *plan;
@@ -32,17 +34,67 @@ static void *solve(void *argument) {
     return NULL;
 }
 
-int main(void) {
-    sparseres_system *system;
-    sparseres_options *options;
-    sparseres_plan *plan;
-    check(sparseres_system_parse("(1 + x + y + z)^4; (1 + x + y + z)^4; (1 + x + y + z)^4;", &system));
-    check(sparseres_options_new(&options));
+static sparseres_plan *large_plan(void) {
+    sparseres_options *options = new_options();
     check(sparseres_options_set_construction(options, SPARSERES_CONSTRUCTION_FULL_SUBDIVISION));
     check(sparseres_options_set_reduction(options, SPARSERES_REDUCTION_U_RESULTANT, 0));
     check(sparseres_options_set_effort(options, 0.1));
-    check(sparseres_plan_new(system, options, &plan));
+    sparseres_plan *plan = planned("(1 + x + y + z)^4; (1 + x + y + z)^4; (1 + x + y + z)^4;", options);
+    sparseres_options_free(options);
+    return plan;
+}
 
+/* Reading recurses as deeply as the functions of a text call each other. */
+static void read_nested_calls(void) {
+    static char text[CALLS * 40];
+    int length = sprintf(text, "let f0(u) = u;");
+    for (int k = 1; k <= CALLS; k++) length += sprintf(text + length, "let f%d(u) = f%d(u) + 1;", k, k - 1);
+    sprintf(text + length, "f%d(x) = 0;", CALLS);
+    sparseres_system_free(parsed(text));
+}
+
+static void plan_and_export(void) {
+    size_t length;
+    sparseres_plan *plan = planned("parameters p[1..3][1..4]\n p*[x*y, y*z, z*x, 1] + [x, y, z] = 0;", NULL);
+    check(sparseres_plan_export_source(plan, "quadrics", NULL, 0, &length));
+    sparseres_plan_free(plan);
+}
+
+static void work_on_fibre(void) {
+    sparseres_plan *plan = large_plan();
+    solve(&(Job){plan, 1});
+    sparseres_plan_free(plan);
+    read_nested_calls();
+    plan_and_export();
+}
+
+static void *run_fibre(void *stack) {
+    ucontext_t caller, fibre;
+    expect(!getcontext(&fibre), "a context");
+    fibre.uc_stack = (stack_t){.ss_sp = stack, .ss_size = STACK_BYTES};
+    fibre.uc_link = &caller;
+    makecontext(&fibre, work_on_fibre, 0);
+    expect(!swapcontext(&caller, &fibre), "the fibre returns");
+    return NULL;
+}
+
+/* The fibre's stack lies above its thread's, so that by its address it seems to have much room left. */
+static void on_a_fibre(void) {
+    /* From below: the thread's stack, a guard that is wider than any frame, and the fibre's stack. */
+    const size_t bytes = STACK_BYTES + GUARD_BYTES + STACK_BYTES;
+    char *memory = mmap(NULL, bytes, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
+    expect(memory != MAP_FAILED && !mprotect(memory + STACK_BYTES, GUARD_BYTES, PROT_NONE), "two stacks");
+    pthread_attr_t attributes;
+    pthread_t thread;
+    expect(!pthread_attr_init(&attributes) && !pthread_attr_setstack(&attributes, memory, STACK_BYTES), "a given stack");
+    expect(!pthread_create(&thread, &attributes, run_fibre, memory + bytes - STACK_BYTES), "a thread starts");
+    pthread_join(thread, NULL);
+    pthread_attr_destroy(&attributes);
+    munmap(memory, bytes);
+}
+
+static void on_threads(void) {
+    sparseres_plan *plan = large_plan();
     pthread_attr_t attributes;
     pthread_t threads[THREADS];
     Job jobs[THREADS];
@@ -54,7 +106,10 @@ int main(void) {
     for (int k = 0; k < THREADS; k++) pthread_join(threads[k], NULL);
     pthread_attr_destroy(&attributes);
     sparseres_plan_free(plan);
-    sparseres_options_free(options);
-    sparseres_system_free(system);
+}
+
+int main(void) {
+    on_threads();
+    on_a_fibre();
     return 0;
 }
