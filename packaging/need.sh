@@ -1,6 +1,13 @@
 #!/bin/sh
-# need.sh PACKAGE...: installs those of the named Debian packages whose contents are missing, and says so first.
+# need.sh [--check] PACKAGE...: installs those of the named Debian packages whose contents are missing, and says so first.
+# With --check it installs nothing, and fails with their names.
 set -eu
+
+may_install=true
+if [ "${1-}" = --check ]; then
+    may_install=false
+    shift
+fi
 
 is_there() {
     case $1 in
@@ -23,8 +30,8 @@ for package in "$@"; do
     is_there "$package" || missing="$missing $package"
 done
 [ -n "$missing" ] || exit 0
-if ! command -v apt-get >/dev/null; then
-    echo "Install these first (Debian's names):$missing" >&2
+if ! $may_install || ! command -v apt-get >/dev/null; then
+    echo "These packages are missing; install them first (Debian's names):$missing" >&2
     exit 1
 fi
 echo "Installing what is missing, with apt-get:$missing"

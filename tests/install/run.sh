@@ -5,6 +5,18 @@ set -eu
 root=$(cd "$(dirname "$0")/../.." && pwd)
 work=$(mktemp -d)
 trap 'rm -rf "$work"' EXIT
+
+# Without OpenBLAS, plain `make` and `make install` say so, and install no package.
+mkdir "$work/mocks"
+printf '#!/bin/sh\nexit 1\n' >"$work/mocks/pkg-config"
+printf '#!/bin/sh\ntouch "%s"\n' "$work/was-called" | tee "$work/mocks/sudo" >"$work/mocks/apt-get"
+chmod +x "$work"/mocks/*
+for target in build install; do
+    if PATH="$work/mocks:$PATH" make -s -C "$root" "$target" PREFIX="$work/refused" 2>"$work/said"; then exit 1; fi
+    grep -q 'missing.*libopenblas-dev' "$work/said"
+    test ! -e "$work/was-called"
+done
+
 make -s -C "$root" install DESTDIR="$work/staged" PREFIX="$work/prefix"
 mv "$work/staged$work/prefix" "$work/prefix"
 cp "$root/c_examples/first.c" "$root/tests/install/CMakeLists.txt" "$root/tests/install/user.cpp" "$work"
