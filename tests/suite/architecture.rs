@@ -22,7 +22,8 @@ fn code_files(folder: &Path) -> Vec<(PathBuf, String)> {
 #[test]
 fn each_folder_imports_only_from_those_above_it() {
     let source = Path::new(env!("CARGO_MANIFEST_DIR")).join("src");
-    let rows = include_str!("../../docs/architecture.md").lines().filter_map(|line| line.strip_prefix("| `"));
+    let section = include_str!("../../docs/architecture.md").split("\n## ").find(|own| own.starts_with("The folders"));
+    let rows = section.unwrap().lines().filter_map(|line| line.strip_prefix("| `"));
     let order: Vec<_> = rows.filter_map(|row| row.split('`').next()).collect();
     let folders = std::fs::read_dir(&source).unwrap().filter(|entry| entry.as_ref().unwrap().path().is_dir());
     assert_eq!(folders.count(), order.len());

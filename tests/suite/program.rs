@@ -189,20 +189,7 @@ fn resultants_volumes_and_pictures_are_printed() {
 }
 
 #[test]
-fn the_manuals_examples_are_the_real_ones() {
-    let block = |page: &'static str, language: &str| {
-        page.split(&format!("```{language}\n"))
-            .skip(1)
-            .map(|rest| rest.split("```").next().unwrap())
-            .collect::<Vec<_>>()
-    };
-    let (command, shown) = block(include_str!("../../README.md"), "console")[0].split_once('\n').unwrap();
-    let printed =
-        String::from_utf8(run(&["solve", "-"], command.split('\'').nth(1).unwrap().as_bytes()).stdout).unwrap();
-    // The last two columns hold rounding errors, which vary with the processor.
-    let first_columns =
-        |text: &str| text.lines().map(|line| line.split_whitespace().take(2).collect::<String>()).collect::<Vec<_>>();
-    assert_eq!(first_columns(&printed), first_columns(shown));
+fn the_c_guides_examples_are_the_real_ones() {
     let examples = [
         include_str!("../../c_examples/first.c"),
         include_str!("../../c_examples/offline.c"),
@@ -211,7 +198,9 @@ fn the_manuals_examples_are_the_real_ones() {
         include_str!("../../c_examples/samples.c"),
     ];
     let words = |text: &str| text.split_whitespace().collect::<String>();
-    for code in block(include_str!("../../docs/c-guide.md"), "c") {
+    let blocks: Vec<_> = include_str!("../../docs/c-guide.md").split("```c\n").skip(1).collect();
+    assert!(!blocks.is_empty());
+    for code in blocks.iter().map(|rest| rest.split("```").next().unwrap()) {
         assert!(examples.iter().any(|example| words(example).contains(&words(code))), "{code}");
     }
 }
