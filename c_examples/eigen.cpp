@@ -13,7 +13,7 @@ int main() try {
     instances << 5, 13, 1, 12, 60, 3;
     double worst = 0;
     Eigen::Index column = 0;
-    for (const sparseres::SolutionView solution : solver.solve_batch(instances)) {
+    for (const sparseres::SolutionView &solution : solver.solve_batch(instances)) {
         for (std::size_t k = 0; k < solution.size(); k++) {
             Eigen::Vector2cd x;
             solution.copy_root(k, x);

@@ -17,6 +17,15 @@
 #include <utility>
 #include <vector>
 
+// A SolutionView shares ownership, so copying one is not trivial, and -Wall would warn of `for (const SolutionView s : batch)`. Such
+// loops must go on compiling under -Werror. The warning is raised in the including file, so it stays off there too, unless that
+// file defines SPARSERES_KEEP_WARNINGS.
+#if !defined(SPARSERES_KEEP_WARNINGS)
+#if (defined(__clang__) && __clang_major__ >= 10) || (!defined(__clang__) && defined(__GNUC__) && __GNUC__ >= 11)
+#pragma GCC diagnostic ignored "-Wrange-loop-construct"
+#endif
+#endif
+
 namespace sparseres {
 
 using Complex = std::complex<double>;

@@ -19,7 +19,7 @@ int main() {
     const auto of_solver = Solver(plan).solve({9.0});
     const auto of_batch = Solver(plan).solve_batch(std::vector{16.0, 25.0});
     expect(has_roots(of_solution, 2) && has_roots(of_solver, 3) && has_roots(of_batch[1], 5), "views of temporaries");
-    for (const SolutionView &solution : Solver(plan).solve_batch(std::vector{1.0, 1.0}))
+    for (const SolutionView solution : Solver(plan).solve_batch(std::vector{1.0, 1.0}))
         expect(has_roots(solution, 1), "a loop over a temporary's batch");
 
     Solver solver(plan);
