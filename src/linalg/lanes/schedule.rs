@@ -37,7 +37,7 @@ pub struct Schedule<const STRIP: usize> {
 /// The steps in the caller's columns, each with the single columns that it changes. `None` if one would have no pivot.
 fn choose_steps(entries: &[[usize; 3]], rows: usize, wanted: usize, basis: usize) -> Option<Vec<Step>> {
     let mut filled = vec![false; rows * (rows + basis)];
-    for &[i, j, _] in entries.iter() {
+    for &[i, j, _] in entries {
         filled[j * rows + i] = true;
     }
     let (mut open_rows, mut open_columns): (Vec<_>, Vec<_>) = ((0..rows).collect(), (0..rows + basis).collect());
@@ -73,7 +73,7 @@ impl<const STRIP: usize> Schedule<STRIP> {
             strips.sort_unstable();
             strips.dedup();
             for j in strips.iter().flat_map(|strip| strip * STRIP..(strip + 1) * STRIP) {
-                for &i in step.rows.iter() {
+                for &i in &step.rows {
                     is_zero[schedule.place(i, j)] = true;
                 }
             }
@@ -86,7 +86,7 @@ impl<const STRIP: usize> Schedule<STRIP> {
         }
         schedule.entries =
             entries.iter().map(|&[i, j, source]| [schedule.place(i, stored[j]) as u32, source as u32]).collect();
-        for entry in schedule.entries.iter() {
+        for entry in &schedule.entries {
             is_zero[entry[0] as usize] = false;
         }
         schedule.zeros = (0..is_zero.len() as u32).filter(|&place| is_zero[place as usize]).collect();

@@ -198,7 +198,7 @@ impl<T: Scalar> Lapack<T> {
 
         refill(&mut out.flags, 2 * order, 0);
         let (select, failed) = out.flags.split_at_mut(order);
-        for &k in out.chosen.iter() {
+        for &k in &out.chosen {
             select[k] = 1;
         }
         // A positive code counts vectors that did not converge; Newton's method judges those like any other.

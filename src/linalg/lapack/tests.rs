@@ -1,4 +1,4 @@
-//! The wrappers against their defining equations, for both scalar types from the smallest orders to past each change of branch.
+//! The wrappers against their defining equations, for both scalar types, from the smallest orders to past each change of branch.
 
 use super::*;
 use crate::base::number::{Number, distance, norm};
