@@ -1,6 +1,6 @@
 """From anything that holds numbers to the arrays that C takes: doubles, aligned, and row by row."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Set
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -41,7 +41,7 @@ def _from_object(value: Any) -> complex:
 def as_numbers(values: Any, name: str) -> Numbers:
     """Doubles, or complex doubles if some imaginary part is not zero. It copies only where it must."""
     try:
-        array = np.asarray(values)
+        array = np.asarray(list(values) if isinstance(values, Iterator | Set) else values)
         if array.dtype == object:
             array = np.array([_from_object(value) for value in array.flat], complex).reshape(array.shape)
     except (TypeError, ValueError) as cause:

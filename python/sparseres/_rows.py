@@ -1,6 +1,7 @@
 """The parameters of a plan's instances, from arrays in their order or from values by name."""
 
 import math
+import numbers
 from collections.abc import Mapping
 from typing import Any
 
@@ -23,14 +24,14 @@ def _stem(name: str) -> str:
     return name.partition("[")[0]
 
 
-def _by_name(values: Any, names: list[str]) -> dict[str, Any] | None:
-    """The values under their names, if they are a mapping, or a table that names a parameter."""
+def _by_name(values: Any) -> dict[str, Any] | None:
+    """The values under their names, if they are a mapping, or a table whose columns have names."""
     if isinstance(values, Mapping):
         return {str(key): value for key, value in values.items()}
     # These are the columns of a structured array, or of a data frame.
     fields = getattr(getattr(values, "dtype", None), "names", None)
     keys = list(fields or (values.keys() if hasattr(values, "keys") else []))
-    if {*names, *map(_stem, names)}.isdisjoint(map(str, keys)):
+    if all(isinstance(key, numbers.Integral) for key in keys):
         return None
     return {str(key): values[key] for key in keys}
 
@@ -41,7 +42,7 @@ def _blocks(values: dict[str, Any], names: list[str]) -> list[tuple[str, int]]:
     for name in names:
         key = name if name in values else _stem(name)
         if key not in values:
-            raise Error(f"no value is given for the parameter {key}")
+            raise Error(f"no value is given for the parameter {key}, only for {listed(list(values))}")
         widths[key] = widths.get(key, 0) + 1
     return list(widths.items())
 
@@ -55,7 +56,7 @@ def _as_table(array: Numbers, width: int, what: str) -> Numbers:
 
 def as_rows(values: Any, names: list[str], what: str) -> Numbers:
     """A table with one column for each parameter."""
-    named = _by_name(values, names)
+    named = _by_name(values)
     if named is None:
         return _as_table(as_numbers(values, what), len(names), f"{what}, for the parameters {listed(names)},")
     tables = []
@@ -72,7 +73,7 @@ def as_rows(values: Any, names: list[str], what: str) -> Numbers:
 
 def as_row(values: Any, names: list[str]) -> Numbers:
     """The parameters of one instance."""
-    named = _by_name(values, names)
+    named = _by_name(values)
     if named is None:
         row = as_numbers(values, "the parameters").reshape(-1)
         if len(row) != len(names):

@@ -83,7 +83,7 @@ def solve(
 
 def _are_supports(given: Any) -> bool:
     return isinstance(given, list | tuple | np.ndarray) and all(
-        isinstance(own, list | tuple | np.ndarray) for own in given
+        isinstance(own, list | tuple | set | np.ndarray) for own in given
     )
 
 

@@ -14,7 +14,7 @@ Symbols: TypeAlias = Iterable[Any] | None
 
 
 def _is_from_sympy(value: Any) -> bool:
-    return any(kind.__module__.partition(".")[0] == "sympy" for kind in type(value).__mro__)
+    return any(str(kind.__module__).partition(".")[0] == "sympy" for kind in type(value).__mro__)
 
 
 def _listed(symbols: Symbols) -> list[Any] | None:

@@ -39,6 +39,7 @@ def unaligned(array):
         np.repeat(ROWS[::-1].astype(float), 2, axis=1)[::-1, ::2],
         unaligned(ROWS),
         ROWS.reshape(3, 2, 1),
+        zip(*ROWS.T, strict=True),
         [[Fraction(5), Decimal(12)], [sympy.Integer(13), sympy.sqrt(3600)], [True, 3]],
         {"c": ROWS[:, 1], "r": ROWS[:, 0], "unused": "text"},
         np.array([(12, 5), (60, 13), (3, 1)], [("c", int), ("r", np.float32)]),
@@ -84,6 +85,7 @@ def test_an_empty_batch(circle):
         ([[5, 12], [1]], "equal length"),
         ([["5", "12"]], "must be numbers"),
         ({"r": [5]}, "parameter c"),
+        (np.array([(12, 5)], [("C", int), ("R", int)]), "parameter r, only for C, R"),
         ({"r": [5, 1], "c": [1, 2, 3]}, "different numbers of rows"),
     ],
 )

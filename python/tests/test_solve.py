@@ -124,6 +124,7 @@ def test_random_expressions_are_written_as_sympy_evaluates_them():
         ([[]], {}, "no polynomials"),
         ([["x - 1", y]], {}, "all strings"),
         ([[sympy.Abs(x) - 1]], {}, "Abs"),
+        ([[sympy.Function("f")(x)]], {}, "cannot be used"),
         ([[x - sympy.oo]], {}, "oo"),
         ([[x - y], [x]], {}, "y is neither"),
         (["x - 1"], {"threads": -1}, "threads"),
