@@ -314,3 +314,17 @@ fn ring_flags_a_conformation_that_only_nearly_closes() {
     assert_eq!(String::from_utf8_lossy(&frames).matches("conformation").count(), 5);
     assert!(json(&["ring", "--molecule"], &frames)["conformations"].as_array().unwrap().len() >= 2);
 }
+
+#[test]
+fn the_tools_name_what_is_wrong_with_their_input() {
+    let cases: [(&[&str], &str, &str); 3] = [
+        (&["roots", "-", "--basis", "recurrence"], "1 2 3\n1 1 1\n0 0\n1 1 1 1 1", "have 3, 2 and 5 values"),
+        (&["gcd", "-", "--method", "stln"], "0 0\n1 2 1", "a polynomial is zero"),
+        (&["quotient", "-", "--multiply", "x; y"], "x^2 = 2; y = x", "one polynomial"),
+    ];
+    for (arguments, input, cause) in cases {
+        let output = run(arguments, input.as_bytes());
+        let message = String::from_utf8_lossy(&output.stderr);
+        assert!(output.status.code() == Some(1) && message.contains(cause), "{message}");
+    }
+}
