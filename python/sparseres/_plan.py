@@ -254,7 +254,7 @@ class Plan:
         Args:
             rows: An array with one row of parameters for each instance. Or a dictionary, data frame or structured
                 array that gives each parameter by name, with the instances along the first axis.
-            real: Keeps only the real roots, in a real array. That is several times as fast.
+            real: Keeps only the real roots, in a real array. That is nearly twice as fast.
             threads: 0 means one for each core. The answers do not depend on it.
 
         The other arguments are those of `solve`.
