@@ -10,7 +10,7 @@ use crate::poly::monomial::{Monomial, MonomialSet, Support, add_origin, sum, uni
 use crate::poly::shape::Shape;
 
 /// What the eigenvalue of a matrix is.
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug)]
 pub enum Eigenvalue {
     /// The hidden unknown with this index.
     Unknown(usize),
@@ -18,6 +18,20 @@ pub enum Eigenvalue {
     Form(Vec<f64>),
     /// The matrix is constant.
     Absent,
+}
+
+impl PartialEq for Eigenvalue {
+    /// Inlined into a loop, this would test the length of the weights before the loop, also for a variant that has none. That
+    /// changes no result, but Valgrind reports it to the host as a use of uninitialised memory.
+    #[inline(never)]
+    fn eq(&self, other: &Self) -> bool {
+        match (self, other) {
+            (Self::Unknown(own), Self::Unknown(other)) => own == other,
+            (Self::Form(own), Self::Form(other)) => own == other,
+            (Self::Absent, Self::Absent) => true,
+            _ => false,
+        }
+    }
 }
 
 impl Eigenvalue {
