@@ -18,6 +18,14 @@ pub struct sparseres_solver(Solver);
 /// The polynomials modulo a system with finitely many roots.
 pub struct sparseres_quotient(QuotientRing);
 
+fn status_of_row(status: RowStatus) -> sparseres_status {
+    match status {
+        RowStatus::Complete => SPARSERES_OK,
+        RowStatus::Incomplete => SPARSERES_INCOMPLETE,
+        RowStatus::Failed(kind) => status_of(kind),
+    }
+}
+
 unsafe fn solve_one<P: Copy + Into<Complex64>>(
     solver: *mut sparseres_solver,
     parameters: &[P],
@@ -39,11 +47,7 @@ unsafe fn solve_many<P: Copy + Into<Complex64> + Sync>(
     let (solver, statuses) = unsafe { (exclusive(solver, "solver")?, slice_mut(statuses, count, "statuses")?) };
     ensure_length(parameters.len(), count.saturating_mul(solver.0.plan().parameters().len()), "`parameters`")?;
     for (status, solution) in statuses.iter_mut().zip(solver.0.solve_batch(parameters)?) {
-        *status = match solution.error() {
-            Some(error) => status_of(error.kind()),
-            None if solution.is_complete() => SPARSERES_OK,
-            None => SPARSERES_INCOMPLETE,
-        };
+        *status = status_of_row(RowStatus::of(solution, solution.roots().len()));
     }
     Ok(())
 }
@@ -74,12 +78,7 @@ unsafe fn solve_flat<P: Copy + Into<Complex64> + Sync>(
     let solver = &mut unsafe { exclusive(solver, "solver") }?.0;
     let needed = outputs.counts.len().saturating_mul(solver.plan().parameters().len());
     ensure_length(parameters.len(), needed, "`parameters`")?;
-    let status = |status: RowStatus| match status {
-        RowStatus::Complete => SPARSERES_OK,
-        RowStatus::Incomplete => SPARSERES_INCOMPLETE,
-        RowStatus::Failed(kind) => status_of(kind),
-    };
-    Ok(solver.solve_flat(parameters, outputs, status)?)
+    Ok(solver.solve_flat(parameters, outputs, status_of_row)?)
 }
 
 /// Finds every isolated root of a system without parameters. Success does not say that the list is complete: ask

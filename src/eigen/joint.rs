@@ -130,15 +130,6 @@ struct Restriction {
     error: f64,
 }
 
-/// The blocks side by side.
-fn joined(blocks: &[ComplexMatrix]) -> ComplexMatrix {
-    let mut all = ComplexMatrix::default();
-    for block in blocks {
-        all.append_columns(block);
-    }
-    all
-}
-
 impl Splitter {
     /// The invariant subspace of each group of eigenvalues that the error cannot tell apart, or that lie within the distance.
     fn eigenspaces(&mut self, matrix: ComplexMatrix, error: f64, distance: f64) -> Result<Vec<ComplexMatrix>> {
@@ -156,7 +147,7 @@ impl Splitter {
 
     /// The restriction of a matrix to each block. Together the blocks must span the space.
     fn restrictions(&mut self, matrix: &ComplexMatrix, blocks: &[ComplexMatrix]) -> Result<Vec<Restriction>> {
-        let all = joined(blocks);
+        let all = Matrix::side_by_side(blocks);
         let image = self.lapack.product(matrix, &all);
         let transformed = self.lapack.divide(&all, image)?;
         let inverse = self.lapack.divide(&all, ComplexMatrix::identity(all.rows()))?;
@@ -206,7 +197,7 @@ impl Splitter {
         let spaces = self.eigenspaces(matrix.clone(), self.error, distance)?;
         let mut finer = Vec::new();
         for block in blocks {
-            let pair = |space: &ComplexMatrix| self.lapack.svd(joined(&[block.clone(), space.clone()]));
+            let pair = |space: &ComplexMatrix| self.lapack.svd(Matrix::side_by_side([block, space]));
             let decompositions = spaces.iter().map(pair).collect::<Result<Vec<_>>>()?;
             // The singular values for all the eigenspaces, each with its eigenspace. The smallest count as zero, as many of
             // them as the block has columns.
@@ -306,7 +297,7 @@ pub fn decompose(family: &[ComplexMatrix], options: &JointOptions) -> Result<Joi
             point.push(value);
         }
     }
-    let all = joined(&blocks);
+    let all = Matrix::side_by_side(&blocks);
     let mut pairs: Vec<_> = points.into_iter().zip((0..order).map(|k| all.column(k).to_vec())).collect();
     pairs.order_by(|a, b| compare_points(&a.0, &b.0));
     let (points, vectors) = pairs.into_iter().unzip();

@@ -1,6 +1,7 @@
 //! A dense matrix, stored by columns as LAPACK wants it.
 
 use crate::base::number::{Field, Number, largest, refill};
+use std::borrow::Borrow;
 use std::ops::{Index, IndexMut, Range};
 
 #[derive(Clone, Debug, PartialEq)]
@@ -94,6 +95,15 @@ impl<T: Field> Matrix<T> {
         self.rows = other.rows;
         self.columns += other.columns;
         self.data.extend_from_slice(&other.data);
+    }
+
+    /// The blocks, which have the same number of rows, from left to right.
+    pub fn side_by_side(blocks: impl IntoIterator<Item = impl Borrow<Self>>) -> Self {
+        let mut all = Self::default();
+        for block in blocks {
+            all.append_columns(block.borrow());
+        }
+        all
     }
 
     pub fn push_column(&mut self, column: &[T]) {

@@ -9,15 +9,7 @@ use crate::base::order::StableOrder;
 use crate::linalg::eliminator::Eliminator;
 use crate::linalg::matrix::Matrix;
 
-fn side_by_side<T: Field>(blocks: impl IntoIterator<Item = Matrix<T>>) -> Matrix<T> {
-    let mut all = Matrix::default();
-    for block in blocks {
-        all.append_columns(&block);
-    }
-    all
-}
-
-/// Undoes [`side_by_side`] for so many blocks of one width.
+/// Undoes [`Matrix::side_by_side`] for so many blocks of one width.
 fn split<T: Field>(all: &Matrix<T>, count: usize) -> Vec<Matrix<T>> {
     let width = all.columns() / count;
     (0..count).map(|j| all.select_columns(j * width..(j + 1) * width)).collect()
@@ -64,10 +56,10 @@ fn without_kernel<T: Field>(
     eliminator: &mut impl Eliminator<Value = T>,
 ) -> Option<Vec<Matrix<T>>> {
     let images = pencil[1..].iter().map(|matrix| kernel.image(matrix, eliminator)).collect::<Option<Vec<_>>>()?;
-    let touched = side_by_side(images);
+    let touched = Matrix::side_by_side(images);
     let width = touched.columns();
     let others = pencil.iter().map(|matrix| matrix.select_columns(kernel.pivots.iter().copied()));
-    let untouched = eliminator.eliminate(side_by_side([touched].into_iter().chain(others)), width)?.rest;
+    let untouched = eliminator.eliminate(Matrix::side_by_side([touched].into_iter().chain(others)), width)?.rest;
     Some(split(&untouched, pencil.len()))
 }
 
@@ -90,7 +82,7 @@ pub fn deflate<T: Field>(
 
         // `N_0` has full rank, so row operations turn it into the identity above rows of zeros. Beside the identity stand
         // square matrices with `M_j z = x_j z`.
-        let step = eliminator.eliminate(side_by_side(pencil), order)?;
+        let step = eliminator.eliminate(Matrix::side_by_side(pencil), order)?;
         if step.pivots.len() != order {
             return None;
         }
@@ -102,7 +94,8 @@ pub fn deflate<T: Field>(
         }
 
         // Each row beside the zeros, of every `N_j`, must take z to zero.
-        let constraints = side_by_side(split(&step.rest, count - 1).iter().map(Matrix::transposed)).transposed();
+        let constraints =
+            Matrix::side_by_side(split(&step.rest, count - 1).iter().map(Matrix::transposed)).transposed();
         let allowed = NullSpace::new(constraints, eliminator)?;
         if allowed.pivots.is_empty() {
             return Some(matrices);

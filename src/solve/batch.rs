@@ -23,6 +23,17 @@ pub enum RowStatus {
     Failed(ErrorKind),
 }
 
+impl RowStatus {
+    /// The status of an instance of whose roots the caller gets so many.
+    pub(crate) fn of(solution: &Solution, given_roots: usize) -> Self {
+        match solution.error() {
+            Some(error) => Self::Failed(error.kind()),
+            None if solution.is_complete() && given_roots == solution.roots().len() => Self::Complete,
+            None => Self::Incomplete,
+        }
+    }
+}
+
 /// The arrays that [`Solver::solve_batch_into`] fills, each with equal room for every instance.
 pub(crate) struct FlatOutputs<'a, S> {
     pub roots: &'a mut [f64],
@@ -139,11 +150,7 @@ impl Solver {
             worker.solve_batch(setting, parameters, &mut room[..counts.len()]);
             for (k, out) in roots.chunks_exact_mut(stride).enumerate() {
                 counts[k] = flatten(&room[k], unknowns, is_real, out);
-                statuses[k] = convert(match room[k].error() {
-                    Some(error) => RowStatus::Failed(error.kind()),
-                    None if room[k].is_complete() && counts[k] == room[k].roots().len() => RowStatus::Complete,
-                    None => RowStatus::Incomplete,
-                });
+                statuses[k] = convert(RowStatus::of(&room[k], counts[k]));
             }
             counts.len()
         });

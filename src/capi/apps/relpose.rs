@@ -1,10 +1,10 @@
 //! Camera motion.
 
 use super::blocks::{optional, write_block};
+use crate::apps::geometry::Motion;
 use crate::capi::pointers::{create, exclusive, fill, free, offer, place, require, shared, slice, slice_mut};
 use crate::capi::status::{guard, sparseres_status};
 use crate::{Estimate, EstimateOptions, Pose, RelativePose, Verdict};
-use std::array::from_fn;
 
 /// The count of matches that are repeated or collinear, or show no translation.
 pub const SPARSERES_DEGENERATE: i32 = -1;
@@ -18,12 +18,8 @@ pub struct sparseres_relpose {
     last: Option<Estimate>,
 }
 
-fn matrix(rotation: [[f64; 3]; 3], translation: [f64; 3]) -> [[f64; 4]; 3] {
-    from_fn(|i| from_fn(|j| if j < 3 { rotation[i][j] } else { translation[i] }))
-}
-
 fn matrix_of(pose: &Pose) -> [[f64; 4]; 3] {
-    matrix(pose.rotation, pose.translation)
+    Motion { rotation: pose.rotation, shift: pose.translation }.matrix()
 }
 
 /// Makes a solver, which plans the ten cubics of an essential matrix.
@@ -158,10 +154,9 @@ pub unsafe extern "C" fn sparseres_relpose_estimate(
         require(i32::try_from(count).is_ok(), || format!("{count} matches are more than `found` can count"))?;
         let estimate =
             own.last.insert(own.solver.estimate(first, second, &own.options.clone().threshold(threshold))?);
-        pose.write(matrix(
-            estimate.rotation.unwrap_or_default(),
-            estimate.pose.map(|pose| pose.translation).unwrap_or_default(),
-        ));
+        let rotation = estimate.rotation.unwrap_or_default();
+        let shift = estimate.pose.map(|pose| pose.translation).unwrap_or_default();
+        pose.write(Motion { rotation, shift }.matrix());
         for (flag, &is_inlier) in inliers.iter_mut().zip(&estimate.inliers) {
             *flag = is_inlier.into();
         }
