@@ -65,7 +65,8 @@ pub use apps::relpose::{Estimate, EstimateOptions, Pose, Poses, RelativePose, Ve
 pub use apps::ring::{Conformation, Conformations, Ring};
 pub use base::error::{Error, ErrorKind, Result};
 pub use eigen::companion::{Companion, Interpolation, iterate_roots};
-pub use eigen::joint::{JointEigen, JointMethod, JointOptions, joint_eigen};
+pub use eigen::joint::{JointEigen, JointMethod, JointOptions};
+pub use eigen::joint_eigen::joint_eigen;
 pub use export::ExportedSolver;
 pub use formats::original::Supports;
 pub use gcd::divisor::{Gcd, approximate_gcd};

@@ -8,7 +8,7 @@ use super::status::{Outcome, getter, guard, sparseres_status};
 use crate::System;
 use crate::base::error::ensure_length;
 use crate::poly::monomial::Support;
-use crate::poly::system::ensure_sizes;
+use crate::poly::sizes::ensure_sizes;
 use libc::c_char;
 use std::ffi::CString;
 

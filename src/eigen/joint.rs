@@ -5,8 +5,7 @@
 //! those of the paper.
 
 use super::clusters::{Clustering, shortest_tree};
-use crate::base::error::{Result, ensure, ensure_finite, ensure_length};
-use crate::base::limits;
+use crate::base::error::{Result, ensure};
 use crate::base::number::{compare_points, largest, norm};
 use crate::base::order::StableOrder;
 use crate::base::random::Random;
@@ -44,7 +43,7 @@ pub enum JointMethod {
 pub struct JointOptions {
     method: JointMethod,
     seed: u64,
-    tolerance: f64,
+    pub(crate) tolerance: f64,
 }
 
 impl Default for JointOptions {
@@ -302,31 +301,4 @@ pub fn decompose(family: &[ComplexMatrix], options: &JointOptions) -> Result<Joi
     pairs.order_by(|a, b| compare_points(&a.0, &b.0));
     let (points, vectors) = pairs.into_iter().unzip();
     Ok(JointEigen { points, vectors })
-}
-
-/// The joint eigenvalues and eigenvectors of commuting matrices of the given order. They stand one after another in
-/// `entries`, each row by row.
-pub fn joint_eigen<T: Copy + Into<Complex64>>(
-    order: usize,
-    entries: &[T],
-    options: &JointOptions,
-) -> Result<JointEigen> {
-    ensure!(order > 0 && !entries.is_empty(), InvalidArgument, "there is no matrix");
-    ensure!(
-        order <= limits::DEFAULT_COLUMNS,
-        Limit,
-        "the order {order} is past the limit of {}",
-        limits::DEFAULT_COLUMNS
-    );
-    ensure!(
-        options.tolerance >= 0.0,
-        InvalidArgument,
-        "the tolerance {} is not a number of at least 0",
-        options.tolerance
-    );
-    ensure_length(entries.len(), entries.len().next_multiple_of(order * order), "the list of entries")?;
-    let entries: Vec<Complex64> = entries.iter().map(|&entry| entry.into()).collect();
-    ensure_finite(&entries, "entry")?;
-    let family: Vec<_> = entries.chunks(order * order).map(|rows| Matrix::from_row_major(order, order, rows)).collect();
-    decompose(&family, options)
 }

@@ -3,4 +3,5 @@
 pub mod clusters;
 pub mod companion;
 pub mod joint;
+pub mod joint_eigen;
 pub mod polynomial;

@@ -10,8 +10,7 @@ use crate::base::control::Work;
 use crate::base::error::Result;
 use crate::base::order::StableOrder;
 use crate::numbers::arithmetic::ExactField;
-use crate::problem::expand::Terms;
-use crate::problem::monomial_table::{MonomialId, MonomialTable};
+use crate::problem::monomial_table::{MonomialId, MonomialTable, Terms};
 
 struct CriticalPair {
     members: [usize; 2],

@@ -9,8 +9,7 @@ use super::variety::Variety;
 use crate::base::control::Work;
 use crate::base::error::{Result, ensure, error};
 use crate::numbers::arithmetic::{Arithmetic, ExactField};
-use crate::problem::expand::Terms;
-use crate::problem::monomial_table::{MonomialId, MonomialTable};
+use crate::problem::monomial_table::{MonomialId, MonomialTable, Terms};
 use rustc_hash::FxHashMap;
 
 /// The most entries of the border's remainders, which take 8 bytes each.

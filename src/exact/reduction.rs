@@ -7,8 +7,7 @@ use super::ring::{Polynomial, Ring};
 use crate::base::control::Work;
 use crate::base::error::{Result, ensure};
 use crate::numbers::arithmetic::ExactField;
-use crate::problem::expand::Terms;
-use crate::problem::monomial_table::{MonomialId, MonomialTable};
+use crate::problem::monomial_table::{MonomialId, MonomialTable, Terms};
 use std::borrow::Cow;
 
 /// These keep one matrix, and the table of monomials, within some hundreds of megabytes.

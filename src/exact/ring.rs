@@ -4,8 +4,7 @@
 
 use crate::base::random::Random;
 use crate::numbers::arithmetic::ExactField;
-use crate::problem::expand::Terms;
-use crate::problem::monomial_table::{MonomialId, MonomialTable};
+use crate::problem::monomial_table::{MonomialId, MonomialTable, Terms};
 use std::cmp::Ordering;
 
 /// An order of the monomials.

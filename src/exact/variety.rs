@@ -18,8 +18,8 @@ use crate::base::error::{Result, ensure};
 use crate::base::order::StableOrder;
 use crate::base::random::Random;
 use crate::numbers::arithmetic::ExactField;
-use crate::problem::expand::{Expansion, Terms};
-use crate::problem::monomial_table::{MonomialId, MonomialTable};
+use crate::problem::expand::Expansion;
+use crate::problem::monomial_table::{MonomialId, MonomialTable, Terms};
 use crate::problem::written::Written;
 use rustc_hash::FxHashSet;
 

@@ -6,7 +6,7 @@ use crate::plan::inspect::MatrixEntry;
 use crate::plan::options::Reduction;
 use crate::plan::prepared::Plan;
 use crate::poly::monomial::format;
-use crate::poly::system::term_count;
+use crate::poly::sizes::term_count;
 use num_complex::Complex64;
 
 /// An entry in symbols. Its coefficient is one of the `terms` of the equations or, past those, of the u-polynomial.
@@ -23,7 +23,7 @@ fn symbol(entry: &MatrixEntry, terms: usize, eigenvalue: &str) -> String {
 impl Plan {
     /// The number by which people know the polynomial of a row: 1 for the first equation, and 0 for the u-polynomial, which
     /// follows the last.
-    pub(super) fn polynomial_number(&self, index: usize) -> usize {
+    pub(crate) fn polynomial_number(&self, index: usize) -> usize {
         (index + 1) % (self.supports().len() + 1)
     }
 

@@ -2,6 +2,7 @@
 
 mod coefficients;
 pub mod file;
+mod indx;
 mod matrix_text;
 mod molecule;
 pub mod number;

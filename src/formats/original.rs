@@ -1,15 +1,13 @@
-//! The files of Emiris's C package: supports (`.sites`, `.exps`), coefficients (`.coef`) and matrix rows (`.indx`).
+//! The files of Emiris's C package: supports (`.sites`, `.exps`) and coefficients (`.coef`).
 
 use super::file::{decode, name_of, read_with};
 use super::number::{quoted, signed_decimal};
 use crate::base::error::{Result, ensure, error};
 use crate::base::limits;
-use crate::base::order::StableOrder;
 use crate::numbers::exact::Exact;
-use crate::plan::options::{Construction, Reduction, Row};
-use crate::plan::prepared::Plan;
 use crate::poly::monomial::{MonomialSet, Support};
-use crate::poly::system::{System, ensure_points, ensure_sizes, term_count};
+use crate::poly::sizes::{ensure_points, ensure_sizes, term_count};
+use crate::poly::system::System;
 use std::path::{Path, PathBuf};
 
 fn has_extension(path: &Path, extension: &str) -> bool {
@@ -28,19 +26,19 @@ fn sibling(path: &Path, extension: &str) -> Option<PathBuf> {
 }
 
 /// The lines that are neither blank nor comments, with their numbers.
-fn lines(text: &str) -> impl Iterator<Item = (usize, &str)> {
+pub fn lines(text: &str) -> impl Iterator<Item = (usize, &str)> {
     let separator = if text.contains('\n') { '\n' } else { '\r' };
     let has_content = |line: &str| !line.trim().is_empty() && !line.trim_start().starts_with('#');
     (1..).zip(text.split(separator)).filter(move |&(_, line)| has_content(line))
 }
 
 /// Each word with the number of its line.
-fn words<'a>(lines: impl Iterator<Item = (usize, &'a str)>) -> impl Iterator<Item = (usize, &'a str)> {
+pub fn words<'a>(lines: impl Iterator<Item = (usize, &'a str)>) -> impl Iterator<Item = (usize, &'a str)> {
     lines.flat_map(|(number, line)| line.split_whitespace().map(move |word| (number, word)))
 }
 
 /// Reads the next word with `parse`; `what` names it in errors.
-fn take<'a, T>(
+pub fn take<'a, T>(
     words: &mut impl Iterator<Item = (usize, &'a str)>,
     what: impl Fn() -> String,
     parse: impl Fn(&str) -> Option<T>,
@@ -215,69 +213,4 @@ pub fn read_system(path: &Path) -> Result<System> {
         }
     };
     Ok(System { warnings, ..system })
-}
-
-impl Row {
-    /// Reads the text of an `.indx` file.
-    pub fn parse_indx(text: &str) -> Result<Vec<Self>> {
-        let mut lines = lines(text);
-        let columns: usize =
-            take(&mut words(lines.next().into_iter()), || "the number of columns".into(), |word| word.parse().ok())?;
-        let mut rows: Vec<Self> = Vec::new();
-        for (number, line) in lines {
-            let numbers: Vec<i32> =
-                line.split_whitespace().map_while(|word| word.parse().ok()).take(limits::UNKNOWNS + 3).collect();
-            let is_row = numbers.len() >= 2
-                && numbers[0] >= 0
-                && rows.first().is_none_or(|first| first.shift.len() + 2 == numbers.len());
-            // Any text may follow once there are rows enough.
-            if !is_row && rows.len() >= columns {
-                break;
-            }
-            ensure!(
-                is_row,
-                Parse,
-                "line {number}: expected a polynomial, an ordinal and exponents, but found {}",
-                quoted(line.trim())
-            );
-            ensure_points(&[vec![numbers[2..].to_vec()]], numbers.len() - 2, limits::COORDINATE)
-                .map_err(|error| error.within(format!("line {number}")))?;
-            ensure!(rows.len() < limits::TERMS, Limit, "line {number}: more than the limit of {} rows", limits::TERMS);
-            rows.push(Self::new(numbers[0] as usize, numbers[2..].to_vec()));
-        }
-        ensure!(
-            rows.len() >= columns.max(1),
-            Parse,
-            "the file declares {columns} columns, but lists only {} rows",
-            rows.len()
-        );
-        Ok(rows)
-    }
-
-    /// Reads an `.indx` file, for [`PlanOptions::rows`](crate::PlanOptions::rows).
-    pub fn read_indx(path: impl AsRef<Path>) -> Result<Vec<Self>> {
-        read_with(path.as_ref(), |bytes| Self::parse_indx(&decode(bytes)))
-    }
-}
-
-impl Plan {
-    /// The matrix as the text of an `.indx` file.
-    pub fn to_indx(&self) -> Result<String> {
-        let is_resultant = self.reduction() != Reduction::Automatic && self.construction() != Construction::Template;
-        ensure!(
-            is_resultant,
-            NoMatrix,
-            "the plan has no resultant matrix for an .indx file: choose a construction or a reduction"
-        );
-        let mut rows = self.rows();
-        rows.order_by_key(|row| row.polynomial);
-        let mut text = format!("{}\n", self.matrix_size());
-        for group in rows.chunk_by(|a, b| a.polynomial == b.polynomial) {
-            for (row, ordinal) in group.iter().zip(1..) {
-                let exponents: String = row.shift.iter().map(|power| format!(" {power}")).collect();
-                text += &format!("{} {ordinal}{exponents}\n", row.polynomial);
-            }
-        }
-        Ok(text)
-    }
 }

@@ -13,7 +13,7 @@ use crate::poly::evaluate::Evaluator;
 use crate::poly::monomial::{MonomialSet, Support};
 use crate::poly::program::Program;
 use crate::poly::shape::Shape;
-use crate::poly::system::{ensure_points, term_count};
+use crate::poly::sizes::{ensure_points, term_count};
 use crate::poly::tape::Tape;
 use std::collections::BTreeSet;
 

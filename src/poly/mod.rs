@@ -7,6 +7,7 @@
 pub mod bernstein;
 pub mod binomials;
 pub mod cancellation;
+pub mod determined;
 pub mod evaluate;
 pub mod expansion;
 pub mod model;
@@ -14,5 +15,6 @@ pub mod monomial;
 pub mod program;
 pub mod scaling;
 pub mod shape;
+pub mod sizes;
 pub mod system;
 pub mod tape;

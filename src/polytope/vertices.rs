@@ -4,7 +4,7 @@ use super::simplex::Simplex;
 use crate::base::error::Result;
 use crate::base::limits;
 use crate::poly::monomial::{MonomialSet, Support};
-use crate::poly::system::ensure_points;
+use crate::poly::sizes::ensure_points;
 use num_rational::BigRational;
 
 /// The indices of the distinct points that are not halfway between two neighbours along an axis or the difference of

@@ -11,7 +11,7 @@ use crate::base::random::Random;
 use crate::linalg::threads::thread_count;
 use crate::poly::monomial::{MonomialSet, Support};
 use crate::poly::shape::Shape;
-use crate::poly::system::{ensure_points, term_count};
+use crate::poly::sizes::{ensure_points, term_count};
 
 /// Which isolated roots a mixed volume bounds.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]

@@ -1,7 +1,7 @@
 //! Multiplies a problem out in any arithmetic, which gives its polynomials modulo a prime or with rounded coefficients.
 
 use super::graph::{Node, NodeId, needed_by};
-use super::monomial_table::{MonomialId, MonomialTable};
+use super::monomial_table::{MonomialId, MonomialTable, Terms};
 use super::written::Written;
 use crate::base::control::Work;
 use crate::base::error::{Error, Result, ensure, error};
@@ -10,9 +10,6 @@ use crate::numbers::arithmetic::Arithmetic;
 
 /// The work of finding the monomial of a product, besides that on its coefficient.
 pub const WORK_PER_PRODUCT: usize = 50;
-
-/// Distinct monomials with their coefficients, in no order.
-pub type Terms<V> = Vec<(MonomialId, V)>;
 
 /// While they are multiplied out, polynomials may pass the limits on degrees and terms by this factor, since terms may
 /// still cancel.

@@ -9,6 +9,9 @@ use rustc_hash::FxHashMap;
 /// The position of a monomial in its table.
 pub type MonomialId = u32;
 
+/// Distinct monomials with their coefficients, in no order.
+pub type Terms<V> = Vec<(MonomialId, V)>;
+
 #[derive(Clone, Debug)]
 pub struct MonomialTable {
     /// The hash of each unknown.

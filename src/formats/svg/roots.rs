@@ -4,7 +4,8 @@ use super::{Outline, Panel, Point, colour, document};
 use crate::answer::solution::Solution;
 use crate::poly::evaluate::{Evaluation, Evaluator};
 use crate::poly::shape::Shape;
-use crate::poly::system::{System, term_count};
+use crate::poly::sizes::term_count;
+use crate::poly::system::System;
 
 /// Cells along each side of the grid on which curves are traced.
 const CELLS: usize = 250;

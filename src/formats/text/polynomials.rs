@@ -13,12 +13,13 @@ use crate::numbers::arithmetic::Arithmetic;
 use crate::numbers::exact::Exact;
 use crate::numbers::prime_field::{Element, PrimeField};
 use crate::poly::monomial::{Support, grevlex};
-use crate::poly::system::{Definition, ensure_sizes};
+use crate::poly::sizes::ensure_sizes;
+use crate::poly::system::Definition;
 use crate::problem::algebraic::{Claim, Rewriter};
-use crate::problem::expand::{Expansion, Terms, WORK_PER_PRODUCT};
+use crate::problem::expand::{Expansion, WORK_PER_PRODUCT};
 use crate::problem::expressions::Expressions;
 use crate::problem::graph::{Node, NodeId};
-use crate::problem::monomial_table::MonomialTable;
+use crate::problem::monomial_table::{MonomialTable, Terms};
 use crate::problem::statement::Problem;
 use crate::problem::written::Written;
 
