@@ -24,9 +24,7 @@
 // Nothing calls this crate, but it is what links LAPACK and BLAS.
 extern crate openblas_src;
 
-mod answer;
 mod apps;
-mod base;
 // Its exported functions would make the unit tests compile the whole library again. It is tested from C.
 #[cfg(not(test))]
 #[allow(unsafe_code)]
@@ -37,68 +35,56 @@ mod capi {
     mod float_state;
     mod status;
 }
-mod eigen;
-mod exact;
-mod export;
-mod formats;
-mod gcd;
-#[allow(unsafe_code)]
-mod linalg;
-mod numbers;
+mod math;
 mod plan;
 mod planner;
-mod poly;
-mod polytope;
 mod problem;
-mod quotient;
-mod routes;
-mod samples;
 mod solve;
-mod verify;
+mod tools;
 
-pub use answer::evidence::Evidence;
-pub use answer::options::{Method, SolveOptions};
-pub use answer::solution::{Candidate, Report, Root, Route, Solution};
 pub use apps::arm::robot::{AngleUnit, Convention, Link, Robot};
 pub use apps::arm::{Arm, ArmSolution, pose_from_quaternion};
 pub use apps::relpose::{Estimate, EstimateOptions, Pose, Poses, RelativePose, Verdict};
 pub use apps::ring::{Conformation, Conformations, Ring};
-pub use base::error::{Error, ErrorKind, Result};
-pub use eigen::companion::{Companion, Interpolation, iterate_roots};
-pub use eigen::joint::{JointEigen, JointMethod, JointOptions};
-pub use eigen::joint_eigen::joint_eigen;
-pub use export::ExportedSolver;
-pub use formats::original::Supports;
-pub use gcd::divisor::{Gcd, approximate_gcd};
-pub use gcd::multiple::{DistinctRoots, MultipleRoot, distinct_roots};
-pub use gcd::options::{Basis, GcdMethod, GcdOptions};
-pub use gcd::stln::{LowRank, low_rank_sylvester};
-pub use gcd::sylvester::{geometric_mean, subresultant_matrix};
-pub use linalg::lanes::InstructionSet;
+pub use math::base::error::{Error, ErrorKind, Result};
+pub use math::eigen::joint::{JointEigen, JointMethod, JointOptions};
+pub use math::linalg::lanes::InstructionSet;
+pub use math::polytope::vertices::newton_polytope;
+pub use math::polytope::volume::{Bound, MixedCell, MixedVolume, VolumeOptions, mixed_volume, partial_mixed_volumes};
 pub use num_complex::Complex64;
 pub use plan::inspect::MatrixEntry;
 pub use plan::options::{Construction, PlanOptions, Reduction, Row};
 pub use plan::prepared::Plan;
-pub use poly::system::System;
-pub use polytope::vertices::newton_polytope;
-pub use polytope::volume::{Bound, MixedCell, MixedVolume, VolumeOptions, mixed_volume, partial_mixed_volumes};
-pub use solve::algebra::QuotientRing;
+pub use planner::oneshot::solve;
+pub use problem::files::original::Supports;
+pub use problem::system::System;
+pub use solve::answer::evidence::Evidence;
+pub use solve::answer::options::{Method, SolveOptions};
+pub use solve::answer::solution::{Candidate, Report, Root, Route, Solution};
 pub use solve::batch::RowStatus;
-pub use solve::oneshot::solve;
+pub use solve::export::ExportedSolver;
 pub use solve::solver::Solver;
+pub use tools::algebra::QuotientRing;
+pub use tools::companion::{Companion, Interpolation, iterate_roots};
+pub use tools::gcd::divisor::{Gcd, approximate_gcd};
+pub use tools::gcd::multiple::{DistinctRoots, MultipleRoot, distinct_roots};
+pub use tools::gcd::options::{Basis, GcdMethod, GcdOptions};
+pub use tools::gcd::stln::{LowRank, low_rank_sylvester};
+pub use tools::gcd::sylvester::{geometric_mean, subresultant_matrix};
+pub use tools::joint::joint_eigen;
 
 /// What the program `sparseres` and the fuzz targets share with the library. It is no part of the interface, and may
 /// change in any version.
 #[doc(hidden)]
 pub mod internal {
-    pub use crate::formats::file::{name_of, open, write_atomically};
-    pub use crate::formats::original::{coefficients_of, is_original, supports_of, with_coefficients};
-    pub use crate::formats::svg::{plan_picture, roots_picture};
-    pub use crate::formats::table::{
+    pub use crate::apps::ring::xyz::xyz_text;
+    pub use crate::math::linalg::lapack::stop_blas_threads;
+    pub use crate::math::linalg::threads::{for_each_state, lock, thread_count};
+    pub use crate::math::poly::monomial::format as format_monomial;
+    pub use crate::problem::files::file::{name_of, open, write_atomically};
+    pub use crate::problem::files::original::{coefficients_of, is_original, supports_of, with_coefficients};
+    pub use crate::problem::files::table::{
         Block, Columns, LooseRow, RowReader, Table, numbers_in, read_loose_rows, read_rows,
     };
-    pub use crate::formats::xyz::xyz_text;
-    pub use crate::linalg::lapack::stop_blas_threads;
-    pub use crate::linalg::threads::{for_each_state, lock, thread_count};
-    pub use crate::poly::monomial::format as format_monomial;
+    pub use crate::tools::svg::{plan_picture, roots_picture};
 }

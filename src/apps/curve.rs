@@ -3,8 +3,8 @@
 //! It is traced by secant steps: each goes on along the last chord, and the caller's corrector brings it back to the curve.
 
 use super::geometry::{are_within, wrapped};
-use crate::base::number::norm;
-use crate::linalg::matrix::inner;
+use crate::math::base::number::norm;
+use crate::math::linalg::matrix::inner;
 use std::array::from_fn;
 
 /// The steps of a trace, in radians. It ends where it cannot take the shortest.

@@ -1,7 +1,7 @@
 //! Vectors and rigid motions in space. What is generic also runs in vector lanes, so it is inlined and uses no closure.
 
-use crate::base::error::{Result, ensure, ensure_finite};
-use crate::base::number::{Field, Lanes, distance};
+use crate::math::base::error::{Result, ensure, ensure_finite};
+use crate::math::base::number::{Field, Lanes, distance};
 use std::array::from_fn;
 use std::f64::consts::{PI, TAU};
 

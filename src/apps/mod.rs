@@ -6,10 +6,10 @@ pub mod geometry;
 pub mod relpose;
 pub mod ring;
 
-use crate::base::error::Result;
+use crate::math::base::error::Result;
 use crate::plan::options::{Construction, PlanOptions};
 use crate::plan::prepared::Plan;
-use crate::poly::system::System;
+use crate::problem::system::System;
 
 /// An effort at which the planner takes some tens of milliseconds, and still finds a small template.
 const QUICK_EFFORT: f64 = 0.008;

@@ -3,7 +3,7 @@
 //! Each unsafe function here needs a pointer that is null, or valid for its type and length during the call.
 
 use super::status::{Failure, Outcome, SPARSERES_NULL_POINTER};
-use crate::base::error::{ensure, error};
+use crate::math::base::error::{ensure, error};
 use libc::c_char;
 use num_complex::Complex64;
 use std::ffi::{CStr, CString};

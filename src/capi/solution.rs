@@ -3,7 +3,7 @@
 use super::constants::{EVIDENCE, ROUTES};
 use super::pointers::{constant, doubles, fill, fill_text, free, item, offer, shared};
 use super::status::{Outcome, getter, guard, sparseres_status};
-use crate::base::error::error;
+use crate::math::base::error::error;
 use crate::{Root, Solution};
 use libc::c_char;
 

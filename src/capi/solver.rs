@@ -8,7 +8,7 @@ use super::pointers::{
 use super::solution::{lend, sparseres_solution};
 use super::status::{Outcome, SPARSERES_INCOMPLETE, SPARSERES_OK, getter, guard, sparseres_status, status_of};
 use super::system::sparseres_system;
-use crate::base::error::ensure_length;
+use crate::math::base::error::ensure_length;
 use crate::solve::batch::{FlatOutputs, RowStatus};
 use crate::{Complex64, QuotientRing, Solution, Solver, joint_eigen, solve};
 

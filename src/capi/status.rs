@@ -2,8 +2,8 @@
 //! the host's floating-point state apart from the library's.
 
 use super::float_state::FloatState;
-use crate::base::error::{Error, ErrorKind};
-use crate::linalg::threads::WORKER_NAME;
+use crate::math::base::error::{Error, ErrorKind};
+use crate::math::linalg::threads::WORKER_NAME;
 use libc::c_char;
 use std::cell::Cell;
 use std::panic::{AssertUnwindSafe, catch_unwind};

@@ -6,9 +6,9 @@ use super::pointers::{
 };
 use super::status::{Outcome, getter, guard, sparseres_status};
 use crate::System;
-use crate::base::error::ensure_length;
-use crate::poly::monomial::Support;
-use crate::poly::sizes::ensure_sizes;
+use crate::math::base::error::ensure_length;
+use crate::math::poly::monomial::Support;
+use crate::math::poly::sizes::ensure_sizes;
 use libc::c_char;
 use std::ffi::CString;
 

@@ -7,8 +7,8 @@ use super::constants::{
 use super::options::{options_or_default, sparseres_options};
 use super::pointers::{bytes, create, doubles, fill, fill_text, free, numbers, require, shared};
 use super::status::{Failure, SPARSERES_NULL_POINTER, call_back, getter, guard, sparseres_status};
-use crate::base::error::{ensure_length, error};
-use crate::formats::file::decode;
+use crate::math::base::error::{ensure_length, error};
+use crate::problem::files::file::decode;
 use crate::{Companion, Complex64, Interpolation, iterate_roots};
 use libc::{c_char, c_void};
 

@@ -4,7 +4,7 @@ use super::options::{options_or_default, sparseres_options};
 use super::pointers::{create, file_path, fill, fill_or_measure, fill_text, free, item, shared};
 use super::status::{getter, guard, sparseres_status};
 use super::system::{sparseres_system, supports_from};
-use crate::poly::monomial::Support;
+use crate::math::poly::monomial::Support;
 use crate::{MixedVolume, Supports, mixed_volume, newton_polytope, partial_mixed_volumes};
 use libc::c_char;
 

@@ -1,9 +1,9 @@
 //! Upper bounds on the number of isolated roots, counted with multiplicity.
 
-use crate::base::control::{Budget, Monitor};
-use crate::base::error::{ErrorKind, Result};
-use crate::poly::shape::Shape;
-use crate::polytope::volume::{Bound, MixedVolume, VolumeOptions, compute};
+use crate::math::base::control::{Budget, Monitor};
+use crate::math::base::error::{ErrorKind, Result};
+use crate::math::poly::shape::Shape;
+use crate::math::polytope::volume::{Bound, MixedVolume, VolumeOptions, compute};
 
 /// Work allowed at effort 1 for a mixed volume that the plan cannot do without.
 pub const BOUND: f64 = 4e10;

@@ -11,10 +11,10 @@ use super::resultant::search::ResultantMatrices;
 use super::task::Task;
 use super::template::kernel::MOST_ORDER;
 use super::template::search as template_search;
-use crate::base::control::Budget;
-use crate::base::error::{Error, ErrorKind, Result, error};
-use crate::base::order::StableOrder;
-use crate::base::random::Random;
+use crate::math::base::control::Budget;
+use crate::math::base::error::{Error, ErrorKind, Result, error};
+use crate::math::base::order::StableOrder;
+use crate::math::base::random::Random;
 
 /// Work spent on improving a resultant matrix, at effort 1: about half a second, or four where its kind was asked for.
 const IMPROVING: f64 = 5e8;

@@ -1,7 +1,7 @@
 //! What batches do with a plan, in words.
 
 use super::prepared::{Offset, Plan, Special};
-use crate::poly::system::abridged;
+use crate::problem::system::abridged;
 
 impl Plan {
     /// What the planner did to the equations before it made the template of batches, one step in each phrase.

@@ -4,9 +4,9 @@ use super::matrix::layout::{Layout, SquareMatrix};
 use super::matrix::reduction::Eigenvalue;
 use super::options::{Construction, Reduction, Row};
 use super::prepared::Plan;
-use crate::base::error::{Result, ensure_finite, ensure_length};
-use crate::poly::monomial::{Monomial, Support, difference, sum};
-use crate::poly::shape::Shape;
+use crate::math::base::error::{Result, ensure_finite, ensure_length};
+use crate::math::poly::monomial::{Monomial, Support, difference, sum};
+use crate::math::poly::shape::Shape;
 use crate::problem::inputs::Inputs;
 use num_complex::Complex64;
 

@@ -6,8 +6,11 @@
 pub mod bound;
 pub mod choice;
 mod explain;
+mod file;
+mod indx;
 pub mod inspect;
 pub mod matrix;
+mod matrix_text;
 pub mod options;
 pub mod prepared;
 pub mod resultant;

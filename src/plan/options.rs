@@ -1,8 +1,8 @@
 //! What a caller may fix about a plan. Whatever is left open, the planner chooses.
 
-use crate::base::control::Monitor;
-use crate::base::error::{Result, ensure, ensure_finite};
-use crate::base::limits;
+use crate::math::base::control::Monitor;
+use crate::math::base::error::{Result, ensure, ensure_finite};
+use crate::math::base::limits;
 
 /// How the rows of the matrix are chosen.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]

@@ -4,17 +4,17 @@
 //! *values*, which starts with one and those coefficients, and to which each stage appends. Changes say how the unknowns of
 //! each family follow from those of the next. A rewriting only proposes roots: each is polished and checked in the given family.
 
-use crate::base::error::{Error, Result, ensure, error};
-use crate::base::limits;
-use crate::base::number::norm;
-use crate::base::random::Random;
-use crate::linalg::lanes::schedule::Schedule;
-use crate::poly::evaluate::Evaluator;
-use crate::poly::monomial::{MonomialSet, Support};
-use crate::poly::program::Program;
-use crate::poly::shape::Shape;
-use crate::poly::sizes::{ensure_points, term_count};
-use crate::poly::tape::Tape;
+use crate::math::base::error::{Error, Result, ensure, error};
+use crate::math::base::limits;
+use crate::math::base::number::norm;
+use crate::math::base::random::Random;
+use crate::math::linalg::lanes::schedule::Schedule;
+use crate::math::poly::evaluate::Evaluator;
+use crate::math::poly::monomial::{MonomialSet, Support};
+use crate::math::poly::program::Program;
+use crate::math::poly::shape::Shape;
+use crate::math::poly::sizes::{ensure_points, term_count};
+use crate::math::poly::tape::Tape;
 use std::collections::BTreeSet;
 
 /// The position of a value.

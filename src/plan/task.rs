@@ -1,8 +1,8 @@
 //! The family for which a matrix is sought.
 
 use super::options::PlanOptions;
-use crate::base::residue::Residue;
-use crate::poly::shape::Shape;
+use crate::math::base::residue::Residue;
+use crate::math::poly::shape::Shape;
 
 /// What every part of the search works on.
 pub struct Task<'a> {

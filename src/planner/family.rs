@@ -2,20 +2,20 @@
 //!
 //! No member with as many equations as unknowns has more isolated roots than a random one of its component.
 
-use crate::base::control::{Work, within_limits};
-use crate::base::error::Result;
-use crate::base::limits;
-use crate::base::random::Random;
-use crate::base::residue::Residue;
-use crate::exact::member::{Member, Sampler};
-use crate::numbers::prime_field::PrimeField;
+use crate::math::base::control::{Work, within_limits};
+use crate::math::base::error::Result;
+use crate::math::base::limits;
+use crate::math::base::random::Random;
+use crate::math::base::residue::Residue;
+use crate::math::numbers::prime_field::PrimeField;
+use crate::math::poly::monomial::{MonomialSet, Support, grevlex};
+use crate::math::poly::monomial_table::MonomialTable;
+use crate::math::poly::shape::Shape;
 use crate::plan::options::PlanOptions;
-use crate::poly::monomial::{MonomialSet, Support, grevlex};
-use crate::poly::shape::Shape;
-use crate::poly::system::Definition;
-use crate::problem::monomial_table::MonomialTable;
 use crate::problem::statement::Problem;
+use crate::problem::system::Definition;
 use crate::problem::written::Written;
+use crate::solve::exact::member::{Member, Sampler};
 
 /// Work allowed at effort 1 for drawing members.
 const DRAWING: f64 = 1e10;

@@ -1,18 +1,18 @@
 //! Judges a matrix by the roots that it gives on random instances of its family.
 
-use crate::answer::options::SolveOptions;
-use crate::base::control::Budget;
-use crate::base::number::Number;
-use crate::linalg::lapack::Scalar;
+use crate::math::base::control::Budget;
+use crate::math::base::number::Number;
+use crate::math::linalg::lapack::Scalar;
+use crate::math::poly::model::Model;
+use crate::math::poly::scaling::{Scales, Unknowns};
+use crate::math::poly::tape::Tape;
 use crate::plan::choice::TrialScore;
 use crate::plan::matrix::layout::SquareMatrix;
 use crate::plan::prepared::angles;
 use crate::plan::task::Task;
-use crate::poly::model::Model;
-use crate::poly::scaling::{Scales, Unknowns};
-use crate::poly::tape::Tape;
-use crate::routes::square::SquareRoute;
-use crate::verify::collector::{Collector, ScaledSystem};
+use crate::solve::answer::options::SolveOptions;
+use crate::solve::routes::square::SquareRoute;
+use crate::solve::verify::collector::{Collector, ScaledSystem};
 use num_complex::Complex64;
 
 /// Random instances that judge a matrix: as many as this much work buys, up to the most.

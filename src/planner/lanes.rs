@@ -5,24 +5,24 @@
 //! BLAS, so every machine makes the same choice.
 
 use super::rewrite::{CandidateForm, Form, candidates};
-use crate::answer::evidence::Evidence;
-use crate::answer::options::SolveOptions;
-use crate::answer::solution::Solution;
-use crate::base::control::{Budget, Work};
-use crate::base::error::Result;
-use crate::base::order::StableOrder;
-use crate::base::random::Random;
-use crate::linalg::lanes::InstructionSet;
+use crate::math::base::control::{Budget, Work};
+use crate::math::base::error::Result;
+use crate::math::base::order::StableOrder;
+use crate::math::base::random::Random;
+use crate::math::linalg::lanes::InstructionSet;
+use crate::math::poly::model::Model;
 use crate::plan::matrix::layout::{Layout, SquareMatrix};
 use crate::plan::prepared::Coefficients;
 use crate::plan::rewriting::Rewriting;
 use crate::plan::task::Task;
 use crate::plan::template::kernel::Kernel;
 use crate::plan::template::search;
-use crate::poly::model::Model;
-use crate::poly::system::Definition;
 use crate::problem::formulas::LaneTests;
-use crate::routes::lanes::{Engines, Job, Rows, Tally};
+use crate::problem::system::Definition;
+use crate::solve::answer::evidence::Evidence;
+use crate::solve::answer::options::SolveOptions;
+use crate::solve::answer::solution::Solution;
+use crate::solve::routes::lanes::{Engines, Job, Rows, Tally};
 use num_complex::Complex64;
 
 /// Work at effort 1: for finding forms and counting their roots, for their templates, and for trials.

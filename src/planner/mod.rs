@@ -7,5 +7,7 @@ pub mod build;
 mod family;
 mod judge;
 mod lanes;
+pub mod oneshot;
 mod rewrite;
+mod samples;
 mod trials;

@@ -1,9 +1,9 @@
 //! Instances of a family, in doubles, on which matrices are tried.
 
-use crate::base::random::Random;
-use crate::poly::system::Definition;
+use crate::math::base::random::Random;
 use crate::problem::inputs::Inputs;
 use crate::problem::projection::nearest_in_doubles;
+use crate::problem::system::Definition;
 use num_complex::Complex64;
 
 /// Draws for each instance that is wanted. A function or an assumption may have real values only for some parameters.

@@ -4,8 +4,8 @@
 
 use super::expressions::Expressions;
 use super::graph::{Node, NodeId, Summand};
-use crate::base::error::Result;
-use crate::numbers::arithmetic::Elementary;
+use crate::math::base::error::Result;
+use crate::math::numbers::arithmetic::Elementary;
 use rustc_hash::FxHashMap;
 
 impl Expressions {

@@ -5,7 +5,7 @@
 
 use super::graph::{Node, NodeId, needed_by, parametric, varying};
 use super::statement::Problem;
-use crate::numbers::estimate::{Estimate, Estimates};
+use crate::math::numbers::estimate::{Estimate, Estimates};
 use num_complex::Complex64;
 
 #[derive(Clone, Debug, Default)]

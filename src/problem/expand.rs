@@ -1,12 +1,12 @@
 //! Multiplies a problem out in any arithmetic, which gives its polynomials modulo a prime or with rounded coefficients.
 
 use super::graph::{Node, NodeId, needed_by};
-use super::monomial_table::{MonomialId, MonomialTable, Terms};
 use super::written::Written;
-use crate::base::control::Work;
-use crate::base::error::{Error, Result, ensure, error};
-use crate::base::limits;
-use crate::numbers::arithmetic::Arithmetic;
+use crate::math::base::control::Work;
+use crate::math::base::error::{Error, Result, ensure, error};
+use crate::math::base::limits;
+use crate::math::numbers::arithmetic::Arithmetic;
+use crate::math::poly::monomial_table::{MonomialId, MonomialTable, Terms};
 
 /// The work of finding the monomial of a product, besides that on its coefficient.
 pub const WORK_PER_PRODUCT: usize = 50;

@@ -4,10 +4,10 @@
 //! allowance, so that no short text can make an endless graph.
 
 use super::graph::{Builder, Node, NodeId, Summand};
-use crate::base::error::{Result, ensure, error};
-use crate::base::limits;
-use crate::numbers::arithmetic::Elementary;
-use crate::numbers::exact::Exact;
+use crate::math::base::error::{Result, ensure, error};
+use crate::math::base::limits;
+use crate::math::numbers::arithmetic::Elementary;
+use crate::math::numbers::exact::Exact;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 /// The exact value of a number is kept up to this many words.

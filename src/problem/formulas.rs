@@ -6,9 +6,9 @@ use super::estimator::Estimator;
 use super::graph::{Node, NodeId, Summand, needed_by, parametric, varying};
 use super::inputs::ASSUMPTION_MARGIN;
 use super::statement::Problem;
-use crate::base::number::Lanes;
-use crate::base::order::StableOrder;
-use crate::numbers::arithmetic::Elementary;
+use crate::math::base::number::Lanes;
+use crate::math::base::order::StableOrder;
+use crate::math::numbers::arithmetic::Elementary;
 
 /// A value in each lane, with an estimate of its absolute error.
 #[derive(Clone, Copy)]

@@ -5,7 +5,7 @@
 
 use super::graph::{Node, NodeId, needed_by, varying};
 use super::written::Written;
-use crate::numbers::arithmetic::{Arithmetic, Elementary};
+use crate::math::numbers::arithmetic::{Arithmetic, Elementary};
 
 /// Some equations of an instance, with the values of their nodes at the last point.
 pub struct Function<'a, A: Arithmetic> {

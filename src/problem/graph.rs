@@ -3,8 +3,8 @@
 //! A graph is a list of nodes in which every operand comes before its users. So one pass up the list evaluates it, and one
 //! pass down finds what an output needs.
 
-use crate::numbers::arithmetic::{Arithmetic, Elementary};
-use crate::numbers::exact::Exact;
+use crate::math::numbers::arithmetic::{Arithmetic, Elementary};
+use crate::math::numbers::exact::Exact;
 use rustc_hash::FxHashMap;
 
 /// The position of a node. Each node refers only to earlier ones.

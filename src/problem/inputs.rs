@@ -8,9 +8,9 @@ use super::function::Function;
 use super::graph::NodeId;
 use super::statement::Problem;
 use super::written::Written;
-use crate::base::error::{Result, ensure_finite};
-use crate::numbers::ball::Ball;
-use crate::numbers::big_ball::Bits;
+use crate::math::base::error::{Result, ensure_finite};
+use crate::math::numbers::ball::Ball;
+use crate::math::numbers::big_ball::Bits;
 use num_complex::Complex64;
 
 /// A derived number whose estimated error is above this share of it is computed again in balls.

@@ -4,15 +4,19 @@
 //! [`statement`] in polynomials, and [`written`] is one instance of that.
 
 pub mod algebraic;
+pub mod coefficients;
 pub mod derivative;
+mod determined;
 pub mod estimator;
 pub mod expand;
 pub mod expressions;
+pub mod files;
 pub mod formulas;
 pub mod function;
 pub mod graph;
 pub mod inputs;
-pub mod monomial_table;
 pub mod projection;
 pub mod statement;
+pub mod system;
+mod text;
 pub mod written;

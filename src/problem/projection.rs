@@ -7,13 +7,13 @@ use super::function::Function;
 use super::graph::{Builder, Node};
 use super::statement::Problem;
 use super::written::Written;
-use crate::base::number::norm;
-use crate::linalg::matrix::add_multiple;
-use crate::numbers::arithmetic::Arithmetic;
-use crate::numbers::ball::Ball;
-use crate::numbers::big_ball::{BigBall, Bits};
-use crate::numbers::estimate::{Estimate, Estimates};
-use crate::numbers::magnitude::Magnitude;
+use crate::math::base::number::norm;
+use crate::math::linalg::matrix::add_multiple;
+use crate::math::numbers::arithmetic::Arithmetic;
+use crate::math::numbers::ball::Ball;
+use crate::math::numbers::big_ball::{BigBall, Bits};
+use crate::math::numbers::estimate::{Estimate, Estimates};
+use crate::math::numbers::magnitude::Magnitude;
 use num_complex::Complex64;
 
 /// An assumption whose unit gradient is this near the span of the earlier ones is left to follow from them.

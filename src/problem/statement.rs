@@ -4,9 +4,9 @@
 //! unknown itself, or what holds no unknown, has a negative power, and no function has an unknown in its argument.
 
 use super::graph::{Builder, Node, NodeId, Summand, depending_on, needed_by, varying};
-use crate::base::limits;
-use crate::numbers::arithmetic::Elementary;
-use crate::numbers::exact::Exact;
+use crate::math::base::limits;
+use crate::math::numbers::arithmetic::Elementary;
+use crate::math::numbers::exact::Exact;
 
 /// That a node is positive or, unless the condition is strict, zero.
 #[derive(Clone, Copy, Debug, Hash)]

@@ -5,12 +5,12 @@
 
 use super::graph::{Node, NodeId, varying};
 use super::statement::Problem;
-use crate::base::error::{Error, Result, error};
-use crate::base::random::Random;
-use crate::numbers::arithmetic::{Arithmetic, Elementary};
-use crate::numbers::ball::Ball;
-use crate::numbers::big_ball::Bits;
-use crate::numbers::exact::Exact;
+use crate::math::base::error::{Error, Result, error};
+use crate::math::base::random::Random;
+use crate::math::numbers::arithmetic::{Arithmetic, Elementary};
+use crate::math::numbers::ball::Ball;
+use crate::math::numbers::big_ball::Bits;
+use crate::math::numbers::exact::Exact;
 use num_complex::Complex64;
 use std::hash::{DefaultHasher, Hash, Hasher};
 

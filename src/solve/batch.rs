@@ -1,8 +1,8 @@
 //! Many instances at once: in vector lanes, on threads, and through LAPACK where a lane fails its checks.
 
+use super::answer::solution::Solution;
 use super::solver::Solver;
-use crate::answer::solution::Solution;
-use crate::base::error::{ErrorKind, Result, ensure, ensure_length};
+use crate::math::base::error::{ErrorKind, Result, ensure, ensure_length};
 use num_complex::Complex64;
 
 /// Instances that a thread takes at a time: a multiple of every lane width and, for real roots, enough that those which

@@ -2,13 +2,13 @@
 //!
 //! The caller's callback may run only on the calling thread. So that thread reports for all, and the others look at a flag.
 
+use super::answer::options::SolveOptions;
+use super::answer::solution::Solution;
 use super::setting::Setting;
 use super::worker::Worker;
-use crate::answer::options::SolveOptions;
-use crate::answer::solution::Solution;
-use crate::base::control::Monitor;
-use crate::base::error::{Error, Result};
-use crate::linalg::threads::{for_each_state, lock};
+use crate::math::base::control::Monitor;
+use crate::math::base::error::{Error, Result};
+use crate::math::linalg::threads::{for_each_state, lock};
 use crate::plan::prepared::Prepared;
 use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::Relaxed};
 use std::sync::{Arc, Condvar, Mutex, PoisonError};

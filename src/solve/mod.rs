@@ -1,14 +1,17 @@
 //! The online step: the public solvers, and the policy that orders the routes.
 
-pub mod algebra;
+pub mod answer;
 pub mod batch;
 mod budgets;
 mod crew;
-pub mod oneshot;
-mod policy;
-mod proposer;
+pub mod exact;
+pub mod export;
+pub mod policy;
+pub mod proposer;
 mod rounded_data;
-mod setting;
+pub mod routes;
+pub mod setting;
 pub mod solver;
-mod worker;
+pub mod verify;
+pub mod worker;
 mod workspace;

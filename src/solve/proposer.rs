@@ -1,14 +1,23 @@
 //! Runs the floating-point routes on one instance, each within its budget. What they find is left in the collector.
 
+use super::answer::options::SolveOptions;
+use super::answer::solution::Route;
 use super::budgets;
-use crate::answer::options::SolveOptions;
-use crate::answer::solution::Route;
-use crate::base::control::Budget;
-use crate::base::error::Result;
-use crate::base::random::Random;
-use crate::linalg::eliminator::{FloatEliminator, Ranks};
-use crate::linalg::lapack::Scalar;
-use crate::linalg::matrix::Matrix;
+use super::routes::continuation::Continuation;
+use super::routes::instance::Instance;
+use super::routes::multiplication::offer_joint_eigenvalues;
+use super::routes::square::SquareRoute;
+use super::verify::collector::{Collector, Offered, ScaledSystem};
+use super::verify::newton::NewtonLimits;
+use crate::math::base::control::Budget;
+use crate::math::base::error::Result;
+use crate::math::base::random::Random;
+use crate::math::linalg::eliminator::{FloatEliminator, Ranks};
+use crate::math::linalg::lapack::Scalar;
+use crate::math::linalg::matrix::Matrix;
+use crate::math::poly::monomial::add_origin;
+use crate::math::quotient::columns::from_columns;
+use crate::math::quotient::ranks::RankProfile;
 use crate::plan::bound::{BOUND, needs_origin};
 use crate::plan::choice::resultant_matrices;
 use crate::plan::matrix::layout::{SquareMatrix, eigenproblem_cost};
@@ -16,15 +25,6 @@ use crate::plan::options::PlanOptions;
 use crate::plan::prepared::{Prepared, angles};
 use crate::plan::task::Task;
 use crate::plan::template::search::{column_set, widened};
-use crate::poly::monomial::add_origin;
-use crate::quotient::columns::from_columns;
-use crate::quotient::ranks::RankProfile;
-use crate::routes::continuation::Continuation;
-use crate::routes::instance::Instance;
-use crate::routes::multiplication::offer_joint_eigenvalues;
-use crate::routes::square::SquareRoute;
-use crate::verify::collector::{Collector, Offered, ScaledSystem};
-use crate::verify::newton::NewtonLimits;
 
 /// The rectangular route holds several degrees at once, so it may have this multiple of the limit on columns.
 const RECTANGULAR_COLUMNS: usize = 2;

@@ -1,18 +1,18 @@
 //! Systems with more equations than unknowns. Rounding their numbers leaves them no exact root, though the caller still
 //! wants the points that nearly are. These are among the roots of random combinations of the equations.
 
-use crate::base::control::{Work, within_limits};
-use crate::base::error::Result;
-use crate::base::order::StableOrder;
-use crate::base::random::Random;
-use crate::exact::solver::ExactSolver;
-use crate::linalg::lapack::Scalar;
-use crate::numbers::exact::{Exact, shortest_digits};
-use crate::poly::monomial::highest_degree;
+use super::exact::solver::ExactSolver;
+use super::routes::instance::Instance;
+use crate::math::base::control::{Work, within_limits};
+use crate::math::base::error::Result;
+use crate::math::base::order::StableOrder;
+use crate::math::base::random::Random;
+use crate::math::linalg::lapack::Scalar;
+use crate::math::numbers::exact::{Exact, shortest_digits};
+use crate::math::poly::monomial::highest_degree;
 use crate::problem::graph::{Builder, Summand};
 use crate::problem::statement::Problem;
 use crate::problem::written::Written;
-use crate::routes::instance::Instance;
 
 /// A number of this many digits is as long as a printed double.
 const DOUBLE_DIGITS: usize = 15;

@@ -1,8 +1,8 @@
 //! What the solve of a plan's instance takes besides its parameters.
 
-use crate::answer::options::SolveOptions;
-use crate::answer::solution::Solution;
-use crate::base::error::Result;
+use super::answer::options::SolveOptions;
+use super::answer::solution::Solution;
+use crate::math::base::error::Result;
 use crate::plan::prepared::Prepared;
 use crate::problem::statement::Problem;
 use crate::problem::written::Written;

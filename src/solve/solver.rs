@@ -1,10 +1,10 @@
 //! One thread's workspace for a plan.
 
+use super::answer::options::SolveOptions;
+use super::answer::solution::Solution;
 use super::crew::Crew;
 use super::setting::Setting;
-use crate::answer::options::SolveOptions;
-use crate::answer::solution::Solution;
-use crate::base::error::{Result, ensure_length};
+use crate::math::base::error::{Result, ensure_length};
 use crate::plan::prepared::Plan;
 use num_complex::Complex64;
 

@@ -1,15 +1,15 @@
 //! One thread's way with the instances of a plan: through the lanes, and on to its workspace where that does not settle them.
 
+use super::answer::evidence::Evidence;
+use super::answer::options::SolveOptions;
+use super::answer::solution::{Route, Solution};
+use super::routes::lanes::{Engines, Job, Rows};
 use super::setting::Setting;
+use super::verify::screen::Screen;
 use super::workspace::{Row, Workspace};
-use crate::answer::evidence::Evidence;
-use crate::answer::options::SolveOptions;
-use crate::answer::solution::{Route, Solution};
-use crate::base::error::{Result, ensure_finite};
+use crate::math::base::error::{Result, ensure_finite};
 use crate::plan::prepared::{Prepared, Special};
 use crate::problem::inputs::Inputs;
-use crate::routes::lanes::{Engines, Job, Rows};
-use crate::verify::screen::Screen;
 use num_complex::Complex64;
 
 #[derive(Clone, Copy, PartialEq)]

@@ -3,32 +3,32 @@
 //! An answer in doubles, from the lanes or the plan's square matrix, stands if it is complete and its roots are sharp or can
 //! be sharpened. Otherwise its roots are only proposals for the ledger, and the slower routes follow.
 
+use super::answer::evidence::Evidence;
+use super::answer::options::{Method, SolveOptions};
+use super::answer::solution::{Route, Solution};
 use super::budgets;
+use super::exact::solver::ExactSolver;
 use super::policy::{ONLY_SQUARE, solve_fully};
 use super::proposer::{Proposer, limits_of_routes};
+use super::routes::square::SquareRoute;
 use super::setting::Setting;
-use crate::answer::evidence::Evidence;
-use crate::answer::options::{Method, SolveOptions};
-use crate::answer::solution::{Route, Solution};
-use crate::base::control::{UNITS_PER_MICROSECOND, Work, within_limits};
-use crate::base::error::{Result, ensure_finite};
-use crate::base::number::Number;
-use crate::base::random::Random;
-use crate::exact::solver::ExactSolver;
-use crate::linalg::lapack::{Scalar, Usage};
+use super::verify::collector::{Collector, ScaledSystem};
+use super::verify::ledger::Ledger;
+use super::verify::measure::Measure;
+use super::verify::screen::Screen;
+use super::verify::sharpen::{Expanded, sharpen};
+use crate::math::base::control::{UNITS_PER_MICROSECOND, Work, within_limits};
+use crate::math::base::error::{Result, ensure_finite};
+use crate::math::base::number::Number;
+use crate::math::base::random::Random;
+use crate::math::linalg::lapack::{Scalar, Usage};
+use crate::math::poly::cancellation::Cancellation;
+use crate::math::poly::scaling::{Scales, Unknowns};
 use crate::plan::inspect::offset;
 use crate::plan::options::PlanOptions;
 use crate::plan::prepared::Prepared;
-use crate::poly::cancellation::Cancellation;
-use crate::poly::scaling::{Scales, Unknowns};
 use crate::problem::projection::projected;
 use crate::problem::written::Written;
-use crate::routes::square::SquareRoute;
-use crate::verify::collector::{Collector, ScaledSystem};
-use crate::verify::ledger::Ledger;
-use crate::verify::measure::Measure;
-use crate::verify::screen::Screen;
-use crate::verify::sharpen::{Expanded, sharpen};
 use num_complex::Complex64;
 
 /// One instance, in doubles.

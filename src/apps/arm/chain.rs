@@ -4,7 +4,7 @@
 //! away nearly parallel axes have their common normal.
 
 use crate::apps::geometry::{Motion, dot, length, minus, moved, scaled};
-use crate::base::error::{Result, ensure};
+use crate::math::base::error::{Result, ensure};
 use std::array::from_fn;
 
 /// Six joint angles, in radians.

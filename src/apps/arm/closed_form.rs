@@ -7,8 +7,8 @@
 
 use super::chain::{Angles, Loop, Way};
 use crate::apps::geometry::{Motion, Turn, Vector, dot, length, minus, moved, plus, splat, times, to_waves};
-use crate::base::number::{Lanes, compiled};
-use crate::linalg::lanes::angle::angle;
+use crate::math::base::number::{Lanes, compiled};
+use crate::math::linalg::lanes::angle::angle;
 
 /// Axes that miss each other by less than this meet. A start is then off by as much, times the condition.
 const MEETING: f64 = 1e-8;

@@ -7,7 +7,7 @@ use super::chain::{Angles, Loop, Way, joint};
 use super::elimination::Proposal;
 use super::kernels::Kernels;
 use crate::apps::geometry::Motion;
-use crate::base::random::Random;
+use crate::math::base::random::Random;
 use std::array::from_fn;
 
 /// A way round the loop, with the changes that its links get before the elimination.

@@ -5,9 +5,9 @@
 
 use super::chain::{Angles, Chain};
 use crate::apps::geometry::{Motion, Turn, are_within, cross, dot, length, minus, plus, scaled, transposed};
-use crate::base::number::{Lanes, Mask, compiled};
-use crate::linalg::lanes::angle::cos_and_sin;
-use crate::linalg::matrix::inner;
+use crate::math::base::number::{Lanes, Mask, compiled};
+use crate::math::linalg::lanes::angle::cos_and_sin;
+use crate::math::linalg::matrix::inner;
 
 /// Errors are shares of the arm's size, and radians. Below `EXACT` no step can help; above `SOLVED` a solution is approximate.
 pub const EXACT: f64 = 3e-15;

@@ -8,12 +8,12 @@
 
 use super::chain::{Angles, Loop};
 use crate::apps::geometry::{Motion, Turn, Vector, cross, dot, moved, scaled, times, to_half_angles, to_waves};
-use crate::base::number::{Lanes, Pair, compiled, largest};
-use crate::linalg::lanes::angle::angle;
-use crate::linalg::lanes::francis;
-use crate::linalg::lanes::hessenberg::Hessenberg;
-use crate::linalg::lanes::reflector::{make_reflector, reflect_strip};
-use crate::linalg::matrix::Matrix;
+use crate::math::base::number::{Lanes, Pair, compiled, largest};
+use crate::math::linalg::lanes::angle::angle;
+use crate::math::linalg::lanes::francis;
+use crate::math::linalg::lanes::hessenberg::Hessenberg;
+use crate::math::linalg::lanes::reflector::{make_reflector, reflect_strip};
+use crate::math::linalg::matrix::Matrix;
 use std::array::from_fn;
 
 /// The functions of the sixth axis: the coordinates of four vectors, and two scalars.

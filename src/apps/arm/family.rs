@@ -9,7 +9,7 @@ use super::descent::{Descent, Landing};
 use super::preference::{Cost, Preference};
 use crate::apps::curve::{Curve, along};
 use crate::apps::geometry::{are_within, wrapped};
-use crate::linalg::matrix::inner;
+use crate::math::linalg::matrix::inner;
 use std::array::from_fn;
 
 /// Axes may be in line if they are within this multiple of the tolerance.

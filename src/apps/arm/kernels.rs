@@ -4,8 +4,8 @@ use super::chain::{Angles, Loop};
 use super::closed_form::{BRANCHES, Branch, ClosedForm, FreeJoint};
 use super::descent::{Descent, Landing, descend};
 use super::elimination::{LoopSolver, Proposal};
-use crate::base::number::Lanes;
-use crate::linalg::lanes::{InstructionSet, LaneTask};
+use crate::math::base::number::Lanes;
+use crate::math::linalg::lanes::{InstructionSet, LaneTask};
 
 /// Up to so many loops are eliminated faster one by one than in the wide lanes.
 const MOST_SINGLES: usize = 2;

@@ -16,11 +16,12 @@ pub mod robot;
 mod search;
 mod selection;
 mod strategy;
+mod urdf;
 
 use super::geometry::{Motion, length, rotation_of};
-use crate::base::error::{Result, ensure, ensure_finite, ensure_length};
-use crate::base::number::{compare_points, largest, norm};
-use crate::linalg::lanes::InstructionSet;
+use crate::math::base::error::{Result, ensure, ensure_finite, ensure_length};
+use crate::math::base::number::{compare_points, largest, norm};
+use crate::math::linalg::lanes::InstructionSet;
 use chain::Chain;
 use cut::CutLoop;
 use descent::Landing;

@@ -2,8 +2,8 @@
 
 use super::chain::joint;
 use crate::apps::geometry::{Motion, Vector, frame_along, unit};
-use crate::base::error::{Result, ensure, ensure_finite, ensure_length, error};
-use crate::base::number::largest;
+use crate::math::base::error::{Result, ensure, ensure_finite, ensure_length, error};
+use crate::math::base::number::largest;
 use std::f64::consts::TAU;
 
 /// In a table in radians no angle is much past a whole turn, and in one in degrees some twist is far past this.

@@ -8,7 +8,7 @@ use super::elimination::Proposal;
 use super::kernels::Kernels;
 use crate::apps::curve::along;
 use crate::apps::geometry::{Motion, Turn, are_within};
-use crate::base::random::Random;
+use crate::math::base::random::Random;
 use std::array::from_fn;
 use std::f64::consts::PI;
 

@@ -4,7 +4,7 @@ use super::descent::{Descent, Landing, Steps};
 use super::family::Family;
 use super::preference::Preference;
 use super::search::{PoseSearch, margin};
-use crate::base::order::StableOrder;
+use crate::math::base::order::StableOrder;
 use std::array::from_fn;
 
 /// Near a solution of a higher condition, joints that are far from it may still be within the tolerance.

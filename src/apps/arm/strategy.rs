@@ -10,8 +10,8 @@ use super::descent::{Landing, SOLVED, Steps};
 use super::kernels::Kernels;
 use super::search::{PoseSearch, margin};
 use crate::apps::geometry::angle_gap;
-use crate::base::order::StableOrder;
-use crate::base::random::Random;
+use crate::math::base::order::StableOrder;
+use crate::math::base::random::Random;
 use std::array::from_fn;
 use std::f64::consts::PI;
 

@@ -6,8 +6,8 @@ use super::pose::{Pose, directions};
 use super::ransac::Ransac;
 use super::robust::{Verdict, find};
 use crate::apps::geometry::Vector;
-use crate::base::error::{Result, ensure};
-use crate::base::random::Random;
+use crate::math::base::error::{Result, ensure};
+use crate::math::base::random::Random;
 
 /// A wider threshold is no noise in radians. It is most likely in pixels.
 const WIDEST_THRESHOLD: f64 = 0.3;

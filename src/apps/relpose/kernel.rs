@@ -2,16 +2,16 @@
 //! and last through LAPACK.
 
 use super::null_space::{Chart, NullBasis, Quintuples, essential, null_space};
-use crate::answer::options::{Method, SolveOptions};
-use crate::base::error::{Result, ensure};
-use crate::base::number::{Lanes, compiled, norm};
-use crate::base::random::Random;
-use crate::linalg::lanes::{InstructionSet, LaneTask};
+use crate::math::base::error::{Result, ensure};
+use crate::math::base::number::{Lanes, compiled, norm};
+use crate::math::base::random::Random;
+use crate::math::linalg::lanes::{InstructionSet, LaneTask};
 use crate::plan::prepared::{Plan, Prepared};
 use crate::plan::template::kernel::Kernel;
-use crate::routes::lanes::{FullPass, Pass, RealPass, Roots, Spectra};
+use crate::solve::answer::options::{Method, SolveOptions};
+use crate::solve::routes::lanes::{FullPass, Pass, RealPass, Roots, Spectra};
 use crate::solve::solver::Solver;
-use crate::verify::newton::NewtonLimits;
+use crate::solve::verify::newton::NewtonLimits;
 use std::array::from_fn;
 
 /// The number of charts, or coordinates on the null space, that are tried.

@@ -6,8 +6,8 @@
 use crate::apps::geometry::{
     Motion, Rotation, Vector, cross, dot, moved, scaled, splat, splat_matrix, times, transposed,
 };
-use crate::base::number::{Lanes, compiled};
-use crate::linalg::lanes::{InstructionSet, LaneTask};
+use crate::math::base::number::{Lanes, compiled};
+use crate::math::linalg::lanes::{InstructionSet, LaneTask};
 
 /// A point is behind a camera only if its rays part by this many thresholds. Noise may put a far one on either side.
 const CLEAR_PARALLAX: f64 = 2.0;

@@ -20,10 +20,10 @@ pub use pose::{Pose, Poses};
 pub use robust::Verdict;
 
 use super::geometry::Vector;
-use crate::base::error::{Result, ensure_finite, ensure_length};
-use crate::linalg::lanes::InstructionSet;
+use crate::math::base::error::{Result, ensure_finite, ensure_length};
+use crate::math::linalg::lanes::InstructionSet;
 use crate::plan::prepared::Plan;
-use crate::poly::system::System;
+use crate::problem::system::System;
 use kernel::{FivePoint, Outputs, Retries, new_kernel};
 use matches::{Matches, new_matches};
 

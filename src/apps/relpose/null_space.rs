@@ -5,9 +5,9 @@
 //! hyperplane is found without `R`: on it, `second[k]ᵀ E first[l] + second[l]ᵀ E first[k]` nearly vanishes.
 
 use crate::apps::geometry::{Vector, dot};
-use crate::base::number::{Lanes, largest};
-use crate::linalg::lanes::reflector::{make_reflector, reflect_strip};
-use crate::linalg::matrix::inner;
+use crate::math::base::number::{Lanes, largest};
+use crate::math::linalg::lanes::reflector::{make_reflector, reflect_strip};
+use crate::math::linalg::matrix::inner;
 
 /// The epipolar equations are dependent when a pivot is below this times the square of the field of view. Data rounded
 /// to six digits still shows it.

@@ -3,9 +3,9 @@
 use super::RelativePose;
 use super::essential::{essential_of, in_front};
 use crate::apps::geometry::{Motion, Vector, dot, times, unit};
-use crate::base::error::{Result, ensure, ensure_finite, ensure_length, error};
-use crate::base::number::largest;
-use crate::base::random::Random;
+use crate::math::base::error::{Result, ensure, ensure_finite, ensure_length, error};
+use crate::math::base::number::largest;
+use crate::math::base::random::Random;
 use std::array::from_fn;
 
 /// With more than five matches, this many samples of five are solved, and the one with the best pose is kept. A single

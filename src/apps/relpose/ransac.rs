@@ -4,8 +4,8 @@ use super::essential::in_front;
 use super::matches::{Loss, Matches};
 use super::refine::refine;
 use crate::apps::geometry::{Motion, Vector};
-use crate::base::number::distance;
-use crate::base::random::Random;
+use crate::math::base::number::distance;
+use crate::math::base::random::Random;
 use std::array::from_fn;
 
 /// Samples that are solved together.

@@ -2,8 +2,8 @@
 
 use super::matches::{FREEDOMS, Loss, Matches};
 use crate::apps::geometry::{Motion, frame_along, moved, small_rotation, transposed, unit};
-use crate::base::number::largest;
-use crate::linalg::lanes::lu;
+use crate::math::base::number::largest;
+use crate::math::linalg::lanes::lu;
 
 /// This share of the largest diagonal entry is added to each, for matches that say nothing about the translation.
 const RIDGE: f64 = 1e-12;

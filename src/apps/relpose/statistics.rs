@@ -9,7 +9,7 @@ use crate::apps::geometry::{
     Motion, Rotation, Vector, cofactors, cross, determinant, dot, length, minus, moved, plus, scaled, small_rotation,
     times, transposed, unit,
 };
-use crate::base::random::Random;
+use crate::math::base::random::Random;
 use rustc_hash::FxHashSet;
 use std::f64::consts::{FRAC_2_PI, SQRT_2};
 

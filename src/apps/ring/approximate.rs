@@ -7,7 +7,7 @@ use super::closure::{Bonds, Closure};
 use super::conformation::{Conformation, Located, measure};
 use super::descent::{Linearised, minimise, solve};
 use crate::apps::geometry::{Rotation, Vector, dot, length, minus, moved, scaled, times, transposed};
-use crate::base::number::norm;
+use crate::math::base::number::norm;
 use std::array::from_fn;
 
 /// The descent expects residuals of about this size from a change of one tolerance.

@@ -2,9 +2,9 @@
 //! solutions, and Levenberg-Marquardt's damping at singular ones and along families.
 
 use crate::apps::geometry::angle_gap;
-use crate::base::number::{largest, norm};
-use crate::linalg::lanes::lu;
-use crate::linalg::matrix::inner;
+use crate::math::base::number::{largest, norm};
+use crate::math::linalg::lanes::lu;
+use crate::math::linalg::matrix::inner;
 use std::array::from_fn;
 
 /// The equations are scaled to size one. Below `EXACT` no step can help; below `SOLVED` a point counts as a solution.

@@ -10,16 +10,18 @@ mod closure;
 mod conformation;
 mod descent;
 mod members;
+mod molecule;
+pub mod xyz;
 
 pub use conformation::Conformation;
 
 use super::geometry::are_within;
-use crate::answer::options::{Method, SolveOptions};
-use crate::answer::solution::Solution;
-use crate::base::error::{Result, ensure, ensure_finite};
-use crate::base::number::compare_points;
-use crate::poly::monomial::Support;
-use crate::poly::system::System;
+use crate::math::base::error::{Result, ensure, ensure_finite};
+use crate::math::base::number::compare_points;
+use crate::math::poly::monomial::Support;
+use crate::problem::system::System;
+use crate::solve::answer::options::{Method, SolveOptions};
+use crate::solve::answer::solution::Solution;
 use crate::solve::solver::Solver;
 use approximate::{Approximator, Flaps};
 use closure::{Bonds, Closure};

@@ -2,9 +2,9 @@
 
 use super::blocks::{count_of, optional, write_block};
 use super::robot::sparseres_robot;
-use crate::base::error::ensure_finite;
 use crate::capi::pointers::{create, exclusive, fill, free, shared, slice, slice_mut};
 use crate::capi::status::{guard, sparseres_status};
+use crate::math::base::error::ensure_finite;
 use crate::{Arm, Link};
 use std::array::from_fn;
 

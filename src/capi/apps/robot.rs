@@ -2,7 +2,7 @@
 
 use crate::capi::pointers::{bytes, choice, create, exclusive, file_path, fill, fill_text, free, shared, slice};
 use crate::capi::status::{Outcome, guard, sparseres_status};
-use crate::formats::file::decode;
+use crate::problem::files::file::decode;
 use crate::{AngleUnit, Convention, Link, Robot, pose_from_quaternion};
 use std::ffi::c_char;
 

@@ -1,11 +1,11 @@
 //! The progress callback.
 
 use super::sparseres_options;
-use crate::base::control::Monitor;
-use crate::base::error::error;
 use crate::capi::pointers::exclusive;
 use crate::capi::status::{call_back, guard, sparseres_status};
-use crate::linalg::threads::lock;
+use crate::math::base::control::Monitor;
+use crate::math::base::error::error;
+use crate::math::linalg::threads::lock;
 use libc::{c_char, c_void};
 use std::ffi::CString;
 use std::mem::take;

@@ -3,12 +3,12 @@
 
 use super::layout::Layout;
 use super::reduction::Reduced;
-use crate::base::control::Budget;
-use crate::base::order::StableOrder;
-use crate::base::residue::Residue;
-use crate::linalg::echelon::Echelon;
+use crate::math::base::control::Budget;
+use crate::math::base::order::StableOrder;
+use crate::math::base::residue::Residue;
+use crate::math::linalg::echelon::Echelon;
+use crate::math::poly::monomial::{MonomialSet, difference};
 use crate::plan::options::{Construction, Row};
-use crate::poly::monomial::{MonomialSet, difference};
 use std::collections::VecDeque;
 
 /// The rows from which the search for a closed block starts. They are spread evenly over the matrix.

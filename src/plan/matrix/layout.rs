@@ -5,11 +5,11 @@
 
 use super::recovery::Recovery;
 use super::reduction::{Eigenvalue, Reduced};
-use crate::base::error::{Result, ensure};
-use crate::base::limits;
+use crate::math::base::error::{Result, ensure};
+use crate::math::base::limits;
+use crate::math::poly::monomial::{Monomial, MonomialSet};
+use crate::math::poly::shape::Shape;
 use crate::plan::options::{Construction, Row};
-use crate::poly::monomial::{Monomial, MonomialSet};
-use crate::poly::shape::Shape;
 
 /// Entries of the dense coefficient matrices together: 4 GB of doubles.
 const MOST_ENTRIES: usize = 1 << 29;

@@ -4,10 +4,10 @@
 //! ratios of other columns give equations `x^d = v`, which are solved together.
 
 use super::reduction::Eigenvalue;
-use crate::base::number::{Field, Lanes, Number};
-use crate::base::order::StableOrder;
-use crate::poly::binomials::Binomials;
-use crate::poly::monomial::{MonomialSet, degree, difference, stepped};
+use crate::math::base::number::{Field, Lanes, Number};
+use crate::math::base::order::StableOrder;
+use crate::math::poly::binomials::Binomials;
+use crate::math::poly::monomial::{MonomialSet, degree, difference, stepped};
 
 /// The most candidates that one eigenvector may stand for. Each of them must be tested against the equations.
 const MOST_BRANCHES: usize = 10_000;

@@ -3,11 +3,11 @@
 //! A resultant needs one more polynomial than unknowns. A square system gets there by hiding an unknown in the coefficients,
 //! or by adding the polynomial `c·x - u`. The hidden unknown, or u, is then the eigenvalue of the resultant matrix.
 
-use crate::base::number::Field;
-use crate::base::residue::Residue;
+use crate::math::base::number::Field;
+use crate::math::base::residue::Residue;
+use crate::math::poly::monomial::{Monomial, MonomialSet, Support, add_origin, sum, unit};
+use crate::math::poly::shape::Shape;
 use crate::plan::options::Row;
-use crate::poly::monomial::{Monomial, MonomialSet, Support, add_origin, sum, unit};
-use crate::poly::shape::Shape;
 
 /// What the eigenvalue of a matrix is.
 #[derive(Clone, Debug)]

@@ -3,8 +3,8 @@
 //! For multihomogeneous systems the best directions are nearly constant on each group of unknowns. So the search mixes
 //! such directions with random ones, and with changes to the best so far.
 
-use crate::base::random::Random;
-use crate::poly::monomial::{MonomialSet, Support};
+use crate::math::base::random::Random;
+use crate::math::poly::monomial::{MonomialSet, Support};
 
 /// Noise that breaks the ties of a structured direction without changing its character.
 const TIE_BREAK: f64 = 1e-3;

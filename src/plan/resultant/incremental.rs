@@ -4,13 +4,13 @@
 //! first those that lie farthest from its boundary along a direction v. With them comes every row that fits the columns
 //! reached so far. The first time that the rows have full column rank, they hold a square matrix.
 
-use crate::base::control::Budget;
-use crate::base::order::StableOrder;
-use crate::linalg::echelon::Echelon;
+use crate::math::base::control::Budget;
+use crate::math::base::order::StableOrder;
+use crate::math::linalg::echelon::Echelon;
+use crate::math::poly::monomial::{Monomial, MonomialSet, Support, difference};
+use crate::math::polytope::minkowski::{distances, lattice_points};
 use crate::plan::matrix::arrange::Draft;
 use crate::plan::options::Row;
-use crate::poly::monomial::{Monomial, MonomialSet, Support, difference};
-use crate::polytope::minkowski::{distances, lattice_points};
 
 /// Distances below this are zero: the point is on the far boundary.
 const ON_BOUNDARY: f64 = 1e-7;

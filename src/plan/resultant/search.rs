@@ -6,20 +6,20 @@
 use super::directions::Directions;
 use super::incremental::{self, PartialSums};
 use super::subdivision;
-use crate::base::control::Budget;
-use crate::base::error::{Result, ensure, error};
-use crate::base::order::StableOrder;
-use crate::base::random::Random;
+use crate::math::base::control::Budget;
+use crate::math::base::error::{Result, ensure, error};
+use crate::math::base::order::StableOrder;
+use crate::math::base::random::Random;
+use crate::math::poly::monomial::Support;
+use crate::math::poly::shape::Shape;
+use crate::math::polytope::vertices::thinned;
+use crate::math::polytope::volume::VolumeOptions;
 use crate::plan::bound::volume_within;
 use crate::plan::matrix::arrange::Draft;
 use crate::plan::matrix::layout::SquareMatrix;
 use crate::plan::matrix::reduction::{Eigenvalue, Reduced};
 use crate::plan::options::{Construction, Reduction};
 use crate::plan::task::Task;
-use crate::poly::monomial::Support;
-use crate::poly::shape::Shape;
-use crate::polytope::vertices::thinned;
-use crate::polytope::volume::VolumeOptions;
 
 /// Matrices kept of each reduction, in case the best fails on a random instance.
 const KEPT: usize = 4;

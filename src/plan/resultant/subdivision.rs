@@ -4,12 +4,12 @@
 //! gives the row `x^(p - a) f_i`, whose columns are again lattice points of `Q + δ`. The polynomial that counts as first
 //! gets only the rows of mixed cells, which are as few as can be.
 
-use crate::base::control::Budget;
-use crate::base::random::Random;
+use crate::math::base::control::Budget;
+use crate::math::base::random::Random;
+use crate::math::poly::monomial::{Monomial, Support, difference, sum};
+use crate::math::polytope::minkowski::{Subdivision, lattice_points};
 use crate::plan::matrix::arrange::Draft;
 use crate::plan::options::{Construction, Row};
-use crate::poly::monomial::{Monomial, Support, difference, sum};
-use crate::polytope::minkowski::{Subdivision, lattice_points};
 
 /// The size of δ, and of the noise in the lifting: small beside the lattice, and large beside the tolerance of the linear
 /// programmes.

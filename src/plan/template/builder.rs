@@ -5,17 +5,17 @@
 //! column gets no pivot, its sources stop being permissible, and the elimination is repeated. The permissible columns
 //! without a pivot are then a basis. All ranks are those of the family, taken at random parameters modulo the prime.
 
-use crate::base::control::Budget;
-use crate::base::number::Field;
-use crate::base::order::StableOrder;
-use crate::base::random::Random;
-use crate::base::residue::Residue;
-use crate::linalg::echelon::Echelon;
+use crate::math::base::control::Budget;
+use crate::math::base::number::Field;
+use crate::math::base::order::StableOrder;
+use crate::math::base::random::Random;
+use crate::math::base::residue::Residue;
+use crate::math::linalg::echelon::Echelon;
+use crate::math::poly::monomial::{Monomial, divides, grevlex, stepped};
 use crate::plan::matrix::arrange::{Draft, inverse};
 use crate::plan::matrix::layout::Layout;
 use crate::plan::matrix::reduction::Eigenvalue;
 use crate::plan::options::{Construction, Row};
-use crate::poly::monomial::{Monomial, divides, grevlex, stepped};
 
 /// Builds templates for one action, from any subset of the rows of a draft. Columns and rows are indices into that draft.
 pub struct TemplateBuilder<'a> {

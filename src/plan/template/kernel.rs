@@ -3,14 +3,14 @@
 //! The constant rows of the template express the wanted columns in the basis. Each other row is the action times one monomial of
 //! the basis, and gives one row of the action matrix. At a root, the basis is an eigenvector of that matrix.
 
-use crate::base::error::{Result, ensure};
-use crate::linalg::lanes::schedule::Schedule;
+use crate::math::base::error::{Result, ensure};
+use crate::math::linalg::lanes::schedule::Schedule;
+use crate::math::poly::shape::Shape;
 use crate::plan::matrix::layout::{Layout, SquareMatrix};
 use crate::plan::matrix::recovery::{ColumnPair, Recovery};
 use crate::plan::matrix::reduction::Eigenvalue;
 use crate::plan::options::Construction;
 use crate::plan::rewriting::{CompiledRewriting, Rewriting};
-use crate::poly::shape::Shape;
 
 /// Past these sizes a matrix in each lane no longer fits the cache, and LAPACK is as fast.
 pub const MOST_ORDER: usize = 64;

@@ -5,20 +5,20 @@
 //! eigenvalue is spurious. Ever larger sets of rows are tried until one holds an exact template, which is then made smaller.
 
 use super::builder::{Template, TemplateBuilder};
-use crate::base::control::Budget;
-use crate::base::error::Result;
-use crate::base::number::Field;
-use crate::base::order::StableOrder;
-use crate::base::random::Random;
-use crate::base::residue::Residue;
+use crate::math::base::control::Budget;
+use crate::math::base::error::Result;
+use crate::math::base::number::Field;
+use crate::math::base::order::StableOrder;
+use crate::math::base::random::Random;
+use crate::math::base::residue::Residue;
+use crate::math::poly::monomial::{Monomial, MonomialSet, all_up_to, count_up_to, degree, highest_degree, stepped};
+use crate::math::poly::shape::Shape;
+use crate::math::quotient::columns::fitting_shifts;
 use crate::plan::matrix::arrange::Draft;
 use crate::plan::matrix::layout::{Layout, SquareMatrix};
 use crate::plan::matrix::reduction::{Eigenvalue, Reduced};
 use crate::plan::options::Row;
 use crate::plan::task::Task;
-use crate::poly::monomial::{Monomial, MonomialSet, all_up_to, count_up_to, degree, highest_degree, stepped};
-use crate::poly::shape::Shape;
-use crate::quotient::columns::fitting_shifts;
 
 /// Columns of the largest set of rows that is tried. Larger templates are too slow and too inaccurate to be of use.
 const MOST_COLUMNS: usize = 1_500;

@@ -5,8 +5,8 @@
 use super::pivots::Pivots;
 use super::polynomial::{Polynomial, Rule};
 use super::recorder::{Recorder, ValueProduct};
+use crate::math::poly::monomial::{Monomial, degree, difference, divides, stepped, sum};
 use crate::plan::rewriting::ValueId;
-use crate::poly::monomial::{Monomial, degree, difference, divides, stepped, sum};
 use std::collections::BTreeMap;
 
 /// A rewriting of more products than this would cost more than any template saves.

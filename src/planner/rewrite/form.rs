@@ -3,13 +3,13 @@
 use super::pivots::Pivots;
 use super::polynomial::{Polynomial, listed};
 use super::recorder::Recorder;
-use crate::base::number::Field;
-use crate::base::order::StableOrder;
-use crate::base::random::Random;
-use crate::base::residue::Residue;
+use crate::math::base::number::Field;
+use crate::math::base::order::StableOrder;
+use crate::math::base::random::Random;
+use crate::math::base::residue::Residue;
+use crate::math::poly::monomial::difference;
+use crate::math::poly::shape::Shape;
 use crate::plan::rewriting::{Change, Rewriting, ValueId};
-use crate::poly::monomial::difference;
-use crate::poly::shape::Shape;
 
 #[derive(Clone)]
 pub struct Form {

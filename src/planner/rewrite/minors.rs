@@ -9,9 +9,9 @@ use super::form::Form;
 use super::polynomial::{Polynomial, degree_in, listed};
 use super::recorder::Recorder;
 use super::sets::{largest_sets, subsets};
-use crate::base::random::Random;
+use crate::math::base::random::Random;
+use crate::math::poly::monomial::{Monomial, difference, unit};
 use crate::plan::rewriting::Change;
-use crate::poly::monomial::{Monomial, difference, unit};
 use rustc_hash::FxHashMap;
 
 /// The most minors of one order, and the highest order.

@@ -17,14 +17,14 @@ mod symmetry;
 
 pub use form::Form;
 
-use crate::base::control::{Work, within_limits};
-use crate::base::error::Result;
-use crate::base::order::StableOrder;
-use crate::base::random::Random;
-use crate::exact::residues::count_roots;
+use crate::math::base::control::{Work, within_limits};
+use crate::math::base::error::Result;
+use crate::math::base::order::StableOrder;
+use crate::math::base::random::Random;
+use crate::math::poly::monomial::count_up_to;
+use crate::math::poly::shape::Shape;
 use crate::plan::rewriting::Change;
-use crate::poly::monomial::count_up_to;
-use crate::poly::shape::Shape;
+use crate::solve::exact::residues::count_roots;
 
 /// Gives the forms that it can make of one form; none if it does not apply.
 type Rewrite = fn(&Form, &mut Random) -> Vec<Form>;

@@ -5,12 +5,12 @@
 
 use super::polynomial::{Polynomial, Rule};
 use super::recorder::Recorder;
-use crate::base::control::Budget;
-use crate::base::order::StableOrder;
-use crate::linalg::echelon::Echelon;
+use crate::math::base::control::Budget;
+use crate::math::base::order::StableOrder;
+use crate::math::linalg::echelon::Echelon;
+use crate::math::poly::monomial::{Monomial, MonomialSet, grevlex};
 use crate::plan::matrix::arrange::inverse;
 use crate::plan::rewriting::{MOST_COLUMNS, MOST_ROWS, ValueId};
-use crate::poly::monomial::{Monomial, MonomialSet, grevlex};
 
 /// The columns of some polynomials in a given order, and which rows and columns an elimination would pivot on.
 pub struct Pivots {

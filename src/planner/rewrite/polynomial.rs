@@ -1,9 +1,9 @@
 //! Polynomials whose coefficients are recorded values. What is here moves terms about, and so records nothing.
 
 use super::recorder::Recorder;
-use crate::base::order::StableOrder;
+use crate::math::base::order::StableOrder;
+use crate::math::poly::monomial::{Monomial, degree, grevlex};
 use crate::plan::rewriting::{Polynomials, ValueId};
-use crate::poly::monomial::{Monomial, degree, grevlex};
 
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct Polynomial {

@@ -2,13 +2,13 @@
 //!
 //! What is zero for that member is zero for the family, and is left out.
 
-use crate::base::control::Budget;
-use crate::base::number::Field;
-use crate::base::random::Random;
-use crate::base::residue::Residue;
-use crate::linalg::echelon::Echelon;
+use crate::math::base::control::Budget;
+use crate::math::base::number::Field;
+use crate::math::base::random::Random;
+use crate::math::base::residue::Residue;
+use crate::math::linalg::echelon::Echelon;
+use crate::math::poly::program::{Product, Program};
 use crate::plan::rewriting::{Stage, ValueId};
-use crate::poly::program::{Product, Program};
 use num_complex::Complex64;
 use rustc_hash::FxHashMap;
 

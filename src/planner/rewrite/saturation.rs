@@ -6,8 +6,8 @@
 use super::form::Form;
 use super::pivots::Pivots;
 use super::polynomial::Polynomial;
-use crate::base::random::Random;
-use crate::poly::monomial::{Monomial, all_up_to, count_up_to, sum};
+use crate::math::base::random::Random;
+use crate::math::poly::monomial::{Monomial, all_up_to, count_up_to, sum};
 
 /// The multiples have at most this many degrees more than the highest equation, and so many monomials.
 const MOST_EXTRA_DEGREES: i32 = 2;

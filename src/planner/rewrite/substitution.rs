@@ -7,9 +7,9 @@ use super::form::Form;
 use super::pivots::Pivots;
 use super::polynomial::{Polynomial, degree_in, listed};
 use super::sets::largest_sets;
-use crate::base::random::Random;
+use crate::math::base::random::Random;
+use crate::math::poly::monomial::{Monomial, degree, unit};
 use crate::plan::rewriting::{Change, ValueId};
-use crate::poly::monomial::{Monomial, degree, unit};
 
 /// Where linear equations leave an affine space, takes an orthonormal basis of it, with the constant as one more coordinate.
 /// No choice of free unknowns is as well conditioned, and a root that is far out in the given unknowns is not so in these.

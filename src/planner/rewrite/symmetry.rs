@@ -5,7 +5,7 @@
 
 use super::form::Form;
 use super::polynomial::degree_in;
-use crate::base::random::Random;
+use crate::math::base::random::Random;
 use crate::plan::rewriting::Change;
 
 /// The unknowns that are tried as the one that is squared.

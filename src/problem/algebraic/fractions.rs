@@ -3,7 +3,7 @@
 //! Denominators are kept as factors, so that a sum takes each only as often as it must. An unknown itself is no
 //! denominator: it gets a negative power.
 
-use crate::base::error::Result;
+use crate::math::base::error::Result;
 use crate::problem::expressions::Expressions;
 use crate::problem::graph::{Node, NodeId, Summand};
 use std::collections::BTreeMap;

@@ -1,8 +1,8 @@
 //! The argument of a sine or cosine, as a sum of rational multiples of its simplest parts.
 
-use crate::base::error::{Result, ensure, error};
-use crate::base::limits;
-use crate::numbers::exact::Exact;
+use crate::math::base::error::{Result, ensure, error};
+use crate::math::base::limits;
+use crate::math::numbers::exact::Exact;
 use crate::problem::expressions::Expressions;
 use crate::problem::graph::{Node, NodeId, Summand};
 use std::collections::BTreeMap;

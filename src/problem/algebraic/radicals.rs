@@ -1,8 +1,8 @@
 //! Roots of rational numbers, written in the roots of primes, so that `sqrt(6)` is known to be `sqrt(2)*sqrt(3)`.
 
-use crate::base::error::Result;
-use crate::numbers::arithmetic::Elementary;
-use crate::numbers::exact::Exact;
+use crate::math::base::error::Result;
+use crate::math::numbers::arithmetic::Elementary;
+use crate::math::numbers::exact::Exact;
 use crate::problem::expressions::Expressions;
 use crate::problem::graph::NodeId;
 use num_bigint::BigInt;

@@ -1,9 +1,9 @@
 //! The cosine and sine of a sum of angles, from those of its parts by the addition formulas.
 
 use super::radicals::root_of;
-use crate::base::error::Result;
-use crate::numbers::arithmetic::Elementary;
-use crate::numbers::exact::Exact;
+use crate::math::base::error::Result;
+use crate::math::numbers::arithmetic::Elementary;
+use crate::math::numbers::exact::Exact;
 use crate::problem::expressions::Expressions;
 use crate::problem::graph::{Node, NodeId};
 use num_traits::Signed;

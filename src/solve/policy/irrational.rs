@@ -1,12 +1,12 @@
 //! The last resort for an instance with irrational numbers, whose relations may make roots multiple or send them to infinity.
 
 use super::Policy;
-use crate::answer::solution::Route;
-use crate::base::control::{Work, within_limits};
-use crate::base::error::Result;
-use crate::exact::precise::PreciseSolutions;
-use crate::linalg::lapack::Scalar;
-use crate::verify::collector::Proposals;
+use crate::math::base::control::{Work, within_limits};
+use crate::math::base::error::Result;
+use crate::math::linalg::lapack::Scalar;
+use crate::solve::answer::solution::Route;
+use crate::solve::exact::precise::PreciseSolutions;
+use crate::solve::verify::collector::Proposals;
 
 impl<T: Scalar + PartialEq> Policy<'_, '_, T> {
     /// Gives the ledger the count that was found in high precision, and the roots of each multiplicity that it lacks.

@@ -4,17 +4,17 @@
 //! answer lists *near roots*: points that satisfy all the equations to within that rounding.
 
 use super::{Policy, Prospect, solve_fully};
-use crate::answer::solution::Solution;
-use crate::base::control::Work;
-use crate::base::error::Result;
-use crate::exact::solver::ExactSolver;
-use crate::linalg::lapack::Scalar;
+use crate::math::base::control::Work;
+use crate::math::base::error::Result;
+use crate::math::linalg::lapack::Scalar;
+use crate::solve::answer::solution::Solution;
 use crate::solve::budgets;
+use crate::solve::exact::solver::ExactSolver;
 use crate::solve::proposer::Proposer;
 use crate::solve::rounded_data::{is_rounded, random_combinations};
-use crate::verify::collector::{Collector, Offered, Proposals};
-use crate::verify::ledger::Ledger;
-use crate::verify::newton::{NewtonLimits, OVERDETERMINED_ERROR};
+use crate::solve::verify::collector::{Collector, Offered, Proposals};
+use crate::solve::verify::ledger::Ledger;
+use crate::solve::verify::newton::{NewtonLimits, OVERDETERMINED_ERROR};
 
 /// Without an exact count, a point with a smaller backward error is too nearly a common root to be ruled out.
 const NEARLY_COMMON: f64 = 1e-7;

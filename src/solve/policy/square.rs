@@ -1,11 +1,11 @@
 //! The routes for as many equations as unknowns, which alone have a mixed volume, square matrices and paths to track.
 
 use super::{Policy, Prospect};
-use crate::answer::options::Method;
-use crate::base::error::Result;
-use crate::linalg::lapack::Scalar;
+use crate::math::base::error::Result;
+use crate::math::linalg::lapack::Scalar;
 use crate::plan::bound::BOUND;
 use crate::plan::matrix::layout::eigenproblem_cost;
+use crate::solve::answer::options::Method;
 use crate::solve::budgets;
 
 /// The error that continuation allows in a step, in each of its rounds.

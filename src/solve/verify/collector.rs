@@ -1,0 +1,216 @@
+//! Turns the candidates of a floating-point route into distinct points that are simple roots as far as doubles can tell.
+
+use super::newton::{Newton, NewtonLimits, Polished};
+use crate::math::base::number::{Number, distance, largest};
+use crate::math::linalg::lapack::Scalar;
+use crate::math::poly::cancellation::Cancellation;
+use crate::math::poly::model::Model;
+use crate::solve::answer::solution::{Quality, Solution};
+use num_complex::Complex64;
+
+/// A start from which Newton's method ends with a step or a backward error this small may be near a multiple root.
+const SUSPICIOUS: f64 = 1e-3;
+/// Coordinates that differ by less than this share of the largest are equal: it is the square of a rounding error.
+const INDISTINCT: f64 = 1e-28;
+/// Room for this many roots at most is made beforehand. That serves the families that are solved again and again.
+const MOST_RESERVED: usize = 4096;
+
+/// One instance in scaled unknowns.
+#[derive(Clone, Copy)]
+pub struct ScaledSystem<'a, T> {
+    pub model: &'a Model,
+    pub coefficients: &'a [T],
+    /// The caller's unknowns are these times the scaled ones.
+    pub factors: &'a [f64],
+    /// `None` where each coefficient was rounded only once.
+    pub cancellation: Option<&'a Cancellation<f64>>,
+}
+
+impl<'a, T> ScaledSystem<'a, T> {
+    pub fn new(model: &'a Model, coefficients: &'a [T], factors: &'a [f64]) -> Self {
+        Self { model, coefficients, factors, cancellation: None }
+    }
+
+    pub fn with_cancellation(self, cancellation: &'a Cancellation<f64>) -> Self {
+        Self { cancellation: Some(cancellation), ..self }
+    }
+
+    pub fn unscaled<'b>(&'b self, x: &'b [Complex64]) -> impl Iterator<Item = Complex64> + Clone + 'b {
+        x.iter().zip(self.factors).map(|(value, factor)| value * factor)
+    }
+
+    pub fn scaled(&self, x: &[Complex64]) -> Vec<Complex64> {
+        x.iter().zip(self.factors).map(|(value, factor)| value / factor).collect()
+    }
+}
+
+/// What a route found, in the caller's unknowns.
+pub struct Proposals {
+    /// Of a conjugate pair of a real system, only one is here.
+    pub roots: Vec<Vec<Complex64>>,
+    pub suspects: Vec<Vec<Complex64>>,
+}
+
+impl Proposals {
+    /// These roots, and no suspects.
+    pub fn of_roots(roots: Vec<Vec<Complex64>>) -> Self {
+        Self { roots, suspects: Vec::new() }
+    }
+}
+
+/// What became of a candidate.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Offered {
+    /// A new simple root, this far from the start relative to its size.
+    New(f64),
+    /// A simple root that is known, or not wanted.
+    Old,
+    /// Perhaps a multiple root, or a point of a curve.
+    Suspect,
+    Rejected,
+}
+
+/// The roots found so far, and what is needed to add to them.
+#[derive(Clone)]
+pub struct Collector<T: Scalar> {
+    pub solution: Solution,
+    /// Points, in the caller's unknowns, where Newton's method found no simple root but came close.
+    pub suspects: Vec<Vec<Complex64>>,
+    /// The uncertainty of each coordinate of each root.
+    radii: Vec<f64>,
+    real: Newton<T>,
+    complex: Newton<Complex64>,
+    /// Where Newton's method last ended, in scaled unknowns, and the uncertainty of each coordinate there.
+    point: Vec<Complex64>,
+    radius: Vec<f64>,
+}
+
+impl<T: Scalar> Default for Collector<T> {
+    fn default() -> Self {
+        Self {
+            solution: Solution::default(),
+            suspects: Vec::new(),
+            radii: Vec::new(),
+            real: Newton::default(),
+            complex: Newton::default(),
+            point: Vec::new(),
+            radius: Vec::new(),
+        }
+    }
+}
+
+impl<T: Scalar> Collector<T> {
+    pub fn reset(&mut self, unknowns: usize, bound: Option<usize>) {
+        let room = bound.unwrap_or(0).min(MOST_RESERVED);
+        self.solution.reset(unknowns, bound, Default::default());
+        self.solution.reserve(room);
+        self.suspects.clear();
+        self.radii.clear();
+        self.radii.reserve(room * unknowns);
+    }
+
+    /// Takes out all that was found, moved by the centre of the instance. An empty centre stands for the origin.
+    pub fn take_proposals(&mut self, centre: &[Complex64]) -> Proposals {
+        let moved = |x: &[Complex64]| (0..x.len()).map(|j| x[j] + centre.get(j).unwrap_or(&Complex64::ZERO)).collect();
+        let is_conjugate =
+            |x: &[Complex64]| !T::COMPLEX && x.iter().find(|own| own.im != 0.0).is_some_and(|own| own.im < 0.0);
+        let roots = self.solution.found().filter(|root| !is_conjugate(root.x)).map(|root| moved(root.x)).collect();
+        let suspects = self.suspects.drain(..).map(|x| moved(&x)).collect();
+        self.solution.clear_roots();
+        self.radii.clear();
+        Proposals { roots, suspects }
+    }
+
+    /// The backward error at a point.
+    pub fn residual(&mut self, problem: ScaledSystem<T>, x: &[Complex64]) -> f64 {
+        problem.model.evaluator.values(problem.coefficients, x, &mut self.complex.at);
+        self.complex.at.backward_error()
+    }
+
+    /// Polishes a candidate, and keeps the root that it leads to. A real system gets the conjugate root too.
+    pub fn offer(&mut self, problem: ScaledSystem<T>, start: &[Complex64], limits: NewtonLimits) -> Offered {
+        let is_real = !T::COMPLEX && start.iter().all(|value| value.im == 0.0);
+        let ending = if is_real {
+            polish(&mut self.real, problem, start, limits, &mut self.point, &mut self.radius)
+        } else {
+            polish(&mut self.complex, problem, start, limits, &mut self.point, &mut self.radius)
+        };
+        match ending {
+            Ending::SimpleRoot(quality) => {
+                let moved = distance(start, &self.point) / (largest(&self.point) + f64::MIN_POSITIVE);
+                if self.add_polished(problem, quality) { Offered::New(moved) } else { Offered::Old }
+            }
+            Ending::Suspect => {
+                // After only a brief polish it is too early to say, and the route may offer the candidate again.
+                if limits.iterations > NewtonLimits::BRIEF.iterations {
+                    self.suspects.push(problem.unscaled(&self.point).collect());
+                }
+                Offered::Suspect
+            }
+            Ending::Nowhere => Offered::Rejected,
+        }
+    }
+
+    /// Adds the root in `self.point`, unless it is known or has a forbidden zero. Returns whether it was added.
+    fn add_polished(&mut self, problem: ScaledSystem<T>, quality: Quality) -> bool {
+        let x = &self.point[..];
+        let radius = &self.radius[..];
+        let n = x.len();
+        let floor = INDISTINCT * largest(x);
+        let radii = || radius.iter().zip(problem.factors).map(|(radius, factor)| (radius + floor) * factor);
+        let is_same = |(known, known_radii): (&[Complex64], &[f64])| {
+            problem
+                .unscaled(x)
+                .zip(radii())
+                .enumerate()
+                .all(|(j, (value, own))| (value - known[j]).abs1() <= own + known_radii[j])
+        };
+        let is_known = self.solution.found().map(|root| root.x).zip(self.radii.chunks(n)).any(is_same);
+        let is_forbidden = (0..n).any(|j| problem.model.shape.nonzero[j] && x[j].abs1() <= radius[j]);
+        if is_known || is_forbidden || !problem.unscaled(x).all(Complex64::is_finite) {
+            return false;
+        }
+        self.solution.push(problem.unscaled(x), quality);
+        self.radii.extend(radii());
+        if !T::COMPLEX && !quality.real {
+            self.solution.push_conjugate();
+            self.radii.extend(radii());
+        }
+        true
+    }
+}
+
+/// Where Newton's method ended.
+enum Ending {
+    SimpleRoot(Quality),
+    /// At no simple root, but close to being a root.
+    Suspect,
+    Nowhere,
+}
+
+/// Runs Newton's method. It leaves the last iterate in `point`, and for a simple root its uncertainty in `radius`.
+fn polish<T: Scalar, X: Scalar>(
+    newton: &mut Newton<X>,
+    problem: ScaledSystem<T>,
+    start: &[Complex64],
+    limits: NewtonLimits,
+    point: &mut Vec<Complex64>,
+    radius: &mut Vec<f64>,
+) -> Ending {
+    newton.x.clear();
+    newton.x.extend(start.iter().map(|value| value.cast::<X>()));
+    let Polished { converged, simple, residual, step } =
+        newton.polish(&problem.model.evaluator, problem.coefficients, true, limits);
+    let real = simple && newton.tidy(residual);
+    point.clear();
+    point.extend(newton.x.iter().map(|value| value.cast::<Complex64>()));
+    if !simple {
+        let is_suspect = (converged || step.min(residual) <= SUSPICIOUS) && largest(point).is_finite();
+        return if is_suspect { Ending::Suspect } else { Ending::Nowhere };
+    }
+    radius.clear();
+    radius.extend((0..start.len()).map(|j| newton.radius(j, residual)));
+    let error = newton.relative_error(&problem.model.evaluator, problem.cancellation, (residual, 0.0), true);
+    let condition = newton.condition(problem.factors);
+    Ending::SimpleRoot(Quality { real, multiplicity: 1, residual, condition, error, is_selected: true })
+}
