@@ -35,6 +35,7 @@ mod capi {
     mod float_state;
     mod status;
 }
+mod kernel;
 mod math;
 mod plan;
 mod planner;

@@ -1,0 +1,3 @@
+//! The algorithms of the fast path.
+
+pub mod ports;

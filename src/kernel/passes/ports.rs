@@ -1,0 +1,43 @@
+//! Where the program of a pass takes its row, and where it leaves its answer.
+
+/// How a pass ended on a row. Its cell holds the number.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Outcome {
+    /// The row is not finite, or breaks an assumption. No other pass of this plan will do better, and no root is listed.
+    NotServed = 0,
+    /// The listed roots hold, but some may be missing.
+    Unsettled = 1,
+    Complete = 2,
+    /// The same, but first coordinates are so close that later ones should decide the order.
+    CompleteWithTie = 3,
+}
+
+/// Cells of the region of the row.
+///
+/// The answer is a table of *entries*, one for each round of the loop over the roots and each image under the symmetry. An
+/// entry's first field is its position in the list of roots, or -1 if it is not listed. The listed ones take the positions from 0
+/// to below the count. The coordinates follow, and then any other fields.
+#[derive(Clone, Copy, Debug)]
+pub struct Ports {
+    /// The first of the inputs. The program never writes them.
+    pub inputs: usize,
+    pub outcome: usize,
+    /// The number of roots that are listed.
+    pub count: usize,
+    /// The number of real roots, those that fail an inequality included.
+    pub total: usize,
+    /// The number of rounds whose entries mean anything for this row. It is a whole number from 0 to `room`.
+    pub rounds: usize,
+    /// The first cell of the table.
+    pub table: usize,
+    pub room: usize,
+    /// 2 with a symmetry, and else 1.
+    pub images: usize,
+    pub fields: usize,
+}
+
+impl Ports {
+    pub fn cell(&self, round: usize, image: usize, field: usize) -> usize {
+        self.table + (image * self.fields + field) * self.room + round
+    }
+}
