@@ -69,19 +69,21 @@ fn planted_joints_come_back_on_general_and_special_arms() {
 
 #[test]
 fn every_instruction_set_gives_a_batch_the_answers_of_single_calls() {
-    let mut random = Random::new(7);
-    for (set, (_, table)) in InstructionSet::available().flat_map(|set| SPECIAL_ARMS.map(|own| (set, own))) {
-        let robot = Robot::from_table(&links(&table), Convention::Standard, AngleUnit::Degrees).unwrap();
-        let mut arm = Arm::with_instruction_set(&robot, set).unwrap();
-        let planted: Vec<_> = (0..101).map(|_| joints(&mut random)).collect();
-        let poses: Vec<_> = planted.iter().map(|own| pose(&table, own)).collect();
-        for (answer, planted) in arm.solve_batch(&poses).into_iter().map(Result::unwrap).zip(&planted) {
-            let single = solve(&mut arm, &table, planted);
-            assert!(
-                has(&answer, planted)
-                    && answer.len() == single.len()
-                    && single.iter().all(|own| has(&answer, &own.joints))
-            );
+    for set in InstructionSet::available() {
+        let mut random = Random::new(7);
+        for (_, table) in SPECIAL_ARMS {
+            let robot = Robot::from_table(&links(&table), Convention::Standard, AngleUnit::Degrees).unwrap();
+            let mut arm = Arm::with_instruction_set(&robot, set).unwrap();
+            let planted: Vec<_> = (0..101).map(|_| joints(&mut random)).collect();
+            let poses: Vec<_> = planted.iter().map(|own| pose(&table, own)).collect();
+            for (answer, planted) in arm.solve_batch(&poses).into_iter().map(Result::unwrap).zip(&planted) {
+                let single = solve(&mut arm, &table, planted);
+                assert!(
+                    has(&answer, planted)
+                        && answer.len() == single.len()
+                        && single.iter().all(|own| has(&answer, &own.joints))
+                );
+            }
         }
     }
 }
