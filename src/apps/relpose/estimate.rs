@@ -78,7 +78,7 @@ pub struct Estimate {
     pub verdict: Verdict,
     /// The pose, if one was found. Its `error` is summed over the inliers.
     pub pose: Option<Pose>,
-    /// A clearly different pose that fits about as well, if the search met one. The points of a plane often fit two.
+    /// A different pose that fits about as well. The points of a plane often fit two, and then both are given.
     pub rival: Option<Pose>,
     /// The rotation of the pose, or the one that explains matches which show no translation.
     pub rotation: Option<[[f64; 3]; 3]>,
@@ -140,9 +140,7 @@ impl RelativePose {
         Ok(Estimate {
             verdict: finding.verdict,
             pose: motion.map(|motion| Pose::new(&motion, fitted.clone())),
-            rival: motion
-                .and_then(|motion| ransac.rival(&motion, finding.threshold))
-                .map(|motion| Pose::new(&motion, fitted)),
+            rival: finding.rival.map(|motion| Pose::new(&motion, fitted)),
             rotation: finding.motion.map(|motion| motion.rotation),
             inliers,
             threshold: finding.threshold,

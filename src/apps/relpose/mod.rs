@@ -6,9 +6,11 @@
 
 mod essential;
 mod estimate;
+mod homography;
 mod kernel;
 mod matches;
 mod null_space;
+mod plane;
 mod pose;
 mod ransac;
 mod refine;

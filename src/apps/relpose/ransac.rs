@@ -23,7 +23,7 @@ const SAME_TRANSLATION: f64 = 3e-2;
 /// A rival's translation differs from the best motion's by more than this.
 const OTHER_TRANSLATION: f64 = 0.15;
 /// Its score is short of the best by at most this times the root of the best.
-const RIVALS_SLACK: f64 = 0.3;
+pub const RIVALS_SLACK: f64 = 0.3;
 /// The cut of the loss in each step of the local optimisation, in thresholds. The wide ones gather the inliers that a
 /// noisy sample misses.
 const LOCAL_CUTS: [f64; 8] = [4.0, 4.0, 3.0, 3.0, 2.0, 2.0, 1.5, 1.5];
@@ -49,13 +49,18 @@ pub struct Ransac<'a> {
 
 #[derive(Clone, Copy)]
 pub struct Scored {
-    motion: Motion,
+    pub motion: Motion,
     /// The sum of `1 - (error / threshold)²` over the inliers.
     score: f64,
     inliers: usize,
 }
 
-fn are_close(a: &Motion, b: &Motion) -> bool {
+/// What a match with this error adds to a score.
+pub fn merit(error: f64, threshold: f64) -> f64 {
+    (1.0 - (error / threshold).powi(2)).max(0.0)
+}
+
+pub fn are_close(a: &Motion, b: &Motion) -> bool {
     distance(a.rotation.as_flattened(), b.rotation.as_flattened()) <= SAME_ROTATION
         && distance(&a.shift, &b.shift) <= SAME_TRANSLATION
 }
@@ -107,15 +112,11 @@ impl Ransac<'_> {
     fn scored(&self, motion: Motion, threshold: f64) -> Scored {
         let mut errors = self.matches.errors(&motion, threshold);
         errors.retain(|&error| error <= threshold);
-        Scored {
-            motion,
-            score: errors.iter().map(|error| 1.0 - (error / threshold).powi(2)).sum(),
-            inliers: errors.len(),
-        }
+        Scored { motion, score: errors.iter().map(|&error| merit(error, threshold)).sum(), inliers: errors.len() }
     }
 
     /// The motion after the local optimisation, or as it is if that lowers its score.
-    fn optimise(&self, motion: Motion, threshold: f64) -> Scored {
+    pub fn optimise(&self, motion: Motion, threshold: f64) -> Scored {
         let losses = LOCAL_CUTS.map(|cut| Loss { scale: threshold, cut: cut * threshold });
         let refined = self.scored(refine(self.matches, motion, losses), threshold);
         let plain = self.scored(motion, threshold);
@@ -154,7 +155,7 @@ impl Ransac<'_> {
         best.map(|best| best.motion)
     }
 
-    /// A clearly different motion that the matches fit about as well, as those of a plane do.
+    /// A clearly different motion that the last search met, and that the matches fit about as well.
     pub fn rival(&self, best: &Motion, threshold: f64) -> Option<Motion> {
         let score = self.scored(*best, threshold).score;
         let is_rival = |own: &&Scored| {

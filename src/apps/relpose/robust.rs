@@ -1,8 +1,8 @@
 //! From raw matches to a verdict: the threshold, the search, the last refinement, and the tests of what was found.
 
-use super::matches::Loss;
+use super::plane::{Choice, choose_on_plane};
 use super::ransac::Ransac;
-use super::refine::refine;
+use super::refine::polished;
 use super::statistics::{Statistics, noise};
 use crate::apps::geometry::{Motion, Rotation};
 
@@ -23,12 +23,6 @@ const MOST_SEARCHES: usize = 3;
 const ENOUGH_FOR_NOISE: usize = 30;
 /// Fewer inliers may fit better than their noise by chance, but seldom by this factor.
 const LUCKY_FIT: f64 = 100.0;
-/// The most steps of the last refinement.
-const LAST_STEPS: usize = 30;
-/// The scale of its loss, in deviations of the noise.
-const LAST_SCALE: f64 = 2.0;
-/// The cut of its loss, in thresholds.
-const LAST_CUT: f64 = 2.0;
 
 /// What a set of matches shows.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -48,6 +42,8 @@ pub struct Finding {
     pub verdict: Verdict,
     /// Without a translation, its shift is zero.
     pub motion: Option<Motion>,
+    /// Another motion that fits about as well.
+    pub rival: Option<Motion>,
     pub threshold: f64,
     /// The error of each match. It is empty if there is no motion.
     pub errors: Vec<f64>,
@@ -55,19 +51,18 @@ pub struct Finding {
 
 impl Finding {
     fn without_motion(verdict: Verdict, threshold: f64) -> Self {
-        Self { verdict, motion: None, threshold, errors: Vec::new() }
+        Self { verdict, motion: None, rival: None, threshold, errors: Vec::new() }
     }
 
     fn of_rotation(rotation: Rotation, threshold: f64, errors: Vec<f64>) -> Self {
-        Self { verdict: Verdict::NoTranslation, motion: Some(Motion::rotating(rotation)), threshold, errors }
+        Self {
+            verdict: Verdict::NoTranslation,
+            motion: Some(Motion::rotating(rotation)),
+            rival: None,
+            threshold,
+            errors,
+        }
     }
-}
-
-/// The last refinement, under a loss that suits the measured noise.
-fn polished(ransac: &Ransac, motion: Motion, threshold: f64) -> Motion {
-    let cut = LAST_CUT * threshold;
-    let scale = noise(&ransac.matches.errors(&motion, threshold), cut).map_or(threshold, |noise| LAST_SCALE * noise);
-    refine(ransac.matches, motion, [Loss { scale: scale.max(f64::EPSILON), cut }; LAST_STEPS])
 }
 
 /// The threshold, or less where the noise is clearly less.
@@ -86,7 +81,7 @@ fn supported(ransac: &mut Ransac, statistics: Statistics, threshold: f64, known:
         statistics.supports(motion, &errors, threshold)
             || statistics.supports(motion, &errors, narrowed(statistics, &errors, threshold))
     };
-    [polished(ransac, best, threshold), best].into_iter().find(has_support)
+    [polished(ransac.matches, best, threshold), best].into_iter().find(has_support)
 }
 
 /// The threshold that suits the noise of some errors, found by iteration from a given one.
@@ -121,15 +116,18 @@ fn judge(ransac: &Ransac, statistics: Statistics, motion: Motion, threshold: f64
     let errors = ransac.matches.errors(&motion, threshold);
     let narrow = narrowed(statistics, &errors, threshold);
     let rotation = statistics.fit_rotation(motion.rotation, &errors, narrow);
-    if statistics.shows_translation(&motion, rotation, &errors, narrow) {
-        return Finding { verdict: Verdict::Found, motion: Some(motion), threshold, errors };
+    let rotation_errors = statistics.errors_of(rotation);
+    if statistics.shows_parallax(&motion, &rotation_errors, &errors, narrow) {
+        let Choice { motion, rival } = choose_on_plane(ransac, statistics, motion, narrow)
+            .unwrap_or_else(|| Choice { motion, rival: ransac.rival(&motion, threshold) });
+        let errors = ransac.matches.errors(&motion, threshold);
+        return Finding { verdict: Verdict::Found, motion: Some(motion), rival, threshold, errors };
     }
-    let errors = statistics.errors_of(rotation);
     // Too few matches may show neither.
-    if !statistics.supports_rotation(&errors, threshold) {
+    if !statistics.supports_rotation(&rotation_errors, threshold) {
         return Finding::without_motion(Verdict::NoSupport, threshold);
     }
-    Finding::of_rotation(rotation, threshold, errors)
+    Finding::of_rotation(rotation, threshold, rotation_errors)
 }
 
 /// There must be more than five matches. A threshold of zero is estimated.

@@ -19,8 +19,8 @@ const DEVIATION_PER_MEDIAN: f64 = 1.4826;
 const CHANCE_PER_WIDTH: f64 = 1.2;
 /// Each match is also paired with so many others, to see the chance where the points are crowded.
 const WRONG_PAIRINGS: usize = 3;
-/// A match shows parallax if it is this many thresholds from where the rotation alone would put it.
-const PARALLAX: f64 = 3.0;
+/// A match shows parallax if it is this many thresholds from where a rotation alone, or a plane, would put it.
+pub const PARALLAX: f64 = 3.0;
 /// A rotation is fitted to at most so many matches, in so many steps.
 const FITTED_MATCHES: usize = 128;
 const FITTING_STEPS: usize = 6;
@@ -74,7 +74,7 @@ impl<'a> Statistics<'a> {
         Self { first, second, spread: spread_of(first).min(spread_of(second)) }
     }
 
-    fn pairs(&self) -> impl Iterator<Item = (Vector, Vector)> + Clone {
+    pub fn pairs(&self) -> impl Iterator<Item = (Vector, Vector)> + Clone {
         self.first.iter().copied().zip(self.second.iter().copied())
     }
 
@@ -153,16 +153,17 @@ impl<'a> Statistics<'a> {
         rotation
     }
 
-    /// Whether the matches that a rotation alone does not explain fit a motion more often than by chance. The translation of a
-    /// camera that only turned is noise, or is taken from two wrong matches.
-    pub fn shows_translation(&self, motion: &Motion, rotation: Rotation, errors: &[f64], threshold: f64) -> bool {
+    /// Whether the matches that a rotation alone or a plane does not explain fit a motion more often than by chance. `distances` are
+    /// from where that would put them. The translation of a camera that only turned is noise, or is taken from two wrong matches.
+    pub fn shows_parallax(&self, motion: &Motion, distances: &[f64], errors: &[f64], threshold: f64) -> bool {
         let least_chance = self.chance(motion, threshold);
         // The matches that show parallax, the inliers among them, and the inliers that chance would give.
         let mut moving = 0.0f64;
         let mut inliers = 0.0f64;
         let mut expected = 0.0;
-        let distances = self.errors_of(rotation).into_iter();
-        for (distance, &error) in distances.zip(errors).filter(|&(distance, _)| distance > PARALLAX * threshold) {
+        for (&distance, &error) in
+            distances.iter().zip(errors).filter(|&(&distance, _)| distance > PARALLAX * threshold)
+        {
             moving += 1.0;
             inliers += f64::from(error <= threshold);
             // It fits if it has moved in about the direction of its epipolar line.
