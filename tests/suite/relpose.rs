@@ -3,7 +3,7 @@
 use crate::support::random::Random;
 use crate::support::scenes::{MOTIONS, Motion, Scene};
 use crate::support::space::{Vector, direction, gap, plus, rotation, scaled, unit};
-use sparseres::{EstimateOptions, InstructionSet, RelativePose, Verdict};
+use sparseres::{EstimateOptions, InstructionSet, Pose, RelativePose, Verdict};
 use std::array::from_fn;
 
 fn solve(solver: &mut RelativePose, scenes: &[Scene<5>]) -> (Vec<[[f64; 9]; 10]>, Vec<i32>) {
@@ -44,7 +44,7 @@ fn poses_have_the_points_in_front_and_more_matches_rank_the_true_one_first() {
     let (mut solver, mut random) = (RelativePose::new().unwrap(), Random::new(2));
     for motion in [Motion::General, Motion::Driving, Motion::Sliding].repeat(50) {
         let scene = Scene::<8>::new(motion, &mut random);
-        let is_true = |pose: &sparseres::Pose| {
+        let is_true = |pose: &Pose| {
             gap(pose.rotation.as_flattened(), scene.rotation.as_flattened())
                 .max(gap(&pose.translation, &scene.translation))
                 < 1e-6
@@ -92,23 +92,32 @@ fn spoil<const N: usize>(scene: &mut Scene<N>, wrong: usize, random: &mut Random
     }
 }
 
+/// How many of 301 matches are wrong, and the threshold that is given.
+const SPOILED_CASES: [(usize, f64); 4] = [(0, 0.0), (100, 0.0), (100, 3.0 * NOISE), (180, 3.0 * NOISE)];
+
+/// Whether a pose is as near to a scene's as a hundred noisy matches should bring it.
+fn is_near_truth<const N: usize>(pose: &Pose, scene: &Scene<N>) -> bool {
+    gap(pose.rotation.as_flattened(), scene.rotation.as_flattened()) < 0.01
+        && gap(&pose.translation, &unit(scene.translation)) < 0.05
+}
+
 #[test]
 fn a_motion_is_estimated_from_noisy_and_wrong_matches() {
-    let mut random = Random::new(4);
-    for (set, motion) in InstructionSet::available().flat_map(|set| MOTIONS.map(|motion| (set, motion))) {
-        let mut solver = RelativePose::with_instruction_set(set).unwrap();
-        for (wrong, threshold) in [(0, 0.0), (100, 0.0), (100, 3.0 * NOISE), (180, 3.0 * NOISE)] {
+    for set in InstructionSet::available() {
+        let (mut solver, mut random) = (RelativePose::with_instruction_set(set).unwrap(), Random::new(4));
+        // Three scenes of each kind.
+        let motions = MOTIONS.repeat(3).into_iter();
+        for (motion, (wrong, threshold)) in motions.flat_map(|motion| SPOILED_CASES.map(|case| (motion, case))) {
             let mut scene = Scene::<301>::new(motion, &mut random);
             spoil(&mut scene, wrong, &mut random);
             let options = EstimateOptions::new().threshold(threshold);
             let estimate = solver.estimate(&scene.first, &scene.second, &options).unwrap();
-            let is_true = |pose: &sparseres::Pose| {
-                gap(pose.rotation.as_flattened(), scene.rotation.as_flattened()) < 0.01
-                    && gap(&pose.translation, &unit(scene.translation)) < 0.05
-            };
             // The points of a plane may fit two motions.
             let rival = estimate.rival.filter(|_| motion == Motion::Planar);
-            assert!(estimate.pose.iter().chain(&rival).any(is_true), "{set:?} {motion:?} {wrong}");
+            assert!(
+                estimate.pose.iter().chain(&rival).any(|pose| is_near_truth(pose, &scene)),
+                "{set:?} {motion:?} {wrong}"
+            );
             let count = |flags: &[bool]| flags.iter().filter(|&&is_inlier| is_inlier).count();
             assert!(
                 count(&estimate.inliers[..wrong]) * 10 <= wrong
@@ -117,6 +126,49 @@ fn a_motion_is_estimated_from_noisy_and_wrong_matches() {
             assert!((2.0..4.5).contains(&(estimate.threshold / NOISE)));
             assert_eq!(estimate, solver.estimate(&scene.first, &scene.second, &options).unwrap());
         }
+    }
+}
+
+#[test]
+fn the_true_motion_of_a_noisy_plane_is_the_pose_or_its_rival() {
+    for set in InstructionSet::available() {
+        let (mut solver, mut random) = (RelativePose::with_instruction_set(set).unwrap(), Random::new(7));
+        for (index, (wrong, threshold)) in SPOILED_CASES.repeat(150).into_iter().enumerate() {
+            let mut scene = Scene::<301>::new(Motion::Planar, &mut random);
+            spoil(&mut scene, wrong, &mut random);
+            let options = EstimateOptions::new().threshold(threshold);
+            let estimate = solver.estimate(&scene.first, &scene.second, &options).unwrap();
+            let mut poses = estimate.pose.iter().chain(&estimate.rival);
+            assert!(poses.any(|pose| is_near_truth(pose, &scene)), "{set:?} {index}");
+        }
+    }
+}
+
+#[test]
+fn the_exact_motion_of_an_exact_plane_is_the_pose_or_its_rival() {
+    let (mut solver, mut random) = (RelativePose::new().unwrap(), Random::new(8));
+    for index in 0..300 {
+        let scene = Scene::<100>::new(Motion::Planar, &mut random);
+        let estimate = solver.estimate(&scene.first, &scene.second, &EstimateOptions::new()).unwrap();
+        let mut poses = estimate.pose.iter().chain(&estimate.rival);
+        assert!(poses.any(|pose| gap(&pose.translation, &scene.translation) < 1e-6), "{index}");
+    }
+}
+
+#[test]
+fn points_off_a_plane_leave_no_rival() {
+    let (mut solver, mut random) = (RelativePose::new().unwrap(), Random::new(9));
+    // A wall with a few points before it, and a short step into a deep scene, which shows little parallax.
+    for (index, has_wall) in [true, false].repeat(150).into_iter().enumerate() {
+        let mut scene = Scene::<301>::new(if has_wall { Motion::General } else { Motion::Forward }, &mut random);
+        if has_wall {
+            let points = from_fn(|k| scaled(scene.first[k], if k % 10 == 0 { 3.0 } else { 5.0 } / scene.first[k][2]));
+            scene = Scene::of_points(points, scene.rotation, scene.translation);
+        }
+        spoil(&mut scene, 100, &mut random);
+        let estimate = solver.estimate(&scene.first, &scene.second, &EstimateOptions::new()).unwrap();
+        assert!(estimate.pose.is_some() && estimate.rival.is_none(), "{index}");
+        assert!(!has_wall || estimate.pose.is_some_and(|pose| is_near_truth(&pose, &scene)), "{index}");
     }
 }
 
