@@ -9,7 +9,7 @@ use super::ransac::{RIVALS_SLACK, Ransac, are_close, merit};
 use super::refine::polished;
 use super::statistics::{PARALLAX, Statistics};
 use crate::apps::geometry::{Motion, plus};
-use crate::base::number::distance;
+use crate::math::base::number::distance;
 
 /// The plane is sought among so many inliers, so that a scene without one costs little.
 const PROBES: usize = 60;
