@@ -1,1 +1,3 @@
 //! The ways to run a program.
+
+pub mod c;
