@@ -5,8 +5,9 @@ use super::text::indented;
 use crate::kernel::program::index::IndexId;
 use std::collections::BTreeMap;
 
-/// The most statements in one function. A compiler's time for each grows with this, and the traffic through memory shrinks.
-pub const PIECE: usize = 400;
+/// The most statements in one function. Shorter ones compile no faster, and pass more numbers through memory. Longer ones
+/// gain little, and take more stack.
+pub const PIECE: usize = 800;
 /// Bytes of a frame for its return address, its saved registers and its alignment.
 const FRAME_BYTES: usize = 128;
 /// Encloses the number of a register until it is known where that lives.

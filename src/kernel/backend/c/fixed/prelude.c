@@ -19,10 +19,14 @@
 #pragma clang diagnostic pop
 #elif defined(__GNUC__)
 #pragma GCC optimize("no-unsafe-math-optimizations", "no-associative-math", "no-reciprocal-math", "signed-zeros")
-/* The search for vectors takes minutes in long functions, and gains nothing. */
-#pragma GCC optimize("no-tree-slp-vectorize", "no-tree-loop-vectorize")
+/* These searches take long in long functions, and find nothing: the code below has no dead or repeated work. */
+#pragma GCC optimize("no-tree-slp-vectorize", "no-tree-loop-vectorize", "no-tree-dse", "no-dse", "no-gcse-after-reload")
 /* Each cell that matters is written before it is read, but GCC cannot always see that. */
 #pragma GCC diagnostic ignored "-Wmaybe-uninitialized"
+#ifdef __cplusplus
+/* It also finds fault with its own intrinsics. */
+#pragma GCC diagnostic ignored "-Wuninitialized"
+#endif
 #elif defined(_MSC_VER)
 #pragma fp_contract(off)
 #else
@@ -53,6 +57,32 @@
 #endif
 #define RARELY(condition) (condition)
 #define FUSED fma
+#endif
+
+/* On some processors Clang ignores those pragmas. Its optimiser then gives itself away, by claiming to know these answers. */
+#ifdef __clang__
+#if __has_attribute(error)
+__attribute__((error("The checks of this solver rely on NaN and on exact rounding: compile this file without -ffast-math or its parts.")))
+#endif
+void sparseres_needs_exact_rounding(void);
+
+HELPER void refuse_careless_flags(void) {
+    double unknown;
+    __asm__("" : "=m"(unknown));
+    const double quotient = unknown / 3.0, product = unknown * (1.0 / 3.0);
+    const int takes_reciprocals = quotient < product, is_nan = unknown != unknown, is_infinite = unknown == HUGE_VAL;
+    if (__builtin_constant_p(takes_reciprocals) || __builtin_constant_p(is_nan) || __builtin_constant_p(is_infinite))
+        sparseres_needs_exact_rounding();
+}
+#else
+#define refuse_careless_flags() (void)0
+#endif
+
+/* A compiler that is asked for small code gets no unrolled loops. */
+#if defined(__OPTIMIZE_SIZE__)
+#define PREFERS_SPEED 0
+#else
+#define PREFERS_SPEED 1
 #endif
 
 #ifdef SPARSERES_DOUBLES_ONLY
@@ -108,27 +138,6 @@
 #define HIDE(a) __asm__("" : "+m"(a))
 #else
 #define HIDE(a) (void)(a)
-#endif
-
-#ifdef ON_X86
-/* A double in the first lane of a register. GCC would spend an instruction on clearing the other lane. */
-HELPER __m128d in_register(double a) {
-#ifdef __clang__
-    return _mm_set_sd(a);
-#else
-    __m128d own;
-    __asm__("" : "=x"(own) : "0"(a));
-    return own;
-#endif
-}
-
-HELPER __m128d blend(__m128d mask, __m128d yes, __m128d no) {
-#ifdef __SSE4_1__
-    return _mm_blendv_pd(no, yes, mask);
-#else
-    return _mm_or_pd(_mm_and_pd(mask, yes), _mm_andnot_pd(mask, no));
-#endif
-}
 #endif
 
 /* From this double upwards, the low bits of the significand count integers. */
