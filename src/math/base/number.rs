@@ -187,6 +187,26 @@ pub trait Lanes: Number<Real = Self> + Div<Output = Self> + bytemuck::Pod {
         Self::blend(sign.below(Self::zero()), -self, self)
     }
 
+    /// `self` with the sign bit of `sign`.
+    #[inline(always)]
+    fn with_sign_bit_of(self, sign: Self) -> Self {
+        Self::from_fn(
+            #[inline(always)]
+            |lane| self.lane(lane).copysign(sign.lane(lane)),
+        )
+    }
+
+    /// `self other - product` without any error, where `product` is the rounded product of the two.
+    #[inline(always)]
+    fn product_error(self, other: Self, product: Self) -> Self {
+        if Self::FUSED {
+            return (-product).plus_product(self, other);
+        }
+        let (a, b) = halves(self);
+        let (c, d) = halves(other);
+        ((a * c - product) + a * d + b * c) + b * d
+    }
+
     /// `floor(log2 |self|)`, and -1023 for zero.
     #[inline(always)]
     fn exponent(self) -> Self {
@@ -215,6 +235,15 @@ pub trait Lanes: Number<Real = Self> + Div<Output = Self> + bytemuck::Pod {
             )
         })
     }
+}
+
+/// Two halves whose products with other halves are exact (Dekker).
+#[inline(always)]
+fn halves<L: Lanes>(a: L) -> (L, L) {
+    const SPLITTER: f64 = ((1 << 27) + 1) as f64;
+    let scaled = a * L::splat(SPLITTER);
+    let upper = scaled - (scaled - a);
+    (upper, a - upper)
 }
 
 /// From this double upwards, the low bits of the significand count integers.

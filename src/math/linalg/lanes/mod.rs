@@ -21,4 +21,4 @@ pub mod traced;
 pub mod twofold;
 mod wide;
 
-pub use wide::{InstructionSet, LaneTask, OneLaneTask};
+pub use wide::{InstructionSet, LaneTask, OneLaneTask, WidthTask};

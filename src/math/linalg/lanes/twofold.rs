@@ -21,15 +21,6 @@ unsafe impl<L: Lanes> bytemuck::Zeroable for Twofold<L> {}
 // SAFETY: both fields have one type, so there is no padding, and any bits are a value of that type.
 unsafe impl<L: Lanes> bytemuck::Pod for Twofold<L> {}
 
-/// Two halves whose products with other halves are exact (Dekker).
-#[inline(always)]
-fn halves<L: Lanes>(a: L) -> (L, L) {
-    const SPLITTER: f64 = ((1 << 27) + 1) as f64;
-    let scaled = a * L::splat(SPLITTER);
-    let upper = scaled - (scaled - a);
-    (upper, a - upper)
-}
-
 impl<L: Lanes> Twofold<L> {
     #[inline(always)]
     fn of(high: L) -> Self {
@@ -47,13 +38,7 @@ impl<L: Lanes> Twofold<L> {
     fn rough_product(self, other: Self) -> Self {
         one_operation!(L, {
             let high = self.high * other.high;
-            let error = if L::FUSED {
-                (-high).plus_product(self.high, other.high)
-            } else {
-                let (a, b) = halves(self.high);
-                let (c, d) = halves(other.high);
-                ((a * c - high) + a * d + b * c) + b * d
-            };
+            let error = self.high.product_error(other.high, high);
             Self { high, low: error.plus_product(self.high, other.low).plus_product(self.low, other.high) }
         })
     }
@@ -133,6 +118,12 @@ impl<L: Lanes> Lanes for Twofold<L> {
         fn rounded(self) -> Self { Self::of(self.high.rounded()) }
         fn exponent(self) -> Self { Self::of(self.high.exponent()) }
         fn power_of_two(self) -> Self { Self::of(self.high.power_of_two()) }
+        fn product_error(self, other: Self, product: Self) -> Self { (-product).plus_product(self, other) }
+
+        fn with_sign_bit_of(self, sign: Self) -> Self {
+            let flip = L::one().with_sign_bit_of(self.high) * L::one().with_sign_bit_of(sign.high);
+            Self { high: self.high.with_sign_bit_of(sign.high), low: self.low * flip }
+        }
 
         fn blend(mask: L::Mask, yes: Self, no: Self) -> Self {
             Self { high: L::blend(mask, yes.high, no.high), low: L::blend(mask, yes.low, no.low) }

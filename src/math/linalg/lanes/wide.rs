@@ -15,7 +15,7 @@ type Baseline = super::register::x86::Sse2;
 type Baseline = Two<Double<false>>;
 
 /// The vector instructions that a batch runs on.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum InstructionSet {
     /// Only what every processor of its kind has.
@@ -38,6 +38,12 @@ pub trait LaneTask {
 pub trait OneLaneTask {
     type Output;
     fn run<L: Lanes>(self) -> Self::Output;
+}
+
+/// The same for work that chooses among one lane, one register and four registers.
+pub trait WidthTask {
+    type Output;
+    fn run<Single: Lanes, Narrow: Lanes, Broad: Lanes>(self) -> Self::Output;
 }
 
 impl InstructionSet {
@@ -69,6 +75,18 @@ impl InstructionSet {
             #[cfg(target_arch = "x86_64")]
             Some(Self::Avx2) => task.run::<Wide<Two<Avx2>>, Wide<Two<Avx2>>, Wide<Double<true>>>(),
             _ => task.run::<Wide<Two<Baseline>>, Wide<Two<Baseline>>, f64>(),
+        }
+    }
+
+    /// Runs a task with the widths of this set, or of the portable one if the processor lacks it.
+    pub(crate) fn dispatch_widths<T: WidthTask>(self, task: T) -> T::Output {
+        type Four<S> = Wide<Two<Two<S>>>;
+        match Self::available().find(|&set| set == self) {
+            #[cfg(target_arch = "x86_64")]
+            Some(Self::Avx512) => task.run::<Wide<Double<true>>, Wide<Avx512>, Four<Avx512>>(),
+            #[cfg(target_arch = "x86_64")]
+            Some(Self::Avx2) => task.run::<Wide<Double<true>>, Wide<Avx2>, Four<Avx2>>(),
+            _ => task.run::<f64, Wide<Baseline>, Four<Baseline>>(),
         }
     }
 
