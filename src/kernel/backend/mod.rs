@@ -1,12 +1,15 @@
 //! The ways to run a program.
 //!
 //! An [`Executable`] is a program made ready for one [`Target`], and runs in a [`Workspace`]. The [`interpreter`] serves every
-//! target. It takes its control flow from [`steps`], and leaves reflections to [`reflect`].
+//! target, and `x86` makes machine code for doubles on AVX2 and AVX-512. Both take their control flow from [`steps`], and leave
+//! reflections to [`reflect`].
 
 mod interpreter;
 mod reflect;
 mod steps;
 mod workspace;
+#[cfg(all(target_arch = "x86_64", unix))]
+mod x86;
 
 use super::program::Program;
 use crate::math::linalg::lanes::InstructionSet;
@@ -43,6 +46,8 @@ pub struct Target {
 
 enum Engine {
     Interpreter(Interpreter),
+    #[cfg(all(target_arch = "x86_64", unix))]
+    MachineCode(x86::MachineCode),
 }
 
 /// A program that is ready to run. Threads share it, and each has a [`Workspace`] of its own.
@@ -54,6 +59,10 @@ pub struct Executable {
 
 impl Executable {
     pub fn new(program: &Arc<Program>, target: Target) -> Self {
+        #[cfg(all(target_arch = "x86_64", unix))]
+        if let Some((code, layout)) = x86::MachineCode::new(program, target) {
+            return Self { program: Arc::clone(program), layout, engine: Engine::MachineCode(code) };
+        }
         let (interpreter, layout) = Interpreter::new(program, target);
         Self { program: Arc::clone(program), layout, engine: Engine::Interpreter(interpreter) }
     }
@@ -85,6 +94,9 @@ impl Executable {
         match &self.engine {
             // SAFETY: the workspace has the layout that the engine was made for, with the same program.
             Engine::Interpreter(interpreter) => unsafe { interpreter.run(self.program.tables(), memory, indices) },
+            #[cfg(all(target_arch = "x86_64", unix))]
+            // SAFETY: as for the interpreter.
+            Engine::MachineCode(code) => unsafe { code.run(self.program.tables(), memory, indices) },
         }
     }
 }

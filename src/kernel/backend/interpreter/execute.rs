@@ -49,7 +49,11 @@ unsafe fn run_block<L: Lanes>(block: &[Operation], memory: *mut f64, indices: &[
                     #[inline(always)]
                     |lane| f64::from_bits((at!(a).lane(lane) + TO_BIASED_BITS).to_bits() << 52),
                 ),
-                Form::Call => called(*b as usize, &at!(a)),
+                Form::Call => {
+                    *cell(operation.result) = at!(a);
+                    call(*b as usize, &mut *cell(operation.result));
+                    *cell(operation.result)
+                }
                 Form::Add => at!(a) + at!(b),
                 Form::AddLast => last + at!(b),
                 Form::Subtract => at!(a) - at!(b),
@@ -83,10 +87,10 @@ unsafe fn run_block<L: Lanes>(block: &[Operation], memory: *mut f64, indices: &[
     }
 }
 
-/// It is not inlined, so that its calls cost the loop no registers.
+/// It works in place: if it returned its result, the compiler would pass the results of all operations through the stack.
 #[inline(never)]
-fn called<L: Lanes>(function: usize, argument: &L) -> L {
-    L::from_fn(|lane| FUNCTIONS[function].apply(argument.lane(lane)))
+fn call<L: Lanes>(function: usize, cell: &mut L) {
+    *cell = L::from_fn(|lane| FUNCTIONS[function].apply(cell.lane(lane)));
 }
 
 /// # Safety
