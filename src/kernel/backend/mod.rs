@@ -7,6 +7,8 @@
 mod interpreter;
 mod reflect;
 mod steps;
+#[cfg(test)]
+mod tests;
 mod workspace;
 #[cfg(all(target_arch = "x86_64", unix))]
 mod x86;
