@@ -244,7 +244,8 @@ impl<'b> Real<'b> {
     /// Two to the nearest whole power, which must lie from -1022 to 1023.
     pub fn power_of_two(self) -> Self {
         match self.known() {
-            Some(value) => self.builder.constant(2f64.powi(value.round_ties_even() as i32)),
+            // A tie goes to the even biased exponent, as it does when the program runs.
+            Some(value) => self.builder.constant(2f64.powi((value + 1023.0).round_ties_even() as i32 - 1023)),
             None => self.record(Opcode::PowerOfTwo, &[self.operand()], true),
         }
     }
