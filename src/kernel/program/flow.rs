@@ -39,13 +39,13 @@ impl Flow {
             let mut operands = [0; 4];
             for (operand, &place) in operands.iter_mut().zip(instruction.operands()) {
                 *operand = contents.get(&place).copied().unwrap_or_else(|| {
+                    if place.shift == Shift::None {
+                        contents.insert(place, flow.values.len());
+                    }
                     flow.values.push(Value { place, is_computed: false, is_kept: false, readers: Vec::new() });
                     flow.values.len() - 1
                 });
                 flow.values[*operand].readers.push(position);
-                if place.shift == Shift::None {
-                    contents.insert(place, *operand);
-                }
             }
             let place = instruction.result;
             let is_kept = instruction.lifetime as usize >= run.len() - position;
