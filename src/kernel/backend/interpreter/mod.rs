@@ -16,8 +16,9 @@ use crate::math::linalg::lanes::WidthTask;
 use crate::math::linalg::lanes::twofold::Twofold;
 use decode::Operation;
 
-/// Cells of four registers are used while the workspace stays within this many bytes, and so within the second cache.
-const MOST_BROAD_BYTES: usize = 1 << 20;
+/// Cells of four registers are used while the workspace stays within this many bytes. They make straight code two to four
+/// times as fast, which outweighs what reflections lose just beyond the second cache. Far beyond it, reflections take all the time.
+const MOST_BROAD_BYTES: usize = 2 << 20;
 
 pub struct Interpreter {
     steps: Vec<Step<Box<[Operation]>>>,
