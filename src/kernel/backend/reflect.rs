@@ -205,8 +205,8 @@ pub unsafe extern "C" fn narrow<C: Lanes, Register: Lanes>(
     reflection: &Reflection,
     extent: &Extent,
 ) {
-    // SAFETY: the caller keeps the contract of `Reflect`.
     compiled!(Register, {
+        // SAFETY: the caller keeps the contract of `Reflect`.
         unsafe {
             let Some(work) = Work::<C>::new(cells, tables, reflection, extent) else { return };
             match reflection.imaginary {
@@ -224,8 +224,8 @@ pub unsafe extern "C" fn broad<C: Lanes>(
     reflection: &Reflection,
     extent: &Extent,
 ) {
-    // SAFETY: the caller keeps the contract of `Reflect`.
     compiled!(C, {
+        // SAFETY: the caller keeps the contract of `Reflect`.
         unsafe {
             let Some(work) = Work::<C>::new(cells, tables, reflection, extent) else { return };
             if let Some(gaps) = reflection.imaginary {

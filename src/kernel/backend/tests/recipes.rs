@@ -71,7 +71,7 @@ macro_rules! formula {
             13 => a.$with_sign(b + 0.5),
             14 => (a * a).sqrt(),
             15 => a * (b.abs() + 1.0) / (b.abs() + 1.0),
-            _ => b + $exp(a.min(0.0).max(0.0)),
+            _ => b + $exp(a.abs().min(0.0)),
         }
     }};
 }
