@@ -99,7 +99,8 @@ impl Assembler {
             Shape::Four => Register::YMM0,
             Shape::Eight => Register::ZMM0,
         };
-        let mut instruction = Instruction::with(code);
+        let mut instruction = Instruction::new();
+        instruction.set_code(code);
         instruction.set_op_mask(mask);
         for (position, &operand) in (0..).zip(operands) {
             let kind = match operand {
@@ -185,7 +186,8 @@ impl Assembler {
 
     /// Writes a jump with a distance of four bytes, and returns where it ends.
     pub fn jump(&mut self, code: Code) -> usize {
-        let mut instruction = Instruction::with(code);
+        let mut instruction = Instruction::new();
+        instruction.set_code(code);
         instruction.set_op0_kind(OpKind::NearBranch64);
         self.encode(&instruction);
         self.length
