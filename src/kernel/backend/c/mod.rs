@@ -104,14 +104,17 @@ fn statements(routines: &[Routine]) -> usize {
     routines.iter().map(|routine| routine.statements).sum()
 }
 
-/// Turns blocks into tables until the file compiles quickly. It starts where that costs the least time: with code that runs
-/// once, with the last rungs, and with batches, whose lanes share the cost of each step.
-fn shorten(routines: &mut [Routine], repertoire: &mut Repertoire, enough: usize) {
-    for tabled in [Tabled::OutsideLoops, Tabled::Everything] {
-        for position in (0..routines.len()).rev() {
-            let form = routines[position].form;
-            if statements(routines) > enough && form.tabled != Tabled::Everything {
-                routines[position] = routine(Form { tabled, ..form }, repertoire);
+/// Turns blocks into tables until the file compiles quickly. It starts where that costs the least time: with the rungs that few
+/// rows reach, with code that runs once, and with batches, whose lanes share the cost of each step.
+fn shorten(ladder: &[Rung], routines: &mut [Routine], repertoire: &mut Repertoire, enough: usize) {
+    let is_rare = |form: Form| form.rung > 0 && !ladder[form.rung].takes_batches;
+    for takes_rare in [true, false] {
+        for tabled in [Tabled::OutsideLoops, Tabled::Everything] {
+            for position in (0..routines.len()).rev() {
+                let form = routines[position].form;
+                if statements(routines) > enough && is_rare(form) == takes_rare && form.tabled != Tabled::Everything {
+                    routines[position] = routine(Form { tabled, ..form }, repertoire);
+                }
             }
         }
     }
@@ -141,7 +144,7 @@ fn print_within(signature: Signature, ladder: &[Rung], quick_statements: usize) 
     let mut repertoire = Repertoire::default();
     let all_forms = ladder.iter().enumerate().flat_map(|(position, rung)| forms(position, rung));
     let mut routines: Vec<Routine> = all_forms.map(|form| routine(form, &mut repertoire)).collect();
-    shorten(&mut routines, &mut repertoire, quick_statements);
+    shorten(ladder, &mut routines, &mut repertoire, quick_statements);
     let statements = statements(&routines);
     ensure!(
         statements <= MOST_STATEMENTS,

@@ -1,17 +1,17 @@
 //! Compiles printed programs, and compares their answers with plain arithmetic.
 
-mod samples;
+mod shared;
 
-use super::{Printed, QUICK_STATEMENTS, Rung, Signature, print_within};
+use super::{Printed, Rung, Signature, print};
 use crate::kernel::passes::ports::{Outcome, Ports};
 use crate::kernel::program::Program;
 use crate::kernel::program::builder::Builder;
 use crate::kernel::program::real::Real;
 use crate::kernel::program::statement::Frequency;
-use samples::{INPUTS, MOST_ROOTS};
 use std::path::Path;
 use std::process::Command;
 
+const INPUTS: usize = 5;
 const STRICT: &str = "-std=c99 -Wall -Wextra -Werror -pedantic";
 const UNOPTIMISED: &str = "-O0";
 const FASTEST: &str = "-O3 -march=native -ffp-contract=fast";
@@ -33,7 +33,7 @@ struct Pass {
 
 impl Pass {
     fn new(record: impl for<'b> Fn(&'b Builder, [Real<'b>; INPUTS]) -> Ending<'b>) -> Self {
-        let builder = Builder::new(MOST_ROOTS);
+        let builder = Builder::new(1);
         let inputs = builder.array(INPUTS);
         let Ending { outcome, count, rounds, images, entries } =
             record(&builder, std::array::from_fn(|k| builder.load(inputs, k)));
@@ -73,36 +73,45 @@ impl Pass {
     }
 }
 
-fn printed(ladder: &[Rung], quick_statements: usize) -> Printed {
+fn printed(ladder: &[Rung]) -> Printed {
     let Ports { room, images, fields, .. } = ladder[0].ports;
     let signature = Signature { name: "solver", parameters: INPUTS, unknowns: fields - 1, most_roots: room * images };
-    print_within(signature, ladder, quick_statements).unwrap()
+    print(signature, ladder).unwrap()
 }
 
-/// Compiles a solver with its caller, or returns the compiler's complaints.
-fn compile(printed: &Printed, flags: &str, folder: &Path) -> Result<(), String> {
-    let files =
-        [("solver.c", &*printed.source), ("solver.h", &printed.declarations), ("caller.c", include_str!("caller.c"))];
+/// Compiles some files to one program, or returns the compiler's complaints.
+fn compile_files(files: &[(&str, &str)], flags: &str, folder: &Path) -> Result<(), String> {
     files.iter().for_each(|(name, text)| std::fs::write(folder.join(name), text).unwrap());
     let mut compiler = Command::new(std::env::var_os("CC").unwrap_or("cc".into()));
     compiler.current_dir(folder).args(STRICT.split(' ')).args(flags.split(' '));
-    let output = compiler.args(["solver.c", "caller.c", "-lm", "-o", "caller"]).output().unwrap();
+    compiler.args(files.iter().map(|(name, _)| name).filter(|name| name.ends_with(".c")));
+    let output = compiler.args(["-lm", "-o", "caller"]).output().unwrap();
     if output.status.success() { Ok(()) } else { Err(String::from_utf8_lossy(&output.stderr).into()) }
 }
 
-/// For each row in turn: its count, whether it is complete, and its roots.
-fn run(rows: &[[f64; INPUTS]], folder: &Path) -> Vec<f64> {
-    let bytes: Vec<u8> = rows.as_flattened().iter().flat_map(|value| value.to_ne_bytes()).collect();
+fn compile(printed: &Printed, flags: &str, folder: &Path) -> Result<(), String> {
+    let caller = include_str!("tests/caller.c");
+    compile_files(
+        &[("solver.c", &printed.source), ("solver.h", &printed.declarations), ("caller.c", caller)],
+        flags,
+        folder,
+    )
+}
+
+/// Gives the program in a folder its file `rows`, and returns its file `answers`.
+fn run(rows: &[f64], folder: &Path) -> Vec<f64> {
+    let bytes: Vec<u8> = rows.iter().flat_map(|value| value.to_ne_bytes()).collect();
     std::fs::write(folder.join("rows"), bytes).unwrap();
     assert_eq!(Command::new(folder.join("caller")).current_dir(folder).status().unwrap().code(), Some(0));
     let answers = std::fs::read(folder.join("answers")).unwrap();
     answers.as_chunks().0.iter().map(|&bytes| f64::from_ne_bytes(bytes)).collect()
 }
 
+/// For each row in turn: its count, whether it is complete, and its roots.
 fn answers(printed: &Printed, flags: &str, rows: &[[f64; INPUTS]]) -> Vec<f64> {
     let folder = tempfile::tempdir().unwrap();
     compile(printed, flags, folder.path()).unwrap_or_else(|complaints| panic!("{flags}: {complaints}"));
-    run(rows, folder.path())
+    run(rows.as_flattened(), folder.path())
 }
 
 /// Their number leaves some lanes of the last vector spare.
@@ -122,30 +131,6 @@ fn assert_close(found: &[f64], wanted: &[f64], tolerance: f64) {
     }
 }
 
-fn check_samples(print: impl Fn(&Pass) -> Printed, all_flags: &[&str]) {
-    let pass =
-        Pass::of_numbers(|builder, row| samples::ALL.iter().flat_map(|own| (own.record)(builder, row)).collect());
-    let wanted = expected(|row| samples::ALL.iter().flat_map(|own| (own.compute)(row)).collect());
-    let printed = print(&pass);
-    assert_eq!(printed.source, print(&pass).source);
-    all_flags.iter().for_each(|flags| assert_close(&answers(&printed, flags, &rows()), &wanted, 1e-12));
-}
-
-#[test]
-fn statements_compute_what_plain_doubles_do() {
-    check_samples(|pass| printed(&[pass.rung()], QUICK_STATEMENTS), &[UNOPTIMISED, FASTEST]);
-}
-
-#[test]
-fn tables_compute_what_plain_doubles_do() {
-    check_samples(|pass| printed(&[pass.rung()], 0), &[UNOPTIMISED, FASTEST]);
-}
-
-#[test]
-fn double_double_computes_what_plain_doubles_do() {
-    check_samples(|pass| printed(&[pass.double_double()], QUICK_STATEMENTS), &[UNOPTIMISED, FASTEST]);
-}
-
 #[test]
 fn double_double_has_twice_the_digits() {
     let pass = Pass::of_numbers(|_, [a, b, c, ..]| {
@@ -157,7 +142,7 @@ fn double_double_has_twice_the_digits() {
         ]
     });
     let rows: Vec<_> = rows().into_iter().map(|[a, b, _, d, e]| [a, b, a * b, d, e]).collect();
-    let printed = printed(&[pass.double_double()], QUICK_STATEMENTS);
+    let printed = printed(&[pass.double_double()]);
     for flags in [UNOPTIMISED, FASTEST] {
         for (found, &[a, b, product, ..]) in answers(&printed, flags, &rows).chunks(6).zip(&rows) {
             assert_eq!(found[2], a.mul_add(b, -product));
@@ -178,7 +163,7 @@ fn exact_errors() -> Printed {
         });
         vec![errors[0].get(), errors[1].get(), (-a.abs()).sqrt().is_at_most(9.0).select(1.0, 2.0), a / 3.0]
     });
-    printed(&[pass.rung()], QUICK_STATEMENTS)
+    printed(&[pass.rung()])
 }
 
 fn plain_errors([a, b, c, ..]: [f64; INPUTS]) -> Vec<f64> {
@@ -207,7 +192,7 @@ fn careless_flags_are_refused_or_harmless() {
         "-freciprocal-math",
     ] {
         match compile(&printed, &format!("{FASTEST} {careless}"), folder.path()) {
-            Ok(()) => assert_eq!(run(&rows(), folder.path()), expected(plain_errors), "{careless}"),
+            Ok(()) => assert_eq!(run(rows().as_flattened(), folder.path()), expected(plain_errors), "{careless}"),
             Err(complaints) => assert!(complaints.contains("exact rounding"), "{complaints}"),
         }
     }
@@ -239,7 +224,8 @@ fn rows_climb_a_ladder_of_two_groups() {
     // Every series of outcomes, in more rows than climb together.
     let row = |row: usize| std::array::from_fn(|k| if k < 4 { (row >> (2 * k) & 3) as f64 } else { row as f64 });
     let rows: Vec<[f64; INPUTS]> = (0..1101).map(row).collect();
-    let printed = printed(&ladder, QUICK_STATEMENTS);
+    let (printed, again) = (printed(&ladder), printed(&ladder));
+    assert_eq!(printed.source, again.source);
     for flags in [UNOPTIMISED, FASTEST, SMALLEST] {
         let answer = |row: &[f64; INPUTS]| {
             let (mut best, mut count, mut is_complete, mut skipped) = (0, 0, false, None);
