@@ -9,7 +9,7 @@ use super::matrix::reduction::Eigenvalue;
 use super::options::{Construction, PlanOptions};
 use super::resultant::search::ResultantMatrices;
 use super::task::Task;
-use super::template::kernel::MOST_ORDER;
+use super::template::lanes::MOST_ORDER;
 use super::template::search as template_search;
 use crate::math::base::control::Budget;
 use crate::math::base::error::{Error, ErrorKind, Result, error};

@@ -22,20 +22,20 @@ impl Plan {
 
     /// The sentences on the rewriting, the template and its trials.
     fn lane_lines(&self) -> Vec<String> {
-        let Some((kernel, (rows, columns))) = self.0.kernel.as_ref().zip(self.template_size()) else {
+        let Some((template, (rows, columns))) = self.0.lanes.as_ref().zip(self.template_size()) else {
             return vec!["There is no template, so no instance is solved in vector lanes.".into()];
         };
         let mut lines: Vec<String> = self.rewriting_steps().iter().map(|step| format!("The planner {step}.")).collect();
-        if kernel.flipped().is_empty() {
+        if template.flipped().is_empty() {
             lines.push("No symmetry is divided out.".into());
         }
-        let spurious = match kernel.order - kernel.roots {
+        let spurious = match template.order - template.roots {
             0 => String::new(),
             count => format!(", {count} of whose eigenvalues are no roots"),
         };
         lines.push(format!(
             "A template of {rows} x {columns} gives an eigenproblem of order {}{spurious}.",
-            kernel.order
+            template.order
         ));
         lines.extend(
             self.unsettled_share().map(|share| format!("{:.1}% of the trial rows left the lanes.", 100.0 * share)),

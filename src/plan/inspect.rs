@@ -89,7 +89,7 @@ impl Plan {
 
     /// The rows and columns of the elimination that batches run in vector lanes, if the plan has one.
     pub fn template_size(&self) -> Option<(usize, usize)> {
-        self.0.kernel.as_ref().map(|kernel| (kernel.schedule.rows, kernel.schedule.rows + kernel.order))
+        self.0.lanes.as_ref().map(|template| (template.rows(), template.steps.columns))
     }
 
     /// The construction that gave the matrix; automatic if there is none.

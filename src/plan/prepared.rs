@@ -2,7 +2,7 @@
 
 use super::matrix::layout::{Layout, SquareMatrix};
 use super::rewriting::Rewriting;
-use super::template::kernel::Kernel;
+use super::template::lanes::LaneTemplate;
 use crate::math::base::error::{Result, ensure};
 use crate::math::base::limits;
 use crate::math::base::random::Random;
@@ -13,10 +13,10 @@ use crate::math::poly::program::Program;
 use crate::math::poly::shape::Shape;
 use crate::math::poly::sizes::term_count;
 use crate::math::poly::tape::Tape;
-use crate::problem::formulas::LaneTests;
 use crate::problem::system::Definition;
 use num_complex::Complex64;
-use std::sync::Arc;
+use std::any::Any;
+use std::sync::{Arc, OnceLock};
 
 /// Single solves prefer the template of a rewritten family once the square matrix costs this many times as much.
 const FAR_DEARER: f64 = 50.0;
@@ -60,6 +60,9 @@ pub struct Special {
     /// Its unknowns are the caller's less these. Empty if they are the caller's.
     pub origin: Vec<Offset>,
 }
+
+/// A coordinate may be this many times as far from a moved origin as from zero. Its error grows as much.
+pub const MOST_CANCELLATION: f64 = 2.0;
 
 /// One coordinate of a point near the roots of an instance.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -113,18 +116,11 @@ pub struct Coefficients {
     pub tape: Tape,
     /// Gives their squared magnitudes, where their terms can cancel.
     pub magnitude_tape: Option<MagnitudeTape>,
-    /// Whether the tape's constants and inputs are exact, so that more bits make the coefficients better.
-    pub have_exact_inputs: bool,
 }
 
 impl Coefficients {
     pub fn new(family: &Definition, program: &Program) -> Self {
-        Self {
-            tape: Tape::new(program),
-            magnitude_tape: MagnitudeTape::new(program, family.parameters.len()),
-            have_exact_inputs: program.inputs == family.parameters.len()
-                && program.nodes.iter().flatten().all(|product| product.scale.is_double()),
-        }
+        Self { tape: Tape::new(program), magnitude_tape: MagnitudeTape::new(program, family.parameters.len()) }
     }
 }
 
@@ -134,11 +130,11 @@ pub struct Prepared {
     pub compiled: CompiledPlan,
     pub model: Model,
     pub coefficients: Coefficients,
-    /// What the lanes test besides the equations.
-    pub tests: LaneTests,
     pub matrix: Option<SquareMatrix>,
     /// The template as the lanes run it.
-    pub kernel: Option<Kernel>,
+    pub lanes: Option<LaneTemplate>,
+    /// The programs that are compiled from the plan. Their type belongs to [`crate::kernel`], which depends on this one.
+    pub programs: OnceLock<Box<dyn Any + Send + Sync>>,
     /// Whether single solves go to the lanes first, since the family as given has no square matrix or a far dearer one.
     pub prefers_lanes: bool,
     pub angles: Angles,
@@ -179,16 +175,16 @@ impl Plan {
         let matrix = compiled.matrix.clone().map(|layout| SquareMatrix::new(&shape, layout)).transpose()?;
         let bound = compiled.root_bound;
         ensure!(bound.is_none_or(|bound| bound <= limits::COLUMNS), DamagedPlan, "the root bound is out of range");
-        let kernel = match &compiled.template {
-            Some(template) => Kernel::of_family(&shape, template, compiled.rewriting.as_ref(), bound)?,
+        let lanes = match &compiled.template {
+            Some(template) => LaneTemplate::of_family(&shape, template, compiled.rewriting.as_ref(), bound)?,
             None => None,
         };
         let is_special_valid = compiled.special.as_ref().is_none_or(|special| special.suits(&compiled));
         ensure!(is_special_valid, DamagedPlan, "the plan for the samples is of another family");
 
         let is_smaller = compiled.rewriting.as_ref().is_some_and(|rewriting| !rewriting.changes.is_empty());
-        let prefers_lanes = match (&matrix, &kernel) {
-            (Some(matrix), Some(kernel)) => is_smaller && matrix.cost() > FAR_DEARER * kernel.cost() as f64,
+        let prefers_lanes = match (&matrix, &lanes) {
+            (Some(matrix), Some(lanes)) => is_smaller && matrix.cost() > FAR_DEARER * lanes.cost() as f64,
             _ => true,
         };
         let family = &compiled.family;
@@ -199,12 +195,12 @@ impl Plan {
         let is_real = compiled.program.is_real() && compiled.family.problem.constants().all(Exact::is_real);
         let coefficients = Coefficients::new(&compiled.family, &compiled.program);
         Ok(Self(Arc::new(Prepared {
-            tests: LaneTests::new(&compiled.family.problem),
             compiled,
             model: Model::new(shape),
             coefficients,
             matrix,
-            kernel,
+            lanes,
+            programs: OnceLock::new(),
             prefers_lanes,
             angles,
             is_real,

@@ -1,20 +1,16 @@
 //! How the lanes get from a family to a smaller one with the same roots, and back.
 //!
-//! Stages compute the smaller family's coefficients from the scaled coefficients of the given one. They work on a list of
+//! Stages compute the smaller family's coefficients from the coefficients of the given one. They work on a list of
 //! *values*, which starts with one and those coefficients, and to which each stage appends. Changes say how the unknowns of
 //! each family follow from those of the next. A rewriting only proposes roots: each is polished and checked in the given family.
 
+use super::template::steps::Steps;
 use crate::math::base::error::{Error, Result, ensure, error};
 use crate::math::base::limits;
-use crate::math::base::number::norm;
-use crate::math::base::random::Random;
-use crate::math::linalg::lanes::schedule::Schedule;
-use crate::math::poly::evaluate::Evaluator;
 use crate::math::poly::monomial::{MonomialSet, Support};
 use crate::math::poly::program::Program;
 use crate::math::poly::shape::Shape;
 use crate::math::poly::sizes::{ensure_points, term_count};
-use crate::math::poly::tape::Tape;
 use std::collections::BTreeSet;
 
 /// The position of a value.
@@ -90,48 +86,23 @@ pub struct Rewriting {
     pub steps: Vec<String>,
 }
 
-/// A stage as the lanes run it.
+/// A rewriting in which every index fits.
 #[derive(Debug)]
-pub enum CompiledStage {
-    Sums {
-        inputs: Vec<ValueId>,
-        tape: Tape,
-    },
-    Elimination(Schedule<1>),
-    /// The fixed random unit vector `turn` reflects the basis into a position that no special data prefer.
-    NullSpace {
-        entries: Vec<Option<ValueId>>,
-        rows: usize,
-        turn: Vec<f64>,
-    },
-}
-
-/// A change as the lanes undo it.
-#[derive(Debug)]
-pub struct CompiledChange {
-    pub change: Change,
-    pub kept: Vec<usize>,
-    /// The number of unknowns before it.
-    pub unknowns: usize,
-    /// Evaluates the polynomials of the change, if it has any.
-    pub evaluator: Option<Evaluator>,
-    /// The values that it needs at each root: the coefficients of those polynomials, or the basis of a chart.
-    pub values: Vec<ValueId>,
-}
-
-/// A checked rewriting, as the lanes run it.
-#[derive(Debug)]
-pub struct CompiledRewriting {
-    pub stages: Vec<CompiledStage>,
-    pub changes: Vec<CompiledChange>,
+pub struct CheckedRewriting {
+    pub stages: Vec<Stage>,
+    pub changes: Vec<Change>,
     /// The supports of the last family, and the values that are its coefficients.
     pub shape: Shape,
     pub coefficients: Vec<ValueId>,
-    /// The unknowns of the given family whose signs a symmetry changes. Empty if there is none.
-    pub flipped: Vec<usize>,
-    /// Estimates of the multiply-adds for an instance, and for each of its roots.
+    /// An estimate of the multiply-adds of the stages.
     pub cost: usize,
-    pub cost_per_root: usize,
+}
+
+impl CheckedRewriting {
+    /// The unknowns of the given family whose signs a symmetry changes. Empty if there is none.
+    pub fn flipped(&self) -> &[usize] {
+        if let Some(Change::Symmetry { flipped }) = self.changes.first() { flipped } else { &[] }
+    }
 }
 
 impl Polynomials {
@@ -149,19 +120,16 @@ impl Polynomials {
     }
 }
 
-/// A random vector of length one, the same in every run.
-fn unit_vector(length: usize) -> Vec<f64> {
-    let mut random = Random::new(0);
-    let vector: Vec<f64> = (0..length).map(|_| random.weight()).collect();
-    vector.iter().map(|entry| entry / norm(&vector)).collect()
-}
-
 fn misfit() -> Error {
     error!(DamagedPlan, "a step of the rewriting does not fit")
 }
 
-struct CheckedStage {
-    stage: CompiledStage,
+/// The order of the steps of a [`Stage::Elimination`]. `None` if some column would have no pivot.
+pub fn steps_of(entries: &[[usize; 3]], rows: usize, others: usize) -> Option<Steps> {
+    Steps::new(entries, rows + others, &[], &(0..rows).collect::<Vec<_>>())
+}
+
+struct StageSize {
     /// An estimate of its multiply-adds.
     cost: usize,
     /// The number of values that it appends.
@@ -170,7 +138,7 @@ struct CheckedStage {
 
 impl Stage {
     /// Takes the number of values so far. `None` if the stage reads any other, or its sizes do not agree.
-    fn checked(&self, values: usize) -> Option<CheckedStage> {
+    fn checked_size(&self, values: usize) -> Option<StageSize> {
         let is_known = |id: &ValueId| (*id as usize) < values;
         match self {
             Self::Sums { inputs, program } => {
@@ -178,13 +146,8 @@ impl Stage {
                     && program.is_valid()
                     && program.is_real()
                     && inputs.iter().all(is_known);
-                if !is_valid {
-                    return None;
-                }
-                let tape = Tape::new(program);
-                let outputs = tape.coefficients();
-                let cost = tape.products() + tape.slots() + outputs;
-                Some(CheckedStage { stage: CompiledStage::Sums { inputs: inputs.clone(), tape }, cost, outputs })
+                let cost = program.nodes.iter().map(Vec::len).sum();
+                is_valid.then_some(StageSize { cost, outputs: program.outputs.len() })
             }
             &Self::Elimination { ref entries, rows, others } => {
                 let fits = |&[row, column, value]: &[usize; 3]| row < rows && column < rows + others && value < values;
@@ -193,9 +156,8 @@ impl Stage {
                 if !is_valid {
                     return None;
                 }
-                let schedule = Schedule::new(entries, rows, rows, others)?;
-                let cost = schedule.cost() + 2 * rows * others;
-                Some(CheckedStage { stage: CompiledStage::Elimination(schedule), cost, outputs: rows * others })
+                let cost = steps_of(entries, rows, others)?.cost(rows) + rows * rows * others / 2;
+                Some(StageSize { cost, outputs: rows * others })
             }
             &Self::NullSpace { ref entries, columns } => {
                 let rows = entries.len().checked_div(columns)?;
@@ -203,29 +165,24 @@ impl Stage {
                     && (1..columns).contains(&rows)
                     && columns <= limits::UNKNOWNS + 1
                     && entries.iter().flatten().all(is_known);
-                if !is_valid {
-                    return None;
-                }
-                let nullity = columns - rows;
-                let stage = CompiledStage::NullSpace { entries: entries.clone(), rows, turn: unit_vector(nullity) };
-                Some(CheckedStage { stage, cost: 2 * rows * columns * columns, outputs: columns * nullity })
+                is_valid.then(|| StageSize { cost: 2 * rows * columns * columns, outputs: columns * (columns - rows) })
             }
         }
     }
 }
 
 impl Change {
+    /// The number of unknowns of the next family, given that of this one.
+    pub fn unknowns_after(&self, unknowns: usize) -> usize {
+        self.kept(unknowns).len() + if let Self::Chart { new, .. } = self { *new } else { 0 }
+    }
+
     /// Checks the change against the number of unknowns before it, and the number of values.
-    fn compiled(&self, unknowns: usize, values: usize) -> Result<CompiledChange> {
+    fn check(&self, unknowns: usize, values: usize) -> Result<()> {
         let changed = self.unknowns();
-        let kept = self.kept(unknowns);
-        let mut evaluator = None;
-        let mut needed = Vec::new();
         if let Self::Substitution { values: polynomials, .. } | Self::Linear { matrix: polynomials, .. } = self {
-            evaluator = Some(Evaluator::new(&polynomials.shape(vec![false; kept.len()], values)?));
-            needed.clone_from(&polynomials.coefficients);
+            polynomials.shape(vec![false; self.kept(unknowns).len()], values)?;
         }
-        // The changed unknowns are checked first, since the basis of a chart has up to the square of their number of values.
         let distinct: BTreeSet<usize> = changed.iter().copied().collect();
         if distinct.len() != changed.len() || distinct.last().is_none_or(|&last| last >= unknowns) {
             return Err(misfit());
@@ -237,78 +194,40 @@ impl Change {
             Self::Linear { matrix, .. } => {
                 matrix.supports.len().is_multiple_of(width) && matrix.supports.len() / width >= changed.len()
             }
-            Self::Chart { new, .. } if *new > changed.len() => false,
-            &Self::Chart { new, basis, .. } => {
-                needed = (basis..basis.saturating_add((width * (new + 1)) as ValueId)).collect();
-                needed.last().is_some_and(|&last| (last as usize) < values && last < ValueId::MAX - 1)
-            }
+            &Self::Chart { new, basis, .. } => new <= changed.len() && basis as usize + width * (new + 1) <= values,
             Self::Symmetry { .. } => true,
         };
-        if !fits {
-            return Err(misfit());
-        }
-        Ok(CompiledChange { change: self.clone(), kept, unknowns, evaluator, values: needed })
-    }
-}
-
-impl CompiledChange {
-    /// The number of unknowns of the next family.
-    fn unknowns_after(&self) -> usize {
-        self.kept.len() + if let Change::Chart { new, .. } = self.change { new } else { 0 }
-    }
-
-    /// An estimate of the multiply-adds that undo the change at one root.
-    fn cost_per_root(&self) -> usize {
-        let null_vector = match &self.change {
-            Change::Linear { eliminated, matrix } => matrix.supports.len() * (eliminated.len() + 1),
-            _ => 0,
-        };
-        null_vector + 3 * self.values.len() + 4 * self.unknowns
+        if fits { Ok(()) } else { Err(misfit()) }
     }
 }
 
 impl Rewriting {
     /// Checks the rewriting against the given family, since it may come from a file.
-    pub fn compiled(&self, given: &Shape) -> Result<CompiledRewriting> {
+    pub fn checked(&self, given: &Shape) -> Result<CheckedRewriting> {
         let mut values = 1 + given.terms();
-        let mut stages = Vec::new();
         let mut cost = 0;
         for stage in &self.stages {
-            let checked = stage.checked(values).filter(|_| values <= MOST_VALUES).ok_or_else(misfit)?;
-            stages.push(checked.stage);
-            cost += checked.cost;
-            values += checked.outputs;
+            let size = stage.checked_size(values).filter(|_| values <= MOST_VALUES).ok_or_else(misfit)?;
+            cost += size.cost;
+            values += size.outputs;
         }
 
         let mut unknowns = given.unknowns();
-        let mut changes = Vec::new();
-        for change in &self.changes {
-            let compiled = change.compiled(unknowns, values)?;
-            unknowns = compiled.unknowns_after();
+        for (position, change) in self.changes.iter().enumerate() {
+            change.check(unknowns, values)?;
+            unknowns = change.unknowns_after(unknowns);
             // A symmetry must be that of the given family, whose roots the lanes then take in pairs.
-            let is_late_symmetry = matches!(change, Change::Symmetry { .. }) && !changes.is_empty();
-            if is_late_symmetry || unknowns == 0 || changes.len() == limits::UNKNOWNS {
+            let is_late_symmetry = matches!(change, Change::Symmetry { .. }) && position > 0;
+            if is_late_symmetry || unknowns == 0 || position == limits::UNKNOWNS {
                 return Err(misfit());
             }
-            changes.push(compiled);
         }
 
         let shape = self.equations.shape(self.nonzero.clone(), values)?;
         if shape.unknowns() != unknowns || shape.supports.iter().any(Vec::is_empty) {
             return Err(misfit());
         }
-        let flipped = match self.changes.first() {
-            Some(Change::Symmetry { flipped }) => flipped.clone(),
-            _ => Vec::new(),
-        };
-        Ok(CompiledRewriting {
-            cost: cost + 3 * shape.terms(),
-            cost_per_root: changes.iter().map(CompiledChange::cost_per_root).sum(),
-            stages,
-            changes,
-            shape,
-            coefficients: self.equations.coefficients.clone(),
-            flipped,
-        })
+        let coefficients = self.equations.coefficients.clone();
+        Ok(CheckedRewriting { stages: self.stages.clone(), changes: self.changes.clone(), shape, coefficients, cost })
     }
 }

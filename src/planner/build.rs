@@ -20,8 +20,7 @@ use crate::plan::matrix::reduction::Eigenvalue;
 use crate::plan::options::{PlanOptions, Reduction};
 use crate::plan::prepared::{Coefficients, CompiledPlan};
 use crate::plan::task::Task;
-use crate::plan::template::kernel::MOST_ORDER;
-use crate::problem::formulas::LaneTests;
+use crate::plan::template::lanes::MOST_ORDER;
 use crate::problem::system::{Definition, System};
 use num_complex::Complex64;
 
@@ -105,15 +104,13 @@ impl CountedFamily {
         let trials = trial_inputs(family, trial_count, program.is_real(), options.seed);
         let is_real = program.is_real() && trials.iter().flatten().all(|value| value.im == 0.0);
         let coefficients = Coefficients::new(family, program);
-        let tests = LaneTests::new(&family.problem);
         let lane_trials = lane_trials(family, &options.samples, &trials);
 
         let roots_in_lanes = task.root_bound.filter(|roots| with_template && (1..=2 * MOST_ORDER).contains(roots));
         let lanes = roots_in_lanes.map(|roots| LaneJudge {
             family,
-            tests: &tests,
             model,
-            coefficients: &coefficients,
+            program,
             task,
             roots,
             trials: &lane_trials,

@@ -1,28 +1,28 @@
 //! Chooses what batches run: a form of the family and a template for it, by their cost in the lanes with the failures counted in.
 //!
 //! The templates of all forms race in rounds. Each round runs more trial instances, and keeps only the templates of the least
-//! mean cost. That cost is counted in multiply-adds and not timed, and the trials run on the portable instructions and call no
+//! mean cost. That cost is the counted operations of their programs, and is not timed, and the trials run on the portable instructions and call no
 //! BLAS, so every machine makes the same choice.
 
 use super::rewrite::{CandidateForm, Form, candidates};
+use crate::kernel::compiled::{Programs, Source};
+use crate::kernel::ladder::{Inputs, Ladder, Lane, Machine, Rows};
+use crate::kernel::passes::eliminant::rough_cost;
+use crate::kernel::passes::setting::{Family, Pass, Request, Wanted};
+use crate::kernel::passes::tolerances::Precision;
 use crate::math::base::control::{Budget, Work};
 use crate::math::base::error::Result;
 use crate::math::base::order::StableOrder;
 use crate::math::base::random::Random;
 use crate::math::linalg::lanes::InstructionSet;
 use crate::math::poly::model::Model;
+use crate::math::poly::program::Program;
 use crate::plan::matrix::layout::{Layout, SquareMatrix};
-use crate::plan::prepared::Coefficients;
 use crate::plan::rewriting::Rewriting;
 use crate::plan::task::Task;
-use crate::plan::template::kernel::Kernel;
+use crate::plan::template::lanes::LaneTemplate;
 use crate::plan::template::search;
-use crate::problem::formulas::LaneTests;
 use crate::problem::system::Definition;
-use crate::solve::answer::evidence::Evidence;
-use crate::solve::answer::options::SolveOptions;
-use crate::solve::answer::solution::Solution;
-use crate::solve::routes::lanes::{Engines, Job, Rows, Tally};
 use num_complex::Complex64;
 
 /// Work at effort 1: for finding forms and counting their roots, for their templates, and for trials.
@@ -48,17 +48,26 @@ const MOST_FIRST_TRIALS: usize = 64;
 const FIRST_FIELD: f64 = 16.0;
 /// A template leaves the race once it has cost this many times what the leader costs for the whole round.
 const HOPELESS: f64 = 1.5;
-/// The work of a multiply-add in a trial.
-const TRIAL_COST: f64 = 3.0;
-/// The full pass, which finds complex roots too, costs this many times the pass for real roots.
-const FULL_PASS: f64 = 3.0;
-/// In multiples of a pass in doubles: a pass in twice the precision, which has few lanes, and the sharpening of roots in it.
-const TWOFOLD: f64 = 30.0;
-const TWOFOLD_SHARPENING: f64 = 5.0;
-/// The multiply-adds of sharpening a blunt root outside the lanes.
-const SHARPENING: f64 = 3e5;
+/// The work of an operation in a trial, and of compiling a program for each of its instructions.
+const TRIAL_COST: f64 = 2.0;
+const COMPILING_COST: f64 = 600.0;
+
+/// A row that is tried again mostly runs by itself, where an operation costs this many times as much. In double-double it costs
+/// far more.
+const RETRY: f64 = 6.0;
+const DOUBLE_DOUBLE_RETRY: f64 = 150.0;
+
+/// A trial in double-double takes this many times the work of one in doubles.
+const DOUBLE_DOUBLE_TRIAL: f64 = 20.0;
+
+/// Trials run on what every processor has, so that every machine makes the same choice.
+const MACHINE: Machine = Machine { instruction_set: InstructionSet::Portable, allows_machine_code: false };
+
 /// The least multiply-adds that the other routes take for an instance that the lanes did not settle.
 const UNSETTLED: f64 = 1e7;
+
+/// They take at least this many times the first pass, too.
+const FAILURE: f64 = 3e3;
 
 /// What the lanes are to run.
 #[derive(Clone)]
@@ -74,9 +83,9 @@ pub struct LaneChoice {
 /// A family with all that is needed to run trial instances of it in the lanes.
 pub struct LaneJudge<'a> {
     pub family: &'a Definition,
-    pub tests: &'a LaneTests,
     pub model: &'a Model,
-    pub coefficients: &'a Coefficients,
+    /// Gives the coefficients.
+    pub program: &'a Program,
     pub task: &'a Task<'a>,
     pub roots: usize,
     /// The inputs of the instances whose cost counts, and of random ones, on which a template must show that it works.
@@ -89,8 +98,9 @@ pub struct LaneJudge<'a> {
 pub struct Contender {
     template: Layout,
     rewriting: Option<Rewriting>,
-    kernel: Kernel,
-    /// The cost of an instance that the first pass settles.
+    lanes: LaneTemplate,
+    programs: Programs,
+    /// A low estimate of the cost of an instance that the first pass settles.
     least_cost: f64,
     /// How many templates of its form are ahead of it.
     place: usize,
@@ -109,48 +119,59 @@ impl Contender {
 
     /// Whether its template has no spurious eigenvalue, and is of a family with fewer unknowns or roots.
     pub fn is_exact_and_smaller(&self) -> bool {
-        is_exact(&self.kernel) && self.rewriting.as_ref().is_some_and(|rewriting| !rewriting.changes.is_empty())
-    }
-
-    /// The multiply-adds of the passes that the lanes ran.
-    fn cost_in_lanes(&self, tally: &Tally) -> f64 {
-        // With spurious eigenvalues the first pass is the full one, so the least cost is already that of a full pass.
-        let full_pass = if is_exact(&self.kernel) { FULL_PASS } else { 1.0 };
-        let [doubles, twofold] = [0, 1].map(|k| tally.real[k] as f64 + tally.full[k] as f64 * full_pass);
-        self.least_cost * (doubles + TWOFOLD * twofold + TWOFOLD_SHARPENING * tally.sharpened as f64)
-    }
-
-    /// Counts some trials, with what the other routes would take to finish them.
-    fn record(&mut self, solutions: &[Solution], cost_in_lanes: f64) {
-        let failures = solutions.iter().filter(|solution| !solution.is_complete()).count();
-        let blunt = solutions.iter().filter(|solution| solution.is_complete() && solution.has_blunt_root).count();
-        let cost_of_failure = UNSETTLED.max(TWOFOLD * TWOFOLD * self.least_cost);
-        self.total_cost += cost_in_lanes + failures as f64 * cost_of_failure + blunt as f64 * SHARPENING;
-        self.unsettled += failures;
-        self.trials_run += solutions.len();
+        self.lanes.is_exact() && self.rewriting.as_ref().is_some_and(|rewriting| !rewriting.changes.is_empty())
     }
 }
 
-/// Whether every eigenvalue stands for a root.
-fn is_exact(kernel: &Kernel) -> bool {
-    kernel.order == kernel.roots
+/// Trial instances, for a ladder.
+struct Trials<'a> {
+    /// The inputs of each, which begin with its parameters.
+    rows: &'a [Vec<Complex64>],
+    parameters: usize,
+    are_complex: bool,
+}
+
+impl Rows for Trials<'_> {
+    fn load(&self, row: usize, mut inputs: Inputs) {
+        let parameters = &self.rows[row][..self.parameters];
+        inputs.write(0, parameters.iter().map(|value| value.re));
+        if self.are_complex {
+            inputs.write(self.parameters, parameters.iter().map(|value| value.im));
+        }
+    }
+
+    fn take(&mut self, _: usize, answer: &Lane) -> bool {
+        answer.outcome().is_complete()
+    }
+}
+
+/// How some trials went.
+#[derive(Default)]
+struct Tally {
+    /// The operations that they would take in a batch, each weighed by its time.
+    cost: f64,
+    /// The work that they took here.
+    work: f64,
+    unsettled: usize,
+}
+
+/// The rounds that a loop over the roots takes, as a rule. The lane with the most roots decides.
+fn usual_rounds(order: usize, pass: Pass) -> usize {
+    order.min(if pass == Pass::Real { 3 + order / 3 } else { 3 + order / 2 })
 }
 
 impl LaneJudge<'_> {
     /// `None` if the lanes cannot run the template.
     fn contender(&self, template: &Layout, rewriting: Option<&Rewriting>, place: usize) -> Option<Contender> {
-        let kernel = Kernel::of_family(&self.model.shape, template, rewriting, Some(self.roots)).ok()??;
-        // An estimate of Newton's method on the roots, in the given family: each round evaluates it and solves with its Jacobian.
-        let shape = &self.model.shape;
-        let rounds = 2 + kernel.order / 3;
-        let newton = rounds * (shape.terms() * 6 + shape.equations() * shape.unknowns().pow(2));
-        let pass = if is_exact(&kernel) { 1.0 } else { FULL_PASS };
-        let least_cost = (kernel.cost() + newton) as f64 * pass;
+        let lanes = LaneTemplate::of_family(&self.model.shape, template, rewriting, Some(self.roots)).ok()??;
+        let rewriting_cost = lanes.rewriting.as_ref().map_or(0, |own| own.cost);
+        let newton = usual_rounds(lanes.order, Pass::Real) * self.model.shape.terms() * 4;
         Some(Contender {
             template: template.clone(),
             rewriting: rewriting.cloned(),
-            kernel,
-            least_cost,
+            least_cost: (rewriting_cost + rough_cost(&lanes) + newton) as f64,
+            lanes,
+            programs: Programs::default(),
             place,
             trials_run: 0,
             total_cost: 0.0,
@@ -163,8 +184,8 @@ impl LaneJudge<'_> {
         let least_order = matrices.iter().map(SquareMatrix::order).min();
         let mut ranked: Vec<(usize, &Layout)> = Vec::new();
         for matrix in matrices.iter().filter(|matrix| Some(matrix.order()) == least_order) {
-            if let Some(kernel) = Kernel::new(matrix, terms) {
-                ranked.push((kernel.cost(), &matrix.layout));
+            if let Some(lanes) = LaneTemplate::new(matrix, terms) {
+                ranked.push((rough_cost(&lanes), &matrix.layout));
             }
         }
         ranked.order_by_key(|&(cost, _)| cost);
@@ -181,34 +202,55 @@ impl LaneJudge<'_> {
     }
 
     /// Solves instances in the lanes alone.
-    fn run(&self, kernel: &Kernel, trials: &[Vec<Complex64>], options: SolveOptions) -> (Vec<Solution>, Tally) {
-        let mut rows = Rows::default();
-        rows.set(&trials.concat());
-        let job = Job {
-            problem: &self.family.problem,
-            tests: self.tests,
-            model: self.model,
-            coefficients: self.coefficients,
-            kernel,
-            evidence: Evidence::FamilyCount,
-            has_curve: false,
-            is_real: self.is_real,
-            options: &options.instruction_set(InstructionSet::Portable),
-            rows: &rows,
+    fn run(&self, contender: &Contender, trials: &[Vec<Complex64>], wants_all_roots: bool) -> Tally {
+        let template = &contender.lanes;
+        let family =
+            Family { definition: self.family, program: self.program, shape: &self.model.shape, template, origin: &[] };
+        let source = Source { family, programs: &contender.programs };
+        let are_complex = !self.is_real;
+        let wanted = if are_complex || wants_all_roots {
+            Wanted::AllRoots { has_complex_rows: are_complex }
+        } else {
+            Wanted::RealRoots
         };
-        let mut solutions = vec![Solution::default(); trials.len()];
-        let tally = Engines::default().solve(job, &(0..trials.len()).collect::<Vec<_>>(), &mut solutions);
-        (solutions, tally)
+        let request = Request::new(wanted);
+        let mut rows = Trials { rows: trials, parameters: self.family.parameters.len(), are_complex };
+
+        let mut ladder = Ladder::new(source, request, MACHINE);
+        let mut open: Vec<usize> = (0..trials.len()).collect();
+        let mut tally = Tally::default();
+        for (rung, pass) in ladder.passes().collect::<Vec<_>>().into_iter().enumerate() {
+            let is_new = !source.has_recorded(request, pass);
+            let Some(attempt) = (!open.is_empty()).then(|| source.attempt(request, pass).ok()).flatten() else { break };
+            let rounds = usual_rounds(template.order, pass);
+            let operations: usize =
+                attempt.program.counts().values().map(|count| count.per_row + rounds * count.per_root).sum();
+            let (cost, work) = match pass.precision() {
+                Precision::Double => (if rung == 0 { 1.0 } else { RETRY }, TRIAL_COST),
+                Precision::DoubleDouble => (DOUBLE_DOUBLE_RETRY, TRIAL_COST * DOUBLE_DOUBLE_TRIAL),
+            };
+            tally.cost += cost * (operations * open.len()) as f64;
+            tally.work += work * (operations * open.len()) as f64;
+            if is_new {
+                tally.work += COMPILING_COST * attempt.program.instructions() as f64;
+            }
+            ladder.run(rung, (source, request), &mut open, &mut rows);
+        }
+        Tally { unsettled: open.len(), ..tally }
     }
 
     /// Runs the trials up to `count`. It stops early once the template cannot beat a mean cost, or the budget is spent.
     fn advance(&self, contender: &mut Contender, count: usize, to_beat: f64, budget: &mut Budget) {
-        for trials in self.trials[contender.trials_run..count].chunks(FEWEST_TRIALS) {
-            let (solutions, tally) = self.run(&contender.kernel, trials, SolveOptions::new().real_only(true));
-            let cost = contender.cost_in_lanes(&tally);
-            contender.record(&solutions, cost);
+        while contender.trials_run < count {
+            // Ever more at a time, so that those which are tried again fill lanes.
+            let trials = &self.trials[contender.trials_run..count.min(2 * contender.trials_run.max(FEWEST_TRIALS / 2))];
+            let tally = self.run(contender, trials, false);
+            let cost_of_failure = UNSETTLED.max(FAILURE * contender.least_cost);
+            contender.total_cost += tally.cost + tally.unsettled as f64 * cost_of_failure;
+            contender.unsettled += tally.unsettled;
+            contender.trials_run += trials.len();
             let is_hopeless = contender.total_cost > HOPELESS * to_beat * count as f64;
-            if budget.spend((TRIAL_COST * cost) as usize).is_none() || is_hopeless {
+            if budget.spend(tally.work as usize).is_none() || is_hopeless {
                 return;
             }
         }
@@ -219,7 +261,7 @@ impl LaneJudge<'_> {
         [self.random_trials, self.trials]
             .into_iter()
             .flat_map(|trials| trials[..trials.len().min(FEWEST_TRIALS)].chunks(4))
-            .any(|trials| self.run(&contender.kernel, trials, SolveOptions::new()).0.iter().any(Solution::is_complete))
+            .any(|trials| self.run(contender, trials, true).unsettled < trials.len())
     }
 
     /// One round of the race. It leaves the contenders that ran in the order of their cost.
@@ -251,7 +293,7 @@ impl LaneJudge<'_> {
             let best = contenders.iter().map(|contender| contender.least_cost).fold(f64::INFINITY, f64::min);
             let rewriting = form.rewriting();
             // A form is not worth a search if the rewriting alone costs far more than the best whole solve.
-            let is_promising = rewriting.compiled(task.shape).is_ok_and(|compiled| (compiled.cost as f64) < 2.0 * best);
+            let is_promising = rewriting.checked(task.shape).is_ok_and(|checked| (checked.cost as f64) < 2.0 * best);
             if !is_promising || budget.is_spent() {
                 continue;
             }

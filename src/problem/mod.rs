@@ -11,7 +11,6 @@ pub mod estimator;
 pub mod expand;
 pub mod expressions;
 pub mod files;
-pub mod formulas;
 pub mod function;
 pub mod graph;
 pub mod inputs;

@@ -1,12 +1,16 @@
 //! Many instances at once: in vector lanes, on threads, and through LAPACK where a lane fails its checks.
 
 use super::answer::solution::Solution;
+use super::crew::Room;
+use super::routes::lanes::FlatRoots;
+use super::setting::Setting;
 use super::solver::Solver;
+use super::worker::{FirstRoute, Worker};
 use crate::math::base::error::{ErrorKind, Result, ensure, ensure_length};
 use num_complex::Complex64;
 
 /// Instances that a thread takes at a time: a multiple of every lane width and, for real roots, enough that those which
-/// need a second pass fill lanes. An instance has the same neighbours, and the same result, on any number of threads.
+/// need a second pass fill lanes.
 const LANE_SHARE: usize = 32;
 const REAL_SHARE: usize = 512;
 
@@ -58,6 +62,45 @@ fn flatten(solution: &Solution, unknowns: usize, is_real: bool, out: &mut [f64])
     count
 }
 
+/// Solves one thread's share of a batch into flat arrays, in which each instance has room for `stride` doubles.
+#[inline]
+fn solve_share<P: Copy + Into<Complex64>, S>(
+    worker: &mut Worker,
+    room: &mut Room,
+    setting: Setting,
+    parameters: &[P],
+    (FlatOutputs { roots, counts, statuses }, stride): (FlatOutputs<S>, usize),
+    convert: impl Fn(RowStatus) -> S,
+) {
+    let (family, options) = (&setting.plan.compiled.family, setting.options);
+    let copy = |k: usize, solution: &Solution, roots: &mut [f64], counts: &mut [usize], statuses: &mut [S]| {
+        counts[k] = flatten(solution, family.variables.len(), options.real_only, &mut roots[k * stride..][..stride]);
+        statuses[k] = convert(RowStatus::of(solution, counts[k]));
+    };
+    if !options.skips_complex() || options.bounds.is_some() || options.candidates {
+        let solutions = room.solutions(counts.len());
+        worker.solve_batch(setting, parameters, solutions);
+        solutions.iter().enumerate().for_each(|(k, solution)| copy(k, solution, roots, counts, statuses));
+        return;
+    }
+
+    worker.solve_flat(setting, parameters, &mut FlatRoots { roots, stride, counts }, &mut room.open);
+    statuses.fill_with(|| convert(RowStatus::Complete));
+    while let Some(k) = room.open.pop() {
+        let row = &parameters[k * family.parameters.len()..][..family.parameters.len()];
+        let has_room = setting.plan.compiled.root_bound.is_some_and(|bound| bound * family.variables.len() <= stride);
+        let is_real = setting.plan.is_real && row.iter().all(|&value| value.into().im == 0.0);
+        let solution = room.solutions(1);
+        worker.solve(
+            setting,
+            row,
+            if has_room && is_real { FirstRoute::AfterLanes } else { FirstRoute::Lanes },
+            solution,
+        );
+        copy(k, &solution[0], roots, counts, statuses);
+    }
+}
+
 impl Solver {
     fn instance_count<P>(&self, parameters: &[P]) -> Result<usize> {
         let width = self.plan.parameters().len();
@@ -66,7 +109,7 @@ impl Solver {
     }
 
     fn share(&self) -> usize {
-        let has_lanes = self.plan.0.kernel.is_some() || self.plan.0.compiled.special.is_some();
+        let has_lanes = self.plan.0.lanes.is_some() || self.plan.0.compiled.special.is_some();
         match (has_lanes, self.options.real_only) {
             (false, _) => 1,
             (true, false) => LANE_SHARE,
@@ -118,46 +161,61 @@ impl Solver {
         self.plan.variables().len() * if self.options.real_only { 1 } else { 2 }
     }
 
+    #[inline]
     pub(crate) fn solve_flat<P: Copy + Into<Complex64> + Sync, S: Send>(
         &mut self,
         parameters: &[P],
-        FlatOutputs { roots, counts, statuses }: FlatOutputs<S>,
+        outputs: FlatOutputs<S>,
         convert: impl Fn(RowStatus) -> S + Sync,
     ) -> Result<()> {
         self.count = 0;
-        let count = self.instance_count(parameters)?;
+        let Some(stride) = self.checked_stride(parameters, &outputs)? else { return Ok(()) };
         let share = self.share();
-        let width = self.plan.parameters().len();
+        if outputs.counts.len() <= share
+            && let Some((worker, room, setting)) = self.crew.alone(&self.plan.0)
+        {
+            solve_share(worker, room, setting, parameters, (outputs, stride), &convert);
+            return Ok(());
+        }
+
+        let FlatOutputs { roots, counts, statuses } = outputs;
+        let outputs = (roots.chunks_mut(share * stride).zip(counts.chunks_mut(share)).zip(statuses.chunks_mut(share)))
+            .map(|((roots, counts), statuses)| FlatOutputs { roots, counts, statuses });
+        let mut jobs = parameters.chunks(share * self.plan.parameters().len()).zip(outputs);
+        let outcome =
+            self.crew.run(&self.plan.0, &self.options, &mut jobs, |worker, room, setting, (parameters, outputs)| {
+                let count = outputs.counts.len();
+                solve_share(worker, room, setting, parameters, (outputs, stride), &convert);
+                count
+            });
+        for (_, left_out) in jobs {
+            left_out.counts.fill(0);
+            left_out.statuses.fill_with(|| convert(RowStatus::Failed(ErrorKind::Cancelled)));
+        }
+        outcome
+    }
+
+    /// The room of each instance among the roots. `None` if there is no instance.
+    #[inline]
+    fn checked_stride<P, S>(
+        &self,
+        parameters: &[P],
+        FlatOutputs { roots, counts, statuses }: &FlatOutputs<S>,
+    ) -> Result<Option<usize>> {
+        // A single call is too short to spend on divisions.
+        let count = if parameters.len() == self.plan.parameters().len() { 1 } else { self.instance_count(parameters)? };
         ensure_length(counts.len(), count, "the list of counts")?;
         ensure_length(statuses.len(), count, "the list of statuses")?;
-        let (Some(stride), root_width) = (roots.len().checked_div(count), self.root_width()) else { return Ok(()) };
+        let Some(stride) = (if count == 1 { Some(roots.len()) } else { roots.len().checked_div(count) }) else {
+            return Ok(None);
+        };
+        let root_width = self.root_width();
         ensure!(
             stride > 0 && stride * count == roots.len() && stride.is_multiple_of(root_width),
             InvalidArgument,
             "wrong length: the array of roots has {} values, which is no positive multiple of {count} instances times {root_width} for a root",
             roots.len()
         );
-        let unknowns = self.plan.variables().len();
-        let is_real = self.options.real_only;
-        let outputs = (roots.chunks_mut(share * stride).zip(counts.chunks_mut(share)).zip(statuses.chunks_mut(share)))
-            .map(|((roots, counts), statuses)| FlatOutputs { roots, counts, statuses });
-        let mut jobs = parameters.chunks(share * width).zip(outputs);
-        let outcome = self.crew.run(&self.plan.0, &self.options, &mut jobs, |worker, room, setting, job| {
-            let (parameters, FlatOutputs { roots, counts, statuses }) = job;
-            if room.len() < counts.len() {
-                room.resize_with(counts.len(), Solution::default);
-            }
-            worker.solve_batch(setting, parameters, &mut room[..counts.len()]);
-            for (k, out) in roots.chunks_exact_mut(stride).enumerate() {
-                counts[k] = flatten(&room[k], unknowns, is_real, out);
-                statuses[k] = convert(RowStatus::of(&room[k], counts[k]));
-            }
-            counts.len()
-        });
-        for (_, left_out) in jobs {
-            left_out.counts.fill(0);
-            left_out.statuses.fill_with(|| convert(RowStatus::Failed(ErrorKind::Cancelled)));
-        }
-        outcome
+        Ok(Some(stride))
     }
 }

@@ -73,14 +73,30 @@ impl Drop for AtWork<'_> {
     }
 }
 
+/// Room for a job that goes into flat arrays.
+#[derive(Default)]
+pub struct Room {
+    solutions: Vec<Solution>,
+    /// The instances that have no answer yet.
+    pub open: Vec<usize>,
+}
+
+impl Room {
+    pub fn solutions(&mut self, count: usize) -> &mut [Solution] {
+        if self.solutions.len() < count {
+            self.solutions.resize_with(count, Solution::default);
+        }
+        &mut self.solutions[..count]
+    }
+}
+
 /// What one thread works with.
 struct Member {
     is_caller: bool,
     worker: Worker,
     /// The solver's options, but for one thread and with this thread's monitor.
     options: SolveOptions,
-    /// Room for the solutions of a job that goes into flat arrays.
-    room: Vec<Solution>,
+    room: Room,
 }
 
 pub struct Crew {
@@ -107,11 +123,22 @@ impl Crew {
         let progress = Arc::clone(&self.progress);
         let monitor = Monitor::of_batch(move || if is_caller { progress.report() } else { progress.goes_on() });
         let options = SolveOptions { threads: 1, monitor, ..options.clone() };
-        self.members.push(Member { is_caller, worker: Worker::new(plan), options, room: Vec::new() });
+        self.members.push(Member { is_caller, worker: Worker::new(plan), options, room: Room::default() });
     }
 
     pub fn callers_worker(&mut self) -> &mut Worker {
         &mut self.members[0].worker
+    }
+
+    /// The calling thread's own things, for a single job. `None` if there is a callback, which [`Crew::run`] must see to.
+    #[inline]
+    pub fn alone<'a>(&'a mut self, plan: &'a Prepared) -> Option<(&'a mut Worker, &'a mut Room, Setting<'a>)> {
+        let Member { worker, options, room, .. } = &mut self.members[0];
+        (!self.progress.callers_monitor.has_callback()).then_some((
+            worker,
+            room,
+            Setting { plan, options, origin: None },
+        ))
     }
 
     /// Has the threads take the jobs in turn. `run` does one, and returns its number of instances. If the batch is cancelled, the
@@ -121,7 +148,7 @@ impl Crew {
         plan: &Prepared,
         options: &SolveOptions,
         jobs: &mut (impl ExactSizeIterator<Item = J> + Send),
-        run: impl Fn(&mut Worker, &mut Vec<Solution>, Setting, J) -> usize + Sync,
+        run: impl Fn(&mut Worker, &mut Room, Setting, J) -> usize + Sync,
     ) -> Result<()> {
         let threads = options.threads.min(jobs.len());
         while self.members.len() < threads {

@@ -5,7 +5,6 @@ pub mod batch;
 mod budgets;
 mod crew;
 pub mod exact;
-pub mod export;
 pub mod policy;
 pub mod proposer;
 mod rounded_data;

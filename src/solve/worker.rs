@@ -3,35 +3,36 @@
 use super::answer::evidence::Evidence;
 use super::answer::options::SolveOptions;
 use super::answer::solution::{Route, Solution};
-use super::routes::lanes::{Engines, Job, Rows};
+use super::routes::lanes::{FlatRoots, Job, LaneRoute};
 use super::setting::Setting;
 use super::verify::screen::Screen;
 use super::workspace::{Row, Workspace};
 use crate::math::base::error::{Result, ensure_finite};
-use crate::plan::prepared::{Prepared, Special};
+use crate::plan::prepared::{Offset, Prepared, Special};
 use crate::problem::inputs::Inputs;
 use num_complex::Complex64;
 
 #[derive(Clone, Copy, PartialEq)]
-enum FirstRoute {
+pub enum FirstRoute {
     Lanes,
     Lapack,
+    /// The same for instances that the lanes have failed on, those of the plan for the samples too.
+    AfterLanes,
 }
 
 /// All that one thread needs.
 #[derive(Default)]
 pub struct Worker {
     parameters: Vec<Complex64>,
-    /// The inputs of the plan's tape, for one instance or for one after another.
+    /// The inputs of the plan's tape, for the instance at hand.
     inputs: Vec<Complex64>,
-    rows: Rows,
     /// The instances that have no answer yet.
     open: Vec<usize>,
     derivation: Inputs,
     screen: Screen,
     real: Workspace<f64>,
     complex: Workspace<Complex64>,
-    engines: Engines,
+    lanes: LaneRoute,
     /// The worker of the second plan, which is for instances like the samples.
     special: Option<Box<Worker>>,
 }
@@ -100,66 +101,28 @@ impl Worker {
         }
     }
 
-    /// Fills in the rows for the lanes. Where those cannot tell that the plan does not serve an instance, it becomes NaN.
-    fn take_rows<P: Copy + Into<Complex64>>(&mut self, setting: Setting, parameters: &[P]) {
-        let plan = setting.plan;
-        let width = setting.plan.compiled.family.parameters.len();
-        if plan.coefficients.tape.inputs == width {
-            self.rows.set(parameters);
-            let is_real = plan.is_real && self.rows.imaginary.is_empty();
-            if plan.takes_parameters_as_they_are || (is_real && plan.tests.assumptions.is_some()) {
-                return;
-            }
-        }
-        self.inputs.clear();
-        for instance in parameters.chunks(width) {
-            let start = self.inputs.len();
-            self.take_parameters(instance);
-            if self.append_inputs(setting) != Ok(true) {
-                self.inputs.truncate(start);
-                self.inputs.resize(start + plan.coefficients.tape.inputs, f64::NAN.into());
-            }
-        }
-        self.rows.set(&self.inputs);
-    }
-
-    /// Solves the unfinished instances in the lanes where they pass the checks, and leaves the others incomplete.
-    fn solve_in_lanes<P: Copy + Into<Complex64>>(&mut self, setting: Setting, parameters: &[P], out: &mut [Solution]) {
-        let Setting { plan, options, .. } = setting;
-        let Some(kernel) = plan.kernel.as_ref().filter(|_| !options.candidates && !self.open.is_empty()) else {
-            return;
-        };
-        self.take_rows(setting, parameters);
-        let job = Job {
-            problem: setting.problem(),
-            tests: &plan.tests,
-            model: &plan.model,
-            coefficients: &plan.coefficients,
-            kernel,
-            evidence: Evidence::of_family(plan.compiled.is_bound_a_volume),
-            has_curve: plan.compiled.has_curve,
-            is_real: plan.is_real,
-            options,
-            rows: &self.rows,
-        };
-        self.engines.solve(job, &self.open, out);
-    }
-
-    /// Settles the open instances that `is_ready` picks. One that cannot be used gets an error.
-    fn settle_open<P: Copy + Into<Complex64>>(
+    /// Solves the open instances in the lanes where they pass the checks, and leaves the others incomplete.
+    fn solve_in_lanes<P: Copy + Into<Complex64>>(
         &mut self,
         setting: Setting,
+        origin: &[Offset],
         parameters: &[P],
         out: &mut [Solution],
-        is_ready: impl Fn(&Solution) -> bool,
     ) {
+        let Setting { plan, options, .. } = setting;
+        if !options.candidates {
+            self.lanes.solve(Job { plan, origin, options, parameters }, &self.open, out);
+        }
+    }
+
+    /// Settles the open instances. One that cannot be used gets an error.
+    fn settle_open<P: Copy + Into<Complex64>>(&mut self, setting: Setting, parameters: &[P], out: &mut [Solution]) {
         let family = &setting.plan.compiled.family;
         let mut open = std::mem::take(&mut self.open);
         let width = family.parameters.len();
         open.retain(|&instance| {
             let solution = &mut out[instance];
             if !solution.is_finished
-                && is_ready(solution)
                 && let Err(error) = self.settle(setting, &parameters[instance * width..][..width], solution)
             {
                 solution.reset(family.variables.len(), None, Route::Square);
@@ -182,14 +145,43 @@ impl Worker {
         let setting = Setting { plan: &special.plan.0, ..setting };
         self.open.clear();
         self.open.extend(0..out.len());
-        self.solve_in_lanes(setting, parameters, out);
-        self.settle_open(setting, parameters, out, Solution::is_complete);
-        for (solution, parameters) in out.iter_mut().zip(parameters.chunks(special.plan.parameters().len())) {
-            let stands = solution.is_complete()
-                && (special.origin.is_empty() || solution.add_origin(|j| special.origin[j].at(parameters)));
+        self.solve_in_lanes(setting, &special.origin, parameters, out);
+        // The programs have moved the answers that they finished.
+        self.open.retain(|&instance| !out[instance].is_finished && out[instance].is_complete());
+        let width = special.plan.parameters().len();
+        while let Some(instance) = self.open.pop() {
+            let (solution, row) = (&mut out[instance], &parameters[instance * width..][..width]);
+            let stands = self.settle(setting, row, solution).is_ok()
+                && solution.is_complete()
+                && (special.origin.is_empty() || solution.add_origin(|j| special.origin[j].at(row)));
             if !stands {
                 solution.clear_roots();
             }
+        }
+    }
+
+    /// Writes the real roots of the instances that the lanes settle, and leaves the others in `open`. The options must ask for nothing but
+    /// real roots.
+    #[inline]
+    pub fn solve_flat<P: Copy + Into<Complex64>>(
+        &mut self,
+        setting: Setting,
+        parameters: &[P],
+        out: &mut FlatRoots,
+        open: &mut Vec<usize>,
+    ) {
+        let Setting { plan, options, .. } = setting;
+        open.clear();
+        open.extend(0..out.counts.len());
+        if let Some((worker, special)) = self.special.as_mut().zip(plan.compiled.special.as_ref()) {
+            worker.lanes.solve_flat(
+                Job { plan: &special.plan.0, origin: &special.origin, options, parameters },
+                open,
+                out,
+            );
+        }
+        if !open.is_empty() {
+            self.lanes.solve_flat(Job { plan, origin: &[], options, parameters }, open, out);
         }
     }
 
@@ -198,7 +190,7 @@ impl Worker {
         self.solve(setting, parameters, FirstRoute::Lanes, out);
     }
 
-    fn solve<P: Copy + Into<Complex64>>(
+    pub fn solve<P: Copy + Into<Complex64>>(
         &mut self,
         setting: Setting,
         parameters: &[P],
@@ -212,15 +204,16 @@ impl Worker {
             solution.is_finished = false;
         }
         if let Some((worker, special)) = self.special.as_mut().zip(setting.plan.compiled.special.as_ref())
+            && first_route != FirstRoute::AfterLanes
             && suits_options(special, setting.options)
         {
             worker.solve_like_samples(special, setting, parameters, out);
             self.open.retain(|&instance| !out[instance].is_finished);
         }
         if first_route == FirstRoute::Lanes {
-            self.solve_in_lanes(setting, parameters, out);
+            self.solve_in_lanes(setting, &[], parameters, out);
         }
-        self.settle_open(setting, parameters, out, |_| true);
+        self.settle_open(setting, parameters, out);
     }
 
     /// Solves one instance, and returns its error if it cannot be used.

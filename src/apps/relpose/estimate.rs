@@ -118,7 +118,7 @@ impl RelativePose {
         self.matches.load(&first, &second);
         let mut solver = |inputs: [&[[Vector; 5]]; 2], essentials: &mut [[[f64; 9]; 10]], found: &mut [i32]| {
             let outputs = Outputs { essentials, found, short: &mut Vec::new() };
-            self.kernel.solve(&self.plan.0, inputs, outputs, Retries::RealPassOnly);
+            self.kernel.solve(inputs, outputs, Retries::RealPassOnly);
         };
         let mut ransac = Ransac {
             bearings: [&first, &second],

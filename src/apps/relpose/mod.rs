@@ -24,15 +24,13 @@ pub use robust::Verdict;
 use super::geometry::Vector;
 use crate::math::base::error::{Result, ensure_finite, ensure_length};
 use crate::math::linalg::lanes::InstructionSet;
-use crate::plan::prepared::Plan;
 use crate::problem::system::System;
-use kernel::{FivePoint, Outputs, Retries, new_kernel};
+use kernel::{FivePoint, Outputs, Retries};
 use matches::{Matches, new_matches};
 
 /// A solver for the five-point problem. Use one on each thread.
 pub struct RelativePose {
-    plan: Plan,
-    kernel: Box<dyn FivePoint>,
+    kernel: FivePoint,
     matches: Box<dyn Matches>,
     /// The problems of the last call whose lists may be short.
     short: Vec<usize>,
@@ -66,7 +64,7 @@ impl RelativePose {
     pub fn with_instruction_set(set: InstructionSet) -> Result<Self> {
         set.ensure_available()?;
         let plan = super::quick_plan(&System::parse(CUBICS)?)?;
-        Ok(Self { kernel: new_kernel(set, &plan)?, plan, matches: new_matches(set), short: Vec::new() })
+        Ok(Self { kernel: FivePoint::new(set, plan)?, matches: new_matches(set), short: Vec::new() })
     }
 
     /// Solves a batch of problems, each of five bearings in each camera, of any length. Writes the real essential
@@ -89,7 +87,7 @@ impl RelativePose {
         ensure_finite(second.as_flattened().as_flattened(), "coordinate of the second camera")?;
         self.short.clear();
         let outputs = Outputs { essentials, found, short: &mut self.short };
-        self.kernel.solve(&self.plan.0, [first, second], outputs, Retries::All);
+        self.kernel.solve([first, second], outputs, Retries::All);
         self.short.sort_unstable();
         Ok(())
     }

@@ -4,10 +4,11 @@
 //! the null space. The basis is shortened across it, which spreads them out again and gains about three digits. The
 //! hyperplane is found without `R`: on it, `second[k]ᵀ E first[l] + second[l]ᵀ E first[k]` nearly vanishes.
 
-use crate::apps::geometry::{Vector, dot};
-use crate::math::base::number::{Lanes, largest};
-use crate::math::linalg::lanes::reflector::{make_reflector, reflect_strip};
-use crate::math::linalg::matrix::inner;
+use crate::kernel::passes::bounded::Bounded;
+use crate::kernel::passes::householder::{Factors, reflect};
+use crate::kernel::passes::setting::Adapter;
+use crate::kernel::program::complex::Complex;
+use crate::kernel::program::real::{Flag, Real};
 
 /// The epipolar equations are dependent when a pivot is below this times the square of the field of view. Data rounded
 /// to six digits still shows it.
@@ -25,130 +26,99 @@ const PAIRS: [[usize; 2]; 3] = [[0, 1], [2, 3], [4, 1]];
 /// The basis is shortened by no more than this, so that it stays a basis.
 const SHORTEST: f64 = 1e-5;
 
-/// Each camera's bearings, by problem.
-pub type Quintuples<'a> = [&'a [[Vector; 5]]; 2];
-
-/// For each of the nine entries, its value in A, B, C and D.
-pub type NullBasis<L> = [[L; 4]; 9];
-
 /// A unit vector that reflects the null space's basis into a position which no motion prefers.
 pub type Chart = [f64; 4];
 
+/// The inputs of the program are each camera's five bearings, and then the chart.
+pub const BEARING_NUMBERS: usize = 15;
+
+fn dot<'b>(a: &[Real<'b>], b: &[Real<'b>]) -> Real<'b> {
+    a[0].builder().sum(a.iter().zip(b).map(|(&a, &b)| a * b))
+}
+
+/// A vector of any length as one of length one.
+fn unit<'b>(vector: &[Real<'b>]) -> Vec<Real<'b>> {
+    let shrink = vector[0].builder().max_of(vector.iter().map(|own| own.abs())).reciprocal();
+    let vector: Vec<Real> = vector.iter().map(|&own| own * shrink).collect();
+    let scale = dot(&vector, &vector).sqrt().reciprocal();
+    vector.into_iter().map(|own| own * scale).collect()
+}
+
 /// From three nearly parallel normals of the hyperplane, the longest `w` and a `c` such that `I - c w wᵀ` shortens by
 /// about the angle between them.
-#[inline(always)]
-fn shortening<L: Lanes>(normals: [[L; 4]; 3]) -> ([L; 4], L) {
-    let mut longest = normals[0];
-    let mut squared = L::splat(f64::MIN_POSITIVE);
-    let mut total = L::zero();
-    for normal in &normals {
-        let own = inner(normal, normal);
-        for j in 0..4 {
-            longest[j] = L::blend(squared.below(own), normal[j], longest[j]);
-        }
-        squared = squared.larger(own);
-        total = total + own;
+fn shortening<'b>(normals: &[Vec<Real<'b>>]) -> (Vec<Complex<'b>>, Real<'b>) {
+    let builder = normals[0][0].builder();
+    let mut longest = normals[0].clone();
+    let mut squared = builder.constant(f64::MIN_POSITIVE);
+    for normal in normals {
+        let own = dot(normal, normal);
+        longest.iter_mut().zip(normal).for_each(|(entry, &other)| *entry = squared.is_below(own).select(other, *entry));
+        squared = squared.max(own);
     }
-    let scale = squared.inverse();
-    let mut along = L::zero();
-    for normal in &normals {
-        along = along.plus_product(inner(normal, &longest), inner(normal, &longest));
-    }
-    let angle = (total.minus_product(along, scale) * scale).larger(L::splat(SHORTEST * SHORTEST)).root();
-    (longest, (L::one() - (angle + angle).smaller(L::one())) * scale)
+    let scale = squared.reciprocal();
+    let total = builder.sum(normals.iter().map(|normal| dot(normal, normal)));
+    let along = builder.sum(normals.iter().map(|normal| dot(normal, &longest).square()));
+    let angle = ((total - along * scale) * scale).max(SHORTEST * SHORTEST).sqrt();
+    (longest.into_iter().map(Complex::from).collect(), (-(angle * 2.0).min(1.0) + 1.0) * scale)
 }
 
-/// The bearings of each problem as unit vectors, by camera.
-#[inline(always)]
-fn unit_bearings<L: Lanes>(inputs: Quintuples, problems: &[usize]) -> [[[L; 3]; 5]; 2] {
-    let mut bearings = [[[L::zero(); 3]; 5]; 2];
-    for (camera, input) in bearings.iter_mut().zip(inputs) {
-        let entries: &mut [f64] = bytemuck::cast_slice_mut(camera.as_flattened_mut());
-        for lane in 0..L::WIDTH {
-            // Spare lanes repeat the last problem.
-            for (k, &value) in input[problems[lane.min(problems.len() - 1)]].as_flattened().iter().enumerate() {
-                entries[k * L::WIDTH + lane] = value;
-            }
-        }
-    }
-    for bearing in bearings.as_flattened_mut() {
-        let shrink = largest(bearing).inverse();
-        *bearing = [bearing[0] * shrink, bearing[1] * shrink, bearing[2] * shrink];
-        let scale = dot(*bearing, *bearing).root().inverse();
-        *bearing = [bearing[0] * scale, bearing[1] * scale, bearing[2] * scale];
-    }
-    bearings
-}
+/// Leads from bearings to the entries of A, B, C and D, and from a root to its essential matrix.
+pub struct NullSpace;
 
-/// The basis of the null space, and whether the matches are in general position.
-#[inline(always)]
-pub fn null_space<L: Lanes>(inputs: Quintuples, problems: &[usize], chart: &Chart) -> (NullBasis<L>, L::Mask) {
-    let [first, second] = unit_bearings::<L>(inputs, problems);
-    // About the square of the field of view, and the most that the cosine between two bearings differs between the cameras.
-    let mut field = L::zero();
-    let mut parallax = L::zero();
-    for k in 0..5 {
-        for other in 0..k {
-            let before = dot(first[k], first[other]);
-            let after = dot(second[k], second[other]);
-            field = field.larger(L::one() - before.magnitude());
-            parallax = parallax.larger((before - after).magnitude());
-        }
+impl Adapter for NullSpace {
+    fn inputs(&self) -> usize {
+        2 * BEARING_NUMBERS + 4
     }
-    // A column for each epipolar equation, then one for each pair.
-    let mut equations = [[L::zero(); 5 + PAIRS.len()]; 9];
-    for (at, row) in equations.iter_mut().enumerate() {
-        let (i, j) = (at / 3, at % 3);
-        for k in 0..5 {
-            row[k] = second[k][i] * first[k][j];
-        }
-        for (entry, [k, l]) in row[5..].iter_mut().zip(PAIRS) {
-            *entry = (second[k][i] * first[l][j]).plus_product(second[l][i], first[k][j]);
-        }
-    }
-    // The QR factors of the five epipolar columns. The last four columns of Q span the null space.
-    let mut is_general = (field * L::splat(NO_PARALLAX)).below(parallax);
-    let mut small_pivots = L::zero();
-    let mut reflectors = [([L::zero(); 9], L::zero()); 5];
-    for (k, (v, scale)) in reflectors.iter_mut().enumerate() {
-        for at in k..9 {
-            v[at] = equations[at][k];
-        }
-        let pivot;
-        (*scale, pivot) = make_reflector(&mut v[k..]);
-        is_general = is_general & (field * L::splat(DEPENDENT) + L::splat(PIVOT_ROUNDING)).below(pivot.magnitude());
-        small_pivots = small_pivots + L::count(pivot.magnitude().below(field * L::splat(TWICE_DEPENDENT)));
-        reflect_strip(&v[k..], *scale, &mut equations[k..]);
-    }
-    // In the coordinates of Q, the basis is the chart's reflection, shortened across the hyperplane.
-    let mut normals = [[L::zero(); 4]; 3];
-    let mut basis = [[L::zero(); 4]; 9];
-    for i in 0..4 {
-        for k in 0..3 {
-            normals[k][i] = equations[5 + i][5 + k];
-        }
-        for j in 0..4 {
-            basis[5 + i][j] = L::splat(f64::from(i == j) - 2.0 * chart[i] * chart[j]);
-        }
-    }
-    let (normal, share) = shortening(normals);
-    reflect_strip(&normal, share, &mut basis[5..]);
-    for (k, (v, scale)) in reflectors.iter().enumerate().rev() {
-        reflect_strip(&v[k..], *scale, &mut basis[k..]);
-    }
-    (basis, is_general & small_pivots.at_most(L::one()))
-}
 
-/// The matrix of norm one at a root.
-#[inline(always)]
-pub fn essential<L: Lanes, V: Lanes>(basis: &NullBasis<L>, x: [V; 3]) -> [V; 9] {
-    let mut matrix = [V::zero(); 9];
-    for (entry, &[a, b, c, d]) in matrix.iter_mut().zip(basis) {
-        *entry = d.repeated::<V>().plus_multiple(a, x[0]).plus_multiple(b, x[1]).plus_multiple(c, x[2]);
+    /// A row is one to solve if its matches are in general position.
+    fn parameters<'b>(&self, inputs: &[Real<'b>]) -> (Vec<Bounded<'b>>, Flag<'b>) {
+        let builder = inputs[0].builder();
+        let (bearings, chart) = inputs.split_at(2 * BEARING_NUMBERS);
+        let bearings: Vec<Vec<Real>> = bearings.chunks(3).map(unit).collect();
+        let (first, second) = bearings.split_at(5);
+
+        // About the square of the field of view, and the most that the cosine between two bearings differs between the cameras.
+        let cosines = || (0..5).flat_map(|k| (0..k).map(move |l| [first, second].map(|own| dot(&own[k], &own[l]))));
+        let field = builder.max_of(cosines().map(|[before, _]| -before.abs() + 1.0));
+        let parallax = builder.max_of(cosines().map(|[before, after]| (before - after).abs()));
+
+        // A column for each epipolar equation, then one for each pair.
+        let product = |k: usize, l: usize, at: usize| second[k][at / 3] * first[l][at % 3];
+        let equations = (0..5).map(|k| (0..9).map(|at| product(k, k, at).into()).collect());
+        let pairs = PAIRS.map(|[k, l]| (0..9).map(|at| (product(k, l, at) + product(l, k, at)).into()).collect());
+        let mut columns: Vec<Vec<Complex>> = equations.chain(pairs).collect();
+        let factors = Factors::new(&mut columns, 5);
+        let pivots = || factors.pivots.iter().map(|pivot| pivot.size());
+        let small_pivots = builder.sum(pivots().map(|pivot| pivot.is_below(field * TWICE_DEPENDENT).number()));
+        let is_general = parallax.is_above(field * NO_PARALLAX)
+            & builder.all(pivots().map(|pivot| pivot.is_above(field * DEPENDENT + PIVOT_ROUNDING)))
+            & small_pivots.is_at_most(1.0);
+
+        // In the coordinates of Q, the basis is the chart's reflection, shortened across the hyperplane.
+        let normals: Vec<Vec<Real>> =
+            columns[5..].iter().map(|column| column[5..].iter().map(|own| own.re).collect()).collect();
+        let (normal, share) = shortening(&normals);
+        let vector = |j: usize| {
+            let mut weights: Vec<Complex> =
+                (0..4).map(|i| (chart[i] * (chart[j] * -2.0) + f64::from(i == j)).into()).collect();
+            reflect(&normal, share, &mut weights);
+            factors.orthogonal(&weights)
+        };
+        let basis = [0, 1, 2, 3].map(vector);
+        // An entry's four values share one magnitude, so that most of the work on magnitudes is done only once.
+        let entry = |at: usize| {
+            let magnitude = builder.max_of(basis.iter().map(|own| own[at].size()));
+            basis.each_ref().map(|own| Bounded::new(own[at], magnitude))
+        };
+        ((0..9).flat_map(entry).collect(), is_general)
     }
-    let scale = inner(&matrix, &matrix).root().inverse();
-    for entry in &mut matrix {
-        *entry = *entry * scale;
+
+    /// The matrix of norm one.
+    fn outputs<'b>(&self, parameters: &[Bounded<'b>], root: &[Real<'b>]) -> Vec<Real<'b>> {
+        let entry =
+            |values: &[Bounded<'b>]| (0..3).fold(values[3].value.re, |sum, k| sum + values[k].value.re * root[k]);
+        let matrix: Vec<Real> = parameters.chunks(4).map(entry).collect();
+        let scale = dot(&matrix, &matrix).sqrt().reciprocal();
+        matrix.into_iter().map(|own| own * scale).collect()
     }
-    matrix
 }

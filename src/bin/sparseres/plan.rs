@@ -9,6 +9,7 @@ use clap::Args;
 use serde_json::{Value, json};
 use sparseres::internal::{Columns, name_of, plan_picture, read_rows};
 use sparseres::{Complex64, Plan, Reduction, Solution, SolveOptions, System, VolumeOptions, partial_mixed_volumes};
+use std::fmt::Display;
 use std::path::{Path, PathBuf};
 
 #[derive(Args)]
@@ -90,6 +91,8 @@ impl MatrixFlags {
             "unsettled_share": plan.unsettled_share(),
             "sample_relations": plan.sample_relations(),
             "explanation": plan.explanation(),
+            "operations": plan.operation_counts().iter().map(|own| json!({"stage": own.stage, "per_row": own.per_row, "per_root": own.per_root})).collect::<Value>(),
+            "machine_code": plan.runs_as_machine_code(),
         });
         if self.symbolic {
             value["row_monomials"] =
@@ -119,8 +122,23 @@ impl MatrixFlags {
             ),
         ];
         let symbolic = if self.symbolic { format!("\n{}", plan.symbolic_matrix()) } else { String::new() };
-        labelled(&lines) + "\n" + &plan.explanation() + &symbolic
+        labelled(&lines) + "\n" + &plan.explanation() + &operations(plan) + &symbolic
     }
+}
+
+/// A table of the operations of the plan's program, and what runs it. Empty if there is none.
+fn operations(plan: &Plan) -> String {
+    let counts = plan.operation_counts();
+    if counts.is_empty() {
+        return String::new();
+    }
+    let line =
+        |stage: &str, per_row: &dyn Display, per_root: &dyn Display| format!("{stage:14}{per_row:>10}{per_root:>11}\n");
+    let stages: String = counts.iter().map(|own| line(own.stage, &own.per_row, &own.per_root)).collect();
+    let (per_row, per_root) = counts.iter().fold((0, 0), |sums, own| (sums.0 + own.per_row, sums.1 + own.per_root));
+    let engine = if plan.runs_as_machine_code() { "as machine code" } else { "in the interpreter" };
+    let (head, total) = (line("operations", &"for a row", &"for a root"), line("all", &per_row, &per_root));
+    format!("\n{head}{stages}{total}Here the program runs {engine}.\n")
 }
 
 #[derive(Args)]

@@ -166,6 +166,20 @@ pub unsafe extern "C" fn sparseres_options_set_companion_limit(
     })
 }
 
+/// Solves: with false, a plan's programs are interpreted, and no memory is made executable. The answers are the same.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn sparseres_options_set_machine_code(
+    options: *mut sparseres_options,
+    machine_code: bool,
+) -> sparseres_status {
+    // SAFETY: the caller keeps the header's contract.
+    guard(|| unsafe {
+        let options = exclusive(options, "options")?;
+        options.solve = take(&mut options.solve).machine_code(machine_code);
+        Ok(())
+    })
+}
+
 /// Solves: with false, single solves first try the library's own small kernels, as batches do.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn sparseres_options_set_lapack(

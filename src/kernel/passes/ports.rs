@@ -12,6 +12,19 @@ pub enum Outcome {
     CompleteWithTie = 3,
 }
 
+impl Outcome {
+    /// The outcome that a cell stands for.
+    #[inline]
+    pub fn of(number: usize) -> Self {
+        [Self::NotServed, Self::Unsettled, Self::Complete, Self::CompleteWithTie][number % 4]
+    }
+
+    #[inline]
+    pub fn is_complete(self) -> bool {
+        self as u8 >= Self::Complete as u8
+    }
+}
+
 /// Cells of the region of the row.
 ///
 /// The answer is a table of *entries*, one for each round of the loop over the roots and each image under the symmetry. An
@@ -37,7 +50,24 @@ pub struct Ports {
 }
 
 impl Ports {
+    #[inline]
     pub fn cell(&self, round: usize, image: usize, field: usize) -> usize {
         self.table + (image * self.fields + field) * self.room + round
     }
+}
+
+/// The fields that follow the coordinates, where measures are wanted.
+#[derive(Clone, Copy)]
+pub enum Measure {
+    Residual,
+    Condition,
+    /// The bound on the error, relative to the largest coordinate.
+    Error,
+    IsReal,
+    /// Whether the conjugate is another root, and not the mirror image.
+    HasConjugate,
+}
+
+impl Measure {
+    pub const COUNT: usize = 5;
 }

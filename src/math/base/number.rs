@@ -443,13 +443,13 @@ pub fn distance<T: Number<Real = f64>>(a: &[T], b: &[T]) -> f64 {
 
 /// Orders points by their coordinates, real parts first. Each is rounded to single precision, so that rounding errors
 /// seldom decide between equal coordinates.
-pub fn compare_points(a: &[Complex64], b: &[Complex64]) -> std::cmp::Ordering {
+pub fn compare_points<T: Number<Real = f64>>(a: &[T], b: &[T]) -> std::cmp::Ordering {
     let key = |part: f64| if part.abs() < f64::from(f32::EPSILON) { 0.0 } else { part as f32 };
     // Most points differ at once.
-    if let Some((a, b)) = a.first().zip(b.first()).filter(|(a, b)| key(a.re) != key(b.re)) {
-        return key(a.re).total_cmp(&key(b.re));
+    if let Some((a, b)) = a.first().zip(b.first()).filter(|(a, b)| key(a.re()) != key(b.re())) {
+        return key(a.re()).total_cmp(&key(b.re()));
     }
-    let parts = a.iter().zip(b).flat_map(|(a, b)| [(a.re, b.re), (a.im, b.im)]);
+    let parts = a.iter().zip(b).flat_map(|(a, b)| [(a.re(), b.re()), (a.im(), b.im())]);
     let rounded = parts.clone().map(|(a, b)| key(a).total_cmp(&key(b)));
     rounded.chain(parts.map(|(a, b)| a.total_cmp(&b))).find(|order| order.is_ne()).unwrap_or(std::cmp::Ordering::Equal)
 }

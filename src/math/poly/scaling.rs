@@ -117,6 +117,11 @@ impl Scaler {
         Self { unknowns, ranges: shape.ranges(), exponents, influence }
     }
 
+    /// How much the binary exponent of a term lowers that of each unknown's unit.
+    pub fn influence(&self, term: usize) -> &[f64] {
+        &self.influence[term * self.unknowns..][..self.unknowns]
+    }
+
     /// The binary exponent of each term after scaling the unknowns.
     #[inline(always)]
     fn term_sizes<L: Lanes>(&self, scales: &mut Scales<L>) {

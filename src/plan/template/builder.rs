@@ -89,6 +89,21 @@ impl<'a> TemplateBuilder<'a> {
         Self { falling, products: self.products.clone(), ..*self }
     }
 
+    pub fn weights(&self) -> &[f64] {
+        self.weights
+    }
+
+    /// The number of a template's columns that are products of the action with the basis, and lie outside it.
+    pub fn chains(&self, template: &Template) -> usize {
+        template
+            .basis
+            .iter()
+            .flat_map(|&k| self.acted(k))
+            .flatten()
+            .filter(|product| !template.basis.contains(product))
+            .count()
+    }
+
     /// The products of a column with the unknowns of the action. `None` stands for a product that is no column.
     fn acted(&self, column: usize) -> impl Iterator<Item = Option<usize>> {
         self.products[column].iter().zip(self.weights).filter(|entry| *entry.1 != 0.0).map(|entry| *entry.0)

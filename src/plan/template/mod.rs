@@ -1,5 +1,6 @@
-//! Elimination templates, which use a family's own ranks, and their compiled form for the vector lanes.
+//! Elimination templates, which use a family's own ranks, and their checked form for the vector lanes.
 
 mod builder;
-pub mod kernel;
+pub mod lanes;
 pub mod search;
+pub mod steps;

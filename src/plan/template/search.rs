@@ -31,6 +31,11 @@ const WEIGHT_CHOICES: usize = 12;
 /// Of the templates that those give, so many of the smallest are listed as they are, and so many are also made smaller.
 const LISTED: usize = 24;
 const SHRUNK: usize = 6;
+/// The first weighted degrees give the action the first of these weights, and the other unknowns the second. So many of the
+/// templates that they give are made smaller, those of the fewest chains first.
+const LIGHT_ACTIONS: [[i32; 2]; 3] = [[1, 20], [2, 5], [2, 3]];
+const SHRUNK_LIGHT: usize = 2;
+
 /// The floors that are tried where some unknowns may not be zero: the powers 0, 1 and 2 of their product.
 const FLOORS: i32 = 3;
 /// The sets of columns that are tried for each resultant matrix: its own, and that widened once and twice.
@@ -164,22 +169,33 @@ impl TemplateSearch<'_> {
     ) -> Result<()> {
         let unknowns = self.task.shape.unknowns();
         let mut sampled = Vec::new();
-        for _ in 0..self.sampled_bases {
+        let mut light_count = 0;
+        for round in 0..self.sampled_bases {
             for (builder, _) in &templates.exact {
                 self.report()?;
-                let degrees: Vec<i32> = (0..unknowns).map(|_| 2 + random.below(WEIGHT_CHOICES) as i32).collect();
+                let mut degrees: Vec<i32> = (0..unknowns).map(|_| 2 + random.below(WEIGHT_CHOICES) as i32).collect();
+                // A light action puts many of its powers in the basis, which then falls into few chains.
+                if let Some(&[light, heavy]) = LIGHT_ACTIONS.get(round) {
+                    degrees =
+                        builder.weights().iter().map(|&weight| if weight == 0.0 { heavy } else { light }).collect();
+                }
                 let builder = builder.weighted(&degrees);
                 if let Some(template) = builder.build(order, self.roots, budget) {
                     sampled.push((builder, template));
+                    light_count += usize::from(round < LIGHT_ACTIONS.len());
                 }
             }
         }
+        let mut light: Vec<_> = sampled.drain(..light_count).collect();
+        light.order_by_key(|(builder, template)| (builder.chains(template), template.rows.len()));
+        light.truncate(SHRUNK_LIGHT);
         templates.exact.append(&mut sampled);
         templates.exact.order_by_key(|(_, template)| template.rows.len());
         for (builder, template) in templates.exact.iter().take(LISTED) {
             templates.layouts.push(self.layout(builder, template));
         }
         templates.exact.truncate(SHRUNK);
+        templates.exact.append(&mut light);
         Ok(())
     }
 

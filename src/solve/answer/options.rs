@@ -36,6 +36,7 @@ pub struct SolveOptions {
     pub(crate) lapack: bool,
     pub(crate) threads: usize,
     pub(crate) instruction_set: InstructionSet,
+    pub(crate) machine_code: bool,
     pub(crate) timed: bool,
     pub(crate) monitor: Monitor,
 }
@@ -58,6 +59,7 @@ impl Default for SolveOptions {
             lapack: true,
             threads: 1,
             instruction_set: InstructionSet::best(),
+            machine_code: true,
             timed: false,
             monitor: Monitor::default(),
         }
@@ -145,6 +147,12 @@ impl SolveOptions {
     /// The vector instructions of batches. The default is the best that the processor has.
     pub fn instruction_set(self, instruction_set: InstructionSet) -> Self {
         Self { instruction_set, ..self }
+    }
+
+    /// With `false`, the programs of a plan are interpreted, and no memory is made executable. The answers are the same, and batches
+    /// take a few times as long. That also happens by itself where the host forbids executable memory.
+    pub fn machine_code(self, machine_code: bool) -> Self {
+        Self { machine_code, ..self }
     }
 
     /// Measures the time spent in LAPACK and BLAS, for [`Report::lapack_seconds`](crate::Report::lapack_seconds).

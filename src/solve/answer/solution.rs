@@ -3,22 +3,21 @@
 use super::angles::{angle_of, radius_of};
 use super::evidence::Evidence;
 use super::options::SolveOptions;
+use crate::kernel::passes::tolerances::LIBRARY_ERROR;
 use crate::math::base::error::Error;
 use crate::math::base::number::{Lanes, Number, compare_points, largest};
 use crate::math::linalg::lapack::Usage;
 use crate::math::numbers::ball::Ball;
 use crate::math::numbers::small_ball::SmallBall;
+use crate::plan::prepared::MOST_CANCELLATION;
 use crate::problem::statement::Problem;
 use num_complex::Complex64;
 
 /// A root from doubles stands as it is while the estimate of its relative error is below this.
-pub const SHARP_ERROR: f64 = 1e-10;
+pub const SHARP_ERROR: f64 = LIBRARY_ERROR;
 /// A root is too near a bound of the box within this share of its size, plus this many rounding errors times its condition.
 const NEAR_BOUND: f64 = SHARP_ERROR;
 const NEAR_BOUND_ROUNDINGS: f64 = 1e3;
-/// A coordinate may be this many times as far from a moved origin as from zero. Its error grows as much.
-pub const MOST_CANCELLATION: f64 = 2.0;
-
 /// For a root from doubles whose largest coordinate has this size, the part of a generous bound on a coordinate's error that is
 /// the same for all.
 #[inline(always)]
@@ -323,6 +322,15 @@ impl Solution {
         self.is_finished = true;
         if needs_sorting {
             self.sort();
+        }
+    }
+
+    /// Keeps those roots of a finished answer that lie in the caller's box. If one is too near a bound to tell, it forgets them all.
+    pub(crate) fn apply_bounds(&mut self, options: &SolveOptions) {
+        match &options.bounds {
+            Some(bounds) if self.has_root_near(bounds) => self.clear_roots(),
+            Some(_) => self.filter(options),
+            None => {}
         }
     }
 

@@ -4,8 +4,8 @@ use crate::math::base::number::Lanes;
 use std::f64::consts::{FRAC_PI_2, FRAC_PI_4, PI, SQRT_2};
 
 /// The tangent of a sixteenth of a turn. Up to there, so many terms of the arctangent's series reach the last digit.
-const WIDEST_TANGENT: f64 = SQRT_2 - 1.0;
-const TERMS: usize = 20;
+pub const WIDEST_TANGENT: f64 = SQRT_2 - 1.0;
+pub const TERMS: usize = 20;
 
 /// The angle of a point, above -π and up to π.
 #[inline(always)]

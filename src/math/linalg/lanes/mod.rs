@@ -4,20 +4,13 @@
 //! each lane masks out the steps that it does not need.
 
 pub mod angle;
-pub mod bracket;
 pub mod francis;
 pub mod hessenberg;
 pub mod lu;
 pub mod normal;
-pub mod null_space;
-pub mod radicals;
 pub mod reflector;
 mod register;
-pub mod schedule;
-mod sequence;
-pub mod sturm;
 pub mod sums;
-pub mod traced;
 pub mod twofold;
 mod wide;
 

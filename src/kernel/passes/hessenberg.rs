@@ -1,0 +1,162 @@
+//! Balancing and reduction to Hessenberg form, and from that form the characteristic polynomial and the eigenvectors.
+//!
+//! The reduction first turns a given *start* vector g into the first axis. Then `adj(x I - H) e₁`, which a short recurrence
+//! gives, is a step of inverse iteration from g. It also says how the polynomial changes if the matrix gets an error along g.
+
+use super::bounded::Bounded;
+use super::householder::{reflect, reflector};
+use super::minors::Polynomial;
+use crate::kernel::program::complex::Complex;
+use crate::kernel::program::index::Index;
+use crate::kernel::program::loops::{Lines, Loops, Reflector, Vector};
+use crate::kernel::program::real::Real;
+
+/// Each step of the recurrence multiplies by about the eigenvalue. Past this order it starts low, so that a far root does not
+/// overflow it.
+const MOST_PLAIN_ORDER: usize = 12;
+const SMALL_START: f64 = 1e-200;
+
+#[derive(Clone, Copy, PartialEq)]
+pub enum Balance {
+    Yes,
+    No,
+}
+
+pub struct Hessenberg<'b> {
+    pub loops: Loops<'b>,
+    pub order: usize,
+    /// Row by row, each after its entry of the start vector. What lies below the subdiagonal means nothing.
+    matrix: Vector<'b>,
+    /// Reflector k has its entries from k on in row k.
+    reflectors: Vector<'b>,
+    scales: Vector<'b>,
+    /// An eigenvector of the balanced matrix, times these, is one of the given matrix.
+    balance: Option<Vector<'b>>,
+}
+
+impl<'b> Hessenberg<'b> {
+    pub fn new(loops: Loops<'b>, rows: &[Vec<Complex<'b>>], start: &[Complex<'b>], balance: Balance) -> Self {
+        let order = rows.len();
+        let entries: Vec<Complex> =
+            rows.iter().zip(start).flat_map(|(row, first)| std::iter::once(first).chain(row)).copied().collect();
+        let (matrix, reflectors, scales) =
+            (loops.vector_of(&entries), loops.vector(order * order), loops.vector(order));
+        let mut form = Self { loops, order, matrix, reflectors, scales, balance: None };
+        if order > 1 {
+            form.balance = (balance == Balance::Yes).then(|| form.balanced());
+            form.reduce();
+        }
+        form
+    }
+
+    fn cell(&self, row: impl Into<Index>, column: impl Into<Index>) -> Index {
+        row.into() * (self.order + 1) + column + 1
+    }
+
+    pub fn entry(&self, row: impl Into<Index>, column: impl Into<Index>) -> Complex<'b> {
+        self.matrix.get(self.cell(row, column))
+    }
+
+    /// Scales rows and columns by powers of two, leaving the diagonal out of their norms as Parlett and Reinsch do. One sweep
+    /// brings them within a few powers of two, which is all that accuracy needs.
+    fn balanced(&self) -> Vector<'b> {
+        let (loops, n) = (self.loops, self.order);
+        let zero = loops.builder.complex(0.0);
+        let factors = loops.vector(n);
+        loops.for_each(0, n, |k| {
+            let diagonal = self.entry(k, k);
+            self.matrix.set(self.cell(k, k), zero);
+            let sums = loops.fold(0.into()..n.into(), &[zero; 2], |i, sums| {
+                sums[0].re = sums[0].re + self.entry(k, i).size();
+                sums[1].re = sums[1].re + self.entry(i, k).size();
+            });
+            let (row, column) = (sums[0].re, sums[1].re);
+            let half = row.min(column).is_above(0.0).select((row.exponent() - column.exponent()) * 0.5, 0.0);
+            let up = half.power_of_two();
+            let down = up.reciprocal();
+            loops.for_each(0, n, |i| {
+                self.matrix.set(self.cell(k, i), self.entry(k, i) * down);
+                self.matrix.set(self.cell(i, k), self.entry(i, k) * up);
+            });
+            self.matrix.set(self.cell(k, k), diagonal);
+            factors.set(k, up.into());
+        });
+        factors
+    }
+
+    /// Step k clears the column before column k, below row k.
+    fn reduce(&self) {
+        let (loops, n) = (self.loops, self.order);
+        let conjugates = loops.vector(n);
+        loops.for_each(0, n - 1, |k| {
+            let entry = |i: Index| self.matrix.get(self.cell(i, k) - 1);
+            let (left, head) = reflector(loops, k..n.into(), entry, (&self.reflectors, k * n));
+            self.matrix.set(self.cell(k, k) - 1, head);
+            self.scales.set(k, left.scale.into());
+            let columns = Lines::new(k + 1, n + 1, 1);
+            loops.reflect(left, &self.matrix, &Lines::new(k, n, n + 1), &columns);
+            let right = if loops.is_complex {
+                loops.for_each(k, n, |i| conjugates.set(i, self.reflectors.get(k * n + i).conjugate()));
+                Reflector { vector: &conjugates, first: k, ..left }
+            } else {
+                left
+            };
+            loops.reflect(right, &self.matrix, &columns, &Lines::new(0, n, n + 1));
+        });
+    }
+
+    /// The characteristic polynomial of a real matrix, by La Budde's recurrence over the trailing blocks. Beside it stands how far
+    /// each coefficient may move if the matrix changes by the start vector times the sizes of a root's monomials.
+    pub fn characteristic(&self) -> (Polynomial<'b>, Vec<Real<'b>>) {
+        let (builder, n) = (self.loops.builder, self.order);
+        let zero = Bounded::whole(builder, 0.0);
+        // Entry i is the polynomial of the block from row i on.
+        let mut blocks = vec![vec![Bounded::whole(builder, 1.0)]; n + 1];
+        for i in (0..n).rev() {
+            let mut own = [&[zero], &blocks[i + 1][..]].concat();
+            let mut below = builder.complex(-1.0);
+            for j in i..n {
+                below = if j > i { below * self.entry(j, j - 1) } else { below };
+                let weight = Bounded::rounded(below * self.entry(i, j));
+                own.iter_mut().zip(&blocks[j + 1]).for_each(|(sum, &known)| *sum = *sum + weight * known);
+            }
+            blocks[i] = own;
+        }
+
+        // Entry j of the adjugate's first column is the polynomial of the block after it, times the subdiagonal before it.
+        let mut reach = vec![builder.constant(0.0); n + 1];
+        let mut below = self.matrix.get(0).size();
+        for j in 0..n {
+            below = if j > 0 { below * self.entry(j, j - 1).size() } else { below };
+            reach.iter_mut().zip(&blocks[j + 1]).for_each(|(sum, known)| *sum = *sum + below * known.value.size());
+        }
+        // The acted monomials are the eigenvalue times some of the basis.
+        for k in (1..=n).rev() {
+            reach[k] = reach[k] + reach[k - 1];
+        }
+        (blocks.swap_remove(0), reach)
+    }
+
+    /// The given matrix's eigenvector for a computed eigenvalue, by Hyman's recurrence: all rows of the form but the first
+    /// determine it. Its entries are at most about one.
+    pub fn eigenvector(&self, value: Complex<'b>) -> Vec<Complex<'b>> {
+        let (builder, n) = (self.loops.builder, self.order);
+        let mut x = vec![builder.complex(if n > MOST_PLAIN_ORDER { SMALL_START } else { 1.0 }); n];
+        // Column by column, so that the sums of the rows do not wait for each other.
+        let mut sums = vec![builder.complex(0.0); n];
+        for j in (1..n).rev() {
+            (1..=j).rev().for_each(|i| sums[i] = sums[i].plus_product(self.entry(i, j), x[j]));
+            x[j - 1] = (-sums[j]).plus_product(value, x[j]) * self.entry(j, j - 1).reciprocal();
+        }
+        let scale = builder.max_of(x.iter().map(|own| own.size())).reciprocal();
+        x.iter_mut().for_each(|own| *own = *own * scale);
+        for k in (0..n - 1).rev() {
+            let v: Vec<Complex> = (k..n).map(|i| self.reflectors.get(k * n + i)).collect();
+            reflect(&v, self.scales.get(k).re, &mut x[k..]);
+        }
+        if let Some(balance) = &self.balance {
+            x.iter_mut().enumerate().for_each(|(k, own)| *own = *own * balance.get(k).re);
+        }
+        x
+    }
+}

@@ -1,0 +1,240 @@
+//! Newton's method on the given family, with a bound on the error of each coordinate.
+//!
+//! Let each unknown have a size, and let a step be at most the share ρ of each size. After it, an equation of degree d misses zero
+//! by at most `ε + d²ρ²/2` times its magnitude at those sizes. The inverse of the Jacobian turns that into the error. So one step
+//! from a good start both polishes and checks. Kantorovich's condition then shows that a simple root is that near.
+//!
+//! Where the rounding errors alone are too much, the lane goes on with compensated values of the equations.
+
+use super::bounded::floored;
+use super::equations::Equations;
+use super::linear;
+use super::setting::Setting;
+use super::tolerances::{DOUBLE_DOUBLE_ROUNDING, ROOT};
+use crate::kernel::program::builder::Builder;
+use crate::kernel::program::complex::Complex;
+use crate::kernel::program::real::{Flag, Real, Variable};
+use crate::kernel::program::statement::Frequency;
+
+/// A start with only two digits needs four steps, and compensation two more.
+const STEPS: std::ops::Range<u32> = 1..7;
+
+/// A coordinate near zero needs a size beside which its step is small, and this share of its sensitivity is added to it: with plain
+/// values, and with those of twice the digits.
+const PADDING: [f64; 2] = [1e-6, 1e-10];
+
+/// A part that is within its error, and within so many rounding errors of the root's size, is made zero.
+const NEGLIGIBLE_ROUNDINGS: f64 = 4.0;
+
+/// Where Newton's method starts.
+pub struct Start<'b> {
+    pub x: Vec<Complex<'b>>,
+    /// What is added to the size of each coordinate in the first step.
+    pub padding: Vec<Real<'b>>,
+    pub is_active: Flag<'b>,
+    /// Whether the root is to be listed, and so needs its digits.
+    pub is_wanted: Flag<'b>,
+    /// Whether the point is one of the problem as written, as compensation needs.
+    pub is_as_written: Flag<'b>,
+}
+
+pub struct Polished<'b> {
+    pub x: Vec<Complex<'b>>,
+    pub errors: Vec<Real<'b>>,
+    /// The most that a coordinate moves for each unit of relative change in the magnitudes.
+    pub sensitivity: Real<'b>,
+    /// Whether a simple root lies within the errors, and they are within the tolerance.
+    pub is_verified: Flag<'b>,
+}
+
+/// A complex number that changes within a loop. It takes one cell if it starts as real.
+#[derive(Clone, Copy)]
+struct Cell<'b>(Variable<'b>, Option<Variable<'b>>);
+
+impl<'b> Cell<'b> {
+    fn new(builder: &'b Builder, first: Complex<'b>, is_real: bool) -> Self {
+        Self(builder.variable(first.re), (!is_real).then(|| builder.variable(first.im)))
+    }
+
+    fn get(self) -> Complex<'b> {
+        self.1.map_or_else(|| self.0.get().into(), |im| Complex { re: self.0.get(), im: im.get() })
+    }
+
+    fn set(self, value: Complex<'b>) {
+        self.0.set(value.re);
+        if let Some(im) = self.1 {
+            im.set(value.im);
+        }
+    }
+}
+
+/// The error that each coordinate of a root may have, at a tolerance. `sizes` are those of the coordinates.
+fn allowed_errors<'b>(setting: &Setting<'_, 'b>, sizes: &[Real<'b>], tolerance: Real<'b>) -> Vec<Real<'b>> {
+    let (builder, problem) = (setting.builder, setting.problem());
+    let visible = sizes.len() - problem.extra_unknowns();
+    let size = builder
+        .max_of((0..visible).map(|j| if problem.angles.contains(&j) { builder.constant(1.0) } else { sizes[j] }));
+    let allowed = |j: usize| {
+        if j >= sizes.len() - problem.hidden {
+            sizes[j] * ROOT.of_counted_root
+        } else if j >= visible || problem.angles.contains(&j) {
+            // An angle's error is at most that of its cosine and its sine together.
+            tolerance * 0.5
+        } else {
+            (sizes[j] * ROOT.own_share + size * ROOT.least_share).min(size) * tolerance
+        }
+    };
+    (0..sizes.len()).map(allowed).collect()
+}
+
+/// What the lanes keep from one step to the next.
+struct Iteration<'a, 'b> {
+    setting: &'a Setting<'a, 'b>,
+    equations: &'a Equations<'a, 'b>,
+    x: Vec<Cell<'b>>,
+    padding: Vec<Variable<'b>>,
+    errors: Vec<Variable<'b>>,
+    sensitivity: Variable<'b>,
+    is_open: Variable<'b>,
+    is_verified: Variable<'b>,
+    wants_compensation: Variable<'b>,
+    /// The compensated values, and their relative error. That is zero in the lanes that have none.
+    values: Vec<Cell<'b>>,
+    compensated_rounding: Variable<'b>,
+}
+
+impl<'b> Iteration<'_, 'b> {
+    fn compensate(&self, x: &[Complex<'b>], sizes: &[Real<'b>]) {
+        let is_wanted = self.wants_compensation.get().as_flag();
+        self.setting.builder.if_any(is_wanted, Frequency::Optional, || {
+            if let Some((values, growth)) = self.equations.compensated(x, sizes) {
+                self.values.iter().zip(values).for_each(|(cell, value)| cell.set(value));
+                self.compensated_rounding.set(is_wanted.select(growth * DOUBLE_DOUBLE_ROUNDING, 0.0));
+            }
+        });
+    }
+
+    /// Returns the lanes that need another step. `None` if the equations cannot be evaluated.
+    fn step(&self, start: &Start<'b>, tolerance: Real<'b>) -> Option<Flag<'b>> {
+        let Self { setting, equations, .. } = *self;
+        let builder = setting.builder;
+        let x: Vec<Complex> = self.x.iter().map(|own| own.get()).collect();
+        let size_of = |j: usize| floored(x[j].size(), equations.row.floor) + self.padding[j].get();
+        let sizes: Vec<Real> = (0..x.len()).map(size_of).collect();
+
+        let mut is_compensated = builder.flag(false);
+        if equations.can_compensate {
+            self.compensate(&x, &sizes);
+            is_compensated = self.compensated_rounding.get().is_above(0.0);
+        }
+        let mut at = equations.at(&x, &sizes)?;
+        for (row, value) in at.rows.iter_mut().zip(&self.values) {
+            row[x.len()] = Complex::select(is_compensated, value.get(), row[x.len()]);
+        }
+        let noise = is_compensated.select(self.compensated_rounding.get(), equations.rounding) * ROOT.value_roundings;
+        let solved = linear::solve(&at.rows, &at.magnitudes, setting.squares());
+
+        // Sums stand for maxima, since they lose no NaN.
+        let beside_sizes = |numbers: &[Real<'b>]| {
+            builder.sum(numbers.iter().zip(&sizes).map(|(&own, &size)| own * (size + f64::MIN_POSITIVE).reciprocal()))
+        };
+        let step = beside_sizes(&solved.x.iter().map(|own| own.size()).collect::<Vec<_>>());
+        let condition = beside_sizes(&solved.sensitivities);
+        let curvature = equations.degree * equations.degree;
+        let loss = (solved.loss + 1.0) * setting.rounding();
+        // The Jacobian has its rounding errors too, and they act on the step.
+        let missed = noise + step * (step * (curvature / 2.0) + equations.rounding * equations.degree);
+        let errors: Vec<Real> =
+            (0..x.len()).map(|j| solved.sensitivities[j] * missed + sizes[j] * (step * loss)).collect();
+        let kantorovich = condition * ((step + condition * noise) * curvature + equations.rounding) + loss;
+        let [before, left] = solved.squares;
+        let is_common = if at.rows.len() > x.len() {
+            left.is_at_most(before * loss + ROOT.overdetermined * ROOT.overdetermined)
+        } else {
+            builder.flag(true)
+        };
+
+        let negligible = builder.max_of(sizes.iter().copied()) * (NEGLIGIBLE_ROUNDINGS * setting.rounding());
+        let tidy = |part: Real<'b>, j: usize| part.abs().is_at_most(negligible.min(errors[j])).select(0.0, part);
+        let moved = |j: usize| Complex { re: tidy(x[j].re - solved.x[j].re, j), im: tidy(x[j].im - solved.x[j].im, j) };
+        let next: Vec<Complex> = (0..x.len()).map(moved).collect();
+        let next_sizes: Vec<Real> = next.iter().map(|own| own.size()).collect();
+        let allowed = allowed_errors(setting, &next_sizes, tolerance);
+        let is_accurate = builder.all(errors.iter().zip(&allowed).map(|(error, &most)| error.is_at_most(most)));
+        let is_verified = is_accurate & kantorovich.is_below(0.5) & is_common;
+
+        let was_open = self.is_open.get().as_flag();
+        for j in 0..x.len() {
+            self.x[j].set(Complex::select(was_open, next[j], x[j]));
+            // The root is rounded to doubles on its way out, and may have been made zero.
+            self.errors[j].set(was_open.select(errors[j] * 2.0 + next_sizes[j] * f64::EPSILON, self.errors[j].get()));
+        }
+        self.sensitivity
+            .set(was_open.select(builder.max_of(solved.sensitivities.iter().copied()), self.sensitivity.get()));
+        self.is_verified.set(was_open.select(is_verified, self.is_verified.get()));
+        let is_open = was_open & !is_verified & step.is_below(f64::INFINITY);
+        self.is_open.set(is_open);
+
+        builder.if_any(is_open, Frequency::Rare, || {
+            let is_noisy = |(&own, &most): (&Real<'b>, &Real<'b>)| {
+                (own * (2.0 * ROOT.value_roundings * equations.rounding)).is_above(most)
+            };
+            let is_unclear =
+                (condition.square() * (4.0 * ROOT.value_roundings * equations.rounding * curvature)).is_above(1.0);
+            let is_limited =
+                solved.sensitivities.iter().zip(&allowed).map(is_noisy).fold(is_unclear, |any, own| any | own);
+            let wants =
+                builder.flag(equations.can_compensate) & is_open & start.is_as_written & (is_limited | is_compensated);
+            self.wants_compensation.set(wants);
+            let share = if equations.rounding < f64::EPSILON {
+                builder.constant(PADDING[1])
+            } else {
+                wants.select(PADDING[1], PADDING[0])
+            };
+            let size = builder.max_of(next_sizes.iter().copied());
+            self.padding
+                .iter()
+                .zip(&solved.sensitivities)
+                .for_each(|(padding, &own)| padding.set((own * share).min(size)));
+        });
+        Some(is_open)
+    }
+}
+
+/// `None` if the equations cannot be evaluated in a program.
+pub fn polish<'a, 'b>(
+    setting: &'a Setting<'a, 'b>,
+    equations: &'a Equations<'a, 'b>,
+    start: &Start<'b>,
+) -> Option<Polished<'b>> {
+    let builder = setting.builder;
+    let is_real = !setting.has_complex_rows() && start.x.iter().all(|own| own.is_real());
+    let value_count = if equations.can_compensate { setting.family.shape.equations() } else { 0 };
+    let iteration = Iteration {
+        setting,
+        equations,
+        x: start.x.iter().map(|&own| Cell::new(builder, own, is_real)).collect(),
+        padding: start.padding.iter().map(|&own| builder.variable(own)).collect(),
+        errors: start.x.iter().map(|_| builder.variable(0.0)).collect(),
+        sensitivity: builder.variable(0.0),
+        is_open: builder.variable(start.is_active),
+        is_verified: builder.variable(0.0),
+        wants_compensation: builder.variable(0.0),
+        values: (0..value_count).map(|_| Cell::new(builder, builder.complex(0.0), is_real)).collect(),
+        compensated_rounding: builder.variable(0.0),
+    };
+    let tolerance = start.is_wanted.select(setting.request.tolerance, ROOT.of_counted_root);
+    let mut is_defined = false;
+    builder.repeat(STEPS, |steps| {
+        if let Some(is_open) = iteration.step(start, tolerance) {
+            builder.again(steps, is_open);
+            is_defined = true;
+        }
+    });
+    is_defined.then(|| Polished {
+        x: iteration.x.iter().map(|own| own.get()).collect(),
+        errors: iteration.errors.iter().map(|own| own.get()).collect(),
+        sensitivity: iteration.sensitivity.get(),
+        is_verified: iteration.is_verified.get().as_flag(),
+    })
+}

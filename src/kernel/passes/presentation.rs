@@ -1,0 +1,89 @@
+//! A real root as the caller sees it: its angles, its origin, and whether it is excluded or fails an inequality.
+
+use super::bounded::{Bounded, floored};
+use super::setting::Setting;
+use super::tolerances::ROOT;
+use super::written::WrittenRow;
+use crate::kernel::program::real::{Flag, Real};
+use crate::math::linalg::lanes::angle::{TERMS, WIDEST_TANGENT};
+use crate::plan::prepared::{MOST_CANCELLATION, Offset};
+use crate::problem::graph::NodeId;
+use std::f64::consts::{FRAC_PI_2, FRAC_PI_4, PI};
+
+pub struct Presented<'b> {
+    pub coordinates: Vec<Real<'b>>,
+    pub meets_conditions: Flag<'b>,
+    /// Whether the exclusions and the inequalities are far enough from their edges, and the origin has cost no digits.
+    pub is_decided: Flag<'b>,
+}
+
+/// The angle of a point, above -π and up to π, from the series of the arctangent.
+fn angle<'b>(cos: Real<'b>, sin: Real<'b>) -> Real<'b> {
+    let (long, short) = (cos.abs().max(sin.abs()), cos.abs().min(sin.abs()));
+    // A wider angle is measured from the diagonal.
+    let is_wide = short.is_above(long * WIDEST_TANGENT);
+    let tangent = is_wide.select(short - long, short) / is_wide.select(short + long, long);
+    // The added and the subtracted terms are summed apart, so that the two chains overlap in the processor.
+    let square = tangent.square();
+    let [subtracted, added] = [3, 5].map(|first| {
+        (0..TERMS / 2)
+            .rev()
+            .fold(cos.builder().constant(0.0), |sum, k| sum * square.square() + 1.0 / (4 * k + first) as f64)
+    });
+    let mut angle = tangent - tangent * square * (subtracted - added * square);
+    angle = is_wide.select(angle + FRAC_PI_4, angle);
+    angle = cos.abs().is_below(sin.abs()).select(-angle + FRAC_PI_2, angle);
+    angle = cos.is_below(0.0).select(-angle + PI, angle);
+    (sin.is_below(0.0) & angle.is_below(PI)).select(-angle, angle)
+}
+
+/// Takes the problem's unknowns and their errors. `None` if a condition holds a number that is not real.
+pub fn present<'b>(
+    setting: &Setting<'_, 'b>,
+    row: &WrittenRow<'_, 'b>,
+    x: &[Real<'b>],
+    errors: &[Real<'b>],
+) -> Option<Presented<'b>> {
+    let (builder, problem) = (setting.builder, setting.problem());
+    // With these magnitudes, a share of a polynomial's magnitude covers what the errors do to it.
+    let uncertain = |value: Real<'b>, error: Real<'b>| {
+        Bounded::new(value.into(), floored(value.abs() + error * (1.0 / ROOT.condition), row.floor))
+    };
+    let mut coordinates = x[..x.len() - problem.extra_unknowns()].to_vec();
+    let mut angles = Vec::new();
+    for (cos, sin) in problem.cosines_and_sines(x.len()) {
+        // A sine that is lost in its error must not decide at which end of its range half a turn falls.
+        let is_half_turn = x[cos].is_below(0.0) & x[sin].abs().is_at_most(errors[sin]);
+        coordinates[cos] = angle(x[cos], is_half_turn.select(0.0, x[sin]));
+        angles.push(uncertain(coordinates[cos], is_half_turn.select(2.0 * PI, errors[cos] + errors[sin])));
+    }
+
+    let unknowns: Vec<Bounded> = x.iter().zip(errors).map(|(&value, &error)| uncertain(value, error)).collect();
+    let tested: Vec<NodeId> = problem.excluded().chain(problem.condition_nodes()).collect();
+    let values =
+        row.values(&tested, &unknowns, &angles).filter(|values| values.iter().all(|own| own.value.is_real()))?;
+    let (excluded, conditions) = values.split_at(tested.len() - problem.conditions.len());
+    let degree = super::written::degree_of(&problem.nodes, tested, |_| true);
+    let margin = |own: &Bounded<'b>| own.magnitude * (ROOT.condition * degree);
+    let meets_conditions = builder.all(conditions.iter().map(|own| own.value.re.is_above(margin(own))));
+    let fails = conditions.iter().fold(builder.flag(false), |any, own| any | (-own.value.re).is_above(margin(own)));
+    let mut is_decided =
+        builder.all(excluded.iter().map(|own| own.value.size().is_above(margin(own)))) & (meets_conditions | fails);
+
+    for (coordinate, &offset) in coordinates.iter_mut().zip(setting.family.origin).filter(|own| *own.1 != Offset::NONE)
+    {
+        let moved = *coordinate
+            + match offset {
+                Offset::Constant(value) => builder.constant(value),
+                Offset::Parameter(index) => row.parameters[index].value.re,
+            };
+        is_decided = is_decided
+            & coordinate.abs().is_at_most(moved.abs() * MOST_CANCELLATION)
+            & moved.abs().is_below(f64::INFINITY);
+        *coordinate = moved;
+    }
+    if let Some(adapter) = setting.request.adapter {
+        coordinates = adapter.outputs(&row.parameters, &coordinates);
+    }
+    Some(Presented { coordinates, meets_conditions, is_decided })
+}
