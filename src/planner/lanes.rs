@@ -10,6 +10,7 @@ use crate::kernel::ladder::{Inputs, Ladder, Lane, Machine, Rows};
 use crate::kernel::passes::eliminant::rough_cost;
 use crate::kernel::passes::setting::{Family, Pass, Request, Wanted};
 use crate::kernel::passes::tolerances::Precision;
+use crate::kernel::program::builder::MOST_NODES;
 use crate::math::base::control::{Budget, Work};
 use crate::math::base::error::Result;
 use crate::math::base::order::StableOrder;
@@ -48,9 +49,9 @@ const MOST_FIRST_TRIALS: usize = 64;
 const FIRST_FIELD: f64 = 16.0;
 /// A template leaves the race once it has cost this many times what the leader costs for the whole round.
 const HOPELESS: f64 = 1.5;
-/// The work of an operation in a trial, and of compiling a program for each of its instructions.
+/// The work of an operation in a trial, and of compiling a program for each that it records.
 const TRIAL_COST: f64 = 2.0;
-const COMPILING_COST: f64 = 600.0;
+const COMPILING_COST: f64 = 800.0;
 
 /// A row that is tried again mostly runs by itself, where an operation costs this many times as much. In double-double it costs
 /// far more.
@@ -220,8 +221,15 @@ impl LaneJudge<'_> {
         let mut open: Vec<usize> = (0..trials.len()).collect();
         let mut tally = Tally::default();
         for (rung, pass) in ladder.passes().collect::<Vec<_>>().into_iter().enumerate() {
+            if open.is_empty() {
+                break;
+            }
             let is_new = !source.has_recorded(request, pass);
-            let Some(attempt) = (!open.is_empty()).then(|| source.attempt(request, pass).ok()).flatten() else { break };
+            let attempt = source.attempt(request, pass);
+            if is_new {
+                tally.work += COMPILING_COST * attempt.as_ref().map_or(MOST_NODES, |own| own.recorded) as f64;
+            }
+            let Ok(attempt) = attempt else { break };
             let rounds = usual_rounds(template.order, pass);
             let operations: usize =
                 attempt.program.counts().values().map(|count| count.per_row + rounds * count.per_root).sum();
@@ -231,9 +239,6 @@ impl LaneJudge<'_> {
             };
             tally.cost += cost * (operations * open.len()) as f64;
             tally.work += work * (operations * open.len()) as f64;
-            if is_new {
-                tally.work += COMPILING_COST * attempt.program.instructions() as f64;
-            }
             ladder.run(rung, (source, request), &mut open, &mut rows);
         }
         Tally { unsettled: open.len(), ..tally }

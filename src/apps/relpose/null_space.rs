@@ -108,7 +108,7 @@ impl Adapter for NullSpace {
         // An entry's four values share one magnitude, so that most of the work on magnitudes is done only once.
         let entry = |at: usize| {
             let magnitude = builder.max_of(basis.iter().map(|own| own[at].size()));
-            basis.each_ref().map(|own| Bounded::new(own[at], magnitude))
+            basis.each_ref().map(|own| Bounded::spread(own[at], magnitude))
         };
         ((0..9).flat_map(entry).collect(), is_general)
     }

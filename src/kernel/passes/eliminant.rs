@@ -29,7 +29,12 @@ const MOST_SYLVESTER_ROWS: usize = 8;
 const MOST_CHAINS: usize = 4;
 
 /// Past this order a polynomial in doubles is too seldom accurate enough to pay.
-const MOST_DEGREE: usize = 28;
+const MOST_DEGREE: usize = 24;
+
+/// Past this order, a fair share of real data fails the real pass, and then repeats its elimination in the full pass. That pays only
+/// while the elimination costs less than so many operations times the cube of the order, which is about what the pass saves.
+const MOST_RELIABLE_DEGREE: usize = 10;
+const SAVING_PER_CUBE: usize = 15;
 
 /// Gives the unknowns of the family at a root of the polynomial.
 type Recovery<'a, 'b> = Box<dyn Fn(Real<'b>) -> Vec<Complex<'b>> + 'a>;
@@ -44,7 +49,9 @@ pub struct Eliminant<'a, 'b> {
 
 /// Whether the real pass can settle the rows of a template. A spurious eigenvalue would fail it.
 pub fn suits(template: &LaneTemplate) -> bool {
-    template.is_exact() && template.order <= MOST_DEGREE
+    let repeated = template.rewriting.as_ref().map_or(0, |own| own.cost) + template.steps.cost(template.rows());
+    let pays = template.order <= MOST_RELIABLE_DEGREE || repeated <= SAVING_PER_CUBE * template.order.pow(3);
+    template.is_exact() && template.order <= MOST_DEGREE && pays
 }
 
 /// The chains of a template, if they are few enough to expand its determinant.
@@ -57,7 +64,8 @@ pub fn rough_cost(template: &LaneTemplate) -> usize {
     let n = template.order;
     match few_chains(template).filter(|_| suits(template)) {
         Some(chains) => template.steps.cost(template.first_acted) + n * n * (1 << chains.len()) / 2,
-        None => template.cost(),
+        None if suits(template) => template.steps.cost(template.rows()) + n * n * (3 * n + 40),
+        None => template.steps.cost(template.rows()) + n * n * ((3 + SAVING_PER_CUBE) * n + 40),
     }
 }
 
@@ -159,7 +167,8 @@ impl<'a, 'b: 'a> Eliminant<'a, 'b> {
         let units = if is_charted || setting.request.adapter.is_some() {
             vec![builder.constant(1.0); shape.unknowns()]
         } else {
-            scaling::units(shape, coefficients, Sizes::Magnitudes)
+            let sizes = Sizes::Magnitudes;
+            scaling::units(shape, coefficients, sizes)
         };
         let sources: Vec<Complex> =
             scaling::scaled(shape, coefficients, &units, Sizes::Magnitudes).iter().map(|own| own.value).collect();

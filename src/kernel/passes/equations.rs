@@ -6,7 +6,7 @@ use super::bounded::Bounded;
 use super::compensated;
 use super::monomials::{self, monomial};
 use super::row::Row;
-use super::setting::Setting;
+use super::setting::{Pass, Setting};
 use super::tolerances::Precision;
 use super::written::{Jet, WrittenRow, degree_of};
 use crate::kernel::program::builder::{Builder, Position};
@@ -20,6 +20,9 @@ use crate::problem::graph::{Node, needed_by};
 /// Compensated values take some tens of operations for each operand. Past so many, the rare rows that need them go on to the next pass.
 const MOST_COMPENSATED_OPERANDS: usize = 1_500;
 
+/// The full pass takes the written form at up to this many times the cost, since less cancels in it at far roots.
+const WRITTEN_ALLOWANCE: usize = 3;
+
 #[derive(Clone, Copy, PartialEq)]
 pub enum Form {
     Written,
@@ -31,6 +34,8 @@ pub struct Equations<'a, 'b> {
     shape: &'a Shape,
     coefficients: Vec<Bounded<'b>>,
     form: Form,
+    /// Whether the magnitudes must also bound the equations' curvature. If not, they can be sharper.
+    bounds_curvature: bool,
     /// The monomial by which each expanded polynomial differs from its equation as written.
     offsets: Vec<Monomial>,
     /// The highest degree in the unknowns.
@@ -56,7 +61,12 @@ impl Form {
                 let setting =
                     Setting { builder: &builder, family: setting.family, request: setting.request, pass: setting.pass };
                 let row = Row::new(&setting)?;
-                let equations = Equations::new(&setting, &row.written, row.coefficients(&setting)?, form);
+                // Only the work at a root counts, and for that any numbers will do for coefficients.
+                let stand_ins = builder.array(setting.family.shape.terms());
+                let coefficients = (0..setting.family.shape.terms())
+                    .map(|k| Bounded::rounded(builder.load(stand_ins, k).into()))
+                    .collect();
+                let equations = Equations::new(&setting, &row.written, coefficients, form);
                 let (points, sink) = (builder.array(builder.root_room()), builder.output(builder.root_room()));
                 let mut is_defined = false;
                 builder.for_each_root(1.into(), || {
@@ -75,14 +85,16 @@ impl Form {
             Some(builder.finish().ok()?.counts().values().map(|count| count.per_root).sum::<usize>())
         };
         let family = setting.family;
+        let is_real_pass = setting.pass == Pass::Real;
+        let allowance = if is_real_pass { 1 } else { WRITTEN_ALLOWANCE };
         if setting.pass.precision() == Precision::DoubleDouble {
             // Only the graph has the constants to more digits than a double.
             Self::Written
-        } else if !family.origin.is_empty() || !family.template.flipped().is_empty() {
+        } else if !family.origin.is_empty() || (is_real_pass && !family.template.flipped().is_empty()) {
             // A moved origin cancels only in multiplying out, and the signs of a symmetry go by terms.
             Self::Expanded
         } else if cost(Self::Written)
-            .is_some_and(|written| cost(Self::Expanded).is_none_or(|expanded| written <= expanded))
+            .is_some_and(|written| cost(Self::Expanded).is_none_or(|expanded| written <= allowance * expanded))
         {
             Self::Written
         } else {
@@ -116,6 +128,7 @@ impl<'a, 'b> Equations<'a, 'b> {
             shape: family.shape,
             coefficients,
             form,
+            bounds_curvature: setting.pass == Pass::Real,
             offsets: (0..family.shape.equations())
                 .map(|i| offset(&family.definition.supports, family.shape, i))
                 .collect(),
@@ -150,7 +163,11 @@ impl<'a, 'b> Equations<'a, 'b> {
     fn as_written(&self, x: &[Complex<'b>], sizes: &[Real<'b>]) -> Option<Linearised<'b>> {
         let builder = self.row.builder;
         let unknown = |j: usize| Jet {
-            number: Bounded::new(x[j], sizes[j]),
+            number: if self.bounds_curvature {
+                Bounded::spread(x[j], sizes[j])
+            } else {
+                Bounded::sharp(x[j], sizes[j])
+            },
             slopes: (0..x.len()).map(|k| builder.complex(f64::from(j == k))).collect(),
         };
         let jets = self.row.jets(&self.row.problem.equations, &(0..x.len()).map(unknown).collect::<Vec<_>>(), &[])?;

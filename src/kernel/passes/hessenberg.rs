@@ -134,7 +134,14 @@ impl<'b> Hessenberg<'b> {
         for k in (1..=n).rev() {
             reach[k] = reach[k] + reach[k - 1];
         }
-        (blocks.swap_remove(0), reach)
+        // The reduction's own errors have no direction. They move each eigenvalue by a rounding error of the largest entry, which
+        // the reduction gathers in the first rows.
+        let mut polynomial = blocks.swap_remove(0);
+        let largest = builder.max_of((0..n.min(2)).flat_map(|i| (0..n).map(move |j| self.entry(i, j).size())));
+        for k in 0..n {
+            polynomial[k].magnitude = polynomial[k].magnitude + polynomial[k + 1].magnitude * largest;
+        }
+        (polynomial, reach)
     }
 
     /// The given matrix's eigenvector for a computed eigenvalue, by Hyman's recurrence: all rows of the form but the first

@@ -54,7 +54,7 @@ impl<'b> Minors<'b> {
             sum.resize(sum.len().max(entry.len() + minor.len()), Bounded::whole(self.builder, 0.0));
             for (i, &a) in entry.iter().enumerate() {
                 for (j, &b) in minor.iter().enumerate() {
-                    sum[i + j] = sum[i + j] + if position % 2 == 0 { a * b } else { -a * b };
+                    sum[i + j] = sum[i + j].plus_product(if position % 2 == 0 { a } else { -a }, b);
                 }
             }
         }

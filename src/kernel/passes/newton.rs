@@ -1,30 +1,42 @@
 //! Newton's method on the given family, with a bound on the error of each coordinate.
 //!
-//! Let each unknown have a size, and let a step be at most the share ρ of each size. After it, an equation of degree d misses zero
-//! by at most `ε + d²ρ²/2` times its magnitude at those sizes. The inverse of the Jacobian turns that into the error. So one step
-//! from a good start both polishes and checks. Kantorovich's condition then shows that a simple root is that near.
+//! The *noise* of a coordinate is what the inverse of the Jacobian makes of the equations' rounding errors. The two passes ask
+//! different things of a step:
+//!
+//! - The real pass takes one step that both polishes and checks. Let each unknown have a size, and let the step be at most the share
+//!   ρ of each size. After it, an equation of degree d misses zero by at most `ε + d²ρ²/2` times its magnitude at those sizes. That
+//!   gives the error, and Kantorovich's condition shows that a simple root is that near.
+//! - That bound is far too coarse where factors cancel, as they do at far roots. So the full pass goes on until a step is no more
+//!   than noise. At a multiple root the noise is then as large as the distance to the other roots, which the answer notices.
 //!
 //! Where the rounding errors alone are too much, the lane goes on with compensated values of the equations.
 
 use super::bounded::floored;
 use super::equations::Equations;
-use super::linear;
-use super::setting::Setting;
+use super::linear::{self, Solved};
+use super::setting::{Pass, Setting};
 use super::tolerances::{DOUBLE_DOUBLE_ROUNDING, ROOT};
 use crate::kernel::program::builder::Builder;
 use crate::kernel::program::complex::Complex;
 use crate::kernel::program::real::{Flag, Real, Variable};
 use crate::kernel::program::statement::Frequency;
 
-/// A start with only two digits needs four steps, and compensation two more.
-const STEPS: std::ops::Range<u32> = 1..7;
+/// A start with hardly a digit needs six steps, and compensation two more.
+const STEPS: std::ops::Range<u32> = 1..9;
 
 /// A coordinate near zero needs a size beside which its step is small, and this share of its sensitivity is added to it: with plain
 /// values, and with those of twice the digits.
 const PADDING: [f64; 2] = [1e-6, 1e-10];
 
+/// It is at most this share of the root's size. More would raise the magnitudes, and with them the next step's sensitivities.
+const MOST_PADDING: f64 = 1e-6;
+
 /// A part that is within its error, and within so many rounding errors of the root's size, is made zero.
 const NEGLIGIBLE_ROUNDINGS: f64 = 4.0;
+
+/// The errors that are passed on are this many times the estimates. A point at which the steps towards a root of multiplicity up to
+/// eight have become noise is that near to it.
+const SEPARATION: f64 = 4.0;
 
 /// Where Newton's method starts.
 pub struct Start<'b> {
@@ -87,6 +99,49 @@ fn allowed_errors<'b>(setting: &Setting<'_, 'b>, sizes: &[Real<'b>], tolerance: 
     (0..sizes.len()).map(allowed).collect()
 }
 
+/// What one step shows.
+struct Estimate<'a, 'b> {
+    solved: &'a Solved<'b>,
+    sizes: &'a [Real<'b>],
+    /// The error of the equations' values, over their magnitudes.
+    noise: Real<'b>,
+    /// The step and the sensitivities, over the sizes.
+    step: Real<'b>,
+    condition: Real<'b>,
+    /// The relative error of solving for the step.
+    loss: Real<'b>,
+}
+
+impl<'b> Estimate<'_, 'b> {
+    /// The errors after the step, and whether Kantorovich's condition holds.
+    fn by_curvature(&self, equations: &Equations) -> (Vec<Real<'b>>, Flag<'b>) {
+        let Self { noise, step, condition, .. } = *self;
+        let curvature = equations.degree * equations.degree;
+        // The Jacobian has its rounding errors too, and they act on the step.
+        let missed = noise + step * (step * (curvature / 2.0) + equations.rounding * equations.degree);
+        let errors = self
+            .solved
+            .sensitivities
+            .iter()
+            .zip(self.sizes)
+            .map(|(&own, &size)| own * missed + size * (step * self.loss));
+        (errors.collect(), (condition * (step + condition * noise)).is_below(0.25 / curvature))
+    }
+
+    /// The errors after a step from `x` that is only noise, and whether this one is.
+    fn by_noise(&self, setting: &Setting<'_, 'b>, x: &[Complex<'b>]) -> (Vec<Real<'b>>, Flag<'b>) {
+        // The coordinates cannot come nearer to the root than their own rounding, and the solve spreads that over all of them.
+        let spread =
+            self.noise + self.step * (self.loss / (self.condition + f64::MIN_POSITIVE) + 4.0 * setting.rounding());
+        let levels =
+            self.solved.sensitivities.iter().zip(x).map(|(&own, x)| own * spread + x.size() * setting.rounding());
+        let levels: Vec<Real> = levels.collect();
+        let is_noise =
+            setting.builder.all(self.solved.x.iter().zip(&levels).map(|(step, &level)| step.size().is_at_most(level)));
+        (levels.into_iter().map(|level| level * 2.0).collect(), is_noise)
+    }
+}
+
 /// What the lanes keep from one step to the next.
 struct Iteration<'a, 'b> {
     setting: &'a Setting<'a, 'b>,
@@ -140,13 +195,12 @@ impl<'b> Iteration<'_, 'b> {
         };
         let step = beside_sizes(&solved.x.iter().map(|own| own.size()).collect::<Vec<_>>());
         let condition = beside_sizes(&solved.sensitivities);
-        let curvature = equations.degree * equations.degree;
         let loss = (solved.loss + 1.0) * setting.rounding();
-        // The Jacobian has its rounding errors too, and they act on the step.
-        let missed = noise + step * (step * (curvature / 2.0) + equations.rounding * equations.degree);
-        let errors: Vec<Real> =
-            (0..x.len()).map(|j| solved.sensitivities[j] * missed + sizes[j] * (step * loss)).collect();
-        let kantorovich = condition * ((step + condition * noise) * curvature + equations.rounding) + loss;
+        let estimate = Estimate { solved: &solved, sizes: &sizes, noise, step, condition, loss };
+        let (errors, has_settled) =
+            if setting.pass == Pass::Real { estimate.by_curvature(equations) } else { estimate.by_noise(setting, &x) };
+        // The Jacobian must keep a digit in spite of its own rounding errors.
+        let is_regular = (condition * equations.rounding + loss).is_below(0.25);
         let [before, left] = solved.squares;
         let is_common = if at.rows.len() > x.len() {
             left.is_at_most(before * loss + ROOT.overdetermined * ROOT.overdetermined)
@@ -161,13 +215,14 @@ impl<'b> Iteration<'_, 'b> {
         let next_sizes: Vec<Real> = next.iter().map(|own| own.size()).collect();
         let allowed = allowed_errors(setting, &next_sizes, tolerance);
         let is_accurate = builder.all(errors.iter().zip(&allowed).map(|(error, &most)| error.is_at_most(most)));
-        let is_verified = is_accurate & kantorovich.is_below(0.5) & is_common;
+        let is_verified = is_accurate & has_settled & is_regular & is_common;
 
         let was_open = self.is_open.get().as_flag();
         for j in 0..x.len() {
             self.x[j].set(Complex::select(was_open, next[j], x[j]));
-            // The root is rounded to doubles on its way out, and may have been made zero.
-            self.errors[j].set(was_open.select(errors[j] * 2.0 + next_sizes[j] * f64::EPSILON, self.errors[j].get()));
+            // The root is rounded to doubles on its way out.
+            self.errors[j]
+                .set(was_open.select(errors[j] * SEPARATION + next_sizes[j] * f64::EPSILON, self.errors[j].get()));
         }
         self.sensitivity
             .set(was_open.select(builder.max_of(solved.sensitivities.iter().copied()), self.sensitivity.get()));
@@ -177,10 +232,11 @@ impl<'b> Iteration<'_, 'b> {
 
         builder.if_any(is_open, Frequency::Rare, || {
             let is_noisy = |(&own, &most): (&Real<'b>, &Real<'b>)| {
-                (own * (2.0 * ROOT.value_roundings * equations.rounding)).is_above(most)
+                (own * (4.0 * ROOT.value_roundings * equations.rounding)).is_above(most)
             };
+            let curvature = if setting.pass == Pass::Real { equations.degree * equations.degree } else { 0.0 };
             let is_unclear =
-                (condition.square() * (4.0 * ROOT.value_roundings * equations.rounding * curvature)).is_above(1.0);
+                (condition.square() * (8.0 * ROOT.value_roundings * equations.rounding * curvature)).is_above(1.0);
             let is_limited =
                 solved.sensitivities.iter().zip(&allowed).map(is_noisy).fold(is_unclear, |any, own| any | own);
             let wants =
@@ -191,7 +247,7 @@ impl<'b> Iteration<'_, 'b> {
             } else {
                 wants.select(PADDING[1], PADDING[0])
             };
-            let size = builder.max_of(next_sizes.iter().copied());
+            let size = builder.max_of(next_sizes.iter().copied()) * MOST_PADDING;
             self.padding
                 .iter()
                 .zip(&solved.sensitivities)

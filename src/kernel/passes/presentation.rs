@@ -47,7 +47,7 @@ pub fn present<'b>(
     let (builder, problem) = (setting.builder, setting.problem());
     // With these magnitudes, a share of a polynomial's magnitude covers what the errors do to it.
     let uncertain = |value: Real<'b>, error: Real<'b>| {
-        Bounded::new(value.into(), floored(value.abs() + error * (1.0 / ROOT.condition), row.floor))
+        Bounded::spread(value.into(), floored(value.abs() + error * (1.0 / ROOT.condition), row.floor))
     };
     let mut coordinates = x[..x.len() - problem.extra_unknowns()].to_vec();
     let mut angles = Vec::new();

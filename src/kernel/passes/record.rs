@@ -34,6 +34,8 @@ const FIRST_PADDING: f64 = 1e-5;
 pub struct Attempt {
     pub program: Arc<Program>,
     pub ports: Ports,
+    /// The operations that were recorded for it, needed or not. They measure the work of compiling it.
+    pub recorded: usize,
 }
 
 /// The passes that a row may take, in their order.
@@ -57,7 +59,7 @@ pub fn record(family: Family, request: Request, pass: Pass) -> Result<Attempt> {
         })
     };
     let ports = ports.ok_or_else(|| error!(InvalidArgument, "its problem has numbers that are not real"))?;
-    Ok(Attempt { program: Arc::new(builder.finish()?), ports })
+    Ok(Attempt { recorded: builder.recorded(), program: Arc::new(builder.finish()?), ports })
 }
 
 struct Recorder<'a, 'b> {

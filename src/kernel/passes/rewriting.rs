@@ -125,7 +125,7 @@ impl<'b> Rewritten<'b> {
                     .orthogonal(&weights)
                     .into_iter()
                     .zip(&scales)
-                    .map(|(own, &scale)| Bounded::new(own * scale, scale)),
+                    .map(|(own, &scale)| Bounded::spread(own * scale, scale)),
             );
         }
         basis

@@ -52,7 +52,7 @@ impl<'a, 'b> Row<'a, 'b> {
         let written = WrittenRow::new(builder, problem, parameters, setting.pass.precision(), floor);
 
         // The parameters meet an assumption only to their own rounding, so here they do not count as exact.
-        let inexact = written.parameters.iter().map(|own| Bounded::new(own.value, own.magnitude)).collect();
+        let inexact = written.parameters.iter().map(|own| Bounded::spread(own.value, own.magnitude)).collect();
         let mut loss = builder.constant(1.0);
         for assumption in written.with_parameters(inexact).values(&problem.assumptions, &[], &[])? {
             let missed = assumption.value.size() / (assumption.magnitude * f64::EPSILON + f64::MIN_POSITIVE);

@@ -264,10 +264,11 @@ pub fn real_roots<'b>(polynomial: &mut Noisy<'b>) -> RealRoots<'b> {
         has_no_others = has_no_others & is_alike & (edge.count() - sequence.count()).abs().is_below(0.5);
     }
 
-    // A sequence that has broken down must not keep the other lanes waiting.
-    let count = sequence.growth().is_below(f64::INFINITY).select(sequence.count().max(0.0), 0.0);
+    // A row that is lost already must not keep the other lanes waiting.
+    let has_no_others = has_no_others & sequence.count().is_above(-0.5);
+    let count = has_no_others.select(sequence.count(), 0.0);
     let ends = [(); 2].map(|()| builder.array(builder.root_room()));
     let search = Search { polynomial, sequence: &sequence, count, rounds: builder.largest(count, n), ends };
     search.isolate();
-    RealRoots { count, values: search.refine(), has_no_others: has_no_others & sequence.count().is_above(-0.5) }
+    RealRoots { count, values: search.refine(), has_no_others }
 }

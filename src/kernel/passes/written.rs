@@ -1,6 +1,6 @@
 //! The problem as written, in a program: values, magnitudes and derivatives, from one sweep up its graph.
 
-use super::bounded::{Bounded, floored};
+use super::bounded::{Bounded, LEAST_SHARE};
 use super::tolerances::{Precision, UNDERFLOW_BITS};
 use crate::kernel::program::builder::Builder;
 use crate::kernel::program::complex::Complex;
@@ -56,6 +56,7 @@ pub fn magnitude_floor(problem: &Problem) -> f64 {
         _ => !matches!(node, Node::Sum(_)),
     };
     2f64.powi(-(UNDERFLOW_BITS / degree_of(&problem.nodes, 0..problem.nodes.len() as NodeId, counts)) as i32)
+        / LEAST_SHARE
 }
 
 /// A constant as the nearest double, and the nearest to what that lacks.
@@ -142,10 +143,6 @@ impl<'a, 'b> WrittenRow<'a, 'b> {
         let unknowns: Vec<Jet> = unknowns.iter().copied().map(Jet::from).collect();
         Some(self.jets(outputs, &unknowns, angles)?.into_iter().map(|jet| jet.number).collect())
     }
-
-    fn with_floor(&self, number: Bounded<'b>) -> Bounded<'b> {
-        Bounded::new(number.value, floored(number.magnitude, self.floor))
-    }
 }
 
 impl<'b> Arithmetic for WrittenRow<'_, 'b> {
@@ -164,7 +161,7 @@ impl<'b> Arithmetic for WrittenRow<'_, 'b> {
         if self.precision == Precision::DoubleDouble {
             number.value = number.value + Bounded::constant(self.builder, low).value;
         }
-        Some(self.with_floor(number).into())
+        Some(number.with_floor(self.floor).into())
     }
 
     fn add(&self, a: &Jet<'b>, b: &Jet<'b>) -> Jet<'b> {
@@ -188,7 +185,7 @@ impl<'b> Arithmetic for WrittenRow<'_, 'b> {
     }
 
     fn invert(&self, a: &Jet<'b>) -> Option<Jet<'b>> {
-        let number = self.with_floor(a.number.reciprocal());
+        let number = a.number.reciprocal().with_floor(self.floor);
         Some(Jet { number, slopes: a.slopes.iter().map(|&slope| -(slope * (number.value * number.value))).collect() })
     }
 
@@ -211,7 +208,7 @@ impl<'b> Arithmetic for WrittenRow<'_, 'b> {
                 (value, value * (relative + logarithm.abs()))
             }
         };
-        Some(self.with_floor(Bounded::new(value.into(), value.abs() + from_argument)).into())
+        Some(Bounded::new(value.into(), value.abs() + from_argument).with_floor(self.floor).into())
     }
 
     fn may_be_zero(&self, _: &Jet<'b>) -> bool {

@@ -14,7 +14,7 @@ use std::cell::{Cell, RefCell};
 use std::ops::Range;
 
 /// The most operations, and the most cells of arrays. They bound the memory that a plan from a file can claim.
-const MOST_NODES: usize = 2_000_000;
+pub const MOST_NODES: usize = 1_000_000;
 const MOST_CELLS: usize = 2_000_000;
 
 pub struct Builder {

@@ -71,24 +71,7 @@ impl Counter<'_> {
     }
 }
 
-fn instructions(body: &[Statement]) -> usize {
-    let of_statement = |statement: &Statement| match statement {
-        Statement::Block(block) => block.len(),
-        Statement::For { body, .. }
-        | Statement::EachRoot { body, .. }
-        | Statement::Repeat { body, .. }
-        | Statement::IfAny { body, .. } => instructions(body),
-        Statement::SetIndex { .. } | Statement::Again { .. } | Statement::Reflect(_) => 1,
-    };
-    body.iter().map(of_statement).sum()
-}
-
 impl Program {
-    /// The length of its text, however often each part runs.
-    pub fn instructions(&self) -> usize {
-        instructions(&self.body)
-    }
-
     /// The operations of each stage that has any.
     pub fn counts(&self) -> BTreeMap<Stage, Count> {
         let mut counter =
