@@ -55,6 +55,8 @@ pub struct Lane<'a> {
     cells: &'a [f64],
     stride: usize,
     ports: &'a Ports,
+    /// The most rounds of any lane. Those past a lane's own list nothing.
+    rounds: usize,
 }
 
 /// The fields of one listed root.
@@ -72,10 +74,18 @@ impl Entry<'_> {
     }
 }
 
+/// A small whole number, read from the last bits of its sum with a large one. That is quicker than a conversion, which must saturate.
+/// -1 becomes large.
+#[inline]
+fn whole_number(value: f64) -> usize {
+    const OFFSET: f64 = 1.5 * (1u64 << 52) as f64;
+    (value + OFFSET).to_bits() as u32 as usize
+}
+
 impl<'a> Lane<'a> {
     #[inline]
     fn whole_number(&self, cell: usize) -> usize {
-        self.cells[cell * self.stride] as i32 as usize
+        whole_number(self.cells[cell * self.stride])
     }
 
     #[inline]
@@ -94,21 +104,40 @@ impl<'a> Lane<'a> {
         self.whole_number(self.ports.total)
     }
 
-    /// Visits the listed roots in their order, each with its position.
+    /// Every entry with its position. That is past any count for one that is not listed.
     #[inline]
-    pub fn for_each_root(&self, mut visit: impl FnMut(usize, Entry<'a>)) {
-        let Ports { room, images, fields, table, .. } = *self.ports;
-        // For each position its entry. Those that are not listed land in the last place, which spares a branch that is hard to predict.
-        let mut entries = [0u8; 256];
-        for round in 0..self.whole_number(self.ports.rounds).min(room) {
-            for image in 0..images {
-                entries[self.whole_number(self.ports.cell(round, image, 0)) as u8 as usize] = (2 * round + image) as u8;
+    fn entries(&self, mut visit: impl FnMut(usize, Entry<'a>)) {
+        let stride = self.ports.room * self.stride;
+        for image in 0..self.ports.images {
+            for round in 0..self.rounds {
+                let cells = &self.cells[self.ports.cell(round, image, 0) * self.stride..];
+                visit(whole_number(cells[0]), Entry { cells, stride });
             }
         }
-        for (position, &entry) in entries[..self.count()].iter().enumerate() {
-            let cell = table + usize::from(entry % 2) * fields * room + usize::from(entry / 2);
-            visit(position, Entry { cells: &self.cells[cell * self.stride..], stride: room * self.stride });
-        }
+    }
+
+    /// Visits the listed roots in their order, each with its position.
+    pub fn for_each_root(&self, mut visit: impl FnMut(usize, Entry<'a>)) {
+        let count = self.count();
+        let mut listed = [None; 2 * MOST_ORDER + 1];
+        self.entries(|position, entry| listed[position.min(count)] = Some(entry));
+        listed[..count].iter().flatten().enumerate().for_each(|(position, &entry)| visit(position, entry));
+    }
+
+    /// Writes the first `WIDTH` fields of the listed roots, or `width` of them if that is zero. It may also change the place after
+    /// the last root.
+    #[inline]
+    pub fn write_roots<const WIDTH: usize>(&self, out: &mut [f64], width: usize) {
+        let (width, count) = (if WIDTH == 0 { width } else { WIDTH }, self.count());
+        // Whether an entry is listed is hard to predict, so where there is room the others are written too.
+        let last = count - usize::from(count * width == out.len());
+        self.entries(|position, entry| {
+            if last == count || position < count {
+                let root = &mut out[position.min(last) * width..][..width];
+                let cells = &entry.cells[..=width * entry.stride];
+                root.iter_mut().enumerate().for_each(|(j, value)| *value = cells[(j + 1) * entry.stride]);
+            }
+        });
     }
 }
 
@@ -138,8 +167,13 @@ impl Runner {
             rows.load(chosen[lane.min(chosen.len() - 1)], Inputs { cells: &mut inputs[lane..], stride });
         }
         executable.run(&mut self.workspace);
+        let cells = self.workspace.cells();
+        let rounds = cells[ports.rounds * stride..][..chosen.len()]
+            .iter()
+            .fold(0, |most, &own| whole_number(own).max(most))
+            .min(ports.room);
         for (lane, &row) in chosen.iter().enumerate() {
-            if !rows.take(row, &Lane { cells: &self.workspace.cells()[lane..], stride, ports }) {
+            if !rows.take(row, &Lane { cells: &cells[lane..], stride, ports, rounds }) {
                 stays_open(row);
             }
         }

@@ -94,6 +94,8 @@ pub struct CheckedRewriting {
     /// The supports of the last family, and the values that are its coefficients.
     pub shape: Shape,
     pub coefficients: Vec<ValueId>,
+    /// For each value, whether anything reads it.
+    pub is_read: Vec<bool>,
     /// An estimate of the multiply-adds of the stages.
     pub cost: usize,
 }
@@ -124,50 +126,60 @@ fn misfit() -> Error {
     error!(DamagedPlan, "a step of the rewriting does not fit")
 }
 
-/// The order of the steps of a [`Stage::Elimination`]. `None` if some column would have no pivot.
-pub fn steps_of(entries: &[[usize; 3]], rows: usize, others: usize) -> Option<Steps> {
-    Steps::new(entries, rows + others, &[], &(0..rows).collect::<Vec<_>>())
-}
-
-struct StageSize {
-    /// An estimate of its multiply-adds.
-    cost: usize,
-    /// The number of values that it appends.
-    outputs: usize,
+/// The order of the steps of a [`Stage::Elimination`], and the first of them whose solution is needed. `is_read` tells of each value
+/// that the stage appends whether anything reads it. `None` if some column would have no pivot.
+pub fn steps_of(entries: &[[usize; 3]], rows: usize, others: usize, is_read: &[bool]) -> Option<(Steps, usize)> {
+    let (needed, free): (Vec<usize>, Vec<usize>) =
+        (0..rows).partition(|k| is_read[k * others..][..others].contains(&true));
+    Some((Steps::new(entries, rows + others, &free, &needed)?, free.len()))
 }
 
 impl Stage {
-    /// Takes the number of values so far. `None` if the stage reads any other, or its sizes do not agree.
-    fn checked_size(&self, values: usize) -> Option<StageSize> {
-        let is_known = |id: &ValueId| (*id as usize) < values;
-        match self {
-            Self::Sums { inputs, program } => {
-                let is_valid = program.inputs == inputs.len()
-                    && program.is_valid()
-                    && program.is_real()
-                    && inputs.iter().all(is_known);
-                let cost = program.nodes.iter().map(Vec::len).sum();
-                is_valid.then_some(StageSize { cost, outputs: program.outputs.len() })
+    /// The number of values that it appends, given the number so far. `None` if it reads any other, or its sizes do not agree.
+    fn checked_outputs(&self, values: usize) -> Option<usize> {
+        let is_valid = match *self {
+            Self::Sums { ref inputs, ref program } => {
+                program.inputs == inputs.len() && program.is_valid() && program.is_real()
             }
-            &Self::Elimination { ref entries, rows, others } => {
+            Self::Elimination { ref entries, rows, others } => {
                 let fits = |&[row, column, value]: &[usize; 3]| row < rows && column < rows + others && value < values;
-                let is_valid =
-                    (1..=MOST_ROWS).contains(&rows) && (1..=MOST_COLUMNS).contains(&others) && entries.iter().all(fits);
-                if !is_valid {
-                    return None;
-                }
-                let cost = steps_of(entries, rows, others)?.cost(rows) + rows * rows * others / 2;
-                Some(StageSize { cost, outputs: rows * others })
+                (1..=MOST_ROWS).contains(&rows) && (1..=MOST_COLUMNS).contains(&others) && entries.iter().all(fits)
             }
-            &Self::NullSpace { ref entries, columns } => {
+            Self::NullSpace { ref entries, columns } => {
                 let rows = entries.len().checked_div(columns)?;
-                let is_valid = rows * columns == entries.len()
-                    && (1..columns).contains(&rows)
-                    && columns <= limits::UNKNOWNS + 1
-                    && entries.iter().flatten().all(is_known);
-                is_valid.then(|| StageSize { cost: 2 * rows * columns * columns, outputs: columns * (columns - rows) })
+                rows * columns == entries.len() && (1..columns).contains(&rows) && columns <= limits::UNKNOWNS + 1
             }
+        };
+        (is_valid && self.operands().iter().all(|&id| (id as usize) < values)).then(|| self.outputs())
+    }
+
+    fn outputs(&self) -> usize {
+        match *self {
+            Self::Sums { ref program, .. } => program.outputs.len(),
+            Self::Elimination { rows, others, .. } => rows * others,
+            Self::NullSpace { ref entries, columns } => columns * columns - entries.len(),
         }
+    }
+
+    /// The values that it reads.
+    pub fn operands(&self) -> Vec<ValueId> {
+        match self {
+            Self::Sums { inputs, .. } => inputs.clone(),
+            Self::Elimination { entries, .. } => entries.iter().map(|&[_, _, value]| value as ValueId).collect(),
+            Self::NullSpace { entries, .. } => entries.iter().flatten().copied().collect(),
+        }
+    }
+
+    /// An estimate of its multiply-adds, given which of its values are read. `None` if an elimination lacks a pivot.
+    fn cost(&self, is_read: &[bool]) -> Option<usize> {
+        Some(match *self {
+            Self::Sums { ref program, .. } => program.nodes.iter().map(Vec::len).sum(),
+            Self::Elimination { ref entries, rows, others } => {
+                let (steps, first) = steps_of(entries, rows, others, is_read)?;
+                steps.cost(rows) + (rows - first).pow(2) * others / 2
+            }
+            Self::NullSpace { ref entries, columns } => 2 * entries.len() * columns,
+        })
     }
 }
 
@@ -205,11 +217,8 @@ impl Rewriting {
     /// Checks the rewriting against the given family, since it may come from a file.
     pub fn checked(&self, given: &Shape) -> Result<CheckedRewriting> {
         let mut values = 1 + given.terms();
-        let mut cost = 0;
         for stage in &self.stages {
-            let size = stage.checked_size(values).filter(|_| values <= MOST_VALUES).ok_or_else(misfit)?;
-            cost += size.cost;
-            values += size.outputs;
+            values += stage.checked_outputs(values).filter(|_| values <= MOST_VALUES).ok_or_else(misfit)?;
         }
 
         let mut unknowns = given.unknowns();
@@ -227,7 +236,37 @@ impl Rewriting {
         if shape.unknowns() != unknowns || shape.supports.iter().any(Vec::is_empty) {
             return Err(misfit());
         }
+        let is_read = self.read_values(values);
+        let (mut first, mut cost) = (1 + given.terms(), 0);
+        for stage in &self.stages {
+            cost += stage.cost(&is_read[first..]).ok_or_else(misfit)?;
+            first += stage.outputs();
+        }
         let coefficients = self.equations.coefficients.clone();
-        Ok(CheckedRewriting { stages: self.stages.clone(), changes: self.changes.clone(), shape, coefficients, cost })
+        Ok(CheckedRewriting {
+            stages: self.stages.clone(),
+            changes: self.changes.clone(),
+            shape,
+            coefficients,
+            is_read,
+            cost,
+        })
+    }
+
+    /// For each of so many values, whether a stage, a change or the last family reads it.
+    fn read_values(&self, values: usize) -> Vec<bool> {
+        let of_change = |change: &Change| match *change {
+            Change::Substitution { values: ref own, .. } | Change::Linear { matrix: ref own, .. } => {
+                own.coefficients.clone()
+            }
+            Change::Chart { ref replaced, new, basis } => {
+                (basis..basis + ((replaced.len() + 1) * (new + 1)) as ValueId).collect()
+            }
+            Change::Symmetry { .. } => Vec::new(),
+        };
+        let mut is_read = vec![false; values];
+        let read = self.stages.iter().flat_map(Stage::operands).chain(self.changes.iter().flat_map(of_change));
+        read.chain(self.equations.coefficients.iter().copied()).for_each(|id| is_read[id as usize] = true);
+        is_read
     }
 }

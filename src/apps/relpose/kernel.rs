@@ -66,8 +66,13 @@ impl Rows for Problems<'_> {
         if outcome == Outcome::NotServed {
             self.outputs.found[row] = DEGENERATE;
         } else if outcome.is_complete() || count > self.outputs.found[row] {
-            answer
-                .for_each_root(|position, entry| self.outputs.essentials[row][position] = from_fn(|k| entry.field(k)));
+            let matrices = &mut self.outputs.essentials[row];
+            // The place after the last matrix is the caller's, and keeps what it had.
+            let after = matrices.get(answer.count()).copied();
+            answer.write_roots::<9>(matrices.as_flattened_mut(), 9);
+            if let Some(after) = after {
+                matrices[answer.count()] = after;
+            }
             self.outputs.found[row] = count;
         }
         outcome != Outcome::Unsettled

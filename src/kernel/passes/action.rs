@@ -13,7 +13,7 @@ use crate::plan::template::lanes::LaneTemplate;
 
 pub struct Action<'a, 'b> {
     template: &'a LaneTemplate,
-    eliminated: Eliminated<'a, 'b>,
+    eliminated: Eliminated<'b>,
     /// Each acted column in terms of the basis.
     solved: Vec<Vec<Complex<'b>>>,
     pub form: Hessenberg<'b>,
@@ -21,7 +21,7 @@ pub struct Action<'a, 'b> {
 
 impl<'a, 'b> Action<'a, 'b> {
     /// Takes the template after all its steps.
-    pub fn new(setting: &Setting<'a, 'b>, eliminated: Eliminated<'a, 'b>) -> Self {
+    pub fn new(setting: &Setting<'a, 'b>, eliminated: Eliminated<'b>) -> Self {
         let (builder, template) = (setting.builder, setting.family.template);
         let (rows, n) = (template.rows(), template.order);
         // One more column follows an irregular error of the template's last rows into the action matrix.

@@ -113,6 +113,8 @@ pub fn equations<'b>(row: &WrittenRow<'_, 'b>, point: &[Complex<'b>]) -> Option<
         Node::Parameter(index) => Some(exact(row.parameters[index].value)),
         _ => None,
     };
-    let values = sweep(&row.problem.nodes, &row.problem.equations, &Compensation(row.builder), leaf)?;
-    Some(values.into_iter().map(rounded).collect())
+    row.builder.round_constants(false);
+    let values = sweep(&row.problem.nodes, &row.problem.equations, &Compensation(row.builder), leaf);
+    row.builder.round_constants(true);
+    Some(values?.into_iter().map(rounded).collect())
 }

@@ -14,8 +14,9 @@ use super::elimination::Eliminated;
 use super::householder::{irregular, reflect};
 use super::minors::{Minors, Polynomial, trimmed, value_at};
 use super::recovery::unknowns_from_columns;
+use super::reduction;
 use super::scaling::{self, Sizes};
-use super::setting::Setting;
+use super::setting::{MOST_RELIABLE_DEGREE, Setting};
 use super::tolerances::COUNT;
 use crate::kernel::program::complex::Complex;
 use crate::kernel::program::instruction::Stage;
@@ -31,9 +32,8 @@ const MOST_CHAINS: usize = 4;
 /// Past this order a polynomial in doubles is too seldom accurate enough to pay.
 const MOST_DEGREE: usize = 24;
 
-/// Past this order, a fair share of real data fails the real pass, and then repeats its elimination in the full pass. That pays only
+/// A row that fails the real pass repeats its elimination in the full pass. Where many do, the real pass pays only
 /// while the elimination costs less than so many operations times the cube of the order, which is about what the pass saves.
-const MOST_RELIABLE_DEGREE: usize = 10;
 const SAVING_PER_CUBE: usize = 15;
 
 /// Gives the unknowns of the family at a root of the polynomial.
@@ -67,6 +67,22 @@ pub fn rough_cost(template: &LaneTemplate) -> usize {
         None if suits(template) => template.steps.cost(template.rows()) + n * n * (3 * n + 40),
         None => template.steps.cost(template.rows()) + n * n * ((3 + SAVING_PER_CUBE) * n + 40),
     }
+}
+
+/// Whether the unknowns of the template's family are about one in any row, as cosines, sines and the coordinates of a chart are.
+fn has_own_units(setting: &Setting) -> bool {
+    let unknowns = setting.family.shape.unknowns();
+    let mut is_about_one = vec![setting.request.adapter.is_some(); unknowns];
+    setting
+        .problem()
+        .cosines_and_sines(unknowns)
+        .for_each(|(cos, sin)| [is_about_one[cos], is_about_one[sin]] = [true; 2]);
+    for change in setting.family.template.changes() {
+        let is_symmetry = matches!(change, Change::Symmetry { .. });
+        let kept = change.kept(is_about_one.len()).into_iter().map(|j| is_about_one[j] && !is_symmetry);
+        is_about_one = kept.chain(std::iter::repeat(true)).take(change.unknowns_after(is_about_one.len())).collect();
+    }
+    !is_about_one.contains(&false)
 }
 
 fn real_value<'b>(polynomial: &[Bounded<'b>], x: Real<'b>) -> Real<'b> {
@@ -161,24 +177,26 @@ impl<'a, 'b: 'a> Eliminant<'a, 'b> {
     fn of_template(setting: &Setting<'a, 'b>, shape: &Shape, coefficients: &[Bounded<'b>]) -> Self {
         let (builder, template) = (setting.builder, setting.family.template);
         builder.enter(Stage::Elimination);
-        // The coordinates of a chart have good units already.
-        let is_charted =
-            matches!(template.changes().last(), Some(&Change::Chart { new, .. }) if new == shape.unknowns());
-        let units = if is_charted || setting.request.adapter.is_some() {
+        let has_units = has_own_units(setting);
+        let units = if has_units {
             vec![builder.constant(1.0); shape.unknowns()]
         } else {
-            let sizes = Sizes::Magnitudes;
-            scaling::units(shape, coefficients, sizes)
+            scaling::units(shape, coefficients, Sizes::Magnitudes)
         };
-        let sources: Vec<Complex> =
-            scaling::scaled(shape, coefficients, &units, Sizes::Magnitudes).iter().map(|own| own.value).collect();
+        let (steps, sources) = match has_units.then(|| reduction::reduced(template, coefficients)).flatten() {
+            Some((steps, entries)) => {
+                let sources = scaling::by_rows(&steps, &entries);
+                (steps, sources)
+            }
+            None => (template.steps.clone(), scaling::scaled(shape, coefficients, &units, Sizes::Magnitudes)),
+        };
+        let sources: Vec<Complex> = sources.iter().map(|own| own.value).collect();
 
         let chains = few_chains(template);
-        let steps = if chains.is_some() { template.first_acted } else { template.rows() };
-        let eliminated = Eliminated::new(setting.loops(template.steps.cost(steps)), &template.steps, &sources, steps);
+        let count = if chains.is_some() { template.first_acted } else { template.rows() };
+        let eliminated = Eliminated::new(setting.loops(steps.cost(count)), steps, &sources, count);
         // At a root, the rows that are left miss zero by rounding errors of all monomials, those of the other columns too.
-        let error =
-            (eliminated.inverse_norm(template.first_acted) + 1.0) * (COUNT.elimination_roundings * f64::EPSILON);
+        let error = (eliminated.growth(template.first_acted) + 1.0) * (COUNT.elimination_roundings * f64::EPSILON);
         let scaled = match chains {
             Some(chains) => Self::by_determinant(setting, eliminated, chains, error),
             None => Self::by_action(setting, eliminated, error),
@@ -190,7 +208,7 @@ impl<'a, 'b: 'a> Eliminant<'a, 'b> {
     /// Takes the error of each entry.
     fn by_determinant(
         setting: &Setting<'a, 'b>,
-        eliminated: Eliminated<'a, 'b>,
+        eliminated: Eliminated<'b>,
         chains: Vec<Vec<usize>>,
         error: Real<'b>,
     ) -> Self {
@@ -242,7 +260,7 @@ impl<'a, 'b: 'a> Eliminant<'a, 'b> {
     }
 
     /// Takes the error of each entry.
-    fn by_action(setting: &Setting<'a, 'b>, eliminated: Eliminated<'a, 'b>, error: Real<'b>) -> Self {
+    fn by_action(setting: &Setting<'a, 'b>, eliminated: Eliminated<'b>, error: Real<'b>) -> Self {
         let action = Action::new(setting, eliminated);
         setting.builder.enter(Stage::Polynomial);
         let (polynomial, reach) = action.form.characteristic();

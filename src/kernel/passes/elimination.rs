@@ -12,9 +12,9 @@ use std::ops::Range;
 const NARROWEST_GAP: usize = 3;
 
 /// A matrix after the first steps of its elimination.
-pub struct Eliminated<'a, 'b> {
+pub struct Eliminated<'b> {
     loops: Loops<'b>,
-    steps: &'a Steps,
+    steps: Steps,
     /// Row by row.
     matrix: Vector<'b>,
     /// The position in the program's tables of the row of each column's pivot.
@@ -50,9 +50,9 @@ impl Lists {
     }
 }
 
-impl<'a, 'b> Eliminated<'a, 'b> {
+impl<'b> Eliminated<'b> {
     /// Fills the matrix from the sources of its entries, and takes so many steps.
-    pub fn new(loops: Loops<'b>, steps: &'a Steps, sources: &[Complex<'b>], count: usize) -> Self {
+    pub fn new(loops: Loops<'b>, steps: Steps, sources: &[Complex<'b>], count: usize) -> Self {
         let builder = loops.builder;
         let width = steps.columns;
         let matrix = loops.zeros(steps.rows() * width);
@@ -64,8 +64,8 @@ impl<'a, 'b> Eliminated<'a, 'b> {
         });
 
         let pivot_rows = builder.table((0..steps.rows()).map(|column| steps.pivot_row(column)));
-        let own = Self { loops, steps, matrix, pivot_rows };
         let mixing: Vec<usize> = (0..count).filter(|&column| steps.steps[column].rows.len() > 1).collect();
+        let own = Self { loops, steps, matrix, pivot_rows };
         if !mixing.is_empty() {
             own.take_steps(&mixing);
         }
@@ -107,22 +107,37 @@ impl<'a, 'b> Eliminated<'a, 'b> {
         self.matrix.get(self.steps.pivot_row(pivot) * self.steps.columns + column)
     }
 
-    /// An estimate of the norm of the inverse of R, in so many first columns of a real matrix. As in LINPACK, it solves for a
-    /// right side of signs that are chosen on the way to make the solution grow. A NaN is passed on.
+    /// An estimate of the norm of the inverse of R, in so many first columns of a real matrix.
     pub fn inverse_norm(&self, count: usize) -> Real<'b> {
+        self.largest_solution(count, |_| self.loops.builder.constant(1.0))
+    }
+
+    /// An estimate of how large the values of so many first columns can be, where those of the others are at most one. The entries
+    /// must be at most about one.
+    pub fn growth(&self, count: usize) -> Real<'b> {
+        /// A row that is all noise says nothing of its column, so it must not pass for a small one.
+        const LEAST_ROW: f64 = 1e-6;
+        let builder = self.loops.builder;
+        self.largest_solution(count, |start| {
+            builder.sum((count..self.steps.columns).map(|j| self.matrix.get(start + j).re.square())).sqrt() + LEAST_ROW
+        })
+    }
+
+    /// As in LINPACK, it solves for a right side whose signs are chosen on the way to make the solution grow. `size` gives an entry of
+    /// that side from the start of its row. A NaN is passed on.
+    fn largest_solution(&self, count: usize, size: impl Fn(Index) -> Real<'b>) -> Real<'b> {
         let loops = self.loops;
-        let one = loops.builder.constant(1.0);
-        let norm = loops.vector_of(&[loops.builder.complex(0.0)]);
+        let squares = loops.vector_of(&[loops.builder.complex(0.0)]);
         if count > 0 {
             let sums = loops.zeros(count);
             loops.for_each_descending(0, count, |k| {
-                let sum = sums.get(k).re;
-                let own = -(sum + one.with_sign_of(sum)) / self.matrix.get(self.row_start(k) + k).re;
-                norm.set(0, (norm.get(0).re + own.square()).into());
+                let (sum, start) = (sums.get(k).re, self.row_start(k));
+                let own = -(sum + size(start).with_sign_of(sum)) / self.matrix.get(start + k).re;
+                squares.set(0, (squares.get(0).re + own.square()).into());
                 loops.for_each(0, k, |i| sums.set(i, sums.get(i) + self.matrix.get(self.row_start(i) + k) * own));
             });
         }
-        norm.get(0).re.sqrt()
+        squares.get(0).re.sqrt()
     }
 
     /// Expresses the eliminated columns from `first` on in those that have no pivot, after all steps. Each row of the result has

@@ -57,6 +57,7 @@ impl Form {
     pub fn cheaper(setting: &Setting) -> Self {
         let cost = |form: Self| {
             let builder = Builder::new(1);
+            builder.round_constants(true);
             {
                 let setting =
                     Setting { builder: &builder, family: setting.family, request: setting.request, pass: setting.pass };

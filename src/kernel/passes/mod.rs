@@ -29,6 +29,7 @@ mod presentation;
 mod radicals;
 pub mod record;
 mod recovery;
+mod reduction;
 mod rewriting;
 mod row;
 mod scaling;

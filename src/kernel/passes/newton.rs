@@ -6,8 +6,9 @@
 //! - The real pass takes one step that both polishes and checks. Let each unknown have a size, and let the step be at most the share
 //!   ρ of each size. After it, an equation of degree d misses zero by at most `ε + d²ρ²/2` times its magnitude at those sizes. That
 //!   gives the error, and Kantorovich's condition shows that a simple root is that near.
-//! - That bound is far too coarse where factors cancel, as they do at far roots. So the full pass goes on until a step is no more
-//!   than noise. At a multiple root the noise is then as large as the distance to the other roots, which the answer notices.
+//! - That bound is far too coarse where factors cancel, as they do at far roots. So the full pass goes on until the step and the
+//!   noise are both within the tolerance. At a multiple root they are as large as the distance to the other roots, which the answer
+//!   notices.
 //!
 //! Where the rounding errors alone are too much, the lane goes on with compensated values of the equations.
 
@@ -35,7 +36,7 @@ const MOST_PADDING: f64 = 1e-6;
 const NEGLIGIBLE_ROUNDINGS: f64 = 4.0;
 
 /// The errors that are passed on are this many times the estimates. A point at which the steps towards a root of multiplicity up to
-/// eight have become noise is that near to it.
+/// eight are that small is that near to it.
 const SEPARATION: f64 = 4.0;
 
 /// Where Newton's method starts.
@@ -128,7 +129,8 @@ impl<'b> Estimate<'_, 'b> {
         (errors.collect(), (condition * (step + condition * noise)).is_below(0.25 / curvature))
     }
 
-    /// The errors after a step from `x` that is only noise, and whether this one is.
+    /// The errors after a step from `x`, which count that step in, and whether they can be trusted. With twice the digits, the
+    /// steps towards a pair of complex roots near the axis can be within the tolerance, so there the step must be only noise.
     fn by_noise(&self, setting: &Setting<'_, 'b>, x: &[Complex<'b>]) -> (Vec<Real<'b>>, Flag<'b>) {
         // The coordinates cannot come nearer to the root than their own rounding, and the solve spreads that over all of them.
         let spread =
@@ -138,7 +140,8 @@ impl<'b> Estimate<'_, 'b> {
         let levels: Vec<Real> = levels.collect();
         let is_noise =
             setting.builder.all(self.solved.x.iter().zip(&levels).map(|(step, &level)| step.size().is_at_most(level)));
-        (levels.into_iter().map(|level| level * 2.0).collect(), is_noise)
+        let errors = self.solved.x.iter().zip(levels).map(|(step, level)| level.max(step.size()) * 2.0).collect();
+        (errors, is_noise | self.noise.is_above(f64::EPSILON))
     }
 }
 

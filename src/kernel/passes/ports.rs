@@ -39,7 +39,8 @@ pub struct Ports {
     pub count: usize,
     /// The number of real roots, those that fail an inequality included.
     pub total: usize,
-    /// The number of rounds whose entries mean anything for this row. It is a whole number from 0 to `room`.
+    /// The number of rounds whose entries mean anything for this row. It is a whole number from 0 to `room`. Up to the
+    /// largest such number in any lane, the further entries are not listed.
     pub rounds: usize,
     /// The first cell of the table.
     pub table: usize,

@@ -50,6 +50,7 @@ pub fn record(family: Family, request: Request, pass: Pass) -> Result<Attempt> {
     let builder = Builder::new(family.template.order);
     let ports = {
         let setting = Setting { builder: &builder, family, request, pass };
+        builder.round_constants(pass.precision() == Precision::Double);
         Row::new(&setting).and_then(|row| {
             let coefficients = row.coefficients(&setting)?;
             let equations = Equations::new(&setting, &row.written, coefficients.clone(), Form::cheaper(&setting));
@@ -180,7 +181,7 @@ impl<'a, 'b> Recorder<'a, 'b> {
         };
         let sources: Vec<Complex> = sources.iter().map(|own| own.value).collect();
         let loops = setting.loops(template.steps.cost(template.rows()));
-        let action = Action::new(setting, Eliminated::new(loops, &template.steps, &sources, template.rows()));
+        let action = Action::new(setting, Eliminated::new(loops, template.steps.clone(), &sources, template.rows()));
         let values = francis::eigenvalues(&action.form, setting.rounding());
         let followed = builder.sum((0..template.order).map(|k| self.is_followed(values.get(k)).number()));
         let count = self.row.is_served.select(followed, 0.0);

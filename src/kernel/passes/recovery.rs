@@ -24,7 +24,7 @@ fn ratio<'b>(pairs: &[ColumnPair], values: &[Complex<'b>]) -> Complex<'b> {
 /// say the same, and only one is used.
 pub fn unknowns_from_columns<'b>(
     template: &LaneTemplate,
-    eliminated: &Eliminated<'_, 'b>,
+    eliminated: &Eliminated<'b>,
     eigenvalue: Complex<'b>,
     mut values: Vec<Complex<'b>>,
     chains: &[Vec<usize>],

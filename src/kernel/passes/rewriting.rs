@@ -29,7 +29,9 @@ impl<'b> Rewritten<'b> {
         for stage in &rewriting.stages {
             let outputs = match *stage {
                 Stage::Sums { ref inputs, ref program } => bounded::run(builder, program, &own.gathered(inputs)),
-                Stage::Elimination { ref entries, rows, others } => own.elimination(setting, entries, rows, others),
+                Stage::Elimination { ref entries, rows, others } => {
+                    own.elimination(setting, entries, [rows, others], &rewriting.is_read[own.values.len()..])
+                }
                 Stage::NullSpace { ref entries, columns } => own.null_space(setting, entries, columns),
             };
             own.values.extend(outputs);
@@ -47,12 +49,14 @@ impl<'b> Rewritten<'b> {
         &mut self,
         setting: &Setting<'_, 'b>,
         entries: &[[usize; 3]],
-        rows: usize,
-        others: usize,
+        [rows, others]: [usize; 2],
+        is_read: &[bool],
     ) -> Vec<Bounded<'b>> {
         let builder = setting.builder;
         let zero = Bounded::whole(builder, 0.0);
-        let Some(steps) = steps_of(entries, rows, others) else { return vec![zero; rows * others] };
+        let Some((mut steps, first)) = steps_of(entries, rows, others, is_read) else {
+            return vec![zero; rows * others];
+        };
         let sizes = setting.sizes();
         let mut numbers: Vec<Bounded> = entries.iter().map(|&[_, _, value]| self.values[value]).collect();
         // The largest size in each row or column, among the entries in so many first columns.
@@ -73,19 +77,23 @@ impl<'b> Rewritten<'b> {
             normalise(0);
         }
 
-        let mut renumbered = steps;
-        renumbered.entries.iter_mut().enumerate().for_each(|(k, entry)| entry[2] = k);
+        steps.entries.iter_mut().enumerate().for_each(|(k, entry)| entry[2] = k);
+        let step_of = steps.numbers.clone();
         let sources: Vec<Complex> = numbers.iter().map(|number| number.value).collect();
-        let eliminated = Eliminated::new(setting.loops(renumbered.cost(rows)), &renumbered, &sources, rows);
+        let eliminated = Eliminated::new(setting.loops(steps.cost(rows)), steps, &sources, rows);
         if sizes == Sizes::Magnitudes {
             self.loss = self.loss * eliminated.inverse_norm(rows).max(1.0);
         }
-        let solved = eliminated.solved(0, &vec![zero.value; rows]);
+        let solved = eliminated.solved(first, &vec![zero.value; rows - first]);
         // The errors are even across each column of the solution.
         let given = largest(&numbers, 1, rows + others);
         let magnitude = |j: usize| solved.iter().fold(given[rows + j], |most, row| most.max(row[j].size()));
         let magnitudes: Vec<Real> = (0..others).map(magnitude).collect();
-        let output = |k: usize, j: usize| Bounded::new(solved[k][j], magnitudes[j]).scaled(column_scales[k]);
+        let output = |k: usize, j: usize| {
+            step_of[k]
+                .checked_sub(first)
+                .map_or(zero, |row| Bounded::new(solved[row][j], magnitudes[j]).scaled(column_scales[k]))
+        };
         (0..rows * others).map(|at| output(at / others, at % others)).collect()
     }
 

@@ -8,6 +8,7 @@ use crate::kernel::program::real::Real;
 use crate::math::poly::monomial::highest_degree;
 use crate::math::poly::scaling::Scaler;
 use crate::math::poly::shape::Shape;
+use crate::plan::template::steps::Steps;
 
 /// What a scaling goes by.
 #[derive(Clone, Copy, PartialEq)]
@@ -64,4 +65,11 @@ pub fn scaled<'b>(shape: &Shape, coefficients: &[Bounded<'b>], units: &[Real<'b>
         all.extend(terms.into_iter().map(|own| own.scaled(scale)));
     }
     all
+}
+
+/// The entries of a matrix, with the largest magnitude of each row near one.
+pub fn by_rows<'b>(steps: &Steps, entries: &[Bounded<'b>]) -> Vec<Bounded<'b>> {
+    let mut largest = vec![entries[0].value.builder().constant(0.0); steps.rows()];
+    steps.entries.iter().for_each(|&[row, _, k]| largest[row] = largest[row].max(entries[k].magnitude));
+    steps.entries.iter().map(|&[row, _, k]| entries[k].scaled(normaliser(largest[row]))).collect()
 }

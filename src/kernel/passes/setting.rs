@@ -15,9 +15,12 @@ use crate::problem::statement::Problem;
 use crate::problem::system::Definition;
 
 /// Work on a matrix is unrolled up to so many operations. More would stream through the cache of code, and loops are then faster.
-/// The full pass seldom runs, so it is kept smaller.
-const MOST_UNROLLED_IN_REAL_PASS: usize = 12_000;
-const MOST_UNROLLED_IN_FULL_PASS: usize = 3_000;
+/// A pass that seldom runs is kept smaller.
+const MOST_UNROLLED: usize = 12_000;
+const MOST_UNROLLED_IF_RARE: usize = 3_000;
+
+/// Past this order, a fair share of real data fails the real pass.
+pub const MOST_RELIABLE_DEGREE: usize = 10;
 
 /// The parts of a plan that its programs are made from.
 #[derive(Clone, Copy)]
@@ -114,7 +117,9 @@ impl<'a, 'b> Setting<'a, 'b> {
 
     /// The loops for work on a matrix that takes about so many operations.
     pub fn loops(&self, operations: usize) -> Loops<'b> {
-        let most = if self.pass == Pass::Real { MOST_UNROLLED_IN_REAL_PASS } else { MOST_UNROLLED_IN_FULL_PASS };
+        let is_frequent =
+            self.pass == Pass::Full(Precision::Double) && self.family.template.order > MOST_RELIABLE_DEGREE;
+        let most = if self.pass == Pass::Real || is_frequent { MOST_UNROLLED } else { MOST_UNROLLED_IF_RARE };
         Loops { builder: self.builder, is_unrolled: operations <= most, is_complex: self.has_complex_rows() }
     }
 

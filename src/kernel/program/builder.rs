@@ -23,6 +23,7 @@ pub struct Builder {
     /// The scopes that are open, the outermost first.
     open: RefCell<Vec<ScopeId>>,
     stage: Cell<Stage>,
+    rounds_constants: Cell<bool>,
 }
 
 /// Cells that keep their numbers from one statement to the next. One that is made within a loop over the roots belongs to the root.
@@ -63,6 +64,7 @@ impl Builder {
             known: RefCell::default(),
             open: RefCell::new(vec![0]),
             stage: Cell::new(Stage::Coefficients),
+            rounds_constants: Cell::new(false),
         }
     }
 
@@ -74,6 +76,17 @@ impl Builder {
     /// The stage that the operations from now on are counted in.
     pub fn enter(&self, stage: Stage) {
         self.stage.set(stage);
+    }
+
+    /// From now on, arithmetic on constants is done at once even where it rounds, or else only where it is exact. Only the second
+    /// suits a program that is to run in higher precision, or sums that find their own errors.
+    pub fn round_constants(&self, rounds: bool) {
+        self.rounds_constants.set(rounds);
+    }
+
+    /// Whether an operation on constants is done at once.
+    pub(super) fn folds(&self, is_exact: bool) -> bool {
+        is_exact || self.rounds_constants.get()
     }
 
     /// The number of operations so far, needed or not.

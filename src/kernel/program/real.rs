@@ -1,7 +1,7 @@
 //! Real numbers and truth values whose arithmetic is recorded.
 //!
 //! Zeros and ones are folded away, signs are carried along until an operation can take them in, and a product is fused into the
-//! sum that it enters. Constants are folded only where that rounds nothing, so that a program can also run in higher precision.
+//! sum that it enters. Constants are folded where that rounds nothing, or [is allowed to](Builder::round_constants).
 
 use super::builder::{Array, Builder, Position, Repetition};
 use super::draft::{Definition, Head, NodeId, Operand};
@@ -224,7 +224,9 @@ impl<'b> Real<'b> {
 
     pub fn sqrt(self) -> Self {
         match self.known() {
-            Some(value) if value.sqrt().mul_add(value.sqrt(), -value) == 0.0 => self.builder.constant(value.sqrt()),
+            Some(value) if self.builder.folds(value.sqrt().mul_add(value.sqrt(), -value) == 0.0) => {
+                self.builder.constant(value.sqrt())
+            }
             _ => self.record(Opcode::Sqrt, &[self.operand()], true),
         }
     }
@@ -361,7 +363,9 @@ impl<'b, Other: IntoReal<'b>> Add<Other> for Real<'b> {
         match (self.known(), other.known()) {
             (Some(0.0), _) => return other,
             (_, Some(0.0)) => return self,
-            (Some(a), Some(b)) if (a + b) - a == b && (a + b) - b == a => return self.builder.constant(a + b),
+            (Some(a), Some(b)) if self.builder.folds((a + b) - a == b && (a + b) - b == a) => {
+                return self.builder.constant(a + b);
+            }
             _ if self.is_same(-other) => return self.builder.constant(0.0),
             _ => {}
         }
@@ -398,7 +402,9 @@ impl<'b, Other: IntoReal<'b>> Mul<Other> for Real<'b> {
             (Some(0.0), _) | (_, Some(0.0)) => self.builder.constant(0.0),
             (Some(a), _) if a.abs() == 1.0 => other.negated_if(a < 0.0),
             (_, Some(b)) if b.abs() == 1.0 => self.negated_if(b < 0.0),
-            (Some(a), Some(b)) if (a * b).is_normal() && a.mul_add(b, -(a * b)) == 0.0 => self.builder.constant(a * b),
+            (Some(a), Some(b)) if (a * b).is_normal() && self.builder.folds(a.mul_add(b, -(a * b)) == 0.0) => {
+                self.builder.constant(a * b)
+            }
             _ => {
                 let ((a, is_a_negated), (b, is_b_negated)) = (self.signed(), other.signed());
                 let is_size = |own: Self, is_negated| own.negated_if(is_negated).is_nonnegative();
@@ -416,7 +422,11 @@ impl<'b, Other: IntoReal<'b>> Div<Other> for Real<'b> {
     fn div(self, other: Other) -> Self {
         let other = other.into_real(self.builder);
         match other.known() {
-            Some(divisor) if divisor.recip().mul_add(divisor, -1.0) == 0.0 => self.mul(divisor.recip()),
+            Some(divisor)
+                if divisor.is_normal() && self.builder.folds(divisor.recip().mul_add(divisor, -1.0) == 0.0) =>
+            {
+                self.mul(divisor.recip())
+            }
             _ if self.is_zero() => self,
             _ => {
                 let ((a, is_a_negated), (b, is_b_negated)) = (self.signed(), other.signed());

@@ -33,11 +33,7 @@ impl Recorded {
     fn operands(&self) -> Vec<ValueId> {
         match self {
             Self::Sum(terms) => terms.iter().flat_map(|term| term.factors).collect(),
-            Self::Block(Stage::Elimination { entries, .. }, _) => {
-                entries.iter().map(|&[_, _, value]| value as ValueId).collect()
-            }
-            Self::Block(Stage::NullSpace { entries, .. }, _) => entries.iter().flatten().copied().collect(),
-            Self::Block(Stage::Sums { inputs, .. }, _) => inputs.clone(),
+            Self::Block(stage, _) => stage.operands(),
         }
     }
 }

@@ -34,7 +34,7 @@ impl<P: Copy + Into<Complex64>> Job<'_, P> {
     }
 }
 
-/// Arrays with equal room for the real roots of every row.
+/// Arrays with equal room for the real roots of every row. The roots must be NaN to begin with.
 pub struct FlatRoots<'a> {
     pub roots: &'a mut [f64],
     pub stride: usize,
@@ -61,6 +61,16 @@ fn sort_roots(roots: &mut [f64], width: usize) {
     }
 }
 
+/// Writes a row's roots over the NaN that its room holds. Short roots get code for their `WIDTH`, and the others take 0 for it.
+#[inline]
+fn write<const WIDTH: usize>(answer: &Lane, roots: &mut [f64], width: usize) {
+    let width = if WIDTH == 0 { width } else { WIDTH };
+    answer.write_roots::<WIDTH>(roots, width);
+    if let Some(after) = roots[answer.count() * width..].get_mut(..width) {
+        after.fill(f64::NAN);
+    }
+}
+
 impl<P: Copy + Into<Complex64>> Rows for IntoArrays<'_, '_, P> {
     #[inline]
     fn load(&self, row: usize, mut inputs: Inputs) {
@@ -77,10 +87,12 @@ impl<P: Copy + Into<Complex64>> Rows for IntoArrays<'_, '_, P> {
             return false;
         }
         let roots = &mut self.out.roots[row * self.out.stride..][..self.out.stride];
-        roots.fill(f64::NAN);
-        answer.for_each_root(|position, entry| {
-            roots[position * width..][..width].iter_mut().enumerate().for_each(|(j, value)| *value = entry.field(j));
-        });
+        match width {
+            1 => write::<1>(answer, roots, width),
+            2 => write::<2>(answer, roots, width),
+            3 => write::<3>(answer, roots, width),
+            _ => write::<0>(answer, roots, width),
+        }
         if outcome == Outcome::CompleteWithTie {
             sort_roots(&mut roots[..count * width], width);
         }
