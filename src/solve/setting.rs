@@ -2,6 +2,7 @@
 
 use super::answer::options::SolveOptions;
 use super::answer::solution::Solution;
+use super::verify::screen::Screen;
 use crate::math::base::error::Result;
 use crate::plan::prepared::Prepared;
 use crate::problem::statement::Problem;
@@ -41,5 +42,11 @@ impl<'a> Setting<'a> {
         solution.is_complete()
             && !self.options.certify
             && self.options.bounds.as_ref().is_none_or(|bounds| !solution.has_root_near(bounds))
+    }
+
+    /// Applies the exclusions and inequalities to an answer from doubles. Returns whether doubles could decide them all.
+    #[inline]
+    pub fn screens(&self, screen: &mut Screen, parameters: &[Complex64], solution: &mut Solution) -> bool {
+        self.plan.shows_every_root || screen.decides(self.problem(), parameters, self.options.bounds.as_ref(), solution)
     }
 }

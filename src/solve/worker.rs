@@ -1,8 +1,9 @@
-//! One thread's way with the instances of a plan: through the lanes, and on to its workspace where that does not settle them.
+//! One thread's way with the instances of a plan: through the lanes, and on to the policy where that does not settle them.
 
 use super::answer::evidence::Evidence;
 use super::answer::options::SolveOptions;
 use super::answer::solution::{Route, Solution};
+use super::policy::solve_row;
 use super::routes::lanes::{FlatRoots, Job, LaneRoute};
 use super::setting::Setting;
 use super::verify::screen::Screen;
@@ -79,8 +80,7 @@ impl Worker {
         let is_accepted = setting.accepts(out) && !out.has_blunt_root;
         if !is_accepted || !setting.plan.shows_every_root {
             self.take_parameters(parameters);
-            let bounds = setting.options.bounds.as_ref();
-            if !is_accepted || !self.screen.decides(setting.problem(), &self.parameters, bounds, out) {
+            if !is_accepted || !setting.screens(&mut self.screen, &self.parameters, out) {
                 self.solve_in_workspace(setting, out)?;
             }
         }
@@ -95,9 +95,9 @@ impl Worker {
         let row = Row { parameters: &self.parameters, inputs: &self.inputs, meets_assumptions };
         let is_written_real = setting.origin.map_or(setting.plan.is_real, |origin| origin.written.is_real());
         if is_written_real && self.inputs.iter().all(|value| value.im == 0.0) {
-            self.real.solve_into(setting, row, &mut self.screen, out)
+            solve_row(setting, row, &mut self.real, &mut self.screen, out)
         } else {
-            self.complex.solve_into(setting, row, &mut self.screen, out)
+            solve_row(setting, row, &mut self.complex, &mut self.screen, out)
         }
     }
 

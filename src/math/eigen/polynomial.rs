@@ -15,15 +15,21 @@ const GOOD_CONDITION: f64 = 1e5;
 /// A rotation mixes coefficients with binomial weights, which past this degree loses more than it gains.
 const MOST_ROTATED_DEGREE: usize = 16;
 
-/// Which eigenvectors to compute, and how.
+/// How the eigenvectors of a companion matrix are computed.
+#[derive(Clone, Copy, Debug)]
+pub enum Vectors {
+    SchurForm,
+    InverseIteration,
+}
+
+/// How to solve the eigenproblem.
 #[derive(Clone, Copy, Debug)]
 pub struct Request<'a> {
     /// The rotations to try, in radians.
     pub angles: &'a [f64],
     /// The worst condition of the leading matrix for which the companion matrix is formed.
     pub companion_limit: f64,
-    /// Only the vectors of eigenvalues that pass this test are needed.
-    pub wanted: Option<fn(Complex64) -> bool>,
+    pub vectors: Vectors,
 }
 
 /// A square matrix of polynomials, with the workspace and the results of its eigenproblem.
@@ -181,10 +187,10 @@ impl<T: Scalar> MatrixPolynomial<T> {
             self.fill_right();
         }
         self.fill_left();
-        match (is_companion, request.wanted) {
+        match (is_companion, request.vectors) {
             (false, _) => lapack.pencil(&mut self.left, &mut self.right, &mut self.spectrum),
-            (true, None) => lapack.all_eigenvectors(&mut self.left, &mut self.spectrum),
-            (true, Some(wanted)) => lapack.chosen_eigenvectors(&mut self.left, wanted, &mut self.spectrum),
+            (true, Vectors::SchurForm) => lapack.all_eigenvectors(&mut self.left, &mut self.spectrum),
+            (true, Vectors::InverseIteration) => lapack.iterated_eigenvectors(&mut self.left, &mut self.spectrum),
         }
     }
 

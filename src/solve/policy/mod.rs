@@ -1,12 +1,19 @@
 //! The order in which routes are tried on one instance, from the cheapest to the dearest.
 //!
-//! After each, the ledger verifies what was proposed. The search ends when the verified roots reach a bound: the stable
-//! mixed volume, or the count modulo primes. This file holds the steps that suit any number of equations; [`square`] and
+//! After each, the ledger verifies what was proposed. The search ends when the verified roots reach a bound: that of the plan's
+//! family, the stable mixed volume, or the count modulo primes.
+//!
+//! An instance of a plan starts in [`row`], where an answer from doubles may stand, and goes on in [`family`]. The slower routes
+//! follow, and any other system starts with them. This file holds the steps that suit any number of equations; [`square`] and
 //! [`overdetermined`] put them in order.
 
+mod family;
 mod irrational;
 mod overdetermined;
+mod row;
 mod square;
+
+pub use row::solve_row;
 
 use super::answer::evidence::Evidence;
 use super::answer::options::Method;
@@ -24,6 +31,7 @@ use super::verify::measure::Measure;
 use crate::math::base::control::{Work, within_limits};
 use crate::math::base::error::Result;
 use crate::math::linalg::lapack::Scalar;
+use crate::math::poly::shape::Shape;
 use crate::math::quotient::ranks::RankProfile;
 use crate::plan::bound::{BOUND, root_bound};
 use crate::plan::choice::too_large;
@@ -32,9 +40,6 @@ use num_complex::Complex64;
 
 /// Where continuation is allowed, it is a better use of time than more rectangular runs that bring nothing.
 const MOST_IDLE_RUNS: usize = 2;
-
-/// The obstacle where the caller allowed only the square matrix.
-pub const ONLY_SQUARE: &str = "every route but the square matrix was forbidden";
 
 /// Whether the routes are likely to be able to take all the roots.
 #[derive(Clone, Copy)]
@@ -47,7 +52,6 @@ enum Prospect {
 /// The search for the roots of one instance: the routes, and what they have found so far.
 struct Policy<'a, 'p, T: Scalar> {
     written: &'a Written<'a>,
-    instance: &'a Instance<T>,
     proposer: &'a mut Proposer<'p, T>,
     ledger: Ledger<'a>,
     exact: ExactSolver<'a>,
@@ -62,35 +66,49 @@ struct Policy<'a, 'p, T: Scalar> {
 /// Adds to the ledger until it is complete or nothing more is allowed, and writes the answer into the collector.
 pub fn solve_fully<'a, T: Scalar + PartialEq>(
     written: &'a Written<'a>,
-    mut ledger: Ledger<'a>,
+    ledger: Ledger<'a>,
     exact: ExactSolver<'a>,
     proposer: &mut Proposer<T>,
 ) -> Result<()> {
-    let Proposer { plan_options, options, .. } = *proposer;
-    let mut work = Work::new("multiplying out", budgets::EXPANSION * plan_options.effort.max(1.0), &options.monitor);
-    let instance = Instance::new(written, Vec::new(), &mut written.random(!plan_options.seed), &mut work)?;
-    ledger.keep_equations(&instance.equations);
-    let mut policy =
-        Policy { written, instance: &instance, proposer, ledger, exact, volume: None, shifted: None, precise: None };
-    let shape = &instance.model.shape;
-    if shape.is_square() {
-        policy.square_system()?;
-    } else if options.method != Method::Square {
-        policy.count(budgets::COUNT)?;
-        // With too few equations no root is isolated, and the count has said so.
-        if shape.equations() > shape.unknowns() {
-            policy.overdetermined_system()?;
-        }
-    }
-    if options.method != Method::Square {
-        policy.settle_curve()?;
-        policy.settle_reality()?;
-    }
-    policy.write_answer();
-    Ok(())
+    Policy::new(written, ledger, exact, proposer).slower_routes()
 }
 
 impl<'a, 'p, T: Scalar + PartialEq> Policy<'a, 'p, T> {
+    fn new(
+        written: &'a Written<'a>,
+        ledger: Ledger<'a>,
+        exact: ExactSolver<'a>,
+        proposer: &'a mut Proposer<'p, T>,
+    ) -> Self {
+        Self { written, proposer, ledger, exact, volume: None, shifted: None, precise: None }
+    }
+
+    /// Multiplies the problem out, takes the routes that suit its shape, and writes the answer.
+    fn slower_routes(mut self) -> Result<()> {
+        let Proposer { plan_options, options, .. } = *self.proposer;
+        let mut work =
+            Work::new("multiplying out", budgets::EXPANSION * plan_options.effort.max(1.0), &options.monitor);
+        let instance =
+            &Instance::new(self.written, Vec::new(), &mut self.written.random(!plan_options.seed), &mut work)?;
+        self.ledger.keep_equations(&instance.equations);
+        let shape = &instance.model.shape;
+        if shape.is_square() {
+            self.square_system(instance)?;
+        } else if options.method != Method::Square {
+            self.count(shape, budgets::COUNT)?;
+            // With too few equations no root is isolated, and the count has said so.
+            if shape.equations() > shape.unknowns() {
+                self.overdetermined_system(instance)?;
+            }
+        }
+        if options.method != Method::Square {
+            self.settle_curve(shape)?;
+            self.settle_reality()?;
+        }
+        self.write_answer(&mut Measure::new(&instance.model, &instance.values));
+        Ok(())
+    }
+
     fn work(&self, stage: &'static str, units: f64) -> Work<'p> {
         Work::new(stage, units * self.proposer.plan_options.effort, &self.proposer.options.monitor)
     }
@@ -126,10 +144,10 @@ impl<'a, 'p, T: Scalar + PartialEq> Policy<'a, 'p, T> {
     }
 
     /// Bounds the roots by the stable mixed volume, if that is known or can be found with this work.
-    fn find_volume(&mut self, units: f64) -> Result<()> {
+    fn find_volume(&mut self, shape: &Shape, units: f64) -> Result<()> {
         if self.volume.is_none() {
             let monitor = &self.proposer.options.monitor;
-            self.volume = root_bound(&self.instance.model.shape, monitor, &mut self.proposer.budget(units))?;
+            self.volume = root_bound(shape, monitor, &mut self.proposer.budget(units))?;
         }
         if let Some(volume) = self.volume {
             self.ledger.tighten(volume, Evidence::MixedVolume);
@@ -144,27 +162,32 @@ impl<'a, 'p, T: Scalar + PartialEq> Policy<'a, 'p, T> {
     }
 
     /// Modulo primes, random numbers stand in for irrational ones. That can lose roots only where the equations are too many.
-    fn are_counts_bounds(&self) -> bool {
-        self.written.is_rational() || self.instance.model.shape.equations() <= self.written.unknowns()
+    fn are_counts_bounds(&self, shape: &Shape) -> bool {
+        self.written.is_rational() || shape.equations() <= self.written.unknowns()
     }
 
-    /// Counts the isolated roots modulo primes, unless those found have reached a bound.
-    fn count(&mut self, units: f64) -> Result<()> {
-        if self.ledger.is_complete() || !self.are_counts_bounds() {
+    /// Bounds the roots by their count modulo primes. Returns whether this work was enough for it.
+    fn take_count(&mut self, units: f64) -> Result<bool> {
+        let mut work = self.work("counting the roots", units);
+        let count = within_limits(self.exact.count(&mut work))?;
+        if let Some(count) = count {
+            self.ledger.tighten(count, Evidence::ModularCount);
+        }
+        Ok(count.is_some())
+    }
+
+    /// Counts the isolated roots, unless those found have reached a bound.
+    fn count(&mut self, shape: &Shape, units: f64) -> Result<()> {
+        if self.ledger.is_complete() || !self.are_counts_bounds(shape) {
             return Ok(());
         }
         let Some(has_curve) = self.find_curve(units)? else { return Ok(()) };
-        let units = if has_curve { units.min(budgets::COUNT_BESIDE_CURVE) } else { units };
-        let mut work = self.work("counting the roots", units);
-        if let Some(count) = within_limits(self.exact.count(&mut work))? {
-            self.ledger.tighten(count, Evidence::ModularCount);
-        }
-        Ok(())
+        self.take_count(if has_curve { units.min(budgets::COUNT_BESIDE_CURVE) } else { units }).map(drop)
     }
 
-    fn examine_suspects(&mut self) -> Result<()> {
+    fn examine_suspects(&mut self, units: f64) -> Result<()> {
         if self.lacks_simple_roots() {
-            let mut work = self.work("parting close roots", budgets::SUSPECTS);
+            let mut work = self.work("parting close roots", units);
             within_limits(self.ledger.examine_suspects(&mut work))?;
         }
         Ok(())
@@ -202,10 +225,10 @@ impl<'a, 'p, T: Scalar + PartialEq> Policy<'a, 'p, T> {
     }
 
     /// The rectangular route in other scalings and with other ranks, for as long as that promises new roots.
-    fn later_rectangular_runs(&mut self, profile: &RankProfile) -> Result<()> {
+    fn later_rectangular_runs(&mut self, instance: &Instance<T>, profile: &RankProfile) -> Result<()> {
         let mut budget = self.proposer.budget(budgets::TABLES);
         let mut idle_runs = usize::from(!profile.finite);
-        for run in rectangular_runs(self.instance).skip(1) {
+        for run in rectangular_runs(instance).skip(1) {
             let before = self.ledger.total();
             if (idle_runs >= MOST_IDLE_RUNS && self.may_continue()) || (!profile.finite && before >= profile.count) {
                 break;
@@ -221,31 +244,31 @@ impl<'a, 'p, T: Scalar + PartialEq> Policy<'a, 'p, T> {
     }
 
     /// Aberth's iteration for the missing roots, where there is only one equation.
-    fn one_unknown_route(&mut self) -> Result<()> {
-        if self.instance.equations.len() != 1 || !self.lacks_simple_roots() {
+    fn one_unknown_route(&mut self, instance: &Instance<T>) -> Result<()> {
+        if instance.equations.len() != 1 || !self.lacks_simple_roots() {
             return Ok(());
         }
         let Some(missing) = self.ledger.bound().and_then(|bound| bound.checked_sub(self.ledger.total())) else {
             return Ok(());
         };
         let mut work = self.work("iterating on the equation", budgets::ONE_UNKNOWN);
-        let equation = self.instance.equations[0];
-        let lowest_power = self.instance.divisors[0][0];
+        let equation = instance.equations[0];
+        let lowest_power = instance.divisors[0][0];
         let known = self.ledger.roots();
         let points = within_limits(missing_roots(self.written, equation, lowest_power, known, missing, &mut work))?;
         self.admit(Proposals::of_roots(points.into_iter().flatten().map(|x| vec![x]).collect()))
     }
 
     /// The rectangular route with the origin moved among the roots, before any coefficient is rounded.
-    fn shifted_route(&mut self) -> Result<()> {
+    fn shifted_route(&mut self, instance: &Instance<T>) -> Result<()> {
         if !self.lacks_simple_roots() {
             return Ok(());
         }
         let lapack = &mut self.proposer.square.lapack;
-        let Some(centre) = shift::centre(self.instance, self.written.problem, lapack) else { return Ok(()) };
+        let Some(centre) = shift::centre(instance, self.written.problem, lapack) else { return Ok(()) };
         let mut work = self.work("moving the origin", budgets::SHIFTED);
         let shifted = within_limits(Instance::new(self.written, centre, &mut self.proposer.random, &mut work))?;
-        if let Some(shifted) = shifted.filter(|shifted| shift::is_worthwhile(self.instance, shifted)) {
+        if let Some(shifted) = shifted.filter(|shifted| shift::is_worthwhile(instance, shifted)) {
             self.first_rectangular_run(&shifted, budgets::SHIFTED)?;
             self.shifted = Some(shifted);
         }
@@ -253,22 +276,23 @@ impl<'a, 'p, T: Scalar + PartialEq> Policy<'a, 'p, T> {
     }
 
     /// The routes that suit any number of equations: the rectangular one, more bits, and exact algebra.
-    fn algebraic_routes(&mut self, prospect: Prospect) -> Result<()> {
+    fn algebraic_routes(&mut self, instance: &Instance<T>, prospect: Prospect) -> Result<()> {
+        let shape = &instance.model.shape;
         let (count_units, rank_units) = match prospect {
             Prospect::Ordinary => (budgets::COUNT, budgets::RANKS),
             Prospect::Hopeless => (budgets::HOPELESS, budgets::HOPELESS),
         };
-        self.count(budgets::QUICK_COUNT)?;
-        let profile = self.first_rectangular_run(self.instance, rank_units)?;
-        self.count(count_units)?;
-        self.ensure_within_reach()?;
+        self.count(shape, budgets::QUICK_COUNT)?;
+        let profile = self.first_rectangular_run(instance, rank_units)?;
+        self.count(shape, count_units)?;
+        self.ensure_within_reach(shape)?;
         self.exact_route(budgets::TINY_EXACT)?;
-        self.examine_suspects()?;
-        self.one_unknown_route()?;
-        self.shifted_route()?;
+        self.examine_suspects(budgets::SUSPECTS)?;
+        self.one_unknown_route(instance)?;
+        self.shifted_route(instance)?;
         self.exact_route(budgets::QUICK_EXACT)?;
         if let Some(profile) = profile {
-            self.later_rectangular_runs(&profile)?;
+            self.later_rectangular_runs(instance, &profile)?;
         }
         Ok(())
     }
@@ -280,9 +304,9 @@ impl<'a, 'p, T: Scalar + PartialEq> Policy<'a, 'p, T> {
     }
 
     /// Fails if no root is known, and no route could take as many as there may be.
-    fn ensure_within_reach(&mut self) -> Result<()> {
+    fn ensure_within_reach(&mut self, shape: &Shape) -> Result<()> {
         if self.exact.known_count().is_none() && !self.ledger.is_complete() {
-            self.find_volume(BOUND)?;
+            self.find_volume(shape, BOUND)?;
         }
         match self.ledger.bound() {
             Some(needed) if needed > self.most_roots() && self.ledger.total() == 0 => {
@@ -293,25 +317,24 @@ impl<'a, 'p, T: Scalar + PartialEq> Policy<'a, 'p, T> {
     }
 
     /// Finds out whether there is a curve beside a complete list of isolated roots, unless their number rules one out.
-    fn settle_curve(&mut self) -> Result<()> {
+    fn settle_curve(&mut self, shape: &Shape) -> Result<()> {
         let is_full = self.volume == Some(self.ledger.total()) && self.ledger.total() > 0;
-        let is_ruled_out = is_full && self.instance.model.shape.has_no_curve_when_full();
+        let is_ruled_out = is_full && shape.has_no_curve_when_full();
         if self.ledger.is_complete() && self.precise.is_none() && !is_ruled_out {
             self.proposer.collector.solution.is_curve_unknown = self.find_curve(budgets::CURVE)?.is_none();
         }
         Ok(())
     }
 
+    fn must_prove_reality(&self) -> bool {
+        self.proposer.options.certify && self.ledger.presumes_a_real_root()
+    }
+
     /// For a certificate, proves real those roots of a complex system that were only presumed to be.
     fn settle_reality(&mut self) -> Result<()> {
         // Beside a curve, the count of the roots with a conjugate would take in points of the curve.
         let is_finite = self.exact.known_curve() != Some(true) && !self.proposer.collector.solution.is_curve_unknown;
-        if self.proposer.options.certify
-            && is_finite
-            && self.written.is_rational()
-            && self.ledger.is_complete()
-            && self.ledger.presumes_a_real_root()
-        {
+        if self.must_prove_reality() && is_finite && self.written.is_rational() && self.ledger.is_complete() {
             let mut work = self.work("counting the real roots", budgets::COUNT);
             if let Some(count) = within_limits(self.exact.count_with_conjugates(&mut work))?.flatten() {
                 self.ledger.prove_real(count);
@@ -321,7 +344,7 @@ impl<'a, 'p, T: Scalar + PartialEq> Policy<'a, 'p, T> {
     }
 
     /// Writes the ledger's roots and verdict into the collector's solution, with what else the search has learnt.
-    fn write_answer(self) {
+    fn write_answer(self, measure: &mut Measure) {
         let obstacle = self.obstacle();
         let certify = self.proposer.options.certify;
         let solution = &mut self.proposer.collector.solution;
@@ -331,13 +354,13 @@ impl<'a, 'p, T: Scalar + PartialEq> Policy<'a, 'p, T> {
         if self.exact.known_count() == Some(0) && self.ledger.total() == 0 {
             solution.route = Route::Exact;
         }
-        self.ledger.write(solution, &mut Measure::new(&self.instance.model, &self.instance.values), certify);
+        self.ledger.write(solution, measure, certify);
     }
 
     /// Why the answer is incomplete, if it is.
     fn obstacle(&self) -> &'static str {
         if self.proposer.options.method == Method::Square {
-            ONLY_SQUARE
+            "every route but the square matrix was forbidden"
         } else if self.ledger.has_root_out_of_range() {
             "a root is too large for a double"
         } else if !self.written.is_rational() && self.precise.is_none() {

@@ -146,11 +146,6 @@ impl<T: Scalar> Complement<T> {
         Ok(())
     }
 
-    /// The size of `M11⁻¹ M12`, or one. The eigenvalues' errors are about this many times those of its entries.
-    pub fn growth(&self) -> f64 {
-        self.solved.largest().max(1.0)
-    }
-
     /// Extends a null vector v of `S(x)` to one of the whole matrix, whose other entries are `-M11⁻¹ M12(x) v`. Of those, it
     /// computes only the ones in the plan's columns that are needed.
     pub fn extend(

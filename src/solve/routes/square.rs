@@ -7,10 +7,10 @@
 use super::schur::Complement;
 use crate::math::base::control::Budget;
 use crate::math::base::error::Result;
-use crate::math::base::number::{Lanes, Mask, MaskOf, Number, largest};
+use crate::math::base::number::{Number, largest};
 use crate::math::eigen::clusters::{groups, shortest_tree};
 use crate::math::eigen::joint::{JointMethod, JointOptions, decompose};
-use crate::math::eigen::polynomial::Request;
+use crate::math::eigen::polynomial::{Request, Vectors};
 use crate::math::linalg::eliminator::{FloatEliminator, Ranks};
 use crate::math::linalg::lapack::{Lapack, Scalar};
 use crate::math::linalg::matrix::Matrix;
@@ -24,47 +24,13 @@ use crate::solve::verify::collector::{Collector, Offered, ScaledSystem};
 use crate::solve::verify::newton::NewtonLimits;
 use num_complex::Complex64;
 
-/// When only real roots are wanted, eigenvalues farther than this from the real axis are skipped, relative to their size
-/// or to `SMALL_EIGENVALUE`. Even a double eigenvalue moves only by the square root of `TRUSTED_ERROR`.
-pub const REAL_MARGIN: f64 = 1e-3;
-pub const SMALL_EIGENVALUE: f64 = 0.1;
-/// Skipping needs eigenvalues whose errors, estimated and observed, are below this.
-pub const TRUSTED_ERROR: f64 = 1e-8;
 /// Eigenvalues this close, relative to their size, may be one that several roots share. Singular values below the same
 /// share then count as zero.
 const SHARED: f64 = 1e-6;
+/// In that test an eigenvalue counts as this much larger, since one near zero has the errors of the others.
+const SMALL_EIGENVALUE: f64 = 0.1;
 /// Work allowed for splitting shared eigenvalues; the rectangular route is cheaper than more.
 const SPLITTING_WORK: f64 = 2e8;
-
-/// An eigenvalue is taken to be off by at most this multiple of its estimated error.
-pub const CLUSTER_ALLOWANCE: f64 = 10.0;
-
-/// Whether the eigenvalues that would be skipped are truly off the real axis, given the relative error of the matrix. That error
-/// scatters a cluster of real eigenvalues into a ring, which may be far wider than the margin. So each is weighed by its condition
-/// as a root of the characteristic polynomial.
-#[inline(always)]
-pub fn is_axis_clear<V: Number>(values: &[V], error: V::Real) -> MaskOf<V> {
-    let mut is_clear = V::Real::everywhere(true);
-    for (i, &value) in values.iter().enumerate() {
-        let size = value.abs1() + V::Real::splat(SMALL_EIGENVALUE);
-        let is_skipped = (size * V::Real::splat(REAL_MARGIN)).below(value.im());
-        if !is_skipped.any() {
-            continue;
-        }
-        let mut reach = size * error * V::Real::splat(CLUSTER_ALLOWANCE);
-        for (j, &other) in values.iter().enumerate() {
-            if j != i {
-                reach = reach * ((value.abs1() + other.abs1()) / (value - other).abs1());
-            }
-        }
-        is_clear = is_clear & (!is_skipped | reach.below(value.im()));
-    }
-    is_clear
-}
-
-fn is_nearly_real(value: Complex64) -> bool {
-    value.im.abs() <= REAL_MARGIN * (value.abs1() + SMALL_EIGENVALUE)
-}
 
 /// The workspace of the route.
 #[derive(Clone, Default)]
@@ -118,7 +84,7 @@ impl<T: Scalar> SquareRoute<T> {
         }
     }
 
-    /// Solves the eigenproblem, and polishes each candidate briefly. Returns whether all gave new roots.
+    /// Solves the eigenproblem, and polishes each candidate briefly.
     fn try_candidates(
         &mut self,
         matrix: &SquareMatrix,
@@ -126,8 +92,8 @@ impl<T: Scalar> SquareRoute<T> {
         request: Request,
         options: &SolveOptions,
         collector: &mut Collector<T>,
-    ) -> Result<bool> {
-        let Some(recovery) = &matrix.recovery else { return Ok(false) };
+    ) -> Result<()> {
+        let Some(recovery) = &matrix.recovery else { return Ok(()) };
         let n = problem.factors.len();
         self.complement.polynomial.solve(request, &mut self.lapack)?;
         collector.solution.report.leading_condition = self.complement.polynomial.leading_condition;
@@ -169,7 +135,7 @@ impl<T: Scalar> SquareRoute<T> {
                 }
             }
         }
-        Ok(self.deferred.is_empty())
+        Ok(())
     }
 
     /// The null space of the whole matrix at an eigenvalue, in the columns that stand for monomials. It is cut to at most the
@@ -240,35 +206,8 @@ impl<T: Scalar> SquareRoute<T> {
         Ok(())
     }
 
-    /// Tries only the eigenvalues near the real axis, if the errors of the matrix are small enough for that. Returns whether
-    /// the real roots are then known to be all.
-    fn try_real_candidates(
-        &mut self,
-        matrix: &SquareMatrix,
-        problem: ScaledSystem<T>,
-        angles: &Angles,
-        options: &SolveOptions,
-        collector: &mut Collector<T>,
-    ) -> Result<bool> {
-        let rounding = f64::EPSILON * problem.cancellation.map_or(1.0, |cancellation| cancellation.excess);
-        let entry_error = rounding * collector.solution.report.block_condition.max(1.0);
-        let complement_error = entry_error * self.complement.growth();
-        let is_trusted = complement_error <= TRUSTED_ERROR;
-        if !is_trusted {
-            return Ok(false);
-        }
-        let request = Request { angles, companion_limit: options.companion_limit, wanted: Some(is_nearly_real) };
-        let are_roots = self.try_candidates(matrix, problem, request, options, collector)?;
-        let report = &collector.solution.report;
-        let values = &self.complement.polynomial.spectrum.values;
-        let error = entry_error * report.leading_condition;
-        let is_regular = report.eliminated == matrix.layout.constant && values.iter().all(|value| value.is_finite());
-        let is_clear = is_axis_clear(values, error.max(complement_error));
-        Ok(are_roots && is_regular && is_clear && error.max(self.worst_start) <= TRUSTED_ERROR)
-    }
-
-    /// Adds the roots that a matrix gives. Returns whether the real ones are known to be all, although the others were
-    /// skipped.
+    /// Adds the roots that a matrix gives. The complex ones are found even if they are not wanted, since only the number of
+    /// all shows that no real one is missing.
     pub fn run(
         &mut self,
         matrix: &SquareMatrix,
@@ -276,17 +215,17 @@ impl<T: Scalar> SquareRoute<T> {
         angles: &Angles,
         options: &SolveOptions,
         collector: &mut Collector<T>,
-    ) -> Result<bool> {
+    ) -> Result<()> {
         self.worst_start = 0.0;
         let report = &mut collector.solution.report;
         self.complement.reduce(matrix, problem.coefficients, options, &mut self.lapack, report)?;
-        let may_skip = options.skips_complex() && !T::COMPLEX && !options.candidates && matrix.layout.verified;
-        if may_skip && self.try_real_candidates(matrix, problem, angles, options, collector)? {
-            return Ok(true);
+        let request = |vectors| Request { angles, companion_limit: options.companion_limit, vectors };
+        // For real roots the paper's route takes inverse iteration. It may miss the vector of an eigenvalue in a cluster.
+        if options.skips_complex() && !T::COMPLEX && !options.candidates {
+            self.try_candidates(matrix, problem, request(Vectors::InverseIteration), options, collector)?;
         }
         if !collector.solution.reaches_bound() || options.candidates {
-            let request = Request { angles, companion_limit: options.companion_limit, wanted: None };
-            self.try_candidates(matrix, problem, request, options, collector)?;
+            self.try_candidates(matrix, problem, request(Vectors::SchurForm), options, collector)?;
         }
         if !collector.solution.reaches_bound() {
             self.worst_start = 1.0;
@@ -298,6 +237,6 @@ impl<T: Scalar> SquareRoute<T> {
                 collector.offer(problem, &self.points[k * n..][..n], NewtonLimits::LONG);
             }
         }
-        Ok(false)
+        Ok(())
     }
 }

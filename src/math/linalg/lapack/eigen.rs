@@ -55,8 +55,8 @@ impl<T: Scalar> Spectrum<T> {
         self.imaginary[k] > 0.0
     }
 
-    fn choose(&mut self, wanted: impl Fn(Complex64) -> bool) {
-        self.chosen.extend((0..self.values.len()).filter(|&k| self.imaginary[k] >= 0.0 && wanted(self.values[k])));
+    fn choose(&mut self) {
+        self.chosen.extend((0..self.values.len()).filter(|&k| self.imaginary[k] >= 0.0));
     }
 
     /// Turns the packed vectors of the chosen eigenvalues into complex ones.
@@ -170,17 +170,12 @@ impl<T: Scalar> Lapack<T> {
         self.run(Routine::Trevc, order, 3 * order, |scratch, _, info| unsafe {
             T::TREVC(int(order), a.data_mut(), out.packed.data_mut(), &mut scratch.work, &mut scratch.reals, info)
         })?;
-        out.choose(|_| true);
+        out.choose();
         self.undo_balance(out)
     }
 
-    /// Every eigenvalue, and the vectors of the wanted ones by inverse iteration. Destroys `a`.
-    pub fn chosen_eigenvectors(
-        &mut self,
-        a: &mut Matrix<T>,
-        wanted: impl Fn(Complex64) -> bool,
-        out: &mut Spectrum<T>,
-    ) -> Result<()> {
+    /// Every eigenvalue, and each eigenvector by inverse iteration. Destroys `a`.
+    pub fn iterated_eigenvectors(&mut self, a: &mut Matrix<T>, out: &mut Spectrum<T>) -> Result<()> {
         let order = a.rows();
         let n = int(a.rows());
         out.prepare(order);
@@ -192,7 +187,7 @@ impl<T: Scalar> Lapack<T> {
         copy.copy_from(a);
         self.iterate(&mut copy, false, out)?;
         out.copy = copy;
-        out.choose(wanted);
+        out.choose();
         let count = out.chosen.iter().map(|&k| 1 + usize::from(out.is_pair(k))).sum();
         out.packed.reset(order, count);
 
@@ -273,7 +268,7 @@ impl<T: Scalar> Lapack<T> {
                 _ => alpha * beta.inverse(),
             });
         }
-        out.choose(|_| true);
+        out.choose();
         out.unpack();
         Ok(())
     }

@@ -29,7 +29,7 @@ fn check_every_routine<T: Scalar>() {
         lapack.all_eigenvectors(&mut a.clone(), &mut spectrum).unwrap();
         assert_eq!(spectrum.chosen.iter().map(|&k| 1 + usize::from(spectrum.is_pair(k))).sum::<usize>(), n);
         assert_eigenpairs(&a, &Matrix::identity(n), &spectrum);
-        lapack.chosen_eigenvectors(&mut a.clone(), |value| value.re > 0.0, &mut spectrum).unwrap();
+        lapack.iterated_eigenvectors(&mut a.clone(), &mut spectrum).unwrap();
         assert_eigenpairs(&a, &Matrix::identity(n), &spectrum);
         lapack.pencil(&mut a.clone(), &mut b.clone(), &mut spectrum).unwrap();
         assert_eigenpairs(&a, &b, &spectrum);
