@@ -114,7 +114,7 @@ pub fn angles(seed: u64) -> Angles {
 #[derive(Debug)]
 pub struct Coefficients {
     pub tape: Tape,
-    /// Gives their squared magnitudes, where their terms can cancel.
+    /// Gives their squared magnitudes, unless they are the parameters themselves.
     pub magnitude_tape: Option<MagnitudeTape>,
 }
 

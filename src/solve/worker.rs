@@ -92,7 +92,12 @@ impl Worker {
         setting.options.monitor.start_slow_instance()?;
         self.inputs.clear();
         let meets_assumptions = self.append_inputs(setting)?;
-        let row = Row { parameters: &self.parameters, inputs: &self.inputs, meets_assumptions };
+        let row = Row {
+            parameters: &self.parameters,
+            inputs: &self.inputs,
+            derived_errors: self.derivation.derived_errors(),
+            meets_assumptions,
+        };
         let is_written_real = setting.origin.map_or(setting.plan.is_real, |origin| origin.written.is_real());
         if is_written_real && self.inputs.iter().all(|value| value.im == 0.0) {
             solve_row(setting, row, &mut self.real, &mut self.screen, out)

@@ -5,10 +5,11 @@
 use super::answer::options::SolveOptions;
 use super::routes::square::SquareRoute;
 use super::verify::collector::{Collector, ScaledSystem};
+use super::verify::scrutiny::Scrutiny;
 use crate::math::base::error::{Result, ensure_finite};
 use crate::math::base::number::Number;
 use crate::math::linalg::lapack::Scalar;
-use crate::math::poly::cancellation::Cancellation;
+use crate::math::poly::cancellation::{Cancellation, Computation};
 use crate::math::poly::scaling::{Scales, Unknowns};
 use crate::plan::prepared::Prepared;
 use num_complex::Complex64;
@@ -19,6 +20,7 @@ pub struct Row<'a> {
     pub parameters: &'a [Complex64],
     /// The parameters, and after them the numbers that are derived from them, such as their cosines.
     pub inputs: &'a [Complex64],
+    pub derived_errors: &'a [f64],
     /// Without that, neither the plan's matrices nor its count hold for it.
     pub meets_assumptions: bool,
 }
@@ -31,14 +33,14 @@ pub struct Workspace<T: Scalar> {
     /// In the caller's unknowns.
     pub coefficients: Vec<T>,
     scaled: Vec<T>,
-    scales: Scales<f64>,
-    pub cancellation: Cancellation<f64>,
+    scales: Scales,
+    pub cancellation: Cancellation,
     pub square: SquareRoute<T>,
     pub collector: Collector<T>,
 }
 
 impl<T: Scalar> Workspace<T> {
-    /// Computes the coefficients of a row, and scales them.
+    /// Computes the coefficients of a row, scales them, and measures what they have lost.
     pub fn load(&mut self, plan: &Prepared, row: Row) -> Result<()> {
         self.inputs.clear();
         self.inputs.extend(row.inputs.iter().map(|value| value.cast::<T>()));
@@ -46,9 +48,14 @@ impl<T: Scalar> Workspace<T> {
         ensure_finite(&self.coefficients, "coefficient").map_err(|error| error.within("the parameters overflow"))?;
         self.scaled.clone_from(&self.coefficients);
         plan.model.scaler.apply(&mut self.scaled, Unknowns::Fitted(0.0), &mut self.scales);
-        if let Some(tape) = &plan.coefficients.magnitude_tape {
-            self.cancellation.measure(tape, &self.inputs, &self.scales);
-        }
+        let computation = Computation {
+            derived_errors: row.derived_errors,
+            slots: &self.slots,
+            coefficients: &self.coefficients,
+            scaled: &self.scaled,
+            scales: &self.scales,
+        };
+        self.cancellation.measure(plan.coefficients.magnitude_tape.as_ref(), computation);
         Ok(())
     }
 
@@ -57,7 +64,12 @@ impl<T: Scalar> Workspace<T> {
         let model = &plan.model;
         self.collector.reset(model.shape.unknowns(), plan.compiled.root_bound);
         let Some(matrix) = plan.matrix.as_ref().filter(|matrix| matrix.order() > 0) else { return };
-        let system = ScaledSystem::new(model, &self.scaled, &self.scales.factors).with_cancellation(&self.cancellation);
+        let problem = &plan.compiled.family.problem;
+        // An angle's cosine and sine give the root a size of one.
+        let shown =
+            if problem.angles.is_empty() { plan.compiled.family.variables.len() } else { model.shape.unknowns() };
+        let scrutiny = Some(Scrutiny { cancellation: &self.cancellation, shown });
+        let system = ScaledSystem { scrutiny, ..ScaledSystem::new(model, &self.scaled, &self.scales.factors) };
         // If LAPACK fails on this matrix, the other routes remain.
         let _ = self.square.run(matrix, system, &plan.angles, options, &mut self.collector);
     }

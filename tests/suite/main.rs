@@ -8,6 +8,7 @@ mod companion;
 mod export;
 mod files;
 mod gcd;
+mod hard_rows;
 mod language;
 mod last_digit;
 mod plan_files;

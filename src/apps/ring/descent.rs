@@ -3,7 +3,7 @@
 
 use crate::apps::geometry::angle_gap;
 use crate::math::base::number::{largest, norm};
-use crate::math::linalg::lanes::lu;
+use crate::math::linalg::lu;
 use crate::math::linalg::matrix::inner;
 use std::array::from_fn;
 

@@ -68,12 +68,12 @@ pub trait Number: Field {
         if Self::COMPLEX { square.plus_product(self.im(), self.im()) } else { square }
     }
 
-    /// `self + c * x`, at half the cost when `c` is of a real type. Fewer lanes in `c` are [repeated](Lanes::repeated).
+    /// `self + c * x`, at half the cost when `c` is of a real type.
     #[inline(always)]
-    fn plus_multiple<C: Number>(self, c: C, x: Self) -> Self {
-        let re = c.re().repeated();
+    fn plus_multiple<C: Number<Real = Self::Real>>(self, c: C, x: Self) -> Self {
+        let re = c.re();
         if C::COMPLEX {
-            self.plus_product(Self::from_parts(re, c.im().repeated()), x)
+            self.plus_product(Self::from_parts(re, c.im()), x)
         } else {
             Self::from_parts(self.re().plus_product(re, x.re()), self.im().plus_product(re, x.im()))
         }
@@ -82,11 +82,6 @@ pub trait Number: Field {
     #[inline(always)]
     fn select(mask: MaskOf<Self>, yes: Self, no: Self) -> Self {
         Self::from_parts(Self::Real::blend(mask, yes.re(), no.re()), Self::Real::blend(mask, yes.im(), no.im()))
-    }
-
-    #[inline(always)]
-    fn complex_lane(self, lane: usize) -> Complex64 {
-        Complex64::new(self.re().lane(lane), if Self::COMPLEX { self.im().lane(lane) } else { 0.0 })
     }
 }
 
@@ -105,7 +100,6 @@ pub trait Lanes: Number<Real = Self> + Div<Output = Self> + bytemuck::Pod {
     const FUSED: bool = false;
     /// The rounding error of this type over that of a double. Tolerances that follow from rounding are multiplied by it.
     const FINENESS: f64 = 1.0;
-    const ROUNDING: f64 = f64::EPSILON * Self::FINENESS;
 
     /// Runs `kernel` compiled for this type's instruction set. The closure must be `#[inline(always)]`.
     fn compiled<R>(kernel: impl FnOnce() -> R) -> R;
@@ -147,12 +141,6 @@ pub trait Lanes: Number<Real = Self> + Div<Output = Self> + bytemuck::Pod {
         wide[0]
     }
 
-    /// These lanes, cut into those of a narrower type.
-    #[inline(always)]
-    fn parts<Narrow: Lanes>(&self) -> &[Narrow] {
-        bytemuck::cast_slice(std::slice::from_ref(self))
-    }
-
     #[inline(always)]
     fn smaller(self, other: Self) -> Self {
         -(-self).larger(-other)
@@ -167,18 +155,6 @@ pub trait Lanes: Number<Real = Self> + Div<Output = Self> + bytemuck::Pod {
     #[inline(always)]
     fn spoilt_by(self, other: Self) -> Self {
         self.plus_product(other, Self::zero())
-    }
-
-    /// A function of the standard library, with the name that it has in C. It is no more precise than a double.
-    #[inline(always)]
-    fn applied(self, _name: &'static str, function: fn(f64) -> f64) -> Self {
-        Self::from_fn(|lane| function(self.lane(lane)))
-    }
-
-    /// 1 where the mask holds, and 0 elsewhere.
-    #[inline(always)]
-    fn count(mask: Self::Mask) -> Self {
-        Self::blend(mask, Self::one(), Self::zero())
     }
 
     /// `self`, negated where `sign` is negative.
@@ -276,34 +252,7 @@ macro_rules! inlined {
     ($($method:item)*) => { $(#[inline(always)] $method)* };
 }
 
-/// Whether a type is that of the first pass of a batch, where code for each small size pays.
-pub const fn is_unrolled<T: Number>() -> bool {
-    !T::COMPLEX && T::Real::WIDTH > 1 && T::Real::FINENESS == 1.0
-}
-
-/// Runs a block with `$n` known to the compiler if it is one of the small sizes that real lanes mostly meet, so that its
-/// loops unroll.
-macro_rules! unrolled {
-    ($number:ty, $n:ident, $body:block) => {
-        match $n {
-            2 if const { $crate::math::base::number::is_unrolled::<$number>() } => {
-                let $n = 2;
-                $body
-            }
-            3 if const { $crate::math::base::number::is_unrolled::<$number>() } => {
-                let $n = 3;
-                $body
-            }
-            4 if const { $crate::math::base::number::is_unrolled::<$number>() } => {
-                let $n = 4;
-                $body
-            }
-            _ => $body,
-        }
-    };
-}
-
-pub(crate) use {compiled, inlined, one_operation, unrolled};
+pub(crate) use {compiled, inlined, one_operation};
 
 impl Mask for bool {
     inlined! { fn any(self) -> bool { self } }
@@ -341,6 +290,7 @@ impl Lanes for f64 {
         fn at_most(self, other: f64) -> bool { self <= other }
         fn blend(mask: bool, yes: f64, no: f64) -> f64 { if mask { yes } else { no } }
         fn larger(self, other: f64) -> f64 { if self > other { self } else { other } }
+        fn smaller(self, other: f64) -> f64 { if self < other { self } else { other } }
     }
 }
 

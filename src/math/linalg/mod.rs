@@ -4,5 +4,6 @@ pub mod echelon;
 pub mod eliminator;
 pub mod lanes;
 pub mod lapack;
+pub mod lu;
 pub mod matrix;
 pub mod threads;

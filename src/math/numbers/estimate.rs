@@ -88,7 +88,8 @@ impl Arithmetic for Estimates {
                 (value, value.l1_norm() / z.l1_norm())
             }
         };
-        Some(Estimate::rounded(value, slope * a.error))
+        let underflow = if matches!(function, Elementary::Exp) { f64::MIN_POSITIVE } else { 0.0 };
+        Some(Estimate::rounded(value, slope * a.error + underflow))
     }
 
     fn may_be_zero(&self, a: &Estimate) -> bool {

@@ -5,7 +5,7 @@
 
 use super::monomial::{Monomial, MonomialSet, difference, highest_degree, simplex, stepped};
 use super::shape::Shape;
-use crate::math::base::number::{Field, Lanes, Number, compiled};
+use crate::math::base::number::{Lanes, Number};
 use rustc_hash::FxHashMap;
 use std::ops::Range;
 
@@ -29,7 +29,6 @@ struct Group {
 
 impl Group {
     /// The coefficients of `N` equations, from the one given.
-    #[inline(always)]
     fn coefficients<'a, C, const N: usize>(&self, all: &'a [C], equation: usize) -> [&'a [C]; N] {
         let terms = self.values.len();
         let mut rows = [&all[..0]; N];
@@ -40,19 +39,22 @@ impl Group {
     }
 
     /// Evaluates `N` equations from `first` on, and returns the index of the next.
-    #[inline(always)]
-    fn values<C: Number, T: Number, const N: usize>(&self, all: &[C], first: usize, out: &mut Evaluation<T>) -> usize {
+    #[inline]
+    fn values<C: Number<Real = f64>, T: Number<Real = f64>, const N: usize>(
+        &self,
+        all: &[C],
+        first: usize,
+        out: &mut Evaluation<T>,
+    ) -> usize {
         let rows = self.coefficients::<C, N>(all, first);
         let mut sums = [T::zero(); N];
-        let mut sizes = [T::Real::zero(); N];
+        let mut sizes = [0.0; N];
         for &(term, slot) in &self.values {
             let monomial = out.slots[slot as usize];
             for k in 0..N {
                 let coefficient = rows[k][term as usize];
-                let [re, im]: [T::Real; 2] = [coefficient.re().repeated(), coefficient.im().repeated()];
-                let size = if C::COMPLEX { re.magnitude() + im.magnitude() } else { re.magnitude() };
                 sums[k] = sums[k].plus_multiple(coefficient, monomial);
-                sizes[k] = sizes[k].plus_product(size, monomial.abs1());
+                sizes[k] += coefficient.abs1() * monomial.abs1();
             }
         }
         for k in 0..N {
@@ -62,8 +64,8 @@ impl Group {
     }
 
     /// Differentiates `N` equations from `first` on, and returns the index of the next.
-    #[inline(always)]
-    fn gradients<C: Number, T: Number, const N: usize>(
+    #[inline]
+    fn gradients<C: Number<Real = f64>, T: Number<Real = f64>, const N: usize>(
         &self,
         all: &[C],
         first: usize,
@@ -104,16 +106,16 @@ pub struct Evaluator {
 
 /// The results of one evaluation.
 #[derive(Clone, Debug)]
-pub struct Evaluation<T: Number> {
+pub struct Evaluation<T> {
     slots: Vec<T>,
     pub values: Vec<T>,
     /// The sum of the sizes of each polynomial's terms.
-    pub sizes: Vec<T::Real>,
+    pub sizes: Vec<f64>,
     /// Row by row.
     pub jacobian: Vec<T>,
 }
 
-impl<T: Number> Default for Evaluation<T> {
+impl<T> Default for Evaluation<T> {
     fn default() -> Self {
         Self { slots: Vec::new(), values: Vec::new(), sizes: Vec::new(), jacobian: Vec::new() }
     }
@@ -214,62 +216,62 @@ impl Evaluator {
     }
 
     /// Fills in the values and the sizes at `x`.
-    pub fn values<C: Number, T: Number>(&self, coefficients: &[C], x: &[T], out: &mut Evaluation<T>) {
+    pub fn values<C: Number<Real = f64>, T: Number<Real = f64>>(
+        &self,
+        coefficients: &[C],
+        x: &[T],
+        out: &mut Evaluation<T>,
+    ) {
         let first = 1 + self.unknowns;
         out.slots.resize(first + self.products.len() + self.multiples.len(), T::one());
         out.values.resize(self.equations, T::zero());
-        out.sizes.resize(self.equations, T::Real::zero());
-        compiled!(T::Real, {
-            let slots = &mut out.slots[..];
-            for (j, &value) in x.iter().enumerate() {
-                slots[1 + j] = value;
+        out.sizes.resize(self.equations, 0.0);
+        let slots = &mut out.slots[..];
+        for (j, &value) in x.iter().enumerate() {
+            slots[1 + j] = value;
+        }
+        for (k, &(left, right)) in self.products.iter().enumerate() {
+            slots[first + k] = slots[left as usize] * slots[right as usize];
+        }
+        for group in &self.groups {
+            let mut i = group.equations.start;
+            while i + TOGETHER <= group.equations.end {
+                i = group.values::<C, T, TOGETHER>(coefficients, i, out);
             }
-            for (k, &(left, right)) in self.products.iter().enumerate() {
-                slots[first + k] = slots[left as usize] * slots[right as usize];
+            while i < group.equations.end {
+                i = group.values::<C, T, 1>(coefficients, i, out);
             }
-            for group in &self.groups {
-                let mut i = group.equations.start;
-                while i + TOGETHER <= group.equations.end {
-                    i = group.values::<C, T, TOGETHER>(coefficients, i, out);
-                }
-                while i < group.equations.end {
-                    i = group.values::<C, T, 1>(coefficients, i, out);
-                }
-            }
-        })
+        }
     }
 
     /// Fills in the Jacobian at the point last given to [`Evaluator::values`].
-    pub fn jacobian<C: Number, T: Number>(&self, coefficients: &[C], out: &mut Evaluation<T>) {
+    pub fn jacobian<C: Number<Real = f64>, T: Number<Real = f64>>(&self, coefficients: &[C], out: &mut Evaluation<T>) {
         out.jacobian.resize(self.equations * self.unknowns, T::zero());
-        compiled!(T::Real, {
-            let slots = &mut out.slots[..];
-            let first = 1 + self.unknowns + self.products.len();
-            for (k, &(slot, factor)) in self.multiples.iter().enumerate() {
-                slots[first + k] = slots[slot as usize].scaled(T::Real::splat(factor));
+        let slots = &mut out.slots[..];
+        let first = 1 + self.unknowns + self.products.len();
+        for (k, &(slot, factor)) in self.multiples.iter().enumerate() {
+            slots[first + k] = slots[slot as usize].scaled(factor);
+        }
+        for group in &self.groups {
+            let mut i = group.equations.start;
+            while i + TOGETHER <= group.equations.end {
+                i = group.gradients::<C, T, TOGETHER>(coefficients, i, out);
             }
-            for group in &self.groups {
-                let mut i = group.equations.start;
-                while i + TOGETHER <= group.equations.end {
-                    i = group.gradients::<C, T, TOGETHER>(coefficients, i, out);
-                }
-                while i < group.equations.end {
-                    i = group.gradients::<C, T, 1>(coefficients, i, out);
-                }
+            while i < group.equations.end {
+                i = group.gradients::<C, T, 1>(coefficients, i, out);
             }
-        })
+        }
     }
 }
 
-impl<T: Number> Evaluation<T> {
+impl<T: Number<Real = f64>> Evaluation<T> {
     /// The least relative change of the coefficients that makes the point a root; NaN if a value is not finite.
-    #[inline(always)]
-    pub fn backward_error(&self) -> T::Real {
-        let mut worst = T::Real::zero();
+    pub fn backward_error(&self) -> f64 {
+        let mut worst: f64 = 0.0;
         // A maximum may drop a NaN, so this carries it to the result.
-        let mut poison = T::Real::zero();
+        let mut poison: f64 = 0.0;
         for (value, &size) in self.values.iter().zip(&self.sizes) {
-            worst = worst.larger(value.abs1() / (size + T::Real::splat(f64::MIN_POSITIVE)));
+            worst = worst.larger(value.abs1() / (size + f64::MIN_POSITIVE));
             poison = poison.spoilt_by(size);
         }
         worst + poison

@@ -4,13 +4,13 @@
 //! polynomial most alike is a least-squares solution whose matrix depends on the supports alone.
 
 use super::shape::Shape;
-use crate::math::base::number::{Field, Lanes, Mask, MaskOf, Number, compiled, refill};
+use crate::math::base::number::{Lanes, Number, refill};
 use std::ops::Range;
 
 /// Keeps the normal equations regular where a direction of scaling changes nothing.
 const RIDGE: f64 = 1e-6;
 /// Zero coefficients are left out by iterating the solve that includes them; this many rounds settle it to a few bits.
-pub const ROUNDS_WITH_ZEROS: usize = 24;
+const ROUNDS_WITH_ZEROS: usize = 24;
 
 /// Every power of two up to this, either way, is a normal double.
 const WIDEST_STEP: f64 = 1022.0;
@@ -37,29 +37,17 @@ pub struct Scaler {
 }
 
 /// The scales of one instance, and room to compute them.
-#[derive(Clone, Debug)]
-pub struct Scales<L> {
+#[derive(Clone, Debug, Default)]
+pub struct Scales {
     /// The input's unknown is this times the scaled one.
-    pub factors: Vec<L>,
+    pub factors: Vec<f64>,
     /// The binary logarithms of the factors.
-    pub logarithms: Vec<L>,
+    logarithms: Vec<f64>,
     /// The binary exponent of each term once the unknowns are scaled.
-    sizes: Vec<L>,
+    sizes: Vec<f64>,
     /// For each term, the binary exponent of its coefficient before scaling, and what was added to that.
-    pub exponents: Vec<L>,
-    pub shifts: Vec<L>,
-}
-
-impl<L> Default for Scales<L> {
-    fn default() -> Self {
-        Self {
-            factors: Vec::new(),
-            logarithms: Vec::new(),
-            sizes: Vec::new(),
-            exponents: Vec::new(),
-            shifts: Vec::new(),
-        }
-    }
+    exponents: Vec<f64>,
+    pub shifts: Vec<f64>,
 }
 
 /// The exponents of each term, less the mean of those of its polynomial. That takes the scale of each equation out of the fit.
@@ -123,56 +111,36 @@ impl Scaler {
     }
 
     /// The binary exponent of each term after scaling the unknowns.
-    #[inline(always)]
-    fn term_sizes<L: Lanes>(&self, scales: &mut Scales<L>) {
+    fn term_sizes(&self, scales: &mut Scales) {
         for (t, size) in scales.sizes.iter_mut().enumerate() {
             *size = scales.exponents[t];
-            for (&power, &logarithm) in self.exponents[t * self.unknowns..].iter().zip(&scales.logarithms) {
-                *size = size.plus_product(L::splat(power), logarithm);
+            for (power, logarithm) in self.exponents[t * self.unknowns..].iter().zip(&scales.logarithms) {
+                *size += power * logarithm;
             }
         }
     }
 
-    /// Fits the lanes in which no coefficient is zero, and returns the others.
-    #[inline(always)]
-    pub fn fit<T: Number>(&self, coefficients: &[T], scales: &mut Scales<T::Real>) -> MaskOf<T> {
-        let zero = T::Real::zero();
-        let mut has_zero = T::Real::everywhere(false);
-        for coefficient in coefficients {
-            has_zero = has_zero | coefficient.abs1().at_most(zero);
-        }
-        // The weights of each polynomial add up to zero, so with all terms present its mean size need not be taken out.
+    /// The fit where no coefficient is zero. The weights of each polynomial add up to zero, so its mean size need not be taken out.
+    fn fit(&self, scales: &mut Scales) {
         for (j, logarithm) in scales.logarithms.iter_mut().enumerate() {
             // Two sums take turns, so that no addition waits for the one before it.
-            let mut sums = [zero; 2];
-            for (t, &exponent) in scales.exponents.iter().enumerate() {
-                sums =
-                    [sums[1], sums[0].minus_product(T::Real::splat(self.influence[t * self.unknowns + j]), exponent)];
+            let mut sums = [0.0; 2];
+            for (t, exponent) in scales.exponents.iter().enumerate() {
+                sums = [sums[1], sums[0] - self.influence[t * self.unknowns + j] * exponent];
             }
-            *logarithm = T::Real::blend(has_zero, zero, sums[0] + sums[1]);
+            *logarithm = sums[0] + sums[1];
         }
-        has_zero
     }
 
     /// One round of the fit that leaves out the zero coefficients.
-    #[inline(always)]
-    pub fn refit<T: Number>(&self, coefficients: &[T], has_zero: MaskOf<T>, scales: &mut Scales<T::Real>) {
-        let zero = T::Real::zero();
+    fn refit<T: Number<Real = f64>>(&self, coefficients: &[T], scales: &mut Scales) {
         self.term_sizes(scales);
         for range in &self.ranges {
-            let mut sum = zero;
-            let mut count = T::Real::splat(f64::MIN_POSITIVE);
-            for t in range.clone() {
-                let present = T::Real::count(zero.below(coefficients[t].abs1()));
-                sum = sum.plus_product(present, scales.sizes[t]);
-                count = count + present;
-            }
-            let mean = sum / count;
-            for t in range.clone() {
-                let excess =
-                    T::Real::blend(has_zero & zero.below(coefficients[t].abs1()), scales.sizes[t] - mean, zero);
-                for (&weight, logarithm) in self.influence[t * self.unknowns..].iter().zip(&mut scales.logarithms) {
-                    *logarithm = logarithm.minus_product(T::Real::splat(weight), excess);
+            let present = || range.clone().filter(|&t| coefficients[t].abs1() > 0.0);
+            let mean = present().map(|t| scales.sizes[t]).sum::<f64>() / present().count() as f64;
+            for t in present() {
+                for (weight, logarithm) in self.influence(t).iter().zip(&mut scales.logarithms) {
+                    *logarithm -= weight * (scales.sizes[t] - mean);
                 }
             }
         }
@@ -180,69 +148,55 @@ impl Scaler {
 
     /// Rounds the logarithms of the unknowns' scales, and scales the coefficients so that each polynomial's largest is
     /// near one.
-    #[inline(always)]
-    pub fn rescale<T: Number>(&self, coefficients: &mut [T], scales: &mut Scales<T::Real>) {
-        let zero = T::Real::zero();
+    fn rescale<T: Number<Real = f64>>(&self, coefficients: &mut [T], scales: &mut Scales) {
         for (logarithm, factor) in scales.logarithms.iter_mut().zip(&mut scales.factors) {
             *factor = logarithm.power_of_two();
             *logarithm = factor.exponent();
         }
         self.term_sizes(scales);
-        let mut widest = zero;
         for range in &self.ranges {
-            let mut top = T::Real::splat(f64::MIN);
-            for t in range.clone() {
-                top = T::Real::blend(zero.below(coefficients[t].abs1()), top.larger(scales.sizes[t]), top);
-            }
+            let present = range.clone().filter(|&t| coefficients[t].abs1() > 0.0);
+            let top = present.map(|t| scales.sizes[t]).fold(f64::MIN, f64::max);
             for t in range.clone() {
                 let shift = scales.sizes[t] - scales.exponents[t] - top;
-                coefficients[t] = coefficients[t].scaled(shift.power_of_two());
                 scales.shifts[t] = shift;
-                widest = widest.larger(shift.magnitude());
-            }
-        }
-        // A power of two past the range of doubles takes a second step.
-        if T::Real::splat(WIDEST_STEP).below(widest).any() {
-            for (coefficient, &shift) in coefficients.iter_mut().zip(&scales.shifts) {
-                *coefficient = coefficient.scaled((shift - shift.power_of_two().exponent()).power_of_two());
+                coefficients[t] = coefficients[t].scaled(shift.power_of_two());
+                // A power of two past the range of doubles takes a second step.
+                if shift.abs() > WIDEST_STEP {
+                    coefficients[t] = coefficients[t].scaled((shift - shift.power_of_two().exponent()).power_of_two());
+                }
             }
         }
     }
 
     /// Reads the binary exponents of the coefficients, and starts from unknowns that are not scaled.
-    pub fn start<T: Number>(&self, coefficients: &[T], scales: &mut Scales<T::Real>) {
-        let zero = T::Real::zero();
-        refill(&mut scales.logarithms, self.unknowns, zero);
-        scales.factors.resize(self.unknowns, zero);
-        for per_term in [&mut scales.sizes, &mut scales.exponents, &mut scales.shifts] {
-            per_term.resize(coefficients.len(), zero);
-        }
-        compiled!(T::Real, {
-            for (t, coefficient) in coefficients.iter().enumerate() {
-                scales.exponents[t] = coefficient.abs1().exponent();
-            }
-        })
+    fn start<T: Number<Real = f64>>(&self, coefficients: &[T], scales: &mut Scales) {
+        refill(&mut scales.logarithms, self.unknowns, 0.0);
+        scales.factors.resize(self.unknowns, 0.0);
+        scales.sizes.resize(coefficients.len(), 0.0);
+        scales.shifts.resize(coefficients.len(), 0.0);
+        scales.exponents.clear();
+        scales.exponents.extend(coefficients.iter().map(|coefficient| coefficient.abs1().exponent()));
     }
 
     /// Scales the coefficients in place.
-    pub fn apply<T: Number>(&self, coefficients: &mut [T], unknowns: Unknowns, scales: &mut Scales<T::Real>) {
+    pub fn apply<T: Number<Real = f64>>(&self, coefficients: &mut [T], unknowns: Unknowns, scales: &mut Scales) {
         self.start(coefficients, scales);
-        compiled!(T::Real, {
-            if let Unknowns::Fitted(shift) = unknowns {
-                let has_zero = self.fit(coefficients, scales);
-                for _ in 0..if has_zero.any() { ROUNDS_WITH_ZEROS } else { 0 } {
-                    self.refit(coefficients, has_zero, scales);
-                }
-                for logarithm in &mut scales.logarithms {
-                    *logarithm = *logarithm + T::Real::splat(shift);
-                }
+        if let Unknowns::Fitted(shift) = unknowns {
+            if coefficients.iter().any(|coefficient| coefficient.abs1() == 0.0) {
+                (0..ROUNDS_WITH_ZEROS).for_each(|_| self.refit(coefficients, scales));
+            } else {
+                self.fit(scales);
             }
-            self.rescale(coefficients, scales);
-        })
+            for logarithm in &mut scales.logarithms {
+                *logarithm += shift;
+            }
+        }
+        self.rescale(coefficients, scales);
     }
 
     /// The same, in units in which the coordinates of a point are near one unless they are zero.
-    pub fn apply_near<T: Number<Real = f64>>(&self, coefficients: &mut [T], point: &[T], scales: &mut Scales<f64>) {
+    pub fn apply_near<T: Number<Real = f64>>(&self, coefficients: &mut [T], point: &[T], scales: &mut Scales) {
         self.start(coefficients, scales);
         for (logarithm, value) in scales.logarithms.iter_mut().zip(point).filter(|entry| entry.1.abs1() > 0.0) {
             *logarithm = value.re().hypot(value.im()).log2();

@@ -95,7 +95,7 @@ impl<T: Scalar + PartialEq> RowSteps<'_, T> {
         let shows_finite = || plan.matrix.as_ref().is_some_and(|matrix| matrix.layout.shows_finite(&plan.model.shape));
         self.setting.options.method != Method::Square
             && self.answer().route != Route::Lanes
-            && self.workspace.coefficients.contains(&T::zero())
+            && (self.workspace.coefficients.contains(&T::zero()) || self.workspace.cancellation.may_hide_zero())
             && !(self.has_eliminated_all() && shows_finite())
     }
 

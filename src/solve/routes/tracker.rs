@@ -98,7 +98,7 @@ impl<'a> Tracker<'a> {
         let mut first = None;
         for _ in 0..CORRECTIONS {
             self.evaluator.values(&self.coefficients, &self.newton.x, &mut self.newton.at);
-            if self.newton.at.backward_error() <= rounding_error::<f64>(self.evaluator) {
+            if self.newton.at.backward_error() <= rounding_error(self.evaluator) {
                 return first.or(Some(0.0));
             }
             self.evaluator.jacobian(&self.coefficients, &mut self.newton.at);

@@ -13,7 +13,7 @@ pub struct Measure<'a> {
     model: &'a Model,
     coefficients: Vec<Complex64>,
     scaled: Vec<Complex64>,
-    scales: Scales<f64>,
+    scales: Scales,
     newton: Newton<Complex64>,
 }
 

@@ -12,6 +12,7 @@ pub mod newton;
 mod prover;
 pub mod refined;
 pub mod screen;
+pub mod scrutiny;
 pub mod selection;
 pub mod sharpen;
 #[cfg(test)]

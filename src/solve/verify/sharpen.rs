@@ -18,7 +18,7 @@ use crate::solve::answer::solution::{SHARP_ERROR, Solution};
 use num_complex::Complex64;
 
 /// Past this estimate of a root's error, the other verdicts on its instance are in doubt as well.
-pub const WORST_ERROR: f64 = 1e-6;
+const WORST_ERROR: f64 = 1e-6;
 /// From that error, this many steps reach the last digit.
 const MOST_STEPS: usize = 6;
 /// A refined root is still the same root if every other is this many times as far away as it has moved.
@@ -39,7 +39,7 @@ impl Expanded<'_> {
     }
 }
 
-/// The root that a point leads to, if the steps shrink as they should.
+/// The root that a point leads to, if the steps shrink as they should and the values have the digits to show it.
 fn refined(function: &mut Function<Doubles>, expanded: &Expanded, start: &[Complex64]) -> Option<Vec<Complex64>> {
     let mut newton = Newton::<Complex64>::default();
     newton.x.extend_from_slice(start);
@@ -47,13 +47,17 @@ fn refined(function: &mut Function<Doubles>, expanded: &Expanded, start: &[Compl
     expanded.evaluator.values(&expanded.coefficients, &newton.x, &mut newton.at);
     newton.at.jacobian.clear();
     let mut last_length = 0.0;
+    let mut value_errors = vec![0.0; expanded.offsets.len()];
     for _ in 0..MOST_STEPS {
         let point: Vec<_> = newton.x.iter().map(|&value| SmallBall::point(value)).collect();
         for (i, ball) in function.values(&point, &Doubles::Compensated)?.iter().enumerate() {
             if !ball.radius().is_finite() {
                 return None;
             }
-            newton.at.values[i] = ball.rounded() * expanded.offset_at(i, &newton.x);
+            let offset = expanded.offset_at(i, &newton.x);
+            newton.at.values[i] = ball.rounded() * offset;
+            // Rounding the value to a double may underflow.
+            value_errors[i] = (ball.radius().to_double() + f64::MIN_POSITIVE) * offset.l1_norm();
         }
         // The start is so near the root that its Jacobian serves for every step.
         if newton.at.jacobian.is_empty() {
@@ -69,7 +73,9 @@ fn refined(function: &mut Function<Doubles>, expanded: &Expanded, start: &[Compl
         let length = largest(&newton.step) / largest(&newton.x);
         // The error that is left is to this step as this step is to the last.
         if length <= f64::EPSILON || length * length <= last_length * f64::EPSILON / 16.0 {
-            return Some(newton.x);
+            // Steps also vanish where the values are lost in their errors.
+            newton.propagate(&value_errors);
+            return (largest(&newton.sensitivity) <= SHARP_ERROR * largest(&newton.x)).then_some(newton.x);
         }
         last_length = length;
     }

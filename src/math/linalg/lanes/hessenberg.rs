@@ -160,46 +160,9 @@ impl<T: Number> Hessenberg<T> {
         })
     }
 
-    /// The characteristic polynomial of a real matrix, lowest power first, by La Budde's recurrence over the leading
-    /// blocks. Beside each coefficient stands the sum of the sizes of its terms. `blocks` is room for the work.
-    pub fn characteristic(&self, blocks: &mut Vec<[T::Real; 2]>, out: &mut Vec<[T::Real; 2]>) {
-        let n = self.matrix.rows();
-        let h = self.matrix.data();
-        let zeros = [T::Real::zero(); 2];
-        // Row `j` holds the coefficients of power `j`, by the order of the block.
-        blocks.resize((n + 1) * (n + 1), zeros);
-        out.resize(n + 1, zeros);
-        compiled!(T::Real, {
-            let blocks = &mut blocks[..];
-            let weights = &mut out[..];
-            blocks[0] = [T::Real::one(); 2];
-            for k in 0..n {
-                let mut below = -T::Real::one();
-                for i in (0..=k).rev() {
-                    let weight = below * h[k * n + i].re();
-                    weights[i] = [weight, weight.magnitude()];
-                    below = below * h[i.saturating_sub(1) * n + i].re();
-                }
-                let mut shifted = zeros;
-                for j in 0..=k {
-                    let row = &mut blocks[j * (n + 1)..][..k + 2];
-                    let mut sums = shifted;
-                    for (weight, known) in weights[j..k + 1].iter().zip(&row[j..k + 1]) {
-                        sums = [sums[0].plus_product(weight[0], known[0]), sums[1].plus_product(weight[1], known[1])];
-                    }
-                    (row[k + 1], shifted) = (sums, row[k]);
-                }
-                blocks[(k + 1) * (n + 2)] = shifted;
-            }
-            for j in 0..=n {
-                weights[j] = blocks[j * (n + 1) + n];
-            }
-        })
-    }
-
     /// The original matrix's eigenvector for a computed eigenvalue, by Hyman's recurrence: all rows of the Hessenberg
     /// form but the first determine it. That is one step of inverse iteration from the first axis.
-    pub fn eigenvector<V: Number>(&self, value: V, x: &mut Vec<V>) {
+    pub fn eigenvector<V: Number<Real = T::Real>>(&self, value: V, x: &mut Vec<V>) {
         let n = self.matrix.rows();
         x.resize(n, V::zero());
         compiled!(V::Real, {
@@ -218,13 +181,13 @@ impl<T: Number> Hessenberg<T> {
                 for (v, &x) in v.iter().zip(x.iter()) {
                     sum = sum.plus_multiple(v.conjugate(), x);
                 }
-                sum = sum.scaled((-scale).repeated());
+                sum = sum.scaled(-scale);
                 for (&v, x) in v.iter().zip(x) {
                     *x = x.plus_multiple(v, sum);
                 }
             }
             for (x, &scale) in x.iter_mut().zip(&self.balance) {
-                *x = x.scaled(scale.repeated());
+                *x = x.scaled(scale);
             }
         })
     }

@@ -6,12 +6,10 @@
 pub mod angle;
 pub mod francis;
 pub mod hessenberg;
-pub mod lu;
-pub mod normal;
 pub mod reflector;
 mod register;
-pub mod sums;
 pub mod twofold;
 mod wide;
 
-pub use wide::{InstructionSet, LaneTask, OneLaneTask, WidthTask};
+pub use super::lu;
+pub use wide::{InstructionSet, LaneTask, WidthTask};

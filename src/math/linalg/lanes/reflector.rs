@@ -42,8 +42,3 @@ pub fn reflect_strip<T: Number, const N: usize>(v: &[T], scale: T::Real, rows: &
         }
     }
 }
-
-#[inline(always)]
-pub fn reflect<T: Number>(v: &[T], scale: T::Real, column: &mut [T]) {
-    reflect_strip::<T, 1>(v, scale, column.as_chunks_mut().0);
-}

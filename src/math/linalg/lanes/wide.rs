@@ -3,7 +3,6 @@
 #[cfg(target_arch = "x86_64")]
 use super::register::x86::{Avx2, Avx512};
 use super::register::{Double, Register, Two};
-use super::twofold::Twofold;
 use crate::math::base::error::{Result, ensure};
 use crate::math::base::number::{Field, Lanes, Mask, inlined};
 use std::ops::{Add, BitAnd, BitOr, Div, Mul, Neg, Not, Sub};
@@ -29,15 +28,8 @@ pub enum InstructionSet {
 /// Work that is generic over the lane type.
 pub trait LaneTask {
     type Output;
-    /// `Wide` has enough lanes to hide the latency of arithmetic, and `Single` has one. `Twin` is twice as wide as `Wide`
-    /// where the processor has registers to spare, and else the same.
+    /// `Wide` has enough lanes to hide the latency of arithmetic, and `Single` has one. `Twin` is the same as `Wide`.
     fn run<Wide: Lanes, Twin: Lanes, Single: Lanes>(self) -> Self::Output;
-}
-
-/// The same for work on one type of lanes.
-pub trait OneLaneTask {
-    type Output;
-    fn run<L: Lanes>(self) -> Self::Output;
 }
 
 /// The same for work that chooses among one lane, one register and four registers.
@@ -71,7 +63,7 @@ impl InstructionSet {
     pub(crate) fn dispatch<T: LaneTask>(self, task: T) -> T::Output {
         match Self::available().find(|&set| set == self) {
             #[cfg(target_arch = "x86_64")]
-            Some(Self::Avx512) => task.run::<Wide<Avx512>, Wide<Two<Avx512>>, Wide<Double<true>>>(),
+            Some(Self::Avx512) => task.run::<Wide<Avx512>, Wide<Avx512>, Wide<Double<true>>>(),
             #[cfg(target_arch = "x86_64")]
             Some(Self::Avx2) => task.run::<Wide<Two<Avx2>>, Wide<Two<Avx2>>, Wide<Double<true>>>(),
             _ => task.run::<Wide<Two<Baseline>>, Wide<Two<Baseline>>, f64>(),
@@ -87,27 +79,6 @@ impl InstructionSet {
             #[cfg(target_arch = "x86_64")]
             Some(Self::Avx2) => task.run::<Wide<Double<true>>, Wide<Avx2>, Four<Avx2>>(),
             _ => task.run::<f64, Wide<Baseline>, Four<Baseline>>(),
-        }
-    }
-
-    /// Runs a task on numbers of twice the precision. Few instances need them, so the lanes are few too.
-    pub(crate) fn dispatch_twofold<T: OneLaneTask>(self, task: T) -> T::Output {
-        match Self::available().find(|&set| set == self) {
-            #[cfg(target_arch = "x86_64")]
-            Some(Self::Avx512) => task.run::<Twofold<Wide<Avx512>>>(),
-            #[cfg(target_arch = "x86_64")]
-            Some(Self::Avx2) => task.run::<Twofold<Wide<Avx2>>>(),
-            _ => task.run::<Twofold<Wide<Baseline>>>(),
-        }
-    }
-
-    /// Runs a task on lanes of several registers. The kernels of a small family wait for each result, and spend as long on
-    /// their loops as on arithmetic. More lanes share both costs.
-    pub(crate) fn dispatch_broad<T: OneLaneTask>(self, task: T) -> Option<T::Output> {
-        match Self::available().find(|&set| set == self) {
-            #[cfg(target_arch = "x86_64")]
-            Some(Self::Avx512) => Some(task.run::<Wide<Two<Avx512>>>()),
-            _ => None,
         }
     }
 }
