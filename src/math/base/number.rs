@@ -98,8 +98,6 @@ pub trait Lanes: Number<Real = Self> + Div<Output = Self> + bytemuck::Pod {
     const WIDTH: usize;
     /// Whether [`Field::plus_product`] rounds only once.
     const FUSED: bool = false;
-    /// The rounding error of this type over that of a double. Tolerances that follow from rounding are multiplied by it.
-    const FINENESS: f64 = 1.0;
 
     /// Runs `kernel` compiled for this type's instruction set. The closure must be `#[inline(always)]`.
     fn compiled<R>(kernel: impl FnOnce() -> R) -> R;

@@ -12,6 +12,8 @@ use crate::math::base::number::{Lanes, Number};
 
 /// The floor of a squared magnitude. It is a normal double, and a rounding error of its root is far above all that underflow loses.
 const LEAST_SQUARE: f64 = 1e-300;
+/// No product of three squares that are at least this reaches the floor, so ordinary rows need not test for it.
+const ORDINARY_SQUARE: f64 = 1e-100;
 /// A coefficient that is zero may come out as this share of its magnitude: the rounding errors of a long sum.
 const NOISE_SHARE: f64 = 16.0 * f64::EPSILON;
 
@@ -22,6 +24,10 @@ fn floored_square<T: Number<Real = f64>>(value: T) -> f64 {
 /// The product of two squares, each of which is zero or at least the floor. So is the product.
 fn floored_product(a: f64, b: f64) -> f64 {
     (a * b).larger(a.smaller(b).smaller(LEAST_SQUARE))
+}
+
+fn is_tiny(square: f64) -> bool {
+    (square > 0.0) & (square < ORDINARY_SQUARE)
 }
 
 /// Whether a node adds two parameters, or one and a double. Its terms then have no error, so it has only its own rounding.
@@ -41,12 +47,20 @@ enum SquaredNode {
     OfTerms(Vec<(f64, u32, u32)>),
 }
 
+fn sum_of_products(terms: &[(f64, u32, u32)], squares: &[f64], product: impl Fn(f64, f64) -> f64) -> f64 {
+    terms
+        .iter()
+        .map(|&(scale, left, right)| product(product(scale, squares[left as usize]), squares[right as usize]))
+        .sum()
+}
+
 /// Gives the squared magnitudes of a program's slots.
 #[derive(Debug)]
 pub struct MagnitudeTape {
     parameters: usize,
     nodes: Vec<SquaredNode>,
     outputs: Vec<u32>,
+    has_tiny_constant: bool,
 }
 
 impl MagnitudeTape {
@@ -61,10 +75,12 @@ impl MagnitudeTape {
             )
         };
         let nodes: Vec<_> = program.nodes.iter().map(squared).collect();
+        let has_tiny_constant = program.nodes.iter().flatten().any(|own| is_tiny(floored_square(own.scale.value)));
         (!nodes.is_empty() || program.inputs > parameters).then(|| Self {
             parameters,
             nodes,
             outputs: program.outputs.clone(),
+            has_tiny_constant,
         })
     }
 
@@ -75,14 +91,15 @@ impl MagnitudeTape {
         squares.clear();
         squares.extend(exact.iter().map(|&value| floored_square(value)));
         squares.extend(rest.iter().zip(derived_errors).map(derived));
+        let mut needs_floor = self.has_tiny_constant || squares.iter().copied().any(is_tiny);
         for node in &self.nodes {
-            let term = |&(scale, left, right): &(f64, u32, u32)| {
-                floored_product(floored_product(scale, squares[left as usize]), squares[right as usize])
-            };
             let square = match node {
                 SquaredNode::OfValue => floored_square(values[squares.len()]),
-                SquaredNode::OfTerms(terms) => terms.iter().map(term).sum(),
+                SquaredNode::OfTerms(terms) if needs_floor => sum_of_products(terms, squares, floored_product),
+                // Zero times a square that has overflowed is NaN, and counts as having overflowed too.
+                SquaredNode::OfTerms(terms) => sum_of_products(terms, squares, |a, b| a * b).smaller(f64::INFINITY),
             };
+            needs_floor |= is_tiny(square);
             squares.push(square);
         }
     }

@@ -35,7 +35,7 @@ fn deflate<T: Number>(h: &mut [T], n: usize, end: usize) -> Active<T> {
     for k in 1..end {
         let (a, b, c, d) = (h[(k - 1) * n + k - 1], h[k * n + k - 1], h[(k - 1) * n + k], h[k * n + k]);
         // Written so that NaN deflates, and a broken lane does not hold up the others.
-        let small = !(T::Real::splat(DEFLATION * T::Real::FINENESS) * (a.abs1() + d.abs1())).below(c.abs1());
+        let small = !(T::Real::splat(DEFLATION) * (a.abs1() + d.abs1())).below(c.abs1());
         h[(k - 1) * n + k] = T::select(small, T::zero(), c);
         let row = T::Real::splat(k as f64);
         start = T::Real::blend(small, row, start);

@@ -11,7 +11,7 @@ const TOGETHER: usize = 4;
 /// Each step of Hyman's recurrence multiplies by about the eigenvalue. Past this order it starts low, so that a far root does
 /// not overflow it.
 const MOST_PLAIN_ORDER: usize = 12;
-pub const SMALL_START: f64 = 1e-200;
+const SMALL_START: f64 = 1e-200;
 
 /// Scales rows and columns by powers of two, leaving the diagonal out of their norms as Parlett and Reinsch do. An
 /// eigenvector of the result, times `scales`, is one of the original.

@@ -6,9 +6,6 @@
 use crate::math::base::number::{Field, Lanes, inlined, one_operation};
 use std::ops::{Add, Div, Mul, Neg, Sub};
 
-/// The rounding error over that of a double, with room for the several roundings of one operation.
-pub const FINENESS: f64 = 16.0 * f64::EPSILON;
-
 #[derive(Clone, Copy)]
 #[repr(C)]
 pub struct Twofold<L> {
@@ -104,7 +101,6 @@ impl<L: Lanes> Lanes for Twofold<L> {
     type Mask = L::Mask;
     /// A single lane would be repeated by way of its first double alone.
     const WIDTH: usize = if L::WIDTH > 1 { L::WIDTH } else { panic!() };
-    const FINENESS: f64 = FINENESS;
 
     inlined! {
         fn compiled<R>(kernel: impl FnOnce() -> R) -> R { L::compiled(kernel) }
