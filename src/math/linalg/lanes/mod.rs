@@ -1,17 +1,15 @@
 //! Small dense kernels that work on one matrix in each vector lane, without LAPACK.
 //!
-//! Lanes run in lockstep, so nothing here branches on one lane's value: eliminations are orthogonal or swap by masks, and
-//! each lane masks out the steps that it does not need.
+//! Lanes run in lockstep, so nothing here branches on one lane's value: eliminations are orthogonal, and each
+//! lane masks out the steps that it does not need.
 
 pub mod angle;
 pub mod francis;
 pub mod hessenberg;
-pub mod lu;
-pub mod normal;
 pub mod reflector;
 mod register;
-pub mod sums;
 pub mod twofold;
 mod wide;
 
-pub use wide::{InstructionSet, LaneTask, OneLaneTask, WidthTask};
+pub use super::lu;
+pub use wide::{InstructionSet, LaneTask, WidthTask};
