@@ -105,7 +105,7 @@ impl<'a> Lane<'a> {
     }
 
     /// Every entry with its position. That is past any count for one that is not listed.
-    #[inline]
+    #[inline(always)]
     fn entries(&self, mut visit: impl FnMut(usize, Entry<'a>)) {
         let stride = self.ports.room * self.stride;
         for image in 0..self.ports.images {
@@ -126,7 +126,7 @@ impl<'a> Lane<'a> {
 
     /// Writes the first `WIDTH` fields of the listed roots, or `width` of them if that is zero. It may also change the place after
     /// the last root.
-    #[inline]
+    #[inline(always)]
     pub fn write_roots<const WIDTH: usize>(&self, out: &mut [f64], width: usize) {
         let (width, count) = (if WIDTH == 0 { width } else { WIDTH }, self.count());
         // Whether an entry is listed is hard to predict, so where there is room the others are written too.

@@ -29,7 +29,7 @@ use num_complex::Complex64;
 /// Work at effort 1: for finding forms and counting their roots, for their templates, and for trials.
 const REWRITING: f64 = 4e9;
 const TEMPLATES: f64 = 8e9;
-const TRIALS: f64 = 4e9;
+const TRIALS: f64 = 1.2e10;
 /// Each form may take this share of the work for templates that is left.
 const SHARE_OF_A_FORM: f64 = 0.35;
 /// Once some form has a template, each other gets at most this many units of work for each multiply-add of the best. Where a
@@ -55,8 +55,8 @@ const COMPILING_COST: f64 = 800.0;
 
 /// A row that is tried again mostly runs by itself, where an operation costs this many times as much. In double-double it costs
 /// far more.
-const RETRY: f64 = 6.0;
-const DOUBLE_DOUBLE_RETRY: f64 = 150.0;
+const RETRY: f64 = 4.0;
+const DOUBLE_DOUBLE_RETRY: f64 = 40.0;
 
 /// A trial in double-double takes this many times the work of one in doubles.
 const DOUBLE_DOUBLE_TRIAL: f64 = 20.0;
@@ -244,8 +244,9 @@ impl LaneJudge<'_> {
         Tally { unsettled: open.len(), ..tally }
     }
 
-    /// Runs the trials up to `count`. It stops early once the template cannot beat a mean cost, or the budget is spent.
+    /// Runs the trials up to `count`. It stops early once the template cannot beat a mean cost, or half the budget is spent.
     fn advance(&self, contender: &mut Contender, count: usize, to_beat: f64, budget: &mut Budget) {
+        let reserve = budget.left() / 2.0;
         while contender.trials_run < count {
             // Ever more at a time, so that those which are tried again fill lanes.
             let trials = &self.trials[contender.trials_run..count.min(2 * contender.trials_run.max(FEWEST_TRIALS / 2))];
@@ -255,7 +256,7 @@ impl LaneJudge<'_> {
             contender.unsettled += tally.unsettled;
             contender.trials_run += trials.len();
             let is_hopeless = contender.total_cost > HOPELESS * to_beat * count as f64;
-            if budget.spend(tally.work as usize).is_none() || is_hopeless {
+            if budget.spend(tally.work as usize).is_none() || budget.left() < reserve || is_hopeless {
                 return;
             }
         }
@@ -277,7 +278,7 @@ impl LaneJudge<'_> {
             // However dear the trials are, a few templates get their first.
             let is_affordable = !budget.is_spent() || (contender.trials_run == 0 && k < TEMPLATES_PER_FORM);
             if contender.least_cost < best && is_affordable {
-                budget.share(0.5, |budget| self.advance(contender, count, best, budget));
+                self.advance(contender, count, best, budget);
                 best = best.min(contender.mean_cost());
             }
         }

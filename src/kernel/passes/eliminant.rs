@@ -22,6 +22,7 @@ use crate::kernel::program::complex::Complex;
 use crate::kernel::program::instruction::Stage;
 use crate::kernel::program::real::Real;
 use crate::math::poly::shape::Shape;
+use crate::plan;
 use crate::plan::rewriting::Change;
 use crate::plan::template::lanes::LaneTemplate;
 
@@ -50,7 +51,12 @@ pub struct Eliminant<'a, 'b> {
 /// Whether the real pass can settle the rows of a template. A spurious eigenvalue would fail it.
 pub fn suits(template: &LaneTemplate) -> bool {
     let repeated = template.rewriting.as_ref().map_or(0, |own| own.cost) + template.steps.cost(template.rows());
-    let pays = template.order <= MOST_RELIABLE_DEGREE || repeated <= SAVING_PER_CUBE * template.order.pow(3);
+    // After two eliminations, the bound on the error is too coarse for such an order.
+    let is_elimination =
+        |stage: &plan::rewriting::Stage| matches!(stage, plan::rewriting::Stage::Elimination { rows: 2.., .. });
+    let eliminates_twice = template.rewriting.iter().flat_map(|own| &own.stages).any(is_elimination);
+    let pays = template.order <= MOST_RELIABLE_DEGREE
+        || (!eliminates_twice && repeated <= SAVING_PER_CUBE * template.order.pow(3));
     template.is_exact() && template.order <= MOST_DEGREE && pays
 }
 

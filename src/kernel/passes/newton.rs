@@ -39,6 +39,10 @@ const NEGLIGIBLE_ROUNDINGS: f64 = 4.0;
 /// eight are that small is that near to it.
 const SEPARATION: f64 = 4.0;
 
+/// A step that is more than noise tells the error only if it is below this share of each coordinate. Beside a huge coordinate, the
+/// tolerance alone would let the small ones be anything.
+const SETTLED_STEP: f64 = 1e-5;
+
 /// Where Newton's method starts.
 pub struct Start<'b> {
     pub x: Vec<Complex<'b>>,
@@ -141,7 +145,7 @@ impl<'b> Estimate<'_, 'b> {
         let is_noise =
             setting.builder.all(self.solved.x.iter().zip(&levels).map(|(step, &level)| step.size().is_at_most(level)));
         let errors = self.solved.x.iter().zip(levels).map(|(step, level)| level.max(step.size()) * 2.0).collect();
-        (errors, is_noise | self.noise.is_above(f64::EPSILON))
+        (errors, is_noise | (self.noise.is_above(f64::EPSILON) & self.step.is_below(SETTLED_STEP)))
     }
 }
 

@@ -16,7 +16,12 @@ impl Outcome {
     /// The outcome that a cell stands for.
     #[inline]
     pub fn of(number: usize) -> Self {
-        [Self::NotServed, Self::Unsettled, Self::Complete, Self::CompleteWithTie][number % 4]
+        match number {
+            1 => Self::Unsettled,
+            2 => Self::Complete,
+            3 => Self::CompleteWithTie,
+            _ => Self::NotServed,
+        }
     }
 
     #[inline]

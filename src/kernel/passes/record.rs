@@ -149,19 +149,25 @@ impl<'a, 'b> Recorder<'a, 'b> {
         Some(answer.finish(self.row.inputs, &totals, [self.row.is_served, is_complete], count))
     }
 
-    /// Whether an eigenvalue is followed. Of a real row's conjugate pair, only the upper one is.
-    fn is_followed(&self, value: Complex<'b>) -> Flag<'b> {
-        if self.setting.has_complex_rows() { self.setting.builder.flag(true) } else { (-value.im).is_at_most(0.0) }
+    /// Whether an eigenvalue is followed among the first, and whether among the others. Real ones go first, since they take more
+    /// steps, and then the upper one of each conjugate pair.
+    fn turns(&self, value: Complex<'b>) -> [Flag<'b>; 2] {
+        if self.setting.has_complex_rows() {
+            return [true, false].map(|truth| self.setting.builder.flag(truth));
+        }
+        [value.im.abs().is_at_most(0.0), value.im.is_above(0.0)]
     }
 
-    /// The followed eigenvalue that has the rank at hand.
-    fn eigenvalue_of_rank(&self, values: &Vector<'b>) -> Complex<'b> {
+    /// The eigenvalue that has the rank at hand, given the number of those that go first.
+    fn eigenvalue_of_rank(&self, values: &Vector<'b>, firsts: Real<'b>) -> Complex<'b> {
         let builder = self.setting.builder;
         let loops = Loops { builder, is_unrolled: false, is_complex: true };
-        let first = [builder.complex(0.0), (builder.rank() + 0.5).into()];
-        loops.fold(0.into()..self.setting.family.template.order.into(), &first, |k, state| {
+        let is_first = builder.rank().is_below(firsts);
+        let start = [builder.complex(0.0), (builder.rank() - is_first.select(-0.5, firsts - 0.5)).into()];
+        loops.fold(0.into()..self.setting.family.template.order.into(), &start, |k, state| {
+            let [first, other] = self.turns(values.get(k));
             state[0] = Complex::select(state[1].re.is_above(0.0), values.get(k), state[0]);
-            state[1].re = state[1].re - self.is_followed(values.get(k));
+            state[1].re = state[1].re - is_first.select(first, other);
         })[0]
     }
 
@@ -183,14 +189,15 @@ impl<'a, 'b> Recorder<'a, 'b> {
         let loops = setting.loops(template.steps.cost(template.rows()));
         let action = Action::new(setting, Eliminated::new(loops, template.steps.clone(), &sources, template.rows()));
         let values = francis::eigenvalues(&action.form, setting.rounding());
-        let followed = builder.sum((0..template.order).map(|k| self.is_followed(values.get(k)).number()));
-        let count = self.row.is_served.select(followed, 0.0);
+        let [firsts, others] =
+            [0, 1].map(|turn| builder.sum((0..template.order).map(|k| self.turns(values.get(k))[turn].number())));
+        let count = self.row.is_served.select(firsts + others, 0.0);
 
         let answer = self.answer(count);
         let mut added = None;
         answer.for_each_root(count, |is_active| {
             builder.enter(Stage::Recovery);
-            let value = self.eigenvalue_of_rank(&values);
+            let value = self.eigenvalue_of_rank(&values, firsts);
             let x = rewritten.way_back(setting, action.unknowns(value), Complex::sqrt);
             let x: Vec<Complex> = x.into_iter().zip(&units).map(|(own, &unit)| own * unit).collect();
             builder.enter(Stage::Newton);

@@ -62,7 +62,7 @@ fn sort_roots(roots: &mut [f64], width: usize) {
 }
 
 /// Writes a row's roots over the NaN that its room holds. Short roots get code for their `WIDTH`, and the others take 0 for it.
-#[inline]
+#[inline(always)]
 fn write<const WIDTH: usize>(answer: &Lane, roots: &mut [f64], width: usize) {
     let width = if WIDTH == 0 { width } else { WIDTH };
     answer.write_roots::<WIDTH>(roots, width);
