@@ -249,7 +249,7 @@
 #define SPARSERES_EVIDENCE_FAMILY_COUNT 3
 
 /**
- * Only real roots were wanted, and each eigenvalue near the real axis led to one, as judged in floating point.
+ * Only real roots were wanted, and as many were found as there are. That number is judged in floating point.
  */
 #define SPARSERES_EVIDENCE_REAL_EIGENVALUES 4
 

@@ -78,7 +78,7 @@ pub const SPARSERES_EVIDENCE_MIXED_VOLUME: i32 = 1;
 pub const SPARSERES_EVIDENCE_MODULAR_COUNT: i32 = 2;
 /// They reach the count of a random member of the plan's family.
 pub const SPARSERES_EVIDENCE_FAMILY_COUNT: i32 = 3;
-/// Only real roots were wanted, and each eigenvalue near the real axis led to one, as judged in floating point.
+/// Only real roots were wanted, and as many were found as there are. That number is judged in floating point.
 pub const SPARSERES_EVIDENCE_REAL_EIGENVALUES: i32 = 4;
 /// The equations outnumber the unknowns, and the roots are all points that satisfy them to within rounding.
 pub const SPARSERES_EVIDENCE_ROUNDED_DATA: i32 = 5;

@@ -1,4 +1,4 @@
-//! The offline step: from the supports of a family to square matrices whose eigenvalues give the roots.
+//! What a plan holds, its file, and the search for square matrices whose eigenvalues give the roots of a family.
 //!
 //! [`resultant`] and [`template`] are the two ways to build a [`matrix`]. [`choice`] picks among their results, and
 //! [`prepared`] is the finished plan.

@@ -1,8 +1,8 @@
 //! Chooses what batches run: a form of the family and a template for it, by their cost in the lanes with the failures counted in.
 //!
 //! The templates of all forms race in rounds. Each round runs more trial instances, and keeps only the templates of the least
-//! mean cost. That cost is the counted operations of their programs, and is not timed, and the trials run on the portable instructions and call no
-//! BLAS, so every machine makes the same choice.
+//! mean cost. That cost is the counted operations of their programs. The trials run on the portable instructions and call no BLAS,
+//! so every machine makes the same choice.
 
 use super::rewrite::{CandidateForm, Form, candidates};
 use crate::kernel::compiled::{Programs, Source};

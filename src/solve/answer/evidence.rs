@@ -13,7 +13,7 @@ pub enum Evidence {
     ModularCount,
     /// They reach the count of a random member of the plan's family, which no member exceeds.
     FamilyCount,
-    /// Only real roots were wanted, and each eigenvalue near the real axis led to one. That is judged in floating point.
+    /// Only real roots were wanted, and as many were found as there are. That number is judged in floating point.
     RealEigenvalues,
     /// There are more equations than unknowns, and the roots are all the points that satisfy them to within rounding.
     RoundedData,
