@@ -16,11 +16,13 @@ pub struct Runnable {
     pub ports: Ports,
 }
 
+type Cache<Key, Value> = Mutex<FxHashMap<Key, Value>>;
+
 /// All requests to one of these must have the same tolerance and adapter.
 #[derive(Default)]
 pub struct Programs {
-    attempts: Mutex<FxHashMap<(Wanted, Pass), Result<Arc<Attempt>>>>,
-    runnables: Mutex<FxHashMap<(Wanted, Pass, Target), Arc<Runnable>>>,
+    attempts: Cache<(Wanted, Pass), Result<Arc<Attempt>>>,
+    runnables: Cache<(Wanted, Pass, Target), Arc<Runnable>>,
 }
 
 /// A family, with the place where its programs are kept.

@@ -203,6 +203,14 @@ fn special_rows_are_incomplete_and_invent_nothing() {
 }
 
 #[test]
+fn an_eigenvector_whose_last_entry_vanishes_is_not_listed_as_a_far_root() {
+    let plan = plan("variables v[1..2], l\n parameters A[1..3][1..3]\n A*[v[1], v[2], 1] = l*[v[1], v[2], 1];");
+    // The eigenvalues are -1 and ±i√2. The real one has the eigenvector (1, 0, 0), so no real root is finite.
+    let answers = Compiled::new(&plan).answers(&[-1.0, -1.0, 3.0, 0.0, -2.0, -3.0, 0.0, 2.0, 2.0]);
+    assert!(answers.iter().flatten().all(|answer| answer.roots.is_empty()), "{answers:?}");
+}
+
+#[test]
 fn roots_that_nearly_meet_are_both_listed_or_the_answer_is_incomplete() {
     let plan = plan("variables x, y\n parameters r, c\n x^2 + y^2 = r; x + 2*y = c;");
     // The line touches the circle at r = 5 and c = 5.

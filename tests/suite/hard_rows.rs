@@ -54,6 +54,16 @@ fn lengths_whose_squares_underflow_give_the_roots_of_the_unit_figure() {
 }
 
 #[test]
+fn spheres_of_any_size_give_the_roots_of_the_unit_figure() {
+    // Each centre is three away from (1, 2, 2) and from (1, 2, -2).
+    let plan = plan_of("variables x[1..3]; parameters c[1..3][1..3], r; dot(x - c[k], x - c[k]) = r^2 for k in 1..3;");
+    for unit in (-1000..=480).step_by(37).map(|exponent| 2f64.powi(exponent)) {
+        let row = [0.0, 0.0, 0.0, 2.0, 0.0, 0.0, 3.0, 3.0, 0.0, 3.0].map(|length| length * unit);
+        assert_real_roots(&plan, &row, &[[unit, 2.0 * unit, 2.0 * unit], [unit, 2.0 * unit, -2.0 * unit]]);
+    }
+}
+
+#[test]
 fn a_product_that_underflows_is_not_zero() {
     let plan = plan_of("variables x; parameters a, b, c; c*x = a*b;");
     for tiny in [1.1e-160, 1.1e-200] {

@@ -6,6 +6,7 @@ mod arm;
 mod batches;
 mod companion;
 mod export;
+mod fast_path;
 mod files;
 mod gcd;
 mod hard_rows;

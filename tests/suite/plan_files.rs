@@ -158,8 +158,8 @@ fn check_damage(bytes: &[u8], stride: usize) {
         damaged[bytes.len() - 4..].copy_from_slice(&checksum);
         if let Ok(plan) = Plan::from_bytes(&damaged) {
             let table = vec![0.7; 2 * plan.parameters().len()];
-            for options in [SolveOptions::new().method(Method::Square), SolveOptions::new().certify(true).effort(0.01)]
-            {
+            let square = SolveOptions::new().method(Method::Square);
+            for options in [square.clone().real_only(true), square, SolveOptions::new().certify(true).effort(0.01)] {
                 assert_eq!(Solver::new(&plan, &options).unwrap().solve_batch(&table).unwrap().len(), 2);
             }
         }

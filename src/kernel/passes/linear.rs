@@ -9,6 +9,9 @@ const MOST_CRAMER_ORDER: usize = 3;
 /// A row whose magnitude is below this weighs as if it had this one, so that its square stays within range.
 const LEAST_MAGNITUDE: f64 = 1e-100;
 
+/// What a product may lose by underflow is below a rounding error of this, even with twice the digits.
+const UNDERFLOWED: f64 = 1e-290;
+
 /// How least squares are found.
 #[derive(Clone, Copy, PartialEq)]
 pub enum Squares {
@@ -53,7 +56,12 @@ fn by_cofactors<'b>(rows: &[Vec<Complex<'b>>], magnitudes: &[Real<'b>]) -> Solve
     let cofactor = |i: usize, j: usize| builder.dot(products(i, j));
     let reciprocal = builder.dot((0..n).map(|j| (rows[0][j], cofactor(0, j)))).reciprocal();
     let unsigned = |j: usize| rows[0][j].size() * builder.sum(products(0, j).map(|(a, b)| a.size() * b.size()));
-    let sensitivity = |j: usize| builder.sum((0..n).map(|i| cofactor(i, j).size() * magnitudes[i])) * reciprocal.size();
+    // A cofactor, or its product with a right side, may underflow. Without this, such a step would seem to be zero and exact.
+    // Where all magnitudes are zero, so are the right sides, and nothing is lost.
+    let total = builder.sum(magnitudes.iter().copied());
+    let lost = if n == 1 { builder.constant(0.0) } else { total.min(UNDERFLOWED) * (total + 1.0) };
+    let sensitivity =
+        |j: usize| (0..n).fold(lost, |sum, i| sum + cofactor(i, j).size() * magnitudes[i]) * reciprocal.size();
     Solved {
         x: (0..n).map(|j| builder.dot((0..n).map(|i| (cofactor(i, j), rows[i][n]))) * reciprocal).collect(),
         sensitivities: (0..n).map(sensitivity).collect(),

@@ -44,6 +44,7 @@ pub enum Pass {
 
 /// What a program is to give.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[expect(clippy::enum_variant_names, reason = "`Real` and `All` alone would read as kinds of rows")]
 pub enum Wanted {
     /// The real roots that meet the inequalities, in the caller's unknowns and in order.
     RealRoots,

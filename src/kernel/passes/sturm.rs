@@ -201,7 +201,7 @@ impl<'b> Search<'_, 'b> {
         let [values, rises] = [(); 2].map(|()| builder.array(builder.root_room()));
         let signs = builder.array(builder.root_room());
         for rank in 0..builder.root_room() {
-            builder.store(signs, rank, if (rank + self.polynomial.degree()) % 2 == 0 { -1.0 } else { 1.0 });
+            builder.store(signs, rank, if (rank + self.polynomial.degree()).is_multiple_of(2) { -1.0 } else { 1.0 });
         }
         builder.for_each_root(self.rounds, || {
             let ends = self.ends.map(|own| builder.load(own, OWN));

@@ -474,6 +474,7 @@ impl Not for Flag<'_> {
 impl BitAnd for Flag<'_> {
     type Output = Self;
 
+    #[expect(clippy::suspicious_arithmetic_impl, reason = "a product of zeros and ones is their conjunction")]
     fn bitand(self, other: Self) -> Self {
         let is_plain = |flag: Self| flag.is_number && !flag.is_inverted;
         match (is_plain(self), is_plain(other)) {

@@ -191,6 +191,10 @@ mod tests {
     use crate::math::linalg::lapack::{Lapack, Spectrum};
     use num_complex::Complex64;
 
+    fn complex_lane<T: Number>(number: T, lane: usize) -> Complex64 {
+        Complex64::new(number.re().lane(lane), number.im().lane(lane))
+    }
+
     fn compare_with_lapack<T: Number>(n: usize) {
         let mut random = Random::new(n as u64);
         let mut part = || T::Real::from_fn(|_| random.uniform());
@@ -202,13 +206,13 @@ mod tests {
         form.reduce();
         assert!(!(!eigenvalues(&mut form.matrix.clone(), &mut values)).any());
         for lane in 0..T::Real::WIDTH {
-            let a = a.map(|entry| entry.complex_lane(lane));
+            let a = a.map(|entry| complex_lane(*entry, lane));
             let mut spectrum = Spectrum::default();
             Lapack::default().eigenvalues(&mut a.clone(), true, &mut spectrum).unwrap();
             for known in spectrum.values {
-                let value = *values.iter().find(|value| (value.complex_lane(lane) - known).norm() < 1e-10).unwrap();
+                let value = *values.iter().find(|value| (complex_lane(**value, lane) - known).norm() < 1e-10).unwrap();
                 form.eigenvector(value, &mut vector);
-                let x: Vec<_> = vector.iter().map(|entry| entry.complex_lane(lane)).collect();
+                let x: Vec<_> = vector.iter().map(|entry| complex_lane(*entry, lane)).collect();
                 let misfit = |i: usize| (0..n).map(|j| a[(i, j)] * x[j]).sum::<Complex64>() - known * x[i];
                 assert!((0..n).all(|i| misfit(i).norm() < 1e-8 * crate::math::base::number::largest(&x)));
             }
