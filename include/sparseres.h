@@ -1114,6 +1114,11 @@ sparseres_status sparseres_options_set_refine_threshold(struct sparseres_options
 sparseres_status sparseres_options_set_companion_limit(struct sparseres_options *options, double limit);
 
 /**
+ * Solves: with false, a plan's programs are interpreted, and no memory is made executable. The answers are the same.
+ */
+sparseres_status sparseres_options_set_machine_code(struct sparseres_options *options, bool machine_code);
+
+/**
  * Solves: with false, single solves first try the library's own small kernels, as batches do.
  */
 sparseres_status sparseres_options_set_lapack(struct sparseres_options *options, bool lapack);
@@ -1255,6 +1260,32 @@ size_t sparseres_plan_eigenproblem_order(const struct sparseres_plan *plan);
  * Whether batches run in vector lanes.
  */
 bool sparseres_plan_has_template(const struct sparseres_plan *plan);
+
+/**
+ * The number of stages of the program that a batch tries first for real roots; 0 if the plan has no program.
+ */
+size_t sparseres_plan_stage_count(const struct sparseres_plan *plan);
+
+/**
+ * The name of one stage. The names may change.
+ */
+const char *sparseres_plan_stage_name(const struct sparseres_plan *plan, size_t index);
+
+/**
+ * The operations that one stage takes once for an ordinary row. A fused multiply-add is one.
+ */
+size_t sparseres_plan_stage_per_row(const struct sparseres_plan *plan, size_t index);
+
+/**
+ * The operations that one stage takes for each root.
+ */
+size_t sparseres_plan_stage_per_root(const struct sparseres_plan *plan, size_t index);
+
+/**
+ * Whether that program runs as machine code here, unless sparseres_options_set_machine_code forbids it. If not, an
+ * interpreter runs it. Machine code needs x86-64 with AVX2, and a host that allows executable memory.
+ */
+bool sparseres_plan_runs_as_machine_code(const struct sparseres_plan *plan);
 
 /**
  * The SPARSERES_CONSTRUCTION_* that gave the matrix.

@@ -7,19 +7,29 @@ use super::pointers::{
 };
 use super::status::{getter, guard, sparseres_status};
 use super::system::sparseres_system;
-use crate::{Plan, Reduction};
+use crate::{OperationCount, Plan, Reduction};
 use libc::c_char;
 use std::ffi::CString;
+use std::sync::OnceLock;
 
 /// All that depends only on the structure of a family of systems. It never changes, so threads may share it.
 pub struct sparseres_plan {
     pub(super) inner: Plan,
     variables: Vec<CString>,
     parameters: Vec<CString>,
+    /// Filled on first use, since counting compiles the plan's program.
+    stages: OnceLock<Vec<(CString, OperationCount)>>,
 }
 
 fn wrap(inner: Plan) -> sparseres_plan {
-    sparseres_plan { variables: c_strings(inner.variables()), parameters: c_strings(inner.parameters()), inner }
+    let (variables, parameters) = (c_strings(inner.variables()), c_strings(inner.parameters()));
+    sparseres_plan { inner, variables, parameters, stages: OnceLock::new() }
+}
+
+/// The name and the operations of each stage of the plan's program.
+fn stages(plan: &sparseres_plan) -> &[(CString, OperationCount)] {
+    let named = |count: OperationCount| (CString::new(count.stage).unwrap_or_default(), count);
+    plan.stages.get_or_init(|| plan.inner.operation_counts().into_iter().map(named).collect::<Vec<_>>()).as_slice()
 }
 
 /// Plans for the family of a system: over its parameters or, if it has none, over all coefficients on its supports.
@@ -147,6 +157,42 @@ pub unsafe extern "C" fn sparseres_plan_eigenproblem_order(plan: *const sparsere
 pub unsafe extern "C" fn sparseres_plan_has_template(plan: *const sparseres_plan) -> bool {
     // SAFETY: the caller keeps the header's contract.
     getter(|| unsafe { Ok(shared(plan, "plan")?.inner.template_size().is_some()) })
+}
+
+/// The number of stages of the program that a batch tries first for real roots; 0 if the plan has no program.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn sparseres_plan_stage_count(plan: *const sparseres_plan) -> usize {
+    // SAFETY: the caller keeps the header's contract.
+    getter(|| unsafe { Ok(stages(shared(plan, "plan")?).len()) })
+}
+
+/// The name of one stage. The names may change.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn sparseres_plan_stage_name(plan: *const sparseres_plan, index: usize) -> *const c_char {
+    // SAFETY: the caller keeps the header's contract.
+    getter(|| unsafe { Ok(item(stages(shared(plan, "plan")?), index, "stage")?.0.as_ptr()) })
+}
+
+/// The operations that one stage takes once for an ordinary row. A fused multiply-add is one.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn sparseres_plan_stage_per_row(plan: *const sparseres_plan, index: usize) -> usize {
+    // SAFETY: the caller keeps the header's contract.
+    getter(|| unsafe { Ok(item(stages(shared(plan, "plan")?), index, "stage")?.1.per_row) })
+}
+
+/// The operations that one stage takes for each root.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn sparseres_plan_stage_per_root(plan: *const sparseres_plan, index: usize) -> usize {
+    // SAFETY: the caller keeps the header's contract.
+    getter(|| unsafe { Ok(item(stages(shared(plan, "plan")?), index, "stage")?.1.per_root) })
+}
+
+/// Whether that program runs as machine code here, unless sparseres_options_set_machine_code forbids it. If not, an
+/// interpreter runs it. Machine code needs x86-64 with AVX2, and a host that allows executable memory.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn sparseres_plan_runs_as_machine_code(plan: *const sparseres_plan) -> bool {
+    // SAFETY: the caller keeps the header's contract.
+    getter(|| unsafe { Ok(shared(plan, "plan")?.inner.runs_as_machine_code()) })
 }
 
 /// The SPARSERES_CONSTRUCTION_* that gave the matrix.

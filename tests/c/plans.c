@@ -91,7 +91,39 @@ static void the_torus(void) {
     sparseres_options_free(options);
 }
 
+static void the_program(void) {
+    sparseres_options *options = new_options();
+    check(sparseres_options_set_effort(options, 0.1));
+    sparseres_plan *plan = planned(CIRCLE, options);
+    const size_t stages = sparseres_plan_stage_count(plan);
+    size_t per_row = 0, per_root = 0;
+    for (size_t k = 0; k < stages; k++) {
+        expect(strlen(sparseres_plan_stage_name(plan, k)) > 0, "each stage has a name");
+        per_row += sparseres_plan_stage_per_row(plan, k);
+        per_root += sparseres_plan_stage_per_root(plan, k);
+    }
+    expect(per_row > 0 && per_root > 0, "rows and roots take operations");
+    expect(!sparseres_plan_stage_name(plan, stages) && strstr(sparseres_last_error(), "no stage"), "a stage past the last");
+    expect(sparseres_plan_stage_count(NULL) == 0 && !sparseres_plan_runs_as_machine_code(NULL), "no plan has no program");
+
+    double roots[2][8];
+    check(sparseres_options_set_real_only(options, true));
+    for (int machine_code = 0; machine_code < 2; machine_code++) {
+        size_t count;
+        sparseres_status status;
+        check(sparseres_options_set_machine_code(options, machine_code));
+        sparseres_solver *solver = new_solver(plan, options);
+        check(sparseres_solver_solve_batch_into(solver, (double[]){5, 12}, 2, roots[machine_code], 8, &count, &status, 1));
+        expect(status == SPARSERES_OK && count == 4, "a batch of one row");
+        sparseres_solver_free(solver);
+    }
+    expect(are_near(roots[0], roots[1], 8, 0), "the interpreter gives the same roots");
+    sparseres_plan_free(plan);
+    sparseres_options_free(options);
+}
+
 int main(void) {
+    the_program();
     given_rows();
     the_incremental_construction();
     the_torus();
