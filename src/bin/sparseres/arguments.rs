@@ -188,6 +188,9 @@ pub struct SolveFlags {
     /// Eliminate only as much of M11 as keeps its condition number within this
     #[arg(long, value_name = "LIMIT", value_parser = positive)]
     condition_limit: Option<f64>,
+    /// Interpret the plan's programs, so that no memory is made executable
+    #[arg(long)]
+    no_machine_code: bool,
     /// The number of threads; 0 for one on each core
     #[arg(long, value_name = "N", default_value_t = 0, value_parser = clap::value_parser!(u16).range(..=1024))]
     pub threads: u16,
@@ -200,8 +203,12 @@ impl SolveFlags {
             SolveMethodFlag::Resultant => Method::Resultant,
             SolveMethodFlag::Square => Method::Square,
         };
-        let mut options =
-            SolveOptions::new().method(method).real_only(self.real).schur(!self.no_schur).threads(self.threads.into());
+        let mut options = SolveOptions::new()
+            .method(method)
+            .real_only(self.real)
+            .schur(!self.no_schur)
+            .machine_code(!self.no_machine_code)
+            .threads(self.threads.into());
         if let Some(limit) = self.condition_limit {
             options = options.condition_limit(limit);
         }
