@@ -121,6 +121,8 @@ class Options : public Handle<sparseres_options, sparseres_options_free> {
     Options &real_only(bool real_only = true) { return set(sparseres_options_set_real_only, real_only); }
     Options &certify(bool certify = true) { return set(sparseres_options_set_certify, certify); }
     Options &torus(bool torus = true) { return set(sparseres_options_set_torus, torus); }
+    /// With false, a plan's programs are interpreted, and no memory is made executable.
+    Options &machine_code(bool machine_code = true) { return set(sparseres_options_set_machine_code, machine_code); }
     Options &threads(std::size_t threads) { return set(sparseres_options_set_threads, threads); }
     Options &seed(std::uint64_t seed) { return set(sparseres_options_set_seed, seed); }
     Options &work_limit(double microseconds) { return set(sparseres_options_set_work_limit, microseconds); }
@@ -141,6 +143,12 @@ class System : public Handle<sparseres_system, sparseres_system_free> {
     std::string warnings() const { return detail::text(get(), sparseres_system_warnings); }
 };
 
+/// The operations of one stage of a plan's program, on an ordinary row. A fused multiply-add is one.
+struct OperationCount {
+    std::string stage;
+    std::size_t per_row, per_root;
+};
+
 /// A plan never changes, so threads may share it.
 class Plan : public Handle<sparseres_plan, sparseres_plan_free> {
   public:
@@ -159,6 +167,16 @@ class Plan : public Handle<sparseres_plan, sparseres_plan_free> {
     }
     /// How batches are solved, one sentence on each line.
     std::string explanation() const { return detail::text(get(), sparseres_plan_explanation); }
+    /// The stages of the program that a batch tries first for real roots; empty if the plan has no program.
+    std::vector<OperationCount> operation_counts() const {
+        std::vector<OperationCount> counts;
+        for (std::size_t k = 0; k < sparseres_plan_stage_count(get()); k++)
+            counts.push_back({sparseres_plan_stage_name(get(), k), sparseres_plan_stage_per_row(get(), k),
+                              sparseres_plan_stage_per_root(get(), k)});
+        return counts;
+    }
+    /// Whether that program runs as machine code here, unless Options::machine_code forbids it.
+    bool runs_as_machine_code() const { return sparseres_plan_runs_as_machine_code(get()); }
 };
 
 struct Root {
@@ -250,7 +268,8 @@ class Solver : public Handle<sparseres_solver, sparseres_solver_free> {
     explicit Solver(const Plan &plan, const Options &options = {})
         : Handle(sparseres_solver_new, plan.get(), options.get()),
           unknowns_(sparseres_plan_variable_count(plan.get())),
-          parameters_(sparseres_plan_parameter_count(plan.get())) {}
+          parameters_(sparseres_plan_parameter_count(plan.get())),
+          root_width_(sparseres_solver_root_width(get())) {}
 
     template <class Values = std::vector<double>> SolutionView solve(const Values &parameters) {
         const auto call = is_real<Values> ? sparseres_solver_solve : sparseres_solver_solve_complex;
@@ -271,11 +290,12 @@ class Solver : public Handle<sparseres_solver, sparseres_solver_free> {
         return solutions;
     }
 
-    /// The same for real parameters, with room for so many roots of each instance.
+    /// The same for real parameters, with room for so many roots of each instance. With one instance, this is the
+    /// fastest single call.
     template <class Values> void solve_batch(const Values &parameters, std::size_t room, FlatBatch &out) {
         static_assert(is_real<Values>, "the parameters must be doubles");
         const std::size_t count = static_cast<std::size_t>(parameters.size()) / parameters_;
-        out.width = sparseres_solver_root_width(get());
+        out.width = root_width_;
         out.room = room;
         out.roots.resize(count * room * out.width);
         out.counts.resize(count);
@@ -286,7 +306,7 @@ class Solver : public Handle<sparseres_solver, sparseres_solver_free> {
 
   private:
     template <class Values> static constexpr bool is_real = std::is_same_v<detail::Element<Values>, double>;
-    std::size_t unknowns_, parameters_;
+    std::size_t unknowns_, parameters_, root_width_;
 };
 
 // The ready solvers.

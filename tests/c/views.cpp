@@ -30,4 +30,11 @@ int main() {
     expect(has_roots(solve(system), 2) && Solver(plan).solve({9.0}).size() == 2, "views within one expression");
     const Solution owned = solve(system);
     expect(has_roots(SolutionView(owned.get(), 1), 2), "a view of a C solution");
+
+    const std::vector<OperationCount> counts = plan.operation_counts();
+    expect(!counts.empty() && counts[0].stage == sparseres_plan_stage_name(plan.get(), 0), "the stages of the program");
+    expect(plan.runs_as_machine_code() == sparseres_plan_runs_as_machine_code(plan.get()), "what runs the program");
+    FlatBatch flat;
+    Solver(plan, Options().real_only().machine_code(false)).solve_batch(std::array{49.0}, 2, flat);
+    expect(flat.counts[0] == 2 && std::abs(*flat.root(0, 1) - 7) < 1e-12, "one row in the interpreter");
 }
