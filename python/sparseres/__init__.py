@@ -17,7 +17,7 @@ from ._answer import Answer, Batch
 from ._arm import Arm, ArmBatch, ArmSolutions, pose_from_quaternion
 from ._calls import Error, SolverWarning, library_version
 from ._camera import Essentials, Estimate, Poses, RelativePose
-from ._plan import Plan
+from ._plan import OperationCount, Plan
 from ._ring import Conformations, Ring, RingBatch
 from ._solve import mixed_volume, solve
 from ._univariate import DistinctRoots, Gcd, distinct_roots, gcd, roots
@@ -36,6 +36,7 @@ __all__ = [
     "Essentials",
     "Estimate",
     "Gcd",
+    "OperationCount",
     "Plan",
     "Poses",
     "RelativePose",

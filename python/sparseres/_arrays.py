@@ -1,7 +1,7 @@
 """From anything that holds numbers to the arrays that C takes: doubles, aligned, and row by row."""
 
 from collections.abc import Iterator, Set
-from typing import Any, TypeAlias
+from typing import Any, TypeAlias, TypeGuard
 
 import numpy as np
 from numpy.typing import NDArray
@@ -38,8 +38,17 @@ def _from_object(value: Any) -> complex:
         return complex(np.inf)
 
 
+def is_ready(values: Any) -> TypeGuard[Reals]:
+    """Whether C can read these as doubles where they are. That leaves out subclasses, such as masked arrays."""
+    return (
+        type(values) is np.ndarray and values.dtype == np.float64 and values.flags.c_contiguous and values.flags.aligned
+    )
+
+
 def as_numbers(values: Any, name: str) -> Numbers:
     """Doubles, or complex doubles if some imaginary part is not zero. It copies only where it must."""
+    if is_ready(values):
+        return values
     try:
         array = np.asarray(list(values) if isinstance(values, Iterator | Set) else values)
         if array.dtype == object:

@@ -112,13 +112,14 @@ def read_names(handle: Handle, count: Any, name: Any) -> list[str]:
 
 def whole(value: Any, name: str) -> int:
     """An option that the library takes as an unsigned integer."""
-    if not isinstance(value, numbers.Integral) or not 0 <= int(value) <= SIZE_MAX:
+    # The built-in types come first, here and below, since the test for an abstract one is slow.
+    if not isinstance(value, (int, numbers.Integral)) or not 0 <= int(value) <= SIZE_MAX:
         raise Error(f"{name} must be a whole number of at least 0, not {value!r}")
     return int(value)
 
 
 def real_number(value: Any, name: str) -> float:
-    if not isinstance(value, numbers.Real):
+    if not isinstance(value, (float, int, numbers.Real)):
         raise Error(f"{name} must be a real number, not {value!r}")
     return float(value)
 

@@ -1,14 +1,12 @@
 """Plans, and the solvers that they lend to each call."""
 
-from collections.abc import Iterator
-from contextlib import contextmanager
 from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from ._answer import Answer, Batch, read_answer
-from ._arrays import Numbers, pointer, with_length
+from ._arrays import Flags, Numbers, pointer, with_length
 from ._calls import (
     SIZE_MAX,
     Error,
@@ -36,6 +34,20 @@ _MOST_IDLE_SOLVERS = 8
 _ROOM_WITHOUT_BOUND = 16
 
 
+class OperationCount(NamedTuple):
+    """The operations of one stage of a plan's program, on an ordinary row. A fused multiply-add is one.
+
+    Attributes:
+        stage: The name of the stage. The names may change.
+        per_row: Those that each row takes once.
+        per_root: Those that each root takes.
+    """
+
+    stage: str
+    per_row: int
+    per_root: int
+
+
 class _Settings(NamedTuple):
     """All that distinguishes the solvers of one plan."""
 
@@ -45,6 +57,7 @@ class _Settings(NamedTuple):
     box: Box | None
     effort: float
     work_limit: float
+    machine_code: bool
 
     def options(self) -> Handle:
         options = new_options(threads=self.threads)
@@ -52,6 +65,7 @@ class _Settings(NamedTuple):
         check(lib.sparseres_options_set_certify(options, self.certify))
         check(lib.sparseres_options_set_solve_effort(options, self.effort))
         check(lib.sparseres_options_set_work_limit(options, self.work_limit))
+        check(lib.sparseres_options_set_machine_code(options, self.machine_code))
         if self.box is not None:
             self.box.apply(options)
         return options
@@ -60,7 +74,8 @@ class _Settings(NamedTuple):
 class _FlatAnswers(NamedTuple):
     roots: Numbers
     counts: NDArray[np.uintp]
-    statuses: NDArray[np.int32]
+    complete: Flags
+    failed: Flags
 
 
 def _solve_flat(solver: Handle, rows: Numbers, unknowns: int, room: int) -> _FlatAnswers:
@@ -73,16 +88,24 @@ def _solve_flat(solver: Handle, rows: Numbers, unknowns: int, room: int) -> _Fla
     call = lib.sparseres_solver_solve_batch_into_complex if is_complex else lib.sparseres_solver_solve_batch_into
     check(call(solver, *with_length(rows), *with_length(roots), pointer(counts), pointer(statuses), len(rows)))
 
+    # Nearly every batch ends here. On a short one, each operation of NumPy costs more than a row.
+    complete = np.logical_not(statuses)
+    if not np.count_nonzero(statuses):
+        return _FlatAnswers(roots, counts, complete, np.zeros(len(rows), bool))
+    incomplete = statuses == lib.SPARSERES_INCOMPLETE
+    failed = ~complete & ~incomplete
+
     # A row that breaks an assumption may have more roots than its family.
-    (full,) = np.nonzero((statuses == lib.SPARSERES_INCOMPLETE) & (counts == room))
+    (full,) = np.nonzero(incomplete & (counts == room))
     if len(full):
         again = _solve_flat(solver, rows[full], unknowns, 2 * room)
         most = max(room, int(again.counts.max()))
         roots = np.pad(roots, [(0, 0), (0, most - room), (0, 0)], constant_values=np.nan)
         roots[full] = again.roots[:, :most]
         counts[full] = again.counts
-        statuses[full] = again.statuses
-    return _FlatAnswers(roots, counts, statuses)
+        complete[full] = again.complete
+        failed[full] = again.failed
+    return _FlatAnswers(roots, counts, complete, failed)
 
 
 class Plan:
@@ -132,6 +155,8 @@ class Plan:
         self._handle = handle
         self._variables = read_names(handle, lib.sparseres_plan_variable_count, lib.sparseres_plan_variable_name)
         self._parameters = read_names(handle, lib.sparseres_plan_parameter_count, lib.sparseres_plan_parameter_name)
+        bound = self.root_bound
+        self._room = _ROOM_WITHOUT_BOUND if bound is None else max(bound, 1)
         self._idle_solvers: dict[_Settings, Handle] = {}
 
     @classmethod
@@ -159,7 +184,7 @@ class Plan:
     def export(self, path: Path) -> None:
         """Writes a solver for the real roots, in C that needs no library, to a path such as "folder/name.c".
 
-        Its header goes to "folder/name.h", and its function is `name_solve`.
+        Its header goes to "folder/name.h", and its functions are `name_solve` and `name_solve_batch`.
         """
         check(lib.sparseres_plan_export(self._handle, encoded_path(path)))
 
@@ -184,8 +209,29 @@ class Plan:
         """How batches are solved, and what the planner saw in any samples, in words."""
         return read_text(lib.sparseres_plan_explanation, self._handle)
 
+    @property
+    def operation_counts(self) -> list[OperationCount]:
+        """The stages of the program that a batch tries first for real roots. Empty if the plan has no program."""
+        handle = self._handle
+        names = read_names(handle, lib.sparseres_plan_stage_count, lib.sparseres_plan_stage_name)
+        per_row, per_root = lib.sparseres_plan_stage_per_row, lib.sparseres_plan_stage_per_root
+        return [OperationCount(name, per_row(handle, k), per_root(handle, k)) for k, name in enumerate(names)]
+
+    @property
+    def runs_as_machine_code(self) -> bool:
+        """Whether that program runs as machine code here, unless a call forbids it. If not, an interpreter runs it."""
+        return bool(lib.sparseres_plan_runs_as_machine_code(self._handle))
+
     def _settings(
-        self, *, real: bool, threads: int, certify: bool, box: ArrayLike | None, effort: float, work_limit: float | None
+        self,
+        *,
+        real: bool,
+        threads: int,
+        certify: bool,
+        box: ArrayLike | None,
+        effort: float,
+        work_limit: float | None,
+        machine_code: bool,
     ) -> _Settings:
         return _Settings(
             real=bool(real),
@@ -194,15 +240,17 @@ class Plan:
             box=None if box is None else Box.of(box, len(self._variables)),
             effort=real_number(effort, "effort"),
             work_limit=np.inf if work_limit is None else real_number(work_limit, "work_limit"),
+            machine_code=bool(machine_code),
         )
 
-    @contextmanager
-    def _solver(self, settings: _Settings) -> Iterator[Handle]:
-        """Lends a solver. It leaves the dictionary meanwhile, so no two threads use it at once."""
+    def _borrow_solver(self, settings: _Settings) -> Handle:
+        """A solver that is out of the dictionary until it is returned, so no two threads use it at once."""
         solver = self._idle_solvers.pop(settings, None)
         if solver is None:
             solver = create(lib.sparseres_solver_new, lib.sparseres_solver_free, self._handle, settings.options())
-        yield solver
+        return solver
+
+    def _return_solver(self, settings: _Settings, solver: Handle) -> None:
         if len(self._idle_solvers) >= _MOST_IDLE_SOLVERS:
             self._idle_solvers.clear()
         self._idle_solvers[settings] = solver
@@ -216,6 +264,7 @@ class Plan:
         box: ArrayLike | None = None,
         effort: float = 1,
         work_limit: float | None = None,
+        machine_code: bool = True,
     ) -> Answer:
         """Solves one instance. An answer that may lack roots has `complete` false, and gives a `SolverWarning`.
 
@@ -226,14 +275,24 @@ class Plan:
             box: Keeps only the roots whose real parts are within (lower, upper): one pair, or one for each unknown.
             effort: Multiplies the work allowed for an instance that the plan's matrices do not settle.
             work_limit: Bounds that work, in units of about a microsecond. Past it the answer is incomplete.
+            machine_code: If false, the plan's programs are interpreted, and no memory is made executable.
         """
         row = as_row(parameters, self._parameters)
-        settings = self._settings(real=real, threads=1, certify=certify, box=box, effort=effort, work_limit=work_limit)
+        settings = self._settings(
+            real=real,
+            threads=1,
+            certify=certify,
+            box=box,
+            effort=effort,
+            work_limit=work_limit,
+            machine_code=machine_code,
+        )
         call = lib.sparseres_solver_solve_complex if row.dtype.kind == "c" else lib.sparseres_solver_solve
         solution = ffi.new("const sparseres_solution **")
-        with self._solver(settings) as solver:
-            check(call(solver, *with_length(row), solution))
-            answer = read_answer(solution[0], self._variables)
+        solver = self._borrow_solver(settings)
+        check(call(solver, *with_length(row), solution))
+        answer = read_answer(solution[0], self._variables)
+        self._return_solver(settings, solver)
         if not answer.complete:
             warn(answer.warning)
         return answer
@@ -248,8 +307,11 @@ class Plan:
         box: ArrayLike | None = None,
         effort: float = 1,
         work_limit: float | None = None,
+        machine_code: bool = True,
     ) -> Batch:
         """Solves many instances, at the speed of C. A row that cannot be used is incomplete, and spoils no other.
+
+        A batch of one row is also the fastest way to solve one instance.
 
         Args:
             rows: An array with one row of parameters for each instance. Or a dictionary, data frame or structured
@@ -261,20 +323,24 @@ class Plan:
         """
         table = as_rows(rows, self._parameters, "rows")
         settings = self._settings(
-            real=real, threads=threads, certify=certify, box=box, effort=effort, work_limit=work_limit
+            real=real,
+            threads=threads,
+            certify=certify,
+            box=box,
+            effort=effort,
+            work_limit=work_limit,
+            machine_code=machine_code,
         )
-        bound = self.root_bound
-        room = _ROOM_WITHOUT_BOUND if bound is None else max(bound, 1)
-        with self._solver(settings) as solver:
-            roots, counts, statuses = _solve_flat(solver, table, len(self._variables), room)
-        complete = statuses == lib.SPARSERES_OK
+        solver = self._borrow_solver(settings)
+        roots, counts, complete, failed = _solve_flat(solver, table, len(self._variables), self._room)
+        self._return_solver(settings, solver)
         return Batch(
             variables=self.variables,
             # Under an inequality the library gives real roots, whether or not they were asked for.
             roots=roots if real else roots.astype(complex, copy=False),
             counts=counts.view(np.intp),
             complete=complete,
-            failed=~complete & (statuses != lib.SPARSERES_INCOMPLETE),
+            failed=failed,
         )
 
     def __getstate__(self) -> bytes:

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from ._arrays import Numbers, as_numbers
+from ._arrays import Numbers, as_numbers, is_ready
 from ._calls import Error
 
 _MOST_LISTED_NAMES = 12
@@ -56,6 +56,8 @@ def _as_table(array: Numbers, width: int, what: str) -> Numbers:
 
 def as_rows(values: Any, names: list[str], what: str) -> Numbers:
     """A table with one column for each parameter."""
+    if is_ready(values) and values.shape[1:] == (len(names),):
+        return values
     named = _by_name(values)
     if named is None:
         return _as_table(as_numbers(values, what), len(names), f"{what}, for the parameters {listed(names)},")

@@ -46,6 +46,7 @@ def solve(
     effort: float = 1,
     seed: int = 0,
     threads: int = 1,
+    machine_code: bool = True,
 ) -> Answer:
     """Finds every isolated root of a system without parameters, to the last digit, and proves the answer.
 
@@ -60,6 +61,7 @@ def solve(
         effort: Multiplies every limit on work.
         seed: Seeds every random choice.
         threads: For the continuation of large systems. 0 means one for each core.
+        machine_code: If false, any program of the solve is interpreted, and no memory is made executable.
 
     >>> solve("x^3 = x^2")
     2 roots, 2 real; complete, certified (mixed-volume)
@@ -73,6 +75,7 @@ def solve(
     check(lib.sparseres_options_set_real_only(options, bool(real)))
     check(lib.sparseres_options_set_torus(options, bool(torus)))
     check(lib.sparseres_options_set_effort(options, real_number(effort, "effort")))
+    check(lib.sparseres_options_set_machine_code(options, bool(machine_code)))
     if box is not None:
         Box.of(box, len(names)).apply(options)
     answer = read_answer(create(lib.sparseres_solve, lib.sparseres_solution_free, handle, options), names)

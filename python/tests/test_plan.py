@@ -26,6 +26,22 @@ def assert_solves_rows(plan, rows=ROWS):
     assert batch.roots.dtype == float and batch.counts.tolist() == [4, 4, 0] and batch.complete.all()
 
 
+def test_the_interpreter_gives_the_same_answers(circle):
+    for rows in (ROWS, ROWS[:1]):
+        compiled, interpreted = (circle.solve_batch(rows, real=True, machine_code=own) for own in (True, False))
+        np.testing.assert_array_equal(interpreted.roots, compiled.roots)
+        assert interpreted.complete.all() and not interpreted.failed.any()
+    assert len(circle.solve(ROWS[0], machine_code=False).roots) == 4
+    assert len(sparseres.solve("x^2 = 4", machine_code=False).roots) == 2
+
+
+def test_a_plan_tells_of_its_program(circle):
+    counts = circle.operation_counts
+    assert counts and all(isinstance(own, sparseres.OperationCount) and own.stage for own in counts)
+    assert sum(own.per_row for own in counts) > 0 and sum(own.per_root for own in counts) > 0
+    assert isinstance(circle.runs_as_machine_code, bool)
+
+
 def unaligned(array):
     return np.frombuffer(b"\0" + array.astype(float).tobytes(), float, offset=1).reshape(array.shape)
 
