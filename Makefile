@@ -22,7 +22,7 @@ FILL = sed -e 's|@PREFIX@|$(abspath $(PREFIX))|' -e 's|@LIBDIR@|$(abspath $(LIBD
 	-e 's|@SONAME@|$(SONAME)|' -e 's|@FILE_NAME@|$(FILE_NAME)|' -e "s|@OPENBLAS@|$$(pkg-config --libs openblas)|"
 
 .PHONY: build has-openblas openblas demo wheel test test-c test-install test-export test-python test-cargo header install \
-	uninstall bench lint-python clean
+	uninstall bench bench-whiteboard bench-five-point lint-python clean
 
 # Plain `make` and `make install` only say what is missing. The other targets install it.
 build: has-openblas
@@ -105,6 +105,12 @@ bench: openblas build wheel
 	$(VENV)/bin/python benches/peers/run.py $(RELEASE) $(if $(SYSTEMS),--systems '$(SYSTEMS)')
 	benches/volume.sh $(RELEASE)/sparseres
 	$(CARGO) bench
+
+# One table of `make bench` each, as Markdown.
+bench-whiteboard bench-five-point: bench-%: openblas build $(VENV)
+	@packaging/need.sh g++ libeigen3-dev $(if $(filter five-point,$*),libopengv-dev)
+	$(VENV)/bin/pip install --quiet --requirement benches/peers/requirements.txt
+	$(VENV)/bin/python benches/peers/run.py $(RELEASE) --only $*
 
 lint-python: $(VENV)
 	$(VENV)/bin/pip install --quiet ruff mypy numpy

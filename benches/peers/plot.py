@@ -6,12 +6,14 @@ from typing import Any
 import matplotlib as mpl
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from matplotlib.ticker import LogLocator, NullFormatter
 
 import whiteboard
 from five_point import MOTIONS, Result
 from processes import Times
 
 OURS, PEER, OTHER_PEER = "#1f6fb2", "#8a8f98", "#d9822b"
+WAY_COLOURS = (OURS, "#8fbfe3", "#efc08d", OTHER_PEER, PEER)
 STYLE: Any = {"svg.fonttype": "none", "svg.hashsalt": "sparseres", "font.size": 9}
 
 
@@ -55,20 +57,27 @@ def draw(five_point: dict[str, list[Result]], processes: dict[str, Times], path:
         _save(figure, path)
 
 
-def draw_families(results: dict[str, whiteboard.Result], path: Path) -> None:
-    """Writes each family's speed over PoseLib, as SVG. A bar to the left is a loss."""
+def draw_families(table: whiteboard.Table, path: Path) -> None:
+    """Writes each way's speed over PoseLib on each family, as SVG. A bar to the left is a loss."""
     with mpl.rc_context(STYLE):
-        figure = Figure(figsize=(6, 3), layout="constrained")
-        axes, names = figure.add_subplot(), list(next(iter(results.values())).ours)
-        height = 0.8 / len(names)
-        for k, (name, colour) in enumerate(zip(names, (OURS, OTHER_PEER), strict=False)):
-            ratios = [result.poselib / result.ours[name] for result in results.values()]
-            places = [place - 0.4 + (k + 0.5) * height for place in range(len(ratios))]
-            bars = axes.barh(places, [ratio - 1 for ratio in ratios], height, left=1, color=colour, label=name)
-            axes.bar_label(bars, [f"{ratio:.2f}" for ratio in ratios], padding=3)
+        figure = Figure(figsize=(7, 6), layout="constrained")
+        axes, labels = figure.add_subplot(), [*table.families, "geometric mean"]
+        height = 0.85 / len(whiteboard.WAYS)
+        for k, (way, colour) in enumerate(zip(whiteboard.WAYS, WAY_COLOURS, strict=True)):
+            speeds = [*(result.ways[way].speed for result in table.families.values()), table.mean_speed(way)]
+            places = [place + (k - (len(whiteboard.WAYS) - 1) / 2) * height for place in range(len(speeds))]
+            bars = axes.barh(places, [speed - 1 for speed in speeds], height, left=1, color=colour, label=way)
+            axes.bar_label(bars, [f"{speed:.2f}" for speed in speeds], padding=3, fontsize=7)
         axes.axvline(1, color=PEER, linewidth=1)
-        axes.set_yticks(range(len(results)), list(results))
-        axes.set(xscale="log", xlim=(0.03, 10), xlabel="speed over PoseLib", title="Batches planned from text")
+        axes.set_yticks(range(len(labels)), labels)
+        axes.set(
+            xscale="log", xlabel="speed over PoseLib", title=f"Families planned from text, {table.instruction_set}"
+        )
+        axes.use_sticky_edges = False
+        axes.margins(x=0.1, y=0.02)
+        axes.xaxis.set_major_locator(LogLocator(subs=(1, 2, 5)))
+        axes.xaxis.set_major_formatter("{x:g}")
+        axes.xaxis.set_minor_formatter(NullFormatter())
         axes.invert_yaxis()
-        axes.legend(frameon=False)
+        figure.legend(frameon=False, loc="outside lower center", ncols=len(whiteboard.WAYS))
         _save(figure, path)

@@ -1,8 +1,9 @@
-// Times PoseLib's solvers for whiteboard.py. Its C++ is inside a Python extension, which has no headers.
+// The timed loops of whiteboard.py. PoseLib's C++ is inside a Python extension, which has no headers.
 #include <Eigen/Core>
 #include <chrono>
 #include <functional>
 #include <map>
+#include <sparseres.h>
 #include <string>
 #include <vector>
 
@@ -21,6 +22,39 @@ int p3ll(const List &, const List &, const List &, std::vector<CameraPose> *);
 int gen_relpose_upright_4pt(const List &, const List &, const List &, const List &, std::vector<CameraPose> *);
 int relpose_5pt(const List &, const List &, std::vector<Eigen::Matrix3d> *);
 }  // namespace poselib
+
+template <class Work> static double seconds(Work work) {
+    const auto start = std::chrono::steady_clock::now();
+    work();
+    return std::chrono::duration<double>(std::chrono::steady_clock::now() - start).count();
+}
+
+// In the next three, each of `count` rows has `width` parameters, and `room` doubles for its roots.
+
+// `rows_per_call` must divide `count`. A call that fails ends the loop, and leaves its status in `failure`.
+extern "C" double library_seconds(sparseres_solver *solver, size_t count, size_t width, size_t room, const double *rows,
+                                  double *roots, size_t *counts, sparseres_status *statuses, size_t rows_per_call,
+                                  sparseres_status *failure) {
+    *failure = SPARSERES_OK;
+    return seconds([&] {
+        for (size_t k = 0; k < count && *failure == SPARSERES_OK; k += rows_per_call)
+            *failure = sparseres_solver_solve_batch_into(solver, rows + k * width, rows_per_call * width, roots + k * room,
+                                                         rows_per_call * room, counts + k, statuses + k, rows_per_call);
+    });
+}
+
+extern "C" double export_seconds(int (*solve)(const double *, double *, int *), size_t count, size_t width, size_t room,
+                                 const double *rows, double *roots, int *counts, int *complete) {
+    return seconds([&] {
+        for (size_t k = 0; k < count; k++) counts[k] = solve(rows + k * width, roots + k * room, complete + k);
+    });
+}
+
+extern "C" double export_batch_seconds(void (*solve)(size_t, const double *, double *, int *, int *), size_t count,
+                                       size_t /* width */, size_t /* room */, const double *rows, double *roots,
+                                       int *counts, int *complete) {
+    return seconds([&] { solve(count, rows, roots, counts, complete); });
+}
 
 // The seconds that a family's solver takes for `count` instances, each of so many lists of so many vectors.
 extern "C" double poselib_seconds(const char *family, const double *numbers, int count, int lists, int vectors) {
@@ -44,11 +78,11 @@ extern "C" double poselib_seconds(const char *family, const double *numbers, int
         {"relpose_5pt", [&](auto &x) { poselib::relpose_5pt(x[0], x[1], &matrices); }},
     };
     const auto &solve = solvers.at(family);
-    const auto start = std::chrono::steady_clock::now();
-    for (const Instance &instance : instances) {
-        poses.clear();
-        matrices.clear();
-        solve(instance);
-    }
-    return std::chrono::duration<double>(std::chrono::steady_clock::now() - start).count();
+    return seconds([&] {
+        for (const Instance &instance : instances) {
+            poses.clear();
+            matrices.clear();
+            solve(instance);
+        }
+    });
 }
