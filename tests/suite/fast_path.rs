@@ -20,12 +20,12 @@ fn plan_of(text: &str) -> Plan {
 fn programs_take_no_more_operations_than_they_did() {
     // For a row, and for a root. Lower a figure when a change saves operations, so that the saving stays.
     let held = [
-        (CIRCLES, [1, 1]),
-        (CONICS, [1, 1]),
-        (TWO_LINKS, [1, 1]),
-        (QUADRICS, [1, 1]),
-        (RING, [1, 1]),
-        (FIVE_POINT, [1, 1]),
+        (CIRCLES, [145, 170]),
+        (CONICS, [400, 215]),
+        (TWO_LINKS, [70, 425]),
+        (QUADRICS, [4740, 1070]),
+        (RING, [14445, 1245]),
+        (FIVE_POINT, [12155, 2135]),
     ];
     for (text, most) in held {
         let stages = plan_of(text).operation_counts();

@@ -56,7 +56,7 @@ pub fn new_kernels(set: InstructionSet) -> Box<dyn Kernels> {
     struct NewKernels;
     impl LaneTask for NewKernels {
         type Output = Box<dyn Kernels>;
-        fn run<Wide: Lanes, Twin: Lanes, Single: Lanes>(self) -> Self::Output {
+        fn run<Wide: Lanes, Single: Lanes>(self) -> Self::Output {
             Box::new(LaneKernels::<Wide, Single> { wide: LoopSolver::new(), single: LoopSolver::new() })
         }
     }

@@ -176,7 +176,7 @@ pub fn new_matches(set: InstructionSet) -> Box<dyn Matches> {
     struct NewMatches;
     impl LaneTask for NewMatches {
         type Output = Box<dyn Matches>;
-        fn run<Wide: Lanes, Twin: Lanes, Single: Lanes>(self) -> Self::Output {
+        fn run<Wide: Lanes, Single: Lanes>(self) -> Self::Output {
             Box::new(LaneMatches::<Wide> { pairs: Vec::new(), count: 0 })
         }
     }

@@ -4,7 +4,7 @@ use super::matches::{Loss, Matches};
 use super::statistics::noise;
 use crate::apps::geometry::{Motion, frame_along, moved, small_rotation, transposed, unit};
 use crate::math::base::number::largest;
-use crate::math::linalg::lanes::lu;
+use crate::math::linalg::lu;
 
 /// This share of the largest diagonal entry is added to each, for matches that say nothing about the translation.
 const RIDGE: f64 = 1e-12;

@@ -223,7 +223,7 @@ mod tests {
 
     impl LaneTask for Compare {
         type Output = ();
-        fn run<Wide: Lanes, Twin: Lanes, Single: Lanes>(self) {
+        fn run<Wide: Lanes, Single: Lanes>(self) {
             for n in [1, 2, 3, 4, 10, 17] {
                 compare_with_lapack::<Wide>(n);
                 compare_with_lapack::<Pair<Wide>>(n);

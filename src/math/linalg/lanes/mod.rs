@@ -11,5 +11,4 @@ mod register;
 pub mod twofold;
 mod wide;
 
-pub use super::lu;
 pub use wide::{InstructionSet, LaneTask, WidthTask};

@@ -28,8 +28,8 @@ pub enum InstructionSet {
 /// Work that is generic over the lane type.
 pub trait LaneTask {
     type Output;
-    /// `Wide` has enough lanes to hide the latency of arithmetic, and `Single` has one. `Twin` is the same as `Wide`.
-    fn run<Wide: Lanes, Twin: Lanes, Single: Lanes>(self) -> Self::Output;
+    /// `Wide` has enough lanes to hide the latency of arithmetic, and `Single` has one.
+    fn run<Wide: Lanes, Single: Lanes>(self) -> Self::Output;
 }
 
 /// The same for work that chooses among one lane, one register and four registers.
@@ -63,10 +63,10 @@ impl InstructionSet {
     pub(crate) fn dispatch<T: LaneTask>(self, task: T) -> T::Output {
         match Self::available().find(|&set| set == self) {
             #[cfg(target_arch = "x86_64")]
-            Some(Self::Avx512) => task.run::<Wide<Avx512>, Wide<Avx512>, Wide<Double<true>>>(),
+            Some(Self::Avx512) => task.run::<Wide<Avx512>, Wide<Double<true>>>(),
             #[cfg(target_arch = "x86_64")]
-            Some(Self::Avx2) => task.run::<Wide<Two<Avx2>>, Wide<Two<Avx2>>, Wide<Double<true>>>(),
-            _ => task.run::<Wide<Two<Baseline>>, Wide<Two<Baseline>>, f64>(),
+            Some(Self::Avx2) => task.run::<Wide<Two<Avx2>>, Wide<Double<true>>>(),
+            _ => task.run::<Wide<Two<Baseline>>, f64>(),
         }
     }
 
