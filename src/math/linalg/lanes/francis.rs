@@ -206,7 +206,7 @@ mod tests {
         form.reduce();
         assert!(!(!eigenvalues(&mut form.matrix.clone(), &mut values)).any());
         for lane in 0..T::Real::WIDTH {
-            let a = a.map(|entry| complex_lane(*entry, lane));
+            let a = a.map(|entry| complex_lane(entry, lane));
             let mut spectrum = Spectrum::default();
             Lapack::default().eigenvalues(&mut a.clone(), true, &mut spectrum).unwrap();
             for known in spectrum.values {
