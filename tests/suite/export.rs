@@ -16,6 +16,14 @@ const LISTED_ERROR: f64 = 1e-6;
 const STRICT: [&str; 5] = ["-std=c99", "-Wall", "-Wextra", "-Werror", "-pedantic"];
 const SANITIZERS: [&str; 3] =
     ["-fsanitize=address,undefined,float-cast-overflow", "-fno-sanitize-recover=all", "-no-pie"];
+/// A source of more bytes takes minutes to compile with several checks inlined at each access. So its addresses are checked by calls,
+/// and what only a pointer's own value shows is left to the smaller solvers, which the same code prints.
+const LONG_SOURCE: usize = 500_000;
+const FOR_LONG_SOURCES: [&str; 3] = [
+    "-fno-sanitize=null,alignment,pointer-overflow,object-size",
+    "--param=asan-instrumentation-with-call-threshold=0",
+    "-Wno-unused-command-line-argument",
+];
 /// With one lane, and with the vectors that this processor has.
 const TARGETS: [&[&str]; 2] = [&[], &["-march=native", "-ffp-contract=fast"]];
 
@@ -56,11 +64,12 @@ impl Answer {
 impl<'a> Compiled<'a> {
     fn new(plan: &'a Plan) -> Self {
         let folder = tempfile::tempdir().unwrap();
-        plan.export_to(folder.path().join("solver.c")).unwrap();
+        let is_long = plan.export_to(folder.path().join("solver.c")).unwrap().source().len() > LONG_SOURCE;
+        let checks = [&SANITIZERS[..], if is_long { &FOR_LONG_SOURCES } else { &[] }].concat();
         let driver = concat!(env!("CARGO_MANIFEST_DIR"), "/tests/export/driver.c");
         for (k, flags) in TARGETS.iter().enumerate() {
             let files = ["-I.", driver, "solver.c", "-lm", "-o", &k.to_string()];
-            printed(Command::new("cc").current_dir(&folder).args(STRICT).args(SANITIZERS).args(*flags).args(files));
+            printed(Command::new("cc").current_dir(&folder).args(STRICT).args(&checks).args(*flags).args(files));
         }
         Self { plan, folder }
     }
