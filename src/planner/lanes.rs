@@ -53,10 +53,12 @@ const HOPELESS: f64 = 1.5;
 const TRIAL_COST: f64 = 2.0;
 const COMPILING_COST: f64 = 800.0;
 
-/// A row that is tried again mostly runs by itself, where an operation costs this many times as much. In double-double it costs
-/// far more.
-const RETRY: f64 = 4.0;
-const DOUBLE_DOUBLE_RETRY: f64 = 40.0;
+/// The rows that are tried again leave lanes idle: so many for each row, but no more than this share of all rows.
+const IDLE_LANES: f64 = 3.0;
+const MOST_IDLE_SHARE: f64 = 1.0 / 16.0;
+
+/// An operation in double-double costs this many times one in doubles.
+const DOUBLE_DOUBLE_COST: f64 = 40.0;
 
 /// A trial in double-double takes this many times the work of one in doubles.
 const DOUBLE_DOUBLE_TRIAL: f64 = 20.0;
@@ -234,10 +236,15 @@ impl LaneJudge<'_> {
             let operations: usize =
                 attempt.program.counts().values().map(|count| count.per_row + rounds * count.per_root).sum();
             let (cost, work) = match pass.precision() {
-                Precision::Double => (if rung == 0 { 1.0 } else { RETRY }, TRIAL_COST),
-                Precision::DoubleDouble => (DOUBLE_DOUBLE_RETRY, TRIAL_COST * DOUBLE_DOUBLE_TRIAL),
+                Precision::Double => (1.0, TRIAL_COST),
+                Precision::DoubleDouble => (DOUBLE_DOUBLE_COST, TRIAL_COST * DOUBLE_DOUBLE_TRIAL),
             };
-            tally.cost += cost * (operations * open.len()) as f64;
+            let idle = if rung == 0 {
+                0.0
+            } else {
+                (IDLE_LANES * open.len() as f64).min(MOST_IDLE_SHARE * trials.len() as f64)
+            };
+            tally.cost += cost * operations as f64 * (open.len() as f64 + idle);
             tally.work += work * (operations * open.len()) as f64;
             ladder.run(rung, (source, request), &mut open, &mut rows);
         }

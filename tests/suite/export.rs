@@ -220,6 +220,23 @@ fn an_eigenvector_whose_last_entry_vanishes_is_not_listed_as_a_far_root() {
 }
 
 #[test]
+fn curves_that_meet_at_infinity_have_no_root_on_the_way_there() {
+    let plan = plan(
+        "variables x, y\n parameters p[1..10], q[1..6]
+         dot(p, [x^3, x^2*y, x*y^2, y^3, x^2, x*y, y^2, x, y, 1]); dot(q, [x^2, x*y, y^2, x, y, 1]);",
+    );
+    // The leading terms of both have the factor y (x + y).
+    let mut table = vec![0.0, -3.0, 0.0, 3.0, 1.0, 1.0, -1.0, 3.0, -3.0, 0.0, 0.0, -1.0, -1.0, -1.0, 0.0, 3.0];
+    let mut random = Random::new(6);
+    for _ in 0..100 {
+        let mut row = table[..16].to_vec();
+        (4..10).chain(13..16).for_each(|k| row[k] = random.whole(0, 6) as f64 - 3.0);
+        table.extend(row);
+    }
+    Compiled::new(&plan).honest_answers(&table);
+}
+
+#[test]
 fn roots_that_nearly_meet_are_both_listed_or_the_answer_is_incomplete() {
     let plan = plan("variables x, y\n parameters r, c\n x^2 + y^2 = r; x + 2*y = c;");
     // The line touches the circle at r = 5 and c = 5.

@@ -1,6 +1,8 @@
 //! Rows on which doubles mislead: terms that cancel, underflow or overflow, and roots that nearly meet. The right roots follow from
 //! the algebra noted with each row.
 
+use crate::support::families::have_same_roots;
+use crate::support::random::Random;
 use sparseres::{Evidence, Method, Plan, PlanOptions, Solution, SolveOptions, Solver, System};
 
 /// The manual's bound on the error of a coordinate, relative to the root's largest.
@@ -130,6 +132,50 @@ fn a_far_root_hides_no_real_root_among_the_complex_ones() {
         let (sum, product) = (1.0 - far, -far);
         let row = [4.0 * product, 4.0 * sum, 4.0 + 5.0 * product, 5.0 * sum, 5.0 + product, sum, 1.0];
         assert_real_roots(&plan, &row, &[[-1.0], [far]]);
+    }
+}
+
+#[test]
+fn a_double_root_at_zero_is_not_skipped() {
+    // x^2 (x^n - s^n) and x^2 (x^n + s^n), with and without a further factor x^2 + 3, for even n.
+    for degree in [4, 6, 8, 10] {
+        let plan = plan_of(&format!("variables x; parameters c[0..{degree}]; sum([c[k]*x^k for k in 0..{degree}]);"));
+        for (sign, s, has_factor) in [-1.0, 1.0].into_iter().flat_map(|sign| [(sign, 1.5f64, false), (sign, 0.5, true)])
+        {
+            let n = if has_factor { degree - 4 } else { degree - 2 };
+            if n == 0 {
+                continue;
+            }
+            let mut row = vec![0.0; degree + 1];
+            for (shift, weight) in if has_factor { &[(2, 3.0), (4, 1.0)][..] } else { &[(2, 1.0)] } {
+                row[*shift] += weight * sign * s.powi(n as i32);
+                row[shift + n] += weight;
+            }
+            assert_real_roots(&plan, &row, &[[0.0], [s], [-s]][..if sign < 0.0 { 3 } else { 1 }]);
+        }
+    }
+}
+
+#[test]
+fn roots_that_nearly_share_a_coordinate_are_all_counted() {
+    let plan = plan_of(
+        "variables s, t; parameters p[1..4][1..2], q[1..4][1..2];
+         let weights(u) = [(1 - u)^3, 3*u*(1 - u)^2, 3*u^2*(1 - u), u^3];
+         transpose(p)*weights(s) = transpose(q)*weights(t);",
+    );
+    // Two cubic curves that cross seven times. Three crossings are far apart in s, but within 2e-4 in t.
+    let first = [0.0407538, 0.815738, -0.125237, -0.00538795, -2663.29, -3.82112, -0.118496, -5.84246];
+    let second = [-0.000262093, -51.9408, 24.987, -2785.54, 1.348, 11453.8, -0.382094, -526.512];
+    let mut random = Random::new(1);
+    let nearby = |_| [first, second].concat().iter().map(|own| own * random.between(0.8, 1.25)).collect::<Vec<_>>();
+    let table: Vec<f64> = (0..400).flat_map(nearby).collect();
+    let [mut quick, mut proving] =
+        [false, true].map(|certify| Solver::new(&plan, &SolveOptions::new().real_only(true).certify(certify)).unwrap());
+    for (answer, proved) in quick.solve_batch(&table).unwrap().iter().zip(proving.solve_batch(&table).unwrap()) {
+        assert!(
+            proved.is_certified() && answer.is_complete() && have_same_roots(answer, proved),
+            "{answer:?} {proved:?}"
+        );
     }
 }
 

@@ -43,6 +43,10 @@ const SEPARATION: f64 = 4.0;
 /// tolerance alone would let the small ones be anything.
 const SETTLED_STEP: f64 = 1e-5;
 
+/// The inverse of the Jacobian counts as steady if it changes by at most this share over a step. On the way to a multiple root it
+/// at least doubles.
+const STEADY: f64 = 0.25;
+
 /// Where Newton's method starts.
 pub struct Start<'b> {
     pub x: Vec<Complex<'b>>,
@@ -133,6 +137,13 @@ impl<'b> Estimate<'_, 'b> {
         (errors.collect(), (condition * (step + condition * noise)).is_below(0.25 / curvature))
     }
 
+    /// Whether the Jacobian stays as it is over the step: either the step is too short to change it, or the last one did not. Near
+    /// a curve of solutions, also one at infinity, the steps are tiny, but the Jacobian is as near to singular.
+    fn is_steady(&self, equations: &Equations, last_condition: Real<'b>) -> Flag<'b> {
+        (self.condition * self.step).is_below(STEADY / equations.degree)
+            | (self.condition - last_condition).abs().is_below(last_condition * STEADY)
+    }
+
     /// The errors after a step from `x`, which count that step in, and whether they can be trusted. With twice the digits, the
     /// steps towards a pair of complex roots near the axis can be within the tolerance, so there the step must be only noise.
     fn by_noise(&self, setting: &Setting<'_, 'b>, x: &[Complex<'b>]) -> (Vec<Real<'b>>, Flag<'b>) {
@@ -157,6 +168,7 @@ struct Iteration<'a, 'b> {
     padding: Vec<Variable<'b>>,
     errors: Vec<Variable<'b>>,
     sensitivity: Variable<'b>,
+    last_condition: Variable<'b>,
     is_open: Variable<'b>,
     is_verified: Variable<'b>,
     wants_compensation: Variable<'b>,
@@ -204,8 +216,14 @@ impl<'b> Iteration<'_, 'b> {
         let condition = beside_sizes(&solved.sensitivities);
         let loss = (solved.loss + 1.0) * setting.rounding();
         let estimate = Estimate { solved: &solved, sizes: &sizes, noise, step, condition, loss };
-        let (errors, has_settled) =
-            if setting.pass == Pass::Real { estimate.by_curvature(equations) } else { estimate.by_noise(setting, &x) };
+        let (errors, has_settled) = if setting.pass == Pass::Real {
+            estimate.by_curvature(equations)
+        } else {
+            let (errors, is_trusted) = estimate.by_noise(setting, &x);
+            let is_steady = estimate.is_steady(equations, self.last_condition.get());
+            self.last_condition.set(condition);
+            (errors, is_trusted & is_steady)
+        };
         // The Jacobian must keep a digit in spite of its own rounding errors.
         let is_regular = (condition * equations.rounding + loss).is_below(0.25);
         let [before, left] = solved.squares;
@@ -280,6 +298,7 @@ pub fn polish<'a, 'b>(
         padding: start.padding.iter().map(|&own| builder.variable(own)).collect(),
         errors: start.x.iter().map(|_| builder.variable(0.0)).collect(),
         sensitivity: builder.variable(0.0),
+        last_condition: builder.variable(0.0),
         is_open: builder.variable(start.is_active),
         is_verified: builder.variable(0.0),
         wants_compensation: builder.variable(0.0),

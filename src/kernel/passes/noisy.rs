@@ -5,6 +5,9 @@ use super::tolerances::COUNT;
 use crate::kernel::program::builder::{Array, Builder};
 use crate::kernel::program::real::{Flag, Real};
 
+/// Between two double roots a simple one may have no bend, as in `x (x² - d²)²`. From that degree on, the cubic term counts too.
+const LEAST_DEGREE_OF_A_TWIST: usize = 5;
+
 /// The true polynomial differs from this one by at most the noise in each coefficient.
 pub struct Noisy<'b> {
     /// The lowest power first. The last is one.
@@ -21,13 +24,11 @@ pub struct RealRoots<'b> {
     pub has_no_others: Flag<'b>,
 }
 
-/// A polynomial's value, its derivative, and half its second derivative.
-pub fn with_derivatives<'b>(coefficients: &[Real<'b>], x: Real<'b>) -> [Real<'b>; 3] {
-    let zero = x.builder().constant(0.0);
-    coefficients
-        .iter()
-        .rev()
-        .fold([zero; 3], |[value, slope, bend], &own| [own + value * x, value + slope * x, slope + bend * x])
+/// The first coefficients of a polynomial's Taylor series at a point: its value, its derivative, half the second, and so on.
+pub fn with_derivatives<'b, const N: usize>(coefficients: &[Real<'b>], x: Real<'b>) -> [Real<'b>; N] {
+    coefficients.iter().rev().fold([x.builder().constant(0.0); N], |series, &own| {
+        std::array::from_fn(|k| if k == 0 { own } else { series[k - 1] } + series[k] * x)
+    })
 }
 
 impl<'b> Noisy<'b> {
@@ -56,10 +57,16 @@ impl<'b> Noisy<'b> {
     }
 
     /// Whether the true polynomial has just one root near a computed one. It has if it keeps its slope's sign across the whole
-    /// band in which its value is noise: if neither the noise nor the bend can undo the slope there.
+    /// band in which its value is noise: if neither the noise nor the next terms of its series can undo the slope there.
     pub fn is_sharp(&self, x: Real<'b>) -> Flag<'b> {
-        let [value, slope, bend] = with_derivatives(&self.coefficients, x);
-        let [noise, noise_of_slope, _] = with_derivatives(&self.noise, x.abs());
-        ((value.abs() + noise) * bend.abs() + noise_of_slope * slope.abs()).is_below(slope.square() * COUNT.clearance)
+        let [value, slope, bend, twist] = with_derivatives(&self.coefficients, x);
+        let [noise, noise_of_slope] = with_derivatives(&self.noise, x.abs());
+        let height = value.abs() + noise;
+        let is_straight =
+            (height * bend.abs() + noise_of_slope * slope.abs()).is_below(slope.square() * COUNT.clearance);
+        if self.degree() < LEAST_DEGREE_OF_A_TWIST {
+            return is_straight;
+        }
+        is_straight & (height.square() * twist.abs()).is_below(slope.square() * slope.abs() * (COUNT.clearance / 2.0))
     }
 }

@@ -90,7 +90,7 @@ fn cubic_factors<'b>(coefficients: &[Real<'b>]) -> (Real<'b>, Quadratic<'b>) {
     let [c, b, a] = [0, 1, 2].map(|k| coefficients[k]);
     let [p, q] = depressed(a, b, c);
     let rough = lone_root(p, q) - a * (1.0 / 3.0);
-    let [value, slope, _] = with_derivatives(coefficients, rough);
+    let [value, slope] = with_derivatives(coefficients, rough);
     let root = rough - value / slope;
     // A large root is divided out from the lowest power up, and a small one from the highest down.
     let is_large = (root * root.square()).abs().is_above(c.abs());

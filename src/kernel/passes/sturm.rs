@@ -246,7 +246,7 @@ impl<'b> Search<'_, 'b> {
     }
 }
 
-/// The roots must be about one in size. The noise of the polynomial grows by the errors of its sequence.
+/// The roots must be about one in size. The noise of the polynomial grows by the errors of its sequence, and to its envelope.
 pub fn real_roots<'b>(polynomial: &mut Noisy<'b>) -> RealRoots<'b> {
     let (builder, n) = (polynomial.builder(), polynomial.degree());
     let sequence = Sequence::new(&polynomial.coefficients);
@@ -254,7 +254,8 @@ pub fn real_roots<'b>(polynomial: &mut Noisy<'b>) -> RealRoots<'b> {
     polynomial.noise.iter_mut().zip(sequence.unsigned()).for_each(|(noise, size)| *noise = *noise + size * own_error);
 
     let envelope = envelope(polynomial);
-    let mut has_no_others = envelope[n].is_below(2.0 * COUNT.clearance);
+    // Where the band has no width, its edges touch the axis with the polynomial and show nothing. That can be only at zero.
+    let mut has_no_others = envelope[n].is_below(2.0 * COUNT.clearance) & envelope[0].is_above(0.0);
     for side in [-1.0, 1.0] {
         let scale = (envelope[n] * side + 1.0).reciprocal();
         let edge: Vec<Real> =
@@ -263,6 +264,9 @@ pub fn real_roots<'b>(polynomial: &mut Noisy<'b>) -> RealRoots<'b> {
         let is_alike = edge.growth().is_below(sequence.growth() * MOST_EDGE_GROWTH);
         has_no_others = has_no_others & is_alike & (edge.count() - sequence.count()).abs().is_below(0.5);
     }
+
+    // The roots must be sharp in this band, or it could cover a whole cluster and be crossed only once.
+    polynomial.noise = envelope;
 
     // A row that is lost already must not keep the other lanes waiting.
     let has_no_others = has_no_others & sequence.count().is_above(-0.5);
