@@ -64,7 +64,8 @@ pub struct Reflector<'a, 'b> {
 }
 
 fn known(index: Index) -> usize {
-    index.known().expect("an unrolled loop depends on an index register")
+    // A range that ends below zero is empty, as it is when the program runs.
+    index.known().expect("an unrolled loop depends on an index register").cast_signed().max(0).cast_unsigned()
 }
 
 impl<'b> Vector<'b> {
