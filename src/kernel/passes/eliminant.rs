@@ -183,13 +183,12 @@ impl<'a, 'b: 'a> Eliminant<'a, 'b> {
     fn of_template(setting: &Setting<'a, 'b>, shape: &Shape, coefficients: &[Bounded<'b>]) -> Self {
         let (builder, template) = (setting.builder, setting.family.template);
         builder.enter(Stage::Elimination);
-        let has_units = has_own_units(setting);
-        let units = if has_units {
+        let units = if has_own_units(setting) {
             vec![builder.constant(1.0); shape.unknowns()]
         } else {
             scaling::units(shape, coefficients, Sizes::Magnitudes)
         };
-        let (steps, sources) = match has_units.then(|| reduction::reduced(template, coefficients)).flatten() {
+        let (steps, sources) = match reduction::reduced(template, &reduction::in_units(shape, coefficients, &units)) {
             Some((steps, entries)) => {
                 let sources = scaling::by_rows(&steps, &entries);
                 (steps, sources)

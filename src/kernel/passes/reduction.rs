@@ -4,7 +4,12 @@
 //! and leaves most of the work to be done once, while the program is built. The magnitudes follow the errors through it.
 
 use super::bounded::Bounded;
+use super::monomials::monomial;
+use crate::kernel::program::complex::Complex;
+use crate::kernel::program::real::Real;
 use crate::math::base::random::Random;
+use crate::math::poly::monomial::difference;
+use crate::math::poly::shape::Shape;
 use crate::plan::template::lanes::LaneTemplate;
 use crate::plan::template::steps::Steps;
 use std::collections::BTreeMap;
@@ -52,6 +57,18 @@ fn best_pivot(rows: &[Row], is_open: &[bool], columns: usize) -> Option<(usize, 
         }
     }
     best.map(|(_, row, column)| (row, column))
+}
+
+/// The coefficients in the given units of the unknowns. An equation that has a constant coefficient is scaled so that it keeps it.
+pub fn in_units<'b>(shape: &Shape, coefficients: &[Bounded<'b>], units: &[Real<'b>]) -> Vec<Bounded<'b>> {
+    let units: Vec<Complex> = units.iter().copied().map(Complex::from).collect();
+    let mut all = Vec::new();
+    for (support, range) in shape.supports.iter().zip(shape.ranges()) {
+        let terms = || support.iter().zip(&coefficients[range.clone()]);
+        let kept = terms().find(|(_, own)| own.value.re.known().is_some()).map_or(&support[0], |term| term.0);
+        all.extend(terms().map(|(powers, own)| own.scaled(monomial(&units, &difference(powers, kept)).re)));
+    }
+    all
 }
 
 /// The steps that are left of a template, and the sources of their entries. An eliminated column keeps a row

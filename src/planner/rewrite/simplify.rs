@@ -21,11 +21,11 @@ pub fn modulo_simplest(form: &Form) -> Option<Form> {
 }
 
 /// The equations in reduced echelon form. Each then has a leading monomial of its own, and their multiples overlap less. `None`
-/// unless that leaves fewer terms.
+/// if that fills them in by more than a quarter.
 pub fn in_echelon_form(form: &Form) -> Option<Form> {
     let mut next = form.clone();
     let rules = Pivots::new(&form.equations, &form.recorder).reduce(&form.equations, &mut next.recorder)?;
     next.equations = rules.iter().map(|rule| next.recorder.equation(rule)).collect::<Option<_>>()?;
     next.steps.push("reduced the equations among themselves".into());
-    (next.terms() < form.terms()).then_some(next)
+    (4 * next.terms() <= 5 * form.terms()).then_some(next)
 }
