@@ -7,7 +7,7 @@ use super::noisy::{Noisy, RealRoots, with_derivatives};
 use super::tolerances::COUNT;
 use crate::kernel::program::builder::{Array, Position};
 use crate::kernel::program::index::Index;
-use crate::kernel::program::real::Real;
+use crate::kernel::program::real::{Real, Variable};
 use crate::kernel::program::statement::Frequency;
 
 /// A sequence is exact for a polynomial within so many rounding errors of its unsigned recurrence.
@@ -16,17 +16,18 @@ const SEQUENCE_ROUNDINGS: f64 = 2.0;
 /// The sequences of the band's edges must be at most this many times as ill-conditioned as the polynomial's own.
 const MOST_EDGE_GROWTH: f64 = 2.0;
 
-/// Where a bracket is cut. It is not quite a half, so that no cut falls on a round number.
-const CUT: f64 = 0.4871;
+/// Where a bracket is cut, once or twice. No share is a round number, so that no cut falls on one.
+const MIDDLE: f64 = 0.4871;
+const CUTS: [f64; 2] = [0.3289, 0.6613];
 
-/// Cuts that are usual, and those that part roots of ordinary size down to a relative gap of 1e-9.
-const CUTS: std::ops::Range<u32> = 7..32;
+/// Rounds of cuts that are usual, and those that part several pairs of roots down to a relative gap of 1e-9.
+const ROUNDS_OF_CUTS: std::ops::Range<u32> = 6..48;
 
 /// Laguerre's method takes more than a few steps only where rounding errors keep it from settling.
 const STEPS: std::ops::Range<u32> = 4..16;
 
 /// Its convergence is cubic, so a step this small, beside the root and beside the gap to the next, is the last.
-const LAST_STEP: f64 = 1e-4;
+const LAST_STEP: f64 = 1e-3;
 
 /// A root near zero is measured against this size, since the roots are about one.
 const LEAST_SIZE: f64 = 0.1;
@@ -158,38 +159,43 @@ fn unfolded(end: Real) -> Real {
 }
 
 impl<'b> Search<'_, 'b> {
-    /// Cuts each bracket until it holds only its own root.
+    /// Cuts the brackets until none overlaps the next. Each cut narrows the brackets of all ranks, so a lane needs only one or two
+    /// for each of its roots. The lowest and the highest overlap are cut together, so that their arithmetic overlaps too.
     fn isolate(&self) {
-        let builder = self.polynomial.builder();
-        let balances = [(); 2].map(|()| builder.array(builder.root_room()));
-        builder.for_each_root(self.rounds, || {
-            let reach = builder.rank().is_below(self.count).select(self.count, 0.0);
-            for (side, sign) in [-1.0, 1.0].into_iter().enumerate() {
-                builder.store(self.ends[side], OWN, sign);
-                builder.store(balances[side], OWN, reach * sign);
+        let (builder, n) = (self.polynomial.builder(), self.polynomial.degree());
+        let [lows, highs] = self.ends;
+        for rank in 0..builder.root_room() {
+            // A rank that has no root gets an empty bracket at the far end.
+            builder.store(lows, rank, self.count.is_above(rank as f64 + 0.5).select(-1.0, 1.0));
+            builder.store(highs, rank, 1.0);
+        }
+        let cuts = CUTS.map(|share| builder.variable(2.0 * share - 1.0));
+        builder.repeat(ROUNDS_OF_CUTS, |rounds| {
+            let [left, right] = cuts.map(Variable::get);
+            let twice_below = [left, right].map(|cut| self.sequence.balance_at(unfolded(cut)) + self.count);
+            let narrowed = |rank: usize| {
+                let [is_past_left, is_past_right] = twice_below.map(|own| own.is_below(2.0 * rank as f64 + 1.0));
+                let (low, high) = (is_past_left.select(left, -1.0), is_past_left.select(right, left));
+                let (low, high) = (is_past_right.select(right, low), is_past_right.select(1.0, high));
+                let bracket = [low.max(builder.load(lows, rank)), high.min(builder.load(highs, rank))];
+                builder.store(lows, rank, bracket[0]);
+                builder.store(highs, rank, bracket[1]);
+                bracket
+            };
+            let brackets: Vec<[Real; 2]> = (0..n).map(narrowed).collect();
+
+            let later = |known: [Real<'b>; 2], pair: &[[Real<'b>; 2]]| {
+                [0, 1].map(|end| pair[1][0].is_below(pair[0][1]).select(pair[0][end], known[end]))
+            };
+            let done = [builder.constant(1.0); 2];
+            let overlaps = [brackets.windows(2).rev().fold(done, later), brackets.windows(2).fold(done, later)];
+            let is_open = overlaps[0][0].is_below(1.0);
+            let is_one_overlap = overlaps[1][0].is_at_most(overlaps[0][0]);
+            for ((cut, share), [low, high]) in cuts.into_iter().zip(CUTS).zip(overlaps) {
+                // A lane that is done repeats its last cuts, which changes nothing.
+                cut.set(is_open.select(low + (high - low) * is_one_overlap.select(share, MIDDLE), cut.get()));
             }
-        });
-        // Each root between the ends adds two to the balance.
-        let is_open = |[low, high]: [Real<'b>; 2]| (high - low).is_above(3.0);
-        builder.repeat(CUTS, |cuts| {
-            builder.for_each_root(self.rounds, || {
-                let known = balances.map(|own| builder.load(own, OWN));
-                let was_open = is_open(known);
-                builder.if_any(was_open, Frequency::Usual, || {
-                    let ends = self.ends.map(|own| builder.load(own, OWN));
-                    let middle = ends[0] + (ends[1] - ends[0]) * CUT;
-                    let balance = self.sequence.balance_at(unfolded(middle));
-                    // Positive where the root is below the middle, negative where it is above, and zero where the search is over.
-                    let side = was_open.select(balance + (self.count - 1.0) - builder.rank() * 2.0, 0.0);
-                    let moves = [side.is_below(0.0), side.is_above(0.0)];
-                    let next = [0, 1].map(|k| moves[k].select(balance, known[k]));
-                    for k in 0..2 {
-                        builder.store(self.ends[k], OWN, moves[k].select(middle, ends[k]));
-                        builder.store(balances[k], OWN, next[k]);
-                    }
-                    builder.again(cuts, is_open(next));
-                });
-            });
+            builder.again(rounds, is_open);
         });
     }
 
@@ -205,7 +211,7 @@ impl<'b> Search<'_, 'b> {
         }
         builder.for_each_root(self.rounds, || {
             let ends = self.ends.map(|own| builder.load(own, OWN));
-            builder.store(values, OWN, unfolded(ends[0] + (ends[1] - ends[0]) * CUT));
+            builder.store(values, OWN, unfolded(ends[0] + (ends[1] - ends[0]) * MIDDLE));
             (0..2).for_each(|k| builder.store(self.ends[k], OWN, unfolded(ends[k])));
             builder.store(rises, OWN, builder.rank().is_below(self.count).select(builder.load(signs, OWN), 0.0));
         });
