@@ -27,6 +27,17 @@ const WRITTEN_ALLOWANCE: usize = 3;
 pub enum Form {
     Written,
     Expanded,
+    /// The values as written, and the Jacobian multiplied out.
+    Mixed,
+}
+
+/// What the magnitudes at a point must cover.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Bound {
+    /// The rounding errors of the values.
+    Noise,
+    /// The equations' curvature too, which makes them coarser.
+    Curvature,
 }
 
 pub struct Equations<'a, 'b> {
@@ -34,8 +45,8 @@ pub struct Equations<'a, 'b> {
     shape: &'a Shape,
     coefficients: Vec<Bounded<'b>>,
     form: Form,
-    /// Whether the magnitudes must also bound the equations' curvature. If not, they can be sharper.
-    bounds_curvature: bool,
+    /// The bound that the pass has the last word by.
+    pub bound: Bound,
     /// The monomial by which each expanded polynomial differs from its equation as written.
     offsets: Vec<Monomial>,
     /// The highest degree in the unknowns.
@@ -74,7 +85,8 @@ impl Form {
                     let x: Vec<Complex> = (0..equations.shape.unknowns())
                         .map(|_| builder.load(points, Position::OfRoot(0)).into())
                         .collect();
-                    let Some(at) = equations.at(&x, &x.iter().map(|own| own.size()).collect::<Vec<_>>()) else {
+                    let sizes: Vec<Real> = x.iter().map(|own| own.size()).collect();
+                    let Some(at) = equations.at(&x, &sizes, Bound::Curvature) else {
                         return;
                     };
                     let numbers = at.rows.iter().flatten().map(|own| own.re).chain(at.magnitudes);
@@ -94,12 +106,15 @@ impl Form {
         } else if !family.origin.is_empty() || (is_real_pass && !family.template.flipped().is_empty()) {
             // A moved origin cancels only in multiplying out, and the signs of a symmetry go by terms.
             Self::Expanded
-        } else if cost(Self::Written)
-            .is_some_and(|written| cost(Self::Expanded).is_none_or(|expanded| written <= allowance * expanded))
-        {
-            Self::Written
         } else {
-            Self::Expanded
+            // The two halves of the mixed form must be of the same polynomials. Only the coarser magnitudes cover its Jacobian.
+            let may_mix = is_real_pass
+                && (0..family.shape.equations())
+                    .all(|i| offset(&family.definition.supports, family.shape, i).iter().all(|&power| power == 0));
+            let forms = [(Self::Written, 1), (Self::Expanded, allowance)].into_iter();
+            let forms = forms.chain(may_mix.then_some((Self::Mixed, 1)));
+            let costs = forms.filter_map(|(form, weight)| Some((form, weight * cost(form)?)));
+            costs.min_by_key(|&(_, cost)| cost).map_or(Self::Expanded, |(form, _)| form)
         }
     }
 }
@@ -117,7 +132,7 @@ impl<'a, 'b> Equations<'a, 'b> {
         let is_exact = !problem.is_rounded && !nodes().any(|node| matches!(node, Node::Function(..)));
         let is_small = nodes().flat_map(Node::operands).count() <= MOST_COMPENSATED_OPERANDS;
         let degree = match form {
-            Form::Written => {
+            Form::Written | Form::Mixed => {
                 degree_of(&problem.nodes, problem.equations.iter().copied(), |node| matches!(node, Node::Unknown(_)))
             }
             Form::Expanded => {
@@ -129,7 +144,7 @@ impl<'a, 'b> Equations<'a, 'b> {
             shape: family.shape,
             coefficients,
             form,
-            bounds_curvature: setting.pass == Pass::Real,
+            bound: if setting.pass == Pass::Real { Bound::Curvature } else { Bound::Noise },
             offsets: (0..family.shape.equations())
                 .map(|i| offset(&family.definition.supports, family.shape, i))
                 .collect(),
@@ -161,10 +176,10 @@ impl<'a, 'b> Equations<'a, 'b> {
         self.coefficients.iter().map(|own| own.value).collect()
     }
 
-    fn as_written(&self, x: &[Complex<'b>], sizes: &[Real<'b>]) -> Option<Linearised<'b>> {
+    fn as_written(&self, x: &[Complex<'b>], sizes: &[Real<'b>], bound: Bound) -> Option<Linearised<'b>> {
         let builder = self.row.builder;
         let unknown = |j: usize| Jet {
-            number: if self.bounds_curvature {
+            number: if bound == Bound::Curvature {
                 Bounded::spread(x[j], sizes[j])
             } else {
                 Bounded::sharp(x[j], sizes[j])
@@ -182,16 +197,20 @@ impl<'a, 'b> Equations<'a, 'b> {
     }
 
     /// Takes the size at which each unknown counts in the magnitudes. `None` if the equations cannot be evaluated in a program.
-    pub fn at(&self, x: &[Complex<'b>], sizes: &[Real<'b>]) -> Option<Linearised<'b>> {
-        if self.form == Form::Written {
-            return self.as_written(x, sizes).filter(|own| own.rows.len() == self.shape.equations());
-        }
-        let coefficients = self.coefficient_values();
-        let mut rows = monomials::jacobian(&self.shape.supports, &coefficients, x);
-        rows.iter_mut()
-            .zip(monomials::values(&self.shape.supports, &coefficients, x))
-            .for_each(|(row, value)| row.push(value));
-        Some(Linearised { rows, magnitudes: self.unsigned(|own| own.magnitude, sizes) })
+    pub fn at(&self, x: &[Complex<'b>], sizes: &[Real<'b>], bound: Bound) -> Option<Linearised<'b>> {
+        let (supports, coefficients) = (&self.shape.supports, self.coefficient_values());
+        let (values, magnitudes) = if self.form == Form::Expanded {
+            (monomials::values(supports, &coefficients, x), self.unsigned(|own| own.magnitude, sizes))
+        } else {
+            let written = self.as_written(x, sizes, bound).filter(|own| own.rows.len() == supports.len())?;
+            if self.form == Form::Written {
+                return Some(written);
+            }
+            (written.rows.iter().map(|row| row[x.len()]).collect(), written.magnitudes)
+        };
+        let mut rows = monomials::jacobian(supports, &coefficients, x);
+        rows.iter_mut().zip(values).for_each(|(row, value)| row.push(value));
+        Some(Linearised { rows, magnitudes })
     }
 
     /// The values to twice the digits, and how many times larger the magnitudes of that way may be than those of [`Equations::at`].
@@ -201,7 +220,7 @@ impl<'a, 'b> Equations<'a, 'b> {
         let mut growth = builder.constant(1.0);
         if self.form == Form::Expanded {
             let (written, expanded) =
-                (self.as_written(x, sizes)?.magnitudes, self.unsigned(|own| own.magnitude, sizes));
+                (self.as_written(x, sizes, self.bound)?.magnitudes, self.unsigned(|own| own.magnitude, sizes));
             for (i, value) in values.iter_mut().enumerate() {
                 let factor = monomial(x, &self.offsets[i]);
                 *value = *value * factor;
@@ -218,7 +237,7 @@ impl<'a, 'b> Equations<'a, 'b> {
         let terms = self.unsigned(|own| own.value.size(), &sizes);
         let values = monomials::values(&self.shape.supports, &self.coefficient_values(), x);
         let residual = values.iter().zip(&terms).map(|(value, &size)| value.size() / (size + f64::MIN_POSITIVE));
-        let magnitudes = self.at(x, &sizes)?.magnitudes;
+        let magnitudes = self.at(x, &sizes, self.bound)?.magnitudes;
         let share = |i: usize| {
             let factor =
                 if self.form == Form::Written { monomial(x, &self.offsets[i]).size() } else { builder.constant(1.0) };

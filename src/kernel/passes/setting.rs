@@ -116,11 +116,15 @@ impl<'a, 'b> Setting<'a, 'b> {
         rounding(self.pass.precision())
     }
 
+    /// Whether a fair share of ordinary rows take this pass. If not, small code matters more than fast code.
+    pub fn is_frequent(&self) -> bool {
+        let is_needed_often = self.wants_all_roots() || self.family.template.order > MOST_RELIABLE_DEGREE;
+        self.pass == Pass::Real || (self.pass == Pass::Full(Precision::Double) && is_needed_often)
+    }
+
     /// The loops for work on a matrix that takes about so many operations.
     pub fn loops(&self, operations: usize) -> Loops<'b> {
-        let is_frequent =
-            self.pass == Pass::Full(Precision::Double) && self.family.template.order > MOST_RELIABLE_DEGREE;
-        let most = if self.pass == Pass::Real || is_frequent { MOST_UNROLLED } else { MOST_UNROLLED_IF_RARE };
+        let most = if self.is_frequent() { MOST_UNROLLED } else { MOST_UNROLLED_IF_RARE };
         Loops { builder: self.builder, is_unrolled: operations <= most, is_complex: self.has_complex_rows() }
     }
 
