@@ -6,8 +6,14 @@
 use super::form::Form;
 use super::pivots::Pivots;
 use super::polynomial::Polynomial;
+use super::recorder::Recorder;
+use crate::math::base::control::Budget;
+use crate::math::base::number::Field;
+use crate::math::base::order::StableOrder;
 use crate::math::base::random::Random;
-use crate::math::poly::monomial::{Monomial, all_up_to, count_up_to, sum};
+use crate::math::base::residue::Residue;
+use crate::math::linalg::echelon::Echelon;
+use crate::math::poly::monomial::{Monomial, MonomialSet, all_up_to, count_up_to, sum};
 
 /// The multiples have at most this many degrees more than the highest equation, and so many monomials.
 const MOST_EXTRA_DEGREES: i32 = 2;
@@ -24,32 +30,54 @@ fn multiples(form: &Form, total: i32) -> Vec<Polynomial> {
     multiples
 }
 
+/// Whether each row takes part in some combination of the rows in which the remainders cancel.
+fn cancel_remainders(remainders: &[Polynomial], recorder: &Recorder) -> Vec<bool> {
+    let columns: MonomialSet = remainders.iter().flat_map(Polynomial::monomials).collect();
+    // An identity on the right records the combinations.
+    let mut echelon = Echelon::new(columns.len() + remainders.len());
+    let mut unlimited = Budget::new(f64::MAX);
+    let mut takes_part = vec![false; remainders.len()];
+    for (row, remainder) in remainders.iter().enumerate() {
+        let entries = remainder.terms.iter().filter_map(|(own, value)| Some((columns.find(own)?, recorder.residue(*value))));
+        let rest = echelon.remainder(entries.chain([(columns.len() + row, Residue::one())]), &mut unlimited);
+        if rest.iter().all(|&(column, _)| column >= columns.len()) {
+            rest.iter().for_each(|&(column, _)| takes_part[column - columns.len()] = true);
+        } else {
+            echelon.insert(rest.into_iter(), &mut unlimited);
+        }
+    }
+    takes_part
+}
+
 /// The form with the quotients that the multiples up to a total degree give. `None` unless one of them is a new equation.
 fn saturated(mut form: Form, excluded: &Polynomial, total: i32) -> Option<Form> {
     let n = form.unknowns();
     let divisor = form.recorder.divisor(excluded)?;
     // One more exponent tells the terms of the quotient, where it is 1, from those of the remainder, which are eliminated first.
-    let marked = |part: &Polynomial, mark: i32| part.mapped(|monomial| [&monomial[..], &[mark]].concat()).terms;
-    let mut rows = Vec::new();
-    for multiple in multiples(&form, total) {
+    let marked = |part: &Polynomial, mark: i32| part.mapped(|monomial| [&monomial[..], &[mark]].concat());
+    let mut rows: Vec<Polynomial> = multiples(&form, total - excluded.degree()).iter().map(|own| marked(own, 1)).collect();
+    let known = rows.len();
+    let mut given = multiples(&form, total);
+    given.order_by_key(|own| (own.degree(), own.terms.len()));
+    for multiple in given {
         let division = form.recorder.divide(&multiple, &divisor)?;
-        rows.push(Polynomial::new([marked(&division.quotient, 1), marked(&division.remainder, 0)].concat()));
+        rows.push(Polynomial::new([marked(&division.quotient, 1).terms, marked(&division.remainder, 0).terms].concat()));
     }
+
+    // The lanes repeat the elimination, so it gets no row that only leads to a known quotient, or to none.
+    let independent = Pivots::new(&rows, &form.recorder).rows;
+    let rows: Vec<Polynomial> = independent.into_iter().filter(|&row| row >= known).map(|row| rows[row].clone()).collect();
+    let remainders: Vec<Polynomial> = rows.iter().map(|row| row.filtered(|monomial| monomial[n] == 0)).collect();
+    let takes_part = cancel_remainders(&remainders, &form.recorder);
+    let rows: Vec<Polynomial> = rows.into_iter().zip(takes_part).filter_map(|(row, own)| own.then_some(row)).collect();
+
     let pivots = Pivots::by_class(&rows, |monomial: &Monomial| monomial[n] as usize, &form.recorder);
     let rules = pivots.reduce(&rows, &mut form.recorder)?;
-
-    // A row whose pivot is in the quotient has no remainder. It is new unless it is a combination of the equations' multiples.
-    let mut known = multiples(&form, total - excluded.degree());
-    let first_new = known.len();
+    // A row whose pivot is in the quotient has no remainder.
     for rule in rules.iter().rev().filter(|rule| rule.pivot[n] == 1) {
-        known.push(form.recorder.equation(rule)?.mapped(|monomial| monomial[..n].to_vec()));
+        let equation = form.recorder.equation(rule)?;
+        form.equations.push(equation.mapped(|monomial| monomial[..n].to_vec()));
     }
-    let independent = Pivots::new(&known, &form.recorder).rows;
-    let new: Vec<_> = independent.into_iter().filter(|&row| row >= first_new).map(|row| known[row].clone()).collect();
-    if new.is_empty() {
-        return None;
-    }
-    form.equations.extend(new);
     form.steps.push("saturated by what is excluded".into());
     Some(form)
 }
