@@ -82,6 +82,11 @@ impl<'b> Bounded<'b> {
         if let Kind::Exact { .. } = self.kind { Self { kind: Kind::Sharp, ..self } } else { self }
     }
 
+    /// The same, but its products count it at its magnitude. That is cheaper, and as sharp unless much has cancelled in it.
+    pub fn coarse(self) -> Self {
+        if self.kind == Kind::Cancelled { Self { kind: Kind::Sharp, ..self } } else { self }
+    }
+
     pub fn with_floor(self, floor: f64) -> Self {
         Self { magnitude: floored(self.magnitude, floor), ..self }
     }

@@ -98,7 +98,7 @@ pub fn reduced<'b>(template: &LaneTemplate, coefficients: &[Bounded<'b>]) -> Opt
             for (&j, other) in &pivot_row {
                 let entry =
                     row.entry(j).or_insert(Entry { number: Bounded::whole(builder, 0.0), probe: 0.0, probe_size: 0.0 });
-                entry.number = entry.number.plus_product(factor, other.number);
+                entry.number = entry.number.plus_product(factor, other.number.coarse());
                 entry.probe -= own.probe / pivot.probe * other.probe;
                 entry.probe_size += (own.probe / pivot.probe * other.probe).abs();
             }

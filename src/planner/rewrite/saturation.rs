@@ -38,7 +38,8 @@ fn cancel_remainders(remainders: &[Polynomial], recorder: &Recorder) -> Vec<bool
     let mut unlimited = Budget::new(f64::MAX);
     let mut takes_part = vec![false; remainders.len()];
     for (row, remainder) in remainders.iter().enumerate() {
-        let entries = remainder.terms.iter().filter_map(|(own, value)| Some((columns.find(own)?, recorder.residue(*value))));
+        let entries =
+            remainder.terms.iter().filter_map(|(own, value)| Some((columns.find(own)?, recorder.residue(*value))));
         let rest = echelon.remainder(entries.chain([(columns.len() + row, Residue::one())]), &mut unlimited);
         if rest.iter().all(|&(column, _)| column >= columns.len()) {
             rest.iter().for_each(|&(column, _)| takes_part[column - columns.len()] = true);
@@ -55,18 +56,22 @@ fn saturated(mut form: Form, excluded: &Polynomial, total: i32) -> Option<Form> 
     let divisor = form.recorder.divisor(excluded)?;
     // One more exponent tells the terms of the quotient, where it is 1, from those of the remainder, which are eliminated first.
     let marked = |part: &Polynomial, mark: i32| part.mapped(|monomial| [&monomial[..], &[mark]].concat());
-    let mut rows: Vec<Polynomial> = multiples(&form, total - excluded.degree()).iter().map(|own| marked(own, 1)).collect();
+    let mut rows: Vec<Polynomial> =
+        multiples(&form, total - excluded.degree()).iter().map(|own| marked(own, 1)).collect();
     let known = rows.len();
     let mut given = multiples(&form, total);
     given.order_by_key(|own| (own.degree(), own.terms.len()));
     for multiple in given {
         let division = form.recorder.divide(&multiple, &divisor)?;
-        rows.push(Polynomial::new([marked(&division.quotient, 1).terms, marked(&division.remainder, 0).terms].concat()));
+        rows.push(Polynomial::new(
+            [marked(&division.quotient, 1).terms, marked(&division.remainder, 0).terms].concat(),
+        ));
     }
 
     // The lanes repeat the elimination, so it gets no row that only leads to a known quotient, or to none.
     let independent = Pivots::new(&rows, &form.recorder).rows;
-    let rows: Vec<Polynomial> = independent.into_iter().filter(|&row| row >= known).map(|row| rows[row].clone()).collect();
+    let rows: Vec<Polynomial> =
+        independent.into_iter().filter(|&row| row >= known).map(|row| rows[row].clone()).collect();
     let remainders: Vec<Polynomial> = rows.iter().map(|row| row.filtered(|monomial| monomial[n] == 0)).collect();
     let takes_part = cancel_remainders(&remainders, &form.recorder);
     let rows: Vec<Polynomial> = rows.into_iter().zip(takes_part).filter_map(|(row, own)| own.then_some(row)).collect();
