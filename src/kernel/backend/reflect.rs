@@ -3,8 +3,11 @@
 //! Vectors are taken several at a time, but each sum keeps its order. So a result depends on neither the width nor the occupancy.
 
 use crate::kernel::program::index::Index;
-use crate::kernel::program::statement::Reflection;
+use crate::kernel::program::statement::{CHAIN, Reflection};
 use crate::math::base::number::{Field, Lanes, Number, Pair, compiled};
+
+/// So many sums at a time hide the latency of each.
+const GROUP: usize = 4;
 
 /// The values of [`indices_of`] a reflection.
 pub type Extent = [i32; 5];
@@ -29,7 +32,8 @@ struct Work<C> {
     matrix: *mut C,
     lines: Option<*const u32>,
     length: usize,
-    entry_stride: usize,
+    /// The stride of the entries.
+    entry_bytes: usize,
     vectors: usize,
     vector_stride: usize,
     reflector: *const C,
@@ -45,7 +49,8 @@ impl<C: Lanes> Work<C> {
         if extent[1] <= extent[0] || extent[3] <= extent[2] {
             return None;
         }
-        let [first_entry, entries_end, first_vector, vectors_end, reflector] = extent.map(|index| index as usize);
+        let (first_entry, entries_end) = (extent[0] as usize, extent[1] as usize);
+        let (first_vector, vectors_end, reflector) = (extent[2] as usize, extent[3] as usize, extent[4] as usize);
         let &Reflection { matrix, has_table, entry_stride, vector_stride, scale, .. } = reflection;
         let first_line = if has_table { 0 } else { first_entry };
         let cells = cells.cast::<C>();
@@ -53,7 +58,7 @@ impl<C: Lanes> Work<C> {
             matrix: cells.wrapping_add(matrix + first_line * entry_stride + first_vector * vector_stride),
             lines: has_table.then(|| tables.wrapping_add(first_entry)),
             length: entries_end - first_entry,
-            entry_stride,
+            entry_bytes: entry_stride * size_of::<C>(),
             vectors: vectors_end - first_vector,
             vector_stride,
             reflector: cells.wrapping_add(reflector),
@@ -67,7 +72,7 @@ impl<C: Lanes> Work<C> {
         // SAFETY: see `Work`.
         unsafe {
             let line = if let Some(lines) = self.lines { *lines.add(entry) as usize } else { entry };
-            self.matrix.add(line * self.entry_stride)
+            self.matrix.byte_add(line * self.entry_bytes)
         }
     }
 
@@ -102,75 +107,131 @@ impl<C: Lanes> Work<C> {
         first
     }
 
-    /// Reflects `N` times a `T` of vectors from `first` on, with their sums side by side. Returns where it stopped.
-    ///
-    /// Those that would pass the end are moved back, and repeat some work: each entry is read for all before it is written
-    /// for any. So a whole `T` must be left.
+    /// The same for a chain.
     #[inline(always)]
-    unsafe fn group<T: Lanes, const N: usize>(&self, first: usize) -> usize {
+    unsafe fn chain<T: Lanes>(&self, mut first: usize) -> usize {
         let step = T::WIDTH / C::WIDTH;
-        let offsets: [usize; N] =
-            std::array::from_fn(|k| (first + k * step).min(self.vectors - step) * self.vector_stride);
-        // SAFETY: see `Work`.
+        // SAFETY: see `Work`. The proof covers the further cells of a chain, which has no table.
         unsafe {
-            let cell = |entry: *mut C, k: usize| entry.add(offsets[k]).cast::<T>();
-            let (v, entry): (T, _) = ((*self.reflector).repeated(), self.entry(0));
-            let mut sums = [v; N];
-            for k in 0..N {
-                sums[k] = v * cell(entry, k).read_unaligned();
+            let mut links = [[T::splat(0.0); 5]; CHAIN];
+            for k in 0..CHAIN {
+                let (v, t) = (self.reflector.add(2 * k), self.scale.add(3 * k));
+                links[k] = [
+                    (*v).repeated(),
+                    (*v.add(1)).repeated(),
+                    (*t).repeated(),
+                    (*t.add(1)).repeated(),
+                    (*t.add(2)).repeated(),
+                ];
             }
-            for i in 1..self.length {
-                let (v, entry) = ((*self.reflector.add(i)).repeated(), self.entry(i));
-                for k in 0..N {
-                    sums[k] = sums[k].plus_product(v, cell(entry, k).read_unaligned());
+            while first + step <= self.vectors {
+                let vector = self.matrix.add(first * self.vector_stride);
+                let cell = |i: usize| vector.byte_add(i * self.entry_bytes).cast::<T>();
+                let (mut x, mut y) = (cell(0).read_unaligned(), cell(1).read_unaligned());
+                for k in 0..CHAIN {
+                    let ([v1, v2, t0, t1, t2], z) = (links[k], cell(k + 2).read_unaligned());
+                    let sum = x.plus_product(v1, y).plus_product(v2, z);
+                    cell(k).write_unaligned(x.minus_product(sum, t0));
+                    (x, y) = (y.minus_product(sum, t1), z.minus_product(sum, t2));
                 }
-            }
-            for k in 0..N {
-                sums[k] = sums[k] * (*self.scale).repeated();
-            }
-            for i in 0..self.length {
-                let (v, entry) = ((*self.reflector.add(i)).repeated(), self.entry(i));
-                let mut x = sums;
-                for k in 0..N {
-                    x[k] = cell(entry, k).read_unaligned().minus_product(sums[k], v);
-                }
-                for k in 0..N {
-                    cell(entry, k).write_unaligned(x[k]);
-                }
+                cell(CHAIN).write_unaligned(x);
+                cell(CHAIN + 1).write_unaligned(y);
+                first += step;
             }
         }
-        first + N * step
+        first
     }
 
-    /// Reflects all vectors, which must fill at least one `T`. Four sums at a time hide the latency of each.
+    /// One pass over the entries. It reflects `OLD` times a `T` of vectors by their weights, and finds the weights of the `NEW`
+    /// that follow. Sums wait for their last term and updates for their stores, so they go well together.
+    ///
+    /// The k-th `T` starts `k` steps after vector `first`, but none before vector zero. Each entry is read for all before it is
+    /// written for any, so the old ones may overlap.
+    #[inline(always)]
+    unsafe fn pass<T: Lanes, const OLD: usize, const NEW: usize>(&self, first: isize, weights: [T; OLD]) -> [T; NEW] {
+        let step = (T::WIDTH / C::WIDTH * self.vector_stride) as isize;
+        let start = first * self.vector_stride as isize;
+        let lead = if T::WIDTH > C::WIDTH { -start.min(0) } else { 0 };
+        // Adding a product to -0 gives just that product.
+        let mut sums = [T::splat(-0.0); NEW];
+        // SAFETY: see `Work`.
+        unsafe {
+            for i in 0..self.length {
+                let (v, entry): (T, _) = ((*self.reflector.add(i)).repeated(), self.entry(i).wrapping_offset(start));
+                let cell = |k: usize| entry.wrapping_offset(if k == 0 { lead } else { k as isize * step }).cast::<T>();
+                for k in 0..NEW {
+                    sums[k] = sums[k].plus_product(v, cell(OLD + k).read_unaligned());
+                }
+                let mut x = weights;
+                for k in 0..OLD {
+                    x[k] = cell(k).read_unaligned().minus_product(weights[k], v);
+                }
+                for k in 0..OLD {
+                    cell(k).write_unaligned(x[k]);
+                }
+            }
+            for k in 0..NEW {
+                sums[k] = sums[k] * (*self.scale).repeated();
+            }
+        }
+        sums
+    }
+
+    /// Of `count` times a `T` that end with the last vector, reflects the first `HEAD`. If a group follows, it returns where that
+    /// starts, and its weights.
+    #[inline(always)]
+    unsafe fn head<T: Lanes, const HEAD: usize>(&self, count: usize) -> Option<(isize, [T; GROUP])> {
+        let step = T::WIDTH / C::WIDTH;
+        let first = self.vectors as isize - (count * step) as isize;
+        // SAFETY: see `Work`.
+        unsafe {
+            let weights = self.pass::<T, 0, HEAD>(first, []);
+            if count == HEAD {
+                self.pass::<T, HEAD, 0>(first, weights);
+                return None;
+            }
+            Some((first + (HEAD * step) as isize, self.pass(first, weights)))
+        }
+    }
+
+    /// Reflects all vectors, which must fill at least one `T`. If they leave a part of one, the first two overlap.
     #[inline(always)]
     unsafe fn in_groups<T: Lanes>(&self) {
         let step = T::WIDTH / C::WIDTH;
-        let mut first = 0;
-        while first < self.vectors {
-            let left = self.vectors - first;
-            let would_leave_a_part = left > 4 * step && left < 5 * step;
-            // SAFETY: see `Work`. Each group leaves nothing, or at least a whole `T`.
-            first = unsafe {
-                if left <= 2 * step || would_leave_a_part {
-                    self.group::<T, 2>(first)
-                } else {
-                    self.group::<T, 4>(first)
-                }
+        let count = self.vectors.div_ceil(step);
+        // SAFETY: see `Work`. The head holds the first two, and leaves whole groups.
+        unsafe {
+            let next = match count % GROUP {
+                _ if count == 1 => self.head::<T, 1>(count),
+                2 => self.head::<T, 2>(count),
+                3 => self.head::<T, 3>(count),
+                0 => self.head::<T, 4>(count),
+                _ => self.head::<T, 5>(count),
             };
+            let Some((mut first, mut weights)) = next else { return };
+            while first + ((GROUP * step) as isize) < self.vectors as isize {
+                weights = self.pass(first, weights);
+                first += (GROUP * step) as isize;
+            }
+            self.pass::<T, GROUP, 0>(first, weights);
         }
     }
 
     /// Reflects all vectors in registers of type `T`, which is `C` unless the row is a single one.
     #[inline(always)]
-    unsafe fn real<T: Lanes>(&self) {
+    unsafe fn real<T: Lanes>(&self, is_chain: bool) {
         let is_across = T::WIDTH > C::WIDTH && self.vector_stride == 1 && self.vectors >= T::WIDTH;
         // SAFETY: see `Work`. Vectors share a `T` only if they are neighbours.
         unsafe {
             match self.length {
+                _ if is_chain => _ = self.chain::<C>(if is_across { self.chain::<T>(0) } else { 0 }),
                 2 => _ = self.short::<C, 2>(if is_across { self.short::<T, 2>(0) } else { 0 }),
                 3 => _ = self.short::<C, 3>(if is_across { self.short::<T, 3>(0) } else { 0 }),
-                _ if is_across => self.in_groups::<T>(),
+                _ if is_across => Self { vector_stride: 1, ..*self }.in_groups::<T>(),
+                // Known strides take no registers.
+                _ if T::WIDTH == C::WIDTH && self.vector_stride == 1 => {
+                    Self { vector_stride: 1, ..*self }.in_groups::<C>()
+                }
                 _ => self.in_groups::<C>(),
             }
         }
@@ -211,7 +272,7 @@ pub unsafe extern "C" fn narrow<C: Lanes, Register: Lanes>(
             let Some(work) = Work::<C>::new(cells, tables, reflection, extent) else { return };
             match reflection.imaginary {
                 Some(gaps) => work.complex(gaps),
-                None => work.real::<Register>(),
+                None => work.real::<Register>(reflection.is_chain),
             }
         }
     })
@@ -231,8 +292,12 @@ pub unsafe extern "C" fn broad<C: Lanes>(
             if let Some(gaps) = reflection.imaginary {
                 return work.complex(gaps);
             }
-            for vector in 0..work.vectors {
-                work.group::<C, 1>(vector);
+            if reflection.is_chain {
+                work.chain::<C>(0);
+                return;
+            }
+            for vector in 0..work.vectors as isize {
+                work.pass::<C, 1, 0>(vector, work.pass(vector, []));
             }
         }
     })

@@ -5,7 +5,8 @@ mod recipes;
 
 use super::{Executable, Occupancy, Precision, Target};
 use crate::kernel::program::builder::{Builder, Position};
-use crate::kernel::program::loops::{Lines, Loops, Reflector};
+use crate::kernel::program::loops::{Lines, Link, Loops, Reflector};
+use crate::kernel::program::statement::CHAIN;
 use crate::math::base::error::ErrorKind;
 use crate::math::base::random::Random;
 use crate::math::linalg::lanes::InstructionSet;
@@ -107,11 +108,11 @@ fn a_row_does_not_depend_on_its_neighbours() {
 
 #[test]
 fn reflections_round_alike_in_loops_and_unrolled() {
-    for reflected in Reflected::all() {
-        let cases = [false, true].map(|is_unrolled| reflected.case(is_unrolled));
+    let pairs = Reflected::all().into_iter().map(|own| (own.case(false), own.case(true)));
+    for cases in pairs.chain(cases::chains(false).into_iter().zip(cases::chains(true))).map(<[Case; 2]>::from) {
         for target in targets(Precision::Double).filter(|target| target.allows_machine_code) {
             let [looped, unrolled] = cases.each_ref().map(|case| outputs_for(case, target, &case.inputs[..3]));
-            assert!(looped == unrolled, "{reflected:?}, {target:?}");
+            assert!(looped == unrolled, "{}, {target:?}", cases[0].name);
         }
     }
 }
@@ -204,7 +205,13 @@ fn programs_that_would_leave_their_memory_are_refused() {
         // The cell of the scale follows the matrix.
         loops.reflect(reflector, &matrix, &Lines::new(0, 2, 3), &Lines::new(0, 4 + excess, 1));
     };
-    for (position, build) in programs.into_iter().chain([reflection]).enumerate() {
+    let chain: fn(&Builder, usize) = |builder, excess| {
+        let loops = Loops { builder, is_unrolled: false, is_complex: false };
+        let one = builder.complex(1.0);
+        let chain = loops.chain(vec![Link { v: [one; 2], t: [one; 3] }; CHAIN]);
+        loops.reflect_chain(&chain, &loops.vector(CHAIN + 2), (excess.into(), 1), &Lines::new(0, 1, 1));
+    };
+    for (position, build) in programs.into_iter().chain([reflection, chain]).enumerate() {
         let refusals = [0, 1].map(|excess| {
             let builder = Builder::new(8);
             build(&builder, excess);

@@ -1,12 +1,13 @@
 //! The action matrix of a template, which multiplies by a linear form modulo the equations.
 //!
-//! Its eigenvalues are that form's values at the roots, and its eigenvectors the values of the basis there.
+//! Its eigenvalues are that form's values at the roots, and its eigenvectors the values of the basis there. This is the
+//! matrix as the real pass needs it. The full pass takes it in a [graded](super::graded) basis.
 
 use super::elimination::Eliminated;
-use super::hessenberg::{Balance, Hessenberg};
+use super::hessenberg::Hessenberg;
 use super::householder::irregular;
 use super::recovery::unknowns_from_columns;
-use super::setting::{Pass, Setting};
+use super::setting::Setting;
 use crate::kernel::program::complex::Complex;
 use crate::kernel::program::instruction::Stage;
 use crate::plan::template::lanes::LaneTemplate;
@@ -41,13 +42,8 @@ impl<'a, 'b> Action<'a, 'b> {
         }
         let errors: Vec<Complex> = matrix.iter_mut().filter_map(Vec::pop).collect();
 
-        builder.enter(if setting.pass == Pass::Real { Stage::Polynomial } else { Stage::Eigenvalues });
-        let loops = setting.loops(2 * n * n * n);
-        let form = if setting.pass == Pass::Real {
-            Hessenberg::new(loops, &matrix, &errors, Balance::No)
-        } else {
-            Hessenberg::new(loops, &matrix, &irregular(builder, n), Balance::Yes)
-        };
+        builder.enter(Stage::Polynomial);
+        let form = Hessenberg::new(setting.loops(2 * n * n * n), &matrix, &errors);
         Self { template, eliminated, solved, form }
     }
 

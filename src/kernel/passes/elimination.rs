@@ -166,6 +166,17 @@ impl<'b> Eliminated<'b> {
         (0..count).map(|k| (0..width).map(|j| solved.get(k * width + j)).collect()).collect()
     }
 
+    /// Gives a function that replaces `b` by the `x` with `R x + b = 0`, for the columns from `first` on, after all steps.
+    pub fn back_substitution(&self, first: usize) -> impl Fn(&mut [Complex<'b>]) {
+        let scales: Vec<Complex> = (first..self.steps.rows()).map(|k| -self.entry(k, k).reciprocal()).collect();
+        move |x| {
+            for (k, &scale) in scales.iter().enumerate().rev() {
+                x[k] = x[k] * scale;
+                (0..k).rev().for_each(|i| x[i] = x[i].plus_product(self.entry(first + i, first + k), x[k]));
+            }
+        }
+    }
+
     /// Fills in the values of some eliminated columns at a root, given those of all later ones.
     pub fn substitute(&self, columns: Range<usize>, values: &mut [Complex<'b>]) {
         for k in columns.rev() {

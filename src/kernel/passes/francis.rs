@@ -2,13 +2,17 @@
 //!
 //! Each lane has its own active block. A sweep runs over the union of the blocks, and outside its own a lane's reflector is the
 //! identity. Blocks of order two are left for the quadratic formula.
+//!
+//! A sweep goes in *strides* of a few steps. They chase the bulge within a small window on the diagonal, and then reflect the rest
+//! of their rows and columns as one chain. Strides start at multiples of their length, whatever the other lanes hold.
 
 use super::hessenberg::Hessenberg;
 use super::householder::pivot;
 use crate::kernel::program::complex::Complex;
 use crate::kernel::program::index::Index;
-use crate::kernel::program::loops::{Lines, Loops, Reflector, Vector};
+use crate::kernel::program::loops::{Lines, Link, Loops, Vector};
 use crate::kernel::program::real::Real;
+use crate::kernel::program::statement::CHAIN;
 
 /// A subdiagonal entry of so many rounding errors beside its neighbours counts as zero. Newton's method repairs far larger errors.
 const DEFLATION_ROUNDINGS: f64 = 100.0;
@@ -21,6 +25,9 @@ const MOST_SWEEPS_PER_ORDER: usize = 6;
 const ODD_SHIFT_SHARE: f64 = 0.3;
 const LEAST_ODD_SHIFT: f64 = 1e-3;
 
+/// Up to this order a stride is one step, which keeps the program short.
+const MOST_ORDER_OF_SINGLE_STEPS: usize = 8;
+
 /// A lane's lowest block of order three or more. Its rows are -1 where there is none.
 struct Active<'b> {
     low: Real<'b>,
@@ -30,17 +37,41 @@ struct Active<'b> {
     determinant: Complex<'b>,
 }
 
-/// The matrix with a border of zeros, so that every step is alike: a column on each side, and two rows below.
+/// The entries below the subdiagonal that a sweep has filled, as rows and columns of the window of the next step.
+const BULGE: [(usize, usize); 3] = [(1, 0), (2, 0), (2, 1)];
+
+/// The reflector that takes a vector to a multiple of its first axis, and what the first entry becomes. It is the identity if the
+/// vector lies on that axis already.
+fn link(x: [Complex; 3]) -> (Link, Complex) {
+    let tail = x[1].squared_modulus() + x[2].squared_modulus();
+    let is_needed = tail.is_above(f64::MIN_POSITIVE);
+    let own = pivot(x[0], tail + x[0].squared_modulus());
+    let [over_first, over_head] = [own.first, own.head]
+        .map(|divisor| Complex::select(is_needed, divisor.reciprocal(), tail.builder().complex(0.0)));
+    let link = Link { v: [x[1], x[2]].map(|x| x * over_first), t: [own.first, x[1], x[2]].map(|x| x * -over_head) };
+    (link, Complex::select(is_needed, own.head, x[0]))
+}
+
+/// The matrix with a border of zeros, so that every stride is alike.
 struct Work<'b> {
     loops: Loops<'b>,
     order: usize,
+    /// The steps of a stride.
+    steps: usize,
+    width: usize,
     cells: Vector<'b>,
-    v: Vector<'b>,
 }
 
 impl<'b> Work<'b> {
+    fn new(loops: Loops<'b>, order: usize) -> Self {
+        let steps = if order > MOST_ORDER_OF_SINGLE_STEPS { CHAIN } else { 1 };
+        // An odd width spreads a column over the sets of a cache.
+        let (height, width) = (order + steps + 1, (order + steps + 1) | 1);
+        Self { loops, order, steps, width, cells: loops.zeros(height * width) }
+    }
+
     fn cell(&self, row: impl Into<Index>, column: impl Into<Index>) -> Index {
-        row.into() * (self.order + 2) + column + 1
+        row.into() * self.width + column + 1
     }
 
     /// The entries of the block of order two that starts at row k, row by row.
@@ -67,33 +98,59 @@ impl<'b> Work<'b> {
         Active { low: found[1].re, high: found[2].re, trace: found[3], determinant: found[4] }
     }
 
-    /// Starts the bulge at row k in the lanes whose block begins there, and chases it one row down in the others.
-    fn chase(&self, k: Index, active: &Active<'b>, [first, end]: [Index; 2]) {
-        let (builder, width) = (self.loops.builder, self.order + 2);
-        let (row, zero) = (builder.number_of(k), builder.complex(0.0));
-        let is_inside = active.low.is_below(row) & row.is_below(active.high);
-        let starts = (row - active.low).abs().is_below(0.5);
-        let [a, b, c, d] = self.block(k);
-        let shifted = [
-            active.determinant.plus_product(a, a - active.trace).plus_product(b, c),
-            c * (a + d - active.trace),
-            c * self.cells.get(self.cell(k + 2, k + 1)),
-        ];
-        let bulge = [0, 1, 2].map(|i| self.cell(k + i, k) - 1);
-        let mut v = [0, 1, 2]
-            .map(|i| Complex::select(is_inside, self.cells.get(bulge[i]), Complex::select(starts, shifted[i], zero)));
-        let own = pivot(v[0], v[0].squared_modulus() + v[1].squared_modulus() + v[2].squared_modulus());
-        v[0] = own.first;
-        self.cells.set(bulge[0], Complex::select(is_inside, own.head, self.cells.get(bulge[0])));
-        bulge[1..].iter().for_each(|&cell| self.cells.set(cell, zero));
+    /// The steps from row k on. Each starts the bulge in the lanes whose block begins at its row, and moves it one row down in the
+    /// others. Outside a lane's block the bulge is zero.
+    fn stride(&self, k: Index, active: &Active<'b>, bulge: &Vector<'b>, [first, end]: [Index; 2]) {
+        let (loops, builder, size) = (self.loops, self.loops.builder, self.steps + 3);
+        // The window starts at row k and at column k - 1.
+        let held = || (0..size).flat_map(|i| (i..size).map(move |j| (i, j)));
+        let mut window = vec![vec![builder.complex(0.0); size]; size];
+        held().for_each(|(i, j)| window[i][j] = self.cells.get(self.cell(k + i, k + j) - 1));
+        BULGE.iter().enumerate().for_each(|(at, &(i, j))| window[i][j] = bulge.get(at));
+        // Where a block begins, the earlier steps have changed nothing. So its shifted column need not wait for them.
+        let given = window.clone();
+        let steps_to_start = active.low - builder.number_of(k);
 
-        let reflector = Reflector { vector: &self.v, first: 0.into(), scale: own.scale };
-        (0..3).for_each(|i| self.v.set(i, v[i]));
-        self.loops.reflect(reflector, &self.cells, &Lines::new(k, k + 3, width), &Lines::new(k + 1, end + 1, 1));
-        if self.loops.is_complex {
-            (0..3).for_each(|i| self.v.set(i, v[i].conjugate()));
+        let mut links = Vec::new();
+        for i in 0..self.steps {
+            let [a, b, c, d] = [given[i][i + 1], given[i][i + 2], given[i + 1][i + 1], given[i + 1][i + 2]];
+            let shifted = [
+                active.determinant.plus_product(a, a - active.trace).plus_product(b, c),
+                c * (a + d - active.trace),
+                c * given[i + 2][i + 2],
+            ];
+            let starts = (steps_to_start - i as f64).abs().is_below(0.5);
+            let (link, head) = link([0, 1, 2].map(|down| Complex::select(starts, shifted[down], window[i + down][i])));
+            window[i][i] = Complex::select(starts, window[i][i], head);
+            for j in i + 1..size {
+                [window[i][j], window[i + 1][j], window[i + 2][j]] =
+                    link.applied([window[i][j], window[i + 1][j], window[i + 2][j]]);
+            }
+            // The next step waits for the lowest rows.
+            for row in window[..i + 4].iter_mut().rev() {
+                [row[i + 1], row[i + 2], row[i + 3]] = link.conjugate().applied([row[i + 1], row[i + 2], row[i + 3]]);
+            }
+            links.push(link);
         }
-        self.loops.reflect(reflector, &self.cells, &Lines::new(k + 1, k + 4, 1), &Lines::new(first, k + 4, width));
+        held().for_each(|(i, j)| self.cells.set(self.cell(k + i, k + j) - 1, window[i][j]));
+        BULGE.iter().enumerate().for_each(|(at, &(i, j))| bulge.set(at, window[i + self.steps][j + self.steps]));
+
+        let chain = loops.chain(links);
+        loops.reflect_chain(&chain, &self.cells, (k, self.width), &Lines::new(k + size, end + 1, 1));
+        loops.reflect_chain(&chain.conjugate(), &self.cells, (k + 1, 1), &Lines::new(first, k, self.width));
+    }
+
+    fn sweep(&self, active: &Active<'b>) {
+        let (builder, steps) = (self.loops.builder, self.steps);
+        let most = (self.order - 1).div_ceil(steps);
+        // Half a row keeps the quotients away from whole numbers.
+        let in_strides = |rows: Real<'b>| (rows + 0.5) * (1.0 / steps as f64);
+        let from_end = active.high.is_above(0.0).select(-in_strides(active.low) + (most + 1) as f64, 0.0);
+        let first = Index::from(most) - builder.largest(from_end, most);
+        let last = builder.largest(in_strides(active.high + (steps - 1) as f64), most);
+        let lines = [first * steps, builder.largest(active.high + 1.0, self.order)];
+        let bulge = self.loops.vector_of(&[builder.complex(0.0); BULGE.len()]);
+        builder.for_each(first, last, |stride| self.stride(stride * steps, active, &bulge, lines));
     }
 
     fn iterate(&self, negligible: f64) {
@@ -109,10 +166,7 @@ impl<'b> Work<'b> {
             until_odd_shift.set(is_odd.select((n + 3) as f64, until_odd_shift.get() - 1.0));
             let nudge = (active.trace.size() + active.determinant.size().sqrt()) * ODD_SHIFT_SHARE + LEAST_ODD_SHIFT;
             active.trace.re = active.trace.re + is_odd.select(nudge, 0.0);
-
-            let end = builder.largest(active.high + 1.0, n);
-            let first = Index::from(n) - builder.largest(is_active.select(-active.low + n as f64, 0.0), n);
-            builder.for_each(first, end - 1, |k| self.chase(k, &active, [first, end]));
+            self.sweep(&active);
             builder.again(sweeps, is_active);
         });
     }
@@ -123,7 +177,7 @@ impl<'b> Work<'b> {
 pub fn eigenvalues<'b>(form: &Hessenberg<'b>, rounding: f64) -> Vector<'b> {
     let n = form.order;
     let loops = Loops { is_unrolled: false, ..form.loops };
-    let work = Work { loops, order: n, cells: loops.zeros((n + 2) * (n + 2)), v: loops.vector(3) };
+    let work = Work::new(loops, n);
     form.loops.for_each(0, n, |j| {
         form.loops.for_each(0, j + 1, |i| work.cells.set(work.cell(i, j), form.entry(i, j)));
     });

@@ -1,46 +1,66 @@
 //! The full pass: all eigenvalues of the action matrix, and a root of the family for each.
 
-use super::action::Action;
 use super::answer::Kind;
 use super::elimination::Eliminated;
 use super::francis;
+use super::graded::GradedAction;
 use super::newton::{Start, polish};
 use super::ports::Ports;
 use super::recorder::Recorder;
 use super::rewriting::Rewritten;
 use super::scaling::{self, Sizes};
+use super::setting::Setting;
 use crate::kernel::program::complex::Complex;
 use crate::kernel::program::instruction::Stage;
-use crate::kernel::program::loops::{Loops, Vector};
+use crate::kernel::program::loops::Vector;
 use crate::kernel::program::real::{Flag, Real};
 
 /// In the first step of the full pass, each coordinate counts as at least this share of its unit. Otherwise an equation that
 /// vanishes with some coordinates would outweigh the others beyond what least squares can bear.
 const FIRST_PADDING: f64 = 1e-5;
 
-impl<'b> Recorder<'_, 'b> {
-    /// Whether an eigenvalue is followed among the first, and whether among the others. Real ones go first, since they take more
-    /// steps, and then the upper one of each conjugate pair.
-    fn turns(&self, value: Complex<'b>) -> [Flag<'b>; 2] {
-        if self.setting.has_complex_rows() {
-            return [true, false].map(|truth| self.setting.builder.flag(truth));
-        }
-        [value.im.abs().is_at_most(0.0), value.im.is_above(0.0)]
+/// The eigenvalues in the order in which they are followed. Of a real row the real ones go first, since they take more steps, and
+/// then the upper one of each conjugate pair.
+struct Queue<'b> {
+    values: Vec<Complex<'b>>,
+    /// For each eigenvalue, the rank that the next of the first kind would have there, and the same for the others.
+    ranks: [Vec<Real<'b>>; 2],
+    firsts: Real<'b>,
+    length: Real<'b>,
+}
+
+impl<'b> Queue<'b> {
+    fn new(setting: &Setting<'_, 'b>, values: &Vector<'b>) -> Self {
+        let builder = setting.builder;
+        let values: Vec<Complex> = (0..setting.family.template.order).map(|k| values.get(k)).collect();
+        let mut length = builder.constant(0.0);
+        let mut number = |is_taken: &dyn Fn(Complex<'b>) -> Flag<'b>| {
+            let ranks = values.iter().map(|&value| {
+                let rank = length;
+                length = length + is_taken(value);
+                rank
+            });
+            ranks.collect::<Vec<_>>()
+        };
+        let is_complex = builder.flag(setting.has_complex_rows());
+        let ranks = [
+            number(&|value| !is_complex & value.im.abs().is_at_most(0.0)),
+            number(&|value| is_complex | value.im.is_above(0.0)),
+        ];
+        Self { firsts: ranks[1][0], values, ranks, length }
     }
 
-    /// The eigenvalue that has the rank at hand, given the number of those that go first.
-    fn eigenvalue_of_rank(&self, values: &Vector<'b>, firsts: Real<'b>) -> Complex<'b> {
-        let builder = self.setting.builder;
-        let loops = Loops { builder, is_unrolled: false, is_complex: true };
-        let is_first = builder.rank().is_below(firsts);
-        let start = [builder.complex(0.0), (builder.rank() - is_first.select(-0.5, firsts - 0.5)).into()];
-        loops.fold(0.into()..self.setting.family.template.order.into(), &start, |k, state| {
-            let [first, other] = self.turns(values.get(k));
-            state[0] = Complex::select(state[1].re.is_above(0.0), values.get(k), state[0]);
-            state[1].re = state[1].re - is_first.select(first, other);
-        })[0]
+    /// The eigenvalue of a rank: the last at which that rank has not been passed.
+    fn get(&self, rank: Real<'b>) -> Complex<'b> {
+        let [first, other] = self.ranks.each_ref().map(|ranks| {
+            let later = self.values.iter().zip(ranks).skip(1);
+            later.fold(self.values[0], |found, (&value, own)| Complex::select(own.is_at_most(rank), value, found))
+        });
+        Complex::select(rank.is_below(self.firsts), first.re.into(), other)
     }
+}
 
+impl Recorder<'_, '_> {
     pub fn full_pass(&self) -> Option<Ports> {
         let (setting, builder) = (self.setting, self.setting.builder);
         let (shape, template) = (setting.family.shape, setting.family.template);
@@ -57,17 +77,16 @@ impl<'b> Recorder<'_, 'b> {
         };
         let sources: Vec<Complex> = sources.iter().map(|own| own.value).collect();
         let loops = setting.loops(template.steps.cost(template.rows()));
-        let action = Action::new(setting, Eliminated::new(loops, template.steps.clone(), &sources, template.rows()));
-        let values = francis::eigenvalues(&action.form, setting.rounding());
-        let [firsts, others] =
-            [0, 1].map(|turn| builder.sum((0..template.order).map(|k| self.turns(values.get(k))[turn].number())));
-        let count = self.row.is_served.select(firsts + others, 0.0);
+        let action =
+            GradedAction::new(setting, &Eliminated::new(loops, template.steps.clone(), &sources, template.rows()));
+        let queue = Queue::new(setting, &francis::eigenvalues(&action.form, setting.rounding()));
+        let count = self.row.is_served.select(queue.length, 0.0);
 
         let answer = self.answer(count);
         let mut added = None;
         answer.for_each_root(count, |is_active| {
             builder.enter(Stage::Recovery);
-            let value = self.eigenvalue_of_rank(&values, firsts);
+            let value = queue.get(builder.rank());
             let x = rewritten.way_back(setting, action.unknowns(value), Complex::sqrt);
             let x: Vec<Complex> = x.into_iter().zip(&units).map(|(own, &unit)| own * unit).collect();
             builder.enter(Stage::Newton);

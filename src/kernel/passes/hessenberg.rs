@@ -4,7 +4,7 @@
 //! gives, is a step of inverse iteration from g. It also says how the polynomial changes if the matrix gets an error along g.
 
 use super::bounded::Bounded;
-use super::householder::{reflect, reflector};
+use super::householder::{irregular, reflect, reflector};
 use super::minors::Polynomial;
 use crate::kernel::program::complex::Complex;
 use crate::kernel::program::index::Index;
@@ -16,36 +16,45 @@ use crate::kernel::program::real::Real;
 const MOST_PLAIN_ORDER: usize = 12;
 const SMALL_START: f64 = 1e-200;
 
-#[derive(Clone, Copy, PartialEq)]
-pub enum Balance {
-    Yes,
-    No,
-}
+/// Rows of the recurrence whose complex sums fit the registers together.
+const ROWS_TOGETHER: usize = 5;
 
 pub struct Hessenberg<'b> {
     pub loops: Loops<'b>,
     pub order: usize,
+    /// The *readers* are rows below the matrix. Their products with an eigenvector stay as they are, whatever the coordinates.
+    readers: usize,
     /// Row by row, each after its entry of the start vector. What lies below the subdiagonal means nothing.
     matrix: Vector<'b>,
     /// Reflector k has its entries from k on in row k.
     reflectors: Vector<'b>,
     scales: Vector<'b>,
-    /// An eigenvector of the balanced matrix, times these, is one of the given matrix.
-    balance: Option<Vector<'b>>,
+    /// The reciprocals of the subdiagonal.
+    inverses: Vec<Complex<'b>>,
 }
 
 impl<'b> Hessenberg<'b> {
-    pub fn new(loops: Loops<'b>, rows: &[Vec<Complex<'b>>], start: &[Complex<'b>], balance: Balance) -> Self {
-        let order = rows.len();
+    fn unreduced(loops: Loops<'b>, matrix: Vector<'b>, order: usize, readers: usize) -> Self {
+        let (reflectors, scales) = (loops.vector(order * order), loops.vector(order));
+        Self { loops, order, readers, matrix, reflectors, scales, inverses: Vec::new() }
+    }
+
+    pub fn new(loops: Loops<'b>, rows: &[Vec<Complex<'b>>], start: &[Complex<'b>]) -> Self {
         let entries: Vec<Complex> =
             rows.iter().zip(start).flat_map(|(row, first)| std::iter::once(first).chain(row)).copied().collect();
-        let (matrix, reflectors, scales) =
-            (loops.vector_of(&entries), loops.vector(order * order), loops.vector(order));
-        let mut form = Self { loops, order, matrix, reflectors, scales, balance: None };
-        if order > 1 {
-            form.balance = (balance == Balance::Yes).then(|| form.balanced());
-            form.reduce();
+        let mut form = Self::unreduced(loops, loops.vector_of(&entries), rows.len(), 0);
+        form.reduce();
+        form
+    }
+
+    /// Balances a matrix first. Its rows and then its readers stand in a vector, each after one spare cell.
+    pub fn balanced(loops: Loops<'b>, matrix: Vector<'b>, order: usize, readers: usize) -> Self {
+        let mut form = Self::unreduced(loops, matrix, order, readers);
+        for (k, entry) in irregular(loops.builder, order).into_iter().enumerate() {
+            form.matrix.set(form.cell(k, 0) - 1, entry);
         }
+        form.balance();
+        form.reduce();
         form
     }
 
@@ -59,33 +68,30 @@ impl<'b> Hessenberg<'b> {
 
     /// Scales rows and columns by powers of two, leaving the diagonal out of their norms as Parlett and Reinsch do. One sweep
     /// brings them within a few powers of two, which is all that accuracy needs.
-    fn balanced(&self) -> Vector<'b> {
-        let (loops, n) = (self.loops, self.order);
-        let zero = loops.builder.complex(0.0);
-        let factors = loops.vector(n);
+    fn balance(&self) {
+        /// Sums that need not wait for each other.
+        const SUMS: usize = 4;
+        let (loops, builder, n) = (self.loops, self.loops.builder, self.order);
+        let norm = |entry: &dyn Fn(usize) -> Complex<'b>| {
+            let mut sums = [builder.constant(0.0); SUMS];
+            (0..n).for_each(|i| sums[i % SUMS] = sums[i % SUMS] + entry(i).size());
+            builder.sum(sums)
+        };
         loops.for_each(0, n, |k| {
             let diagonal = self.entry(k, k);
-            self.matrix.set(self.cell(k, k), zero);
-            let sums = loops.fold(0.into()..n.into(), &[zero; 2], |i, sums| {
-                sums[0].re = sums[0].re + self.entry(k, i).size();
-                sums[1].re = sums[1].re + self.entry(i, k).size();
-            });
-            let (row, column) = (sums[0].re, sums[1].re);
+            self.matrix.set(self.cell(k, k), builder.complex(0.0));
+            let (row, column) = (norm(&|j| self.entry(k, j)), norm(&|i| self.entry(i, k)));
             let half = row.min(column).is_above(0.0).select((row.exponent() - column.exponent()) * 0.5, 0.0);
             let up = half.power_of_two();
             let down = up.reciprocal();
-            loops.for_each(0, n, |i| {
-                self.matrix.set(self.cell(k, i), self.entry(k, i) * down);
-                self.matrix.set(self.cell(i, k), self.entry(i, k) * up);
-            });
+            (0..n).for_each(|j| self.matrix.set(self.cell(k, j), self.entry(k, j) * down));
+            (0..n + self.readers).for_each(|i| self.matrix.set(self.cell(i, k), self.entry(i, k) * up));
             self.matrix.set(self.cell(k, k), diagonal);
-            factors.set(k, up.into());
         });
-        factors
     }
 
     /// Step k clears the column before column k, below row k.
-    fn reduce(&self) {
+    fn reduce(&mut self) {
         let (loops, n) = (self.loops, self.order);
         let conjugates = loops.vector(n);
         loops.for_each(0, n - 1, |k| {
@@ -101,8 +107,9 @@ impl<'b> Hessenberg<'b> {
             } else {
                 left
             };
-            loops.reflect(right, &self.matrix, &columns, &Lines::new(0, n, n + 1));
+            loops.reflect(right, &self.matrix, &columns, &Lines::new(0, n + self.readers, n + 1));
         });
+        self.inverses = (1..n).map(|j| self.entry(j, j - 1).reciprocal()).collect();
     }
 
     /// The characteristic polynomial of a real matrix, by La Budde's recurrence over the trailing blocks. Beside it stands how far
@@ -144,26 +151,49 @@ impl<'b> Hessenberg<'b> {
         (polynomial, reach)
     }
 
-    /// The given matrix's eigenvector for a computed eigenvalue, by Hyman's recurrence: all rows of the form but the first
-    /// determine it. Its entries are at most about one.
-    pub fn eigenvector(&self, value: Complex<'b>) -> Vec<Complex<'b>> {
+    /// The form's eigenvector for a computed eigenvalue, by Hyman's recurrence: all rows but the first determine it. Its entries are
+    /// at most about one.
+    fn own_eigenvector(&self, value: Complex<'b>) -> Vec<Complex<'b>> {
         let (builder, n) = (self.loops.builder, self.order);
         let mut x = vec![builder.complex(if n > MOST_PLAIN_ORDER { SMALL_START } else { 1.0 }); n];
-        // Column by column, so that the sums of the rows do not wait for each other.
         let mut sums = vec![builder.complex(0.0); n];
-        for j in (1..n).rev() {
-            (1..=j).rev().for_each(|i| sums[i] = sums[i].plus_product(self.entry(i, j), x[j]));
-            x[j - 1] = (-sums[j]).plus_product(value, x[j]) * self.entry(j, j - 1).reciprocal();
+        let rows: Vec<usize> = (1..n).rev().collect();
+        for block in rows.chunks(ROWS_TOGETHER) {
+            // Column by column, so that the sums of the rows do not wait for each other.
+            for j in (block[block.len() - 1]..n).rev() {
+                for &i in block.iter().filter(|&&i| i <= j) {
+                    sums[i] = sums[i].plus_product(self.entry(i, j), x[j]);
+                }
+                if j <= block[0] {
+                    x[j - 1] = (-sums[j]).plus_product(value, x[j]) * self.inverses[j - 1];
+                }
+            }
         }
         let scale = builder.max_of(x.iter().map(|own| own.size())).reciprocal();
-        x.iter_mut().for_each(|own| *own = *own * scale);
+        x.into_iter().map(|own| own * scale).collect()
+    }
+
+    /// The eigenvector of a matrix that was not balanced.
+    pub fn eigenvector(&self, value: Complex<'b>) -> Vec<Complex<'b>> {
+        let (n, mut x) = (self.order, self.own_eigenvector(value));
         for k in (0..n - 1).rev() {
             let v: Vec<Complex> = (k..n).map(|i| self.reflectors.get(k * n + i)).collect();
             reflect(&v, self.scales.get(k).re, &mut x[k..]);
         }
-        if let Some(balance) = &self.balance {
-            x.iter_mut().enumerate().for_each(|(k, own)| *own = *own * balance.get(k).re);
-        }
         x
+    }
+
+    /// The products of the readers with an eigenvector.
+    pub fn readings(&self, value: Complex<'b>) -> Vec<Complex<'b>> {
+        let x = self.own_eigenvector(value);
+        let mut sums = vec![self.loops.builder.complex(0.0); self.readers];
+        for (block, sums) in sums.chunks_mut(ROWS_TOGETHER).enumerate() {
+            for (j, &own) in x.iter().enumerate() {
+                for (sum, row) in sums.iter_mut().zip(self.order + block * ROWS_TOGETHER..) {
+                    *sum = sum.plus_product(self.entry(row, j), own);
+                }
+            }
+        }
+        sums
     }
 }

@@ -4,7 +4,7 @@
 //!
 //! - The *real pass* makes one polynomial, the [`eliminant`], with a bound on its error. Its real roots come from [`radicals`] or
 //!   from a [`sturm`] sequence. The row is complete only if their number clears that error, and each leads to a root of its own.
-//! - The *full pass* finds all eigenvalues of the [`action`] matrix by the QR algorithm of [`francis`]. The row is complete only if
+//! - The *full pass* finds all eigenvalues of the [`graded`] action matrix by the QR algorithm of [`francis`]. The row is complete only if
 //!   they lead to as many distinct roots as the family has. That rests on no estimate of the matrix's error.
 //!
 //! In both, [`newton`] checks each start on the given [`equations`], and [`answer`] lists the roots.
@@ -18,6 +18,7 @@ mod elimination;
 mod equations;
 pub mod francis;
 mod full_pass;
+mod graded;
 pub mod hessenberg;
 pub mod householder;
 mod linear;

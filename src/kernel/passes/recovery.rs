@@ -6,7 +6,7 @@ use crate::plan::matrix::recovery::ColumnPair;
 use crate::plan::template::lanes::LaneTemplate;
 
 /// The least-squares ratio of the pairs' values, in which the largest and most accurate count most.
-fn ratio<'b>(pairs: &[ColumnPair], values: &[Complex<'b>]) -> Complex<'b> {
+pub fn ratio<'b>(pairs: &[ColumnPair], values: &[Complex<'b>]) -> Complex<'b> {
     if let [[low, high]] = *pairs {
         return if values[low].is_real() && values[high].is_real() {
             (values[high].re / values[low].re).into()

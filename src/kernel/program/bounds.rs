@@ -5,7 +5,7 @@
 use super::Program;
 use super::index::{Index, IndexId};
 use super::instruction::{Instruction, Opcode, Place, Region, Shift};
-use super::statement::{IndexSource, Reflection, Statement};
+use super::statement::{CHAIN, IndexSource, Reflection, Statement};
 
 /// No index, and no part of one, is larger than this. So none overflows, even when it is turned into bytes in 64 bits.
 const LARGEST_INDEX: i64 = 1 << 28;
@@ -108,7 +108,13 @@ impl Prover<'_> {
         require(lines[0] >= 0 && vectors[0] >= 0)?;
         let last = lines[1] * reflection.entry_stride as i64 + vectors[1] * reflection.vector_stride as i64;
         within([0, last + (reflection.matrix + gaps[0]) as i64], cells)?;
-        let [first, last] = self.span(&(*reflector..*reflector + (entries.end - entries.start)))?;
+        let mut length = entries.end - entries.start;
+        if reflection.is_chain {
+            require(length.known() == Some(CHAIN + 2) && !reflection.has_table && reflection.imaginary.is_none())?;
+            require(reflection.scale + 3 * CHAIN <= cells)?;
+            length = (2 * CHAIN).into();
+        }
+        let [first, last] = self.span(&(*reflector..*reflector + length))?;
         within([first, last + gaps[1] as i64], cells)
     }
 

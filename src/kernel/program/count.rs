@@ -5,7 +5,7 @@
 
 use super::Program;
 use super::instruction::{Opcode, Stage};
-use super::statement::{Frequency, IndexSource, Statement};
+use super::statement::{CHAIN, Frequency, IndexSource, Statement};
 use std::collections::BTreeMap;
 
 /// Numbers of operations.
@@ -64,7 +64,8 @@ impl Counter<'_> {
                     let [entries, vectors] = [&reflection.entries, &reflection.vectors]
                         .map(|range| (range.end - range.start).value(&self.registers).max(0) as usize);
                     let per_product = if reflection.imaginary.is_some() { 4 } else { 1 };
-                    self.add(reflection.stage, times * vectors * (2 * entries * per_product + 1));
+                    let per_vector = if reflection.is_chain { 5 * CHAIN } else { 2 * entries * per_product + 1 };
+                    self.add(reflection.stage, times * vectors * per_vector);
                 }
             }
         }

@@ -8,7 +8,7 @@ use super::complex::Complex;
 use super::index::Index;
 use super::instruction::Stage;
 use super::real::Real;
-use super::statement::Reflection;
+use super::statement::{CHAIN, Reflection};
 use std::cell::RefCell;
 use std::ops::Range;
 
@@ -61,6 +61,38 @@ pub struct Reflector<'a, 'b> {
     pub vector: &'a Vector<'b>,
     pub first: Index,
     pub scale: Real<'b>,
+}
+
+/// The reflector `I - t vᴴ` of three entries, with `v = (1, v₁, v₂)`. In this form it takes five operations for a vector.
+#[derive(Clone, Copy)]
+pub struct Link<'b> {
+    pub v: [Complex<'b>; 2],
+    pub t: [Complex<'b>; 3],
+}
+
+impl<'b> Link<'b> {
+    /// It does to a row what this one does when it multiplies that row from the right.
+    pub fn conjugate(self) -> Self {
+        Self { v: self.v.map(Complex::conjugate), t: self.t.map(Complex::conjugate) }
+    }
+
+    pub fn applied(self, x: [Complex<'b>; 3]) -> [Complex<'b>; 3] {
+        let sum = x[0].plus_product(self.v[0].conjugate(), x[1]).plus_product(self.v[1].conjugate(), x[2]);
+        [0, 1, 2].map(|i| x[i].plus_product(-sum, self.t[i]))
+    }
+}
+
+/// Links that act in turn, each one entry after the last.
+pub struct Chain<'b> {
+    links: Vec<Link<'b>>,
+    /// The cells of their `v` and of their `t`, if the loop kernel can take them.
+    cells: Option<[Array; 2]>,
+}
+
+impl<'b> Chain<'b> {
+    pub fn conjugate(&self) -> Self {
+        Self { links: self.links.iter().map(|link| link.conjugate()).collect(), cells: self.cells }
+    }
 }
 
 fn known(index: Index) -> usize {
@@ -177,10 +209,58 @@ impl<'b> Loops<'b> {
             vector_stride: vectors.stride,
             reflector: reflector.first + of_reflector.offset,
             scale: scale.offset,
+            is_chain: false,
             imaginary: imaginary.zip(gap).map(Into::into),
             stage: Stage::Elimination,
         };
         builder.reflect(reflection, [of_matrix, of_reflector, scale]);
+    }
+
+    pub fn chain(&self, links: Vec<Link<'b>>) -> Chain<'b> {
+        let stored = |numbers: Vec<Complex<'b>>| {
+            let array = self.builder.array(numbers.len());
+            numbers.iter().enumerate().for_each(|(k, number)| self.builder.store(array, k, number.re));
+            array
+        };
+        let cells = (links.len() == CHAIN && !self.is_unrolled && !self.is_complex).then(|| {
+            [links.iter().flat_map(|link| link.v).collect(), links.iter().flat_map(|link| link.t).collect()].map(stored)
+        });
+        Chain { links, cells }
+    }
+
+    /// Applies a chain to some vectors of a matrix. Their entries start on line `first`, and are `stride` apart.
+    pub fn reflect_chain(
+        &self,
+        chain: &Chain<'b>,
+        matrix: &Vector<'b>,
+        (first, stride): (Index, usize),
+        vectors: &Lines,
+    ) {
+        let length = chain.links.len() + 2;
+        if let (&Storage::Cells { array, .. }, Some([v, t])) = (&matrix.storage, chain.cells) {
+            let reflection = Reflection {
+                matrix: array.offset,
+                entries: first..first + length,
+                has_table: false,
+                entry_stride: stride,
+                vectors: vectors.range.clone(),
+                vector_stride: vectors.stride,
+                reflector: v.offset.into(),
+                scale: t.offset,
+                is_chain: true,
+                imaginary: None,
+                stage: Stage::Eigenvalues,
+            };
+            return self.builder.reflect(reflection, [array, v, t]);
+        }
+        self.for_each(vectors.range.start, vectors.range.end, |j| {
+            let cell = |i: usize| (first + i) * stride + j * vectors.stride;
+            let mut x: Vec<Complex> = (0..length).map(|i| matrix.get(cell(i))).collect();
+            for (i, link) in chain.links.iter().enumerate() {
+                [x[i], x[i + 1], x[i + 2]] = link.applied([x[i], x[i + 1], x[i + 2]]);
+            }
+            x.into_iter().enumerate().for_each(|(i, entry)| matrix.set(cell(i), entry));
+        });
     }
 
     fn reflect_unrolled(&self, reflector: Reflector<'_, 'b>, matrix: &Vector<'b>, entries: &Lines, vectors: &Lines) {

@@ -72,12 +72,19 @@ pub enum IndexSource {
     },
 }
 
+/// The reflectors of a chain. With three, arithmetic takes longer than memory, and more would not fit the registers.
+pub const CHAIN: usize = 3;
+
 /// The one loop kernel: a Householder reflection of many vectors, in [`Region::Row`](super::instruction::Region::Row). It
 /// does not stand within a loop over the roots.
 ///
 /// For each `j` in `vectors`, entry `i` of `x` is the cell `matrix + line(i) entry_stride + j vector_stride`, for `i` in
 /// `entries`. Entry `i` of `v` is the cell `reflector + i - entries.start`. Then `x` becomes `x - (scale vᴴx) v`. The sum
 /// `vᴴx` starts with its first product, and adds the others in their order. No cell belongs to two of `v`, `scale` and the `x`.
+///
+/// A *chain* is [`CHAIN`] real reflectors of three entries, each one entry after the last, so it has `CHAIN + 2` entries and no table.
+/// Each takes two more cells from `reflector` for its `v = (1, v₁, v₂)`, and three more from `scale` for its `t`, which is the scale
+/// times `v`. Its entries of `x` become `x - (vᵀx) t`.
 #[derive(Clone, Debug)]
 pub struct Reflection {
     pub matrix: usize,
@@ -90,6 +97,7 @@ pub struct Reflection {
     pub reflector: Index,
     /// The cell of the scale, which is real.
     pub scale: usize,
+    pub is_chain: bool,
     /// For complex numbers, how many cells after its real part an imaginary part stands: in the matrix, and in the reflector.
     pub imaginary: Option<[usize; 2]>,
     pub stage: Stage,

@@ -102,8 +102,13 @@ impl Printer<'_> {
         } else {
             start += &format!(" + {first} * {entry_stride}");
         }
+        let (function, entries) = if reflection.is_chain {
+            ("chain", String::new())
+        } else {
+            ("reflect", format!("{lines}, {end} - {first}, "))
+        };
         let call = format!(
-            "{}_reflect(w->row + ({start}), {lines}, {end} - {first}, {entry_stride}, {end_vector} - {first_vector}, \
+            "{}_{function}(w->row + ({start}), {entries}{entry_stride}, {end_vector} - {first_vector}, \
              {vector_stride}, w->row + {reflector}, w->row + {scale});\n",
             self.form.row
         );

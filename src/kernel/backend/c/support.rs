@@ -4,7 +4,9 @@ use super::control::Routine;
 use super::number::Number;
 use super::steps::Repertoire;
 use super::text::{OPTIONAL, VECTORS, filled, guarded};
+use crate::kernel::program::statement::CHAIN;
 
+const _: () = assert!(CHAIN == 3, "the strips spell out the links of a chain");
 const STRIPS: &str = include_str!("fixed/strips.c.in");
 
 fn arithmetic(number: Number) -> String {

@@ -5,8 +5,9 @@ use crate::kernel::program::Program;
 use crate::kernel::program::builder::{Array, Builder, Position};
 use crate::kernel::program::complex::Complex;
 use crate::kernel::program::instruction::Function;
-use crate::kernel::program::loops::{Lines, Loops, Reflector};
+use crate::kernel::program::loops::{Lines, Link, Loops, Reflector};
 use crate::kernel::program::real::Real;
+use crate::kernel::program::statement::CHAIN;
 use crate::kernel::program::statement::Frequency;
 use crate::math::base::random::Random;
 use num_complex::Complex64;
@@ -227,7 +228,8 @@ pub struct Reflected {
 
 impl Reflected {
     pub fn all() -> Vec<Self> {
-        let real = [0, 1, 2, 3, 4, 7].into_iter().flat_map(|e| [0, 1, 3, 5, 8, 11, 18, 35, 43].map(|v| (e, v, false)));
+        let real =
+            [0, 1, 2, 3, 4, 7].into_iter().flat_map(|e| [0, 1, 3, 5, 8, 11, 13, 18, 35, 43, 51].map(|v| (e, v, false)));
         let sizes = real.chain([(1, 2, true), (2, 9, true), (5, 3, true), (4, 10, true)]);
         let variant = |(k, (entries, vectors, is_complex)): (usize, _)| {
             [false, true].map(|is_transposed| Self {
@@ -287,6 +289,46 @@ impl Reflected {
     }
 }
 
+/// Chains on a few and on many vectors, along rows and along columns. Their matrices have a margin on every side.
+pub fn chains(is_unrolled: bool) -> Vec<Case> {
+    let case = |(vectors, is_transposed): (usize, bool)| {
+        let size = (CHAIN + 4) * (vectors + 2);
+        let (entry_stride, vector_stride) = if is_transposed { (1, CHAIN + 4) } else { (vectors + 2, 1) };
+        let plain = |x: &[f64]| {
+            let mut matrix = x[..size].to_vec();
+            for j in 1..=vectors {
+                for (k, link) in x[size..].chunks(5).enumerate() {
+                    let cells = [1, 2, 3].map(|i| (k + i) * entry_stride + j * vector_stride);
+                    let sum = matrix[cells[0]] + link[0] * matrix[cells[1]] + link[1] * matrix[cells[2]];
+                    cells.iter().zip(&link[2..]).for_each(|(&cell, t)| matrix[cell] -= sum * t);
+                }
+            }
+            matrix
+        };
+        Case::new(
+            format!("chain on {vectors} vectors, transposed: {is_transposed}, unrolled: {is_unrolled}"),
+            1,
+            random_rows(4, size + 5 * CHAIN, Random::uniform),
+            |builder, x, output| {
+                let loops = Loops { builder, is_unrolled, is_complex: false };
+                let x: Vec<Complex> = x.iter().copied().map(Complex::from).collect();
+                let matrix = loops.vector_of(&x[..size]);
+                let links = x[size..].chunks(5).map(|own| Link { v: [own[0], own[1]], t: [own[2], own[3], own[4]] });
+                let chain = loops.chain(links.collect());
+                // A loop of one round makes the ranges depend on a register.
+                loops.for_each(1, 2, |one| {
+                    let lines = Lines::new(one, one + vectors, vector_stride);
+                    loops.reflect_chain(&chain, &matrix, (one, entry_stride), &lines);
+                });
+                store_all(builder, output, (0..size).map(|k| matrix.get(k).re));
+            },
+            plain,
+        )
+        .rounding()
+    };
+    [(0, false), (3, false), (11, false), (9, true)].map(case).into()
+}
+
 pub fn all() -> Vec<Case> {
     let ordinary = || random_rows(1, 3, |random| 10.0 * random.uniform());
     let mut cases = vec![
@@ -301,6 +343,7 @@ pub fn all() -> Vec<Case> {
         counted_roots(),
     ];
     cases.extend(Reflected::all().into_iter().map(|reflected| reflected.case(false)));
+    cases.extend(chains(false));
     cases.extend(recipes::cases());
     cases
 }
