@@ -2,17 +2,17 @@
 
 use super::answer::Kind;
 use super::elimination::Eliminated;
-use super::francis;
 use super::graded::GradedAction;
+use super::hessenberg::Hessenberg;
 use super::newton::{Start, polish};
 use super::ports::Ports;
 use super::recorder::Recorder;
 use super::rewriting::Rewritten;
 use super::scaling::{self, Sizes};
-use super::setting::Setting;
+use super::setting::{Pass, Setting};
+use super::{aberth, francis};
 use crate::kernel::program::complex::Complex;
 use crate::kernel::program::instruction::Stage;
-use crate::kernel::program::loops::Vector;
 use crate::kernel::program::real::{Flag, Real};
 
 /// In the first step of the full pass, each coordinate counts as at least this share of its unit. Otherwise an equation that
@@ -30,9 +30,8 @@ struct Queue<'b> {
 }
 
 impl<'b> Queue<'b> {
-    fn new(setting: &Setting<'_, 'b>, values: &Vector<'b>) -> Self {
+    fn new(setting: &Setting<'_, 'b>, values: Vec<Complex<'b>>) -> Self {
         let builder = setting.builder;
-        let values: Vec<Complex> = (0..setting.family.template.order).map(|k| values.get(k)).collect();
         let mut length = builder.constant(0.0);
         let mut number = |is_taken: &dyn Fn(Complex<'b>) -> Flag<'b>| {
             let ranks = values.iter().map(|&value| {
@@ -60,6 +59,17 @@ impl<'b> Queue<'b> {
     }
 }
 
+fn eigenvalues<'b>(setting: &Setting<'_, 'b>, form: &Hessenberg<'b>) -> Vec<Complex<'b>> {
+    if setting.pass == Pass::Polynomial {
+        setting.builder.enter(Stage::Polynomial);
+        let coefficients: Vec<Real> = form.characteristic().0.iter().map(|own| own.value.re).collect();
+        setting.builder.enter(Stage::Eigenvalues);
+        return aberth::roots(&coefficients);
+    }
+    let values = francis::eigenvalues(form, setting.rounding());
+    (0..form.order).map(|k| values.get(k)).collect()
+}
+
 impl Recorder<'_, '_> {
     pub fn full_pass(&self) -> Option<Ports> {
         let (setting, builder) = (self.setting, self.setting.builder);
@@ -79,7 +89,7 @@ impl Recorder<'_, '_> {
         let loops = setting.loops(template.steps.cost(template.rows()));
         let action =
             GradedAction::new(setting, &Eliminated::new(loops, template.steps.clone(), &sources, template.rows()));
-        let queue = Queue::new(setting, &francis::eigenvalues(&action.form, setting.rounding()));
+        let queue = Queue::new(setting, eigenvalues(setting, &action.form));
         let count = self.row.is_served.select(queue.length, 0.0);
 
         let answer = self.answer(count);

@@ -9,6 +9,7 @@
 //!
 //! In both, [`newton`] checks each start on the given [`equations`], and [`answer`] lists the roots.
 
+mod aberth;
 mod action;
 mod answer;
 pub mod bounded;

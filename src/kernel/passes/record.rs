@@ -5,7 +5,7 @@ use super::equations::{Equations, Form};
 use super::ports::Ports;
 use super::recorder::Recorder;
 use super::row::Row;
-use super::setting::{Family, Pass, Request, Setting, Wanted};
+use super::setting::{Family, Pass, Request, Setting, Wanted, has_polynomial_pass};
 use super::tolerances::Precision;
 use crate::kernel::program::Program;
 use crate::kernel::program::builder::Builder;
@@ -25,7 +25,8 @@ pub struct Attempt {
 pub fn ladder(family: Family, wanted: Wanted) -> Vec<Pass> {
     let has_real_pass = !matches!(wanted, Wanted::AllRoots { .. }) && eliminant::suits(family.template);
     let full = [Precision::Double, Precision::DoubleDouble].map(Pass::Full);
-    has_real_pass.then_some(Pass::Real).into_iter().chain(full).collect()
+    let first = [has_real_pass.then_some(Pass::Real), has_polynomial_pass(family, wanted).then_some(Pass::Polynomial)];
+    first.into_iter().flatten().chain(full).collect()
 }
 
 /// Fails if the program would be too large, or the problem has numbers that its rows cannot hold.

@@ -13,6 +13,7 @@ use crate::plan::prepared::Offset;
 use crate::plan::template::lanes::LaneTemplate;
 use crate::problem::statement::Problem;
 use crate::problem::system::Definition;
+use std::ops::RangeInclusive;
 
 /// Work on a matrix is unrolled up to so many operations. More would stream through the cache of code, and loops are then faster.
 /// A pass that seldom runs is kept smaller.
@@ -21,6 +22,9 @@ const MOST_UNROLLED_IF_RARE: usize = 3_000;
 
 /// Past this order, a fair share of real data fails the real pass.
 pub const MOST_RELIABLE_DEGREE: usize = 10;
+
+/// Below these orders the QR algorithm is as quick. Above them, too few polynomials hold the digits of their roots.
+const POLYNOMIAL_ORDERS: RangeInclusive<usize> = MOST_RELIABLE_DEGREE + 1..=32;
 
 /// The parts of a plan that its programs are made from.
 #[derive(Clone, Copy)]
@@ -38,6 +42,8 @@ pub struct Family<'a> {
 pub enum Pass {
     /// Finds the real roots of one polynomial. The row is complete if their number clears the polynomial's rounding errors.
     Real,
+    /// The full pass in doubles, with the eigenvalues from their polynomial. That is quicker, and fails more often.
+    Polynomial,
     /// Scales the row, and finds all eigenvalues. The row is complete if they lead to as many roots as the family has.
     Full(Precision),
 }
@@ -92,6 +98,11 @@ pub struct Setting<'a, 'b> {
     pub pass: Pass,
 }
 
+/// Whether rows try [`Pass::Polynomial`] before the QR algorithm.
+pub fn has_polynomial_pass(family: Family, wanted: Wanted) -> bool {
+    wanted != Wanted::AllRoots { has_complex_rows: true } && POLYNOMIAL_ORDERS.contains(&family.template.order)
+}
+
 impl Pass {
     pub fn precision(self) -> Precision {
         if let Self::Full(precision) = self { precision } else { Precision::Double }
@@ -119,7 +130,14 @@ impl<'a, 'b> Setting<'a, 'b> {
     /// Whether a fair share of ordinary rows take this pass. If not, small code matters more than fast code.
     pub fn is_frequent(&self) -> bool {
         let is_needed_often = self.wants_all_roots() || self.family.template.order > MOST_RELIABLE_DEGREE;
-        self.pass == Pass::Real || (self.pass == Pass::Full(Precision::Double) && is_needed_often)
+        match self.pass {
+            Pass::Real | Pass::Polynomial => true,
+            Pass::Full(precision) => {
+                precision == Precision::Double
+                    && is_needed_often
+                    && !has_polynomial_pass(self.family, self.request.wanted)
+            }
+        }
     }
 
     /// The loops for work on a matrix that takes about so many operations.
