@@ -217,6 +217,26 @@ impl<C: Lanes> Work<C> {
         }
     }
 
+    #[inline(always)]
+    unsafe fn one_by_one(&self) {
+        for vector in 0..self.vectors as isize {
+            // SAFETY: see `Work`.
+            unsafe { self.pass::<C, 1, 0>(vector, self.pass(vector, [])) };
+        }
+    }
+
+    /// Reflects vectors that are neighbours. Each case gets loops of its own, in which the stride and the kind of lines are known.
+    #[inline(always)]
+    unsafe fn neighbours<T: Lanes>(&self) {
+        // SAFETY: see `Work`.
+        unsafe {
+            match self.lines {
+                Some(lines) => Self { vector_stride: 1, lines: Some(lines), ..*self }.in_groups::<T>(),
+                None => Self { vector_stride: 1, lines: None, ..*self }.in_groups::<T>(),
+            }
+        }
+    }
+
     /// Reflects all vectors in registers of type `T`, which is `C` unless the row is a single one.
     #[inline(always)]
     unsafe fn real<T: Lanes>(&self, is_chain: bool) {
@@ -227,12 +247,9 @@ impl<C: Lanes> Work<C> {
                 _ if is_chain => _ = self.chain::<C>(if is_across { self.chain::<T>(0) } else { 0 }),
                 2 => _ = self.short::<C, 2>(if is_across { self.short::<T, 2>(0) } else { 0 }),
                 3 => _ = self.short::<C, 3>(if is_across { self.short::<T, 3>(0) } else { 0 }),
-                _ if is_across => Self { vector_stride: 1, ..*self }.in_groups::<T>(),
-                // Known strides take no registers.
-                _ if T::WIDTH == C::WIDTH && self.vector_stride == 1 => {
-                    Self { vector_stride: 1, ..*self }.in_groups::<C>()
-                }
-                _ => self.in_groups::<C>(),
+                _ if is_across || (T::WIDTH == C::WIDTH && self.vector_stride == 1) => self.neighbours::<T>(),
+                _ if self.lines.is_none() => Self { lines: None, ..*self }.in_groups::<C>(),
+                _ => self.one_by_one(),
             }
         }
     }
@@ -292,13 +309,7 @@ pub unsafe extern "C" fn broad<C: Lanes>(
             if let Some(gaps) = reflection.imaginary {
                 return work.complex(gaps);
             }
-            if reflection.is_chain {
-                work.chain::<C>(0);
-                return;
-            }
-            for vector in 0..work.vectors as isize {
-                work.pass::<C, 1, 0>(vector, work.pass(vector, []));
-            }
+            if reflection.is_chain { _ = work.chain::<C>(0) } else { work.one_by_one() }
         }
     })
 }

@@ -5,19 +5,26 @@ use crate::kernel::program::complex::Complex;
 use crate::kernel::program::index::Index;
 use crate::kernel::program::loops::{Lines, Loops, Vector};
 use crate::kernel::program::real::Real;
+use crate::plan::template::places::Places;
 use crate::plan::template::steps::{Step, Steps};
 use std::ops::Range;
 
 /// Runs of columns this close together are reflected as one, since starting a loop costs more than the columns between.
 const NARROWEST_GAP: usize = 3;
 
+/// Cells that one round of a loop clears or copies, so that the loop costs less than the work.
+const CLEARED_TOGETHER: usize = 8;
+const COPIED_TOGETHER: usize = 4;
+
 /// A matrix after the first steps of its elimination.
 pub struct Eliminated<'b> {
     loops: Loops<'b>,
     steps: Steps,
-    /// Row by row.
+    places: Places,
+    /// The distance between the places of rows.
+    width: usize,
     matrix: Vector<'b>,
-    /// The position in the program's tables of the row of each column's pivot.
+    /// The position in the program's tables of the place of each column's pivot.
     pivot_rows: Index,
 }
 
@@ -53,36 +60,106 @@ impl Lists {
 impl<'b> Eliminated<'b> {
     /// Fills the matrix from the sources of its entries, and takes so many steps.
     pub fn new(loops: Loops<'b>, steps: Steps, sources: &[Complex<'b>], count: usize) -> Self {
-        let builder = loops.builder;
-        let width = steps.columns;
-        let matrix = loops.zeros(steps.rows() * width);
-        let sources = loops.vector_of(sources);
-        let cells = builder.table(steps.entries.iter().map(|&[row, column, _]| row * width + column));
-        let origins = builder.table(steps.entries.iter().map(|&[_, _, source]| source));
-        loops.for_each(0, steps.entries.len(), |entry| {
-            matrix.set(builder.look_up(cells + entry), sources.get(builder.look_up(origins + entry)));
-        });
+        let places = Places::new(&steps, count, 0);
+        Self::in_places(loops, steps, sources, places)
+    }
 
-        let pivot_rows = builder.table((0..steps.rows()).map(|column| steps.pivot_row(column)));
-        let mixing: Vec<usize> = (0..count).filter(|&column| steps.steps[column].rows.len() > 1).collect();
-        let own = Self { loops, steps, matrix, pivot_rows };
+    /// Takes all steps, but keeps only the rows of R from column `first` on.
+    pub fn last_rows(loops: Loops<'b>, steps: Steps, sources: &[Complex<'b>], first: usize) -> Self {
+        let places = Places::new(&steps, steps.rows(), first);
+        Self::in_places(loops, steps, sources, places)
+    }
+
+    fn in_places(loops: Loops<'b>, steps: Steps, sources: &[Complex<'b>], places: Places) -> Self {
+        // An odd width spreads a column over the sets of a cache.
+        let width = steps.columns.next_multiple_of(CLEARED_TOGETHER) + 1;
+        let matrix = loops.vector(places.count * width);
+        let pivot_rows = loops.builder.table((0..steps.rows()).map(|column| places.of_row[steps.pivot_row(column)]));
+        let own = Self { loops, steps, places, width, matrix, pivot_rows };
+        let fill = own.filling(sources);
+        let mixing = &own.places.mixing;
         if !mixing.is_empty() {
-            own.take_steps(&mixing);
+            own.take_steps(mixing, &fill);
         }
+        if !own.places.arrivals[mixing.len()].is_empty() {
+            fill(mixing.len().into());
+        }
+        drop(fill);
         own
     }
 
-    fn take_steps(&self, columns: &[usize]) {
-        let (loops, builder, width) = (self.loops, self.loops.builder, self.steps.columns);
+    /// For each row, whether anything reads each block of [`CLEARED_TOGETHER`] cells.
+    fn read_blocks(&self) -> Vec<Vec<bool>> {
+        let steps = &self.steps;
+        let mut is_read = vec![vec![false; self.width / CLEARED_TOGETHER]; steps.rows()];
+        let mut mark = |row: usize, columns: Range<usize>| {
+            is_read[row][columns.start / CLEARED_TOGETHER..columns.end.div_ceil(CLEARED_TOGETHER)].fill(true);
+        };
+        for &column in &self.places.mixing {
+            let step = &steps.steps[column];
+            for run in runs(step, NARROWEST_GAP) {
+                step.rows.iter().for_each(|&row| mark(row, run.clone()));
+            }
+        }
+        let Range { start, end: taken } = self.places.finished;
+        (start..steps.rows()).for_each(|column| mark(steps.pivot_row(column), column.min(taken)..steps.columns));
+        is_read
+    }
+
+    /// Gives a function that fills the rows of one of the [arrivals](Places::arrivals).
+    fn filling(&self, sources: &[Complex<'b>]) -> impl Fn(Index) {
+        let (loops, builder) = (self.loops, self.loops.builder);
+        let start = |row: usize| self.places.of_row[row] * self.width;
+        let sources = loops.vector_of(sources);
+        let mut entries = vec![Vec::new(); self.steps.rows()];
+        self.steps.entries.iter().for_each(|&[row, column, source]| entries[row].push([start(row) + column, source]));
+        // The last number is repeated until the last item is whole.
+        let lists = |of_row: &dyn Fn(usize) -> Vec<usize>, together: usize| {
+            let list = |rows: &Vec<usize>| {
+                let mut list: Vec<usize> = rows.iter().flat_map(|&row| of_row(row)).collect();
+                list.resize(list.len().next_multiple_of(together), list.last().copied().unwrap_or(0));
+                list
+            };
+            Lists::new(loops, &self.places.arrivals.iter().map(list).collect::<Vec<_>>(), together)
+        };
+        let is_read = self.read_blocks();
+        let blocks_of = |row: usize| {
+            let read = (0..is_read[row].len()).filter(|&block| is_read[row][block]);
+            read.map(|block| start(row) + block * CLEARED_TOGETHER).collect()
+        };
+        let blocks = lists(&blocks_of, 1);
+        let [cells, origins] =
+            [0, 1].map(|k| lists(&|row| entries[row].iter().map(|entry| entry[k]).collect(), COPIED_TOGETHER));
+
+        move |arrival| {
+            let (first, count) = blocks.get(loops, arrival);
+            loops.for_each(0, count, |block| {
+                let cell = builder.look_up(first + block);
+                (0..CLEARED_TOGETHER).for_each(|k| self.matrix.set(cell + k, builder.complex(0.0)));
+            });
+            let ((cell, count), (origin, _)) = (cells.get(loops, arrival), origins.get(loops, arrival));
+            loops.for_each(0, count, |round| {
+                for k in (0..COPIED_TOGETHER).map(|k| round * COPIED_TOGETHER + k) {
+                    let value = sources.get(builder.look_up(origin + k));
+                    self.matrix.set(builder.look_up(cell + k), value);
+                }
+            });
+        }
+    }
+
+    fn take_steps(&self, columns: &[usize], fill: &dyn Fn(Index)) {
+        let (loops, builder, width) = (self.loops, self.loops.builder, self.width);
         let steps = || columns.iter().map(|&column| &self.steps.steps[column]);
         let gap = if loops.is_unrolled { 1 } else { NARROWEST_GAP };
         let ends = |step: &Step| runs(step, gap).into_iter().flat_map(|run| [run.start, run.end]).collect();
-        let rows = Lists::new(loops, &steps().map(|step| step.rows.clone()).collect::<Vec<_>>(), 1);
+        let places = |step: &Step| step.rows.iter().map(|&row| self.places.of_row[row]).collect();
+        let rows = Lists::new(loops, &steps().map(places).collect::<Vec<_>>(), 1);
         let changed = Lists::new(loops, &steps().map(ends).collect::<Vec<_>>(), 2);
         let pivots = builder.table(columns.iter().copied());
         let v = loops.vector(self.steps.rows());
 
         loops.for_each(0, columns.len(), |step| {
+            fill(step);
             let column = builder.look_up(pivots + step);
             let (first, length) = rows.get(loops, step);
             let mixed = Lines { range: first..first + length, stride: width, has_table: true };
@@ -99,12 +176,12 @@ impl<'b> Eliminated<'b> {
 
     /// Where the row of a column's pivot starts.
     fn row_start(&self, pivot: Index) -> Index {
-        self.loops.builder.look_up(self.pivot_rows + pivot) * self.steps.columns
+        self.loops.builder.look_up(self.pivot_rows + pivot) * self.width
     }
 
     /// An entry of the row that holds the pivot of a column, or will hold it. It must lie right of the columns that are done.
     pub fn entry(&self, pivot: usize, column: usize) -> Complex<'b> {
-        self.matrix.get(self.steps.pivot_row(pivot) * self.steps.columns + column)
+        self.matrix.get(self.places.of_row[self.steps.pivot_row(pivot)] * self.width + column)
     }
 
     /// An estimate of the norm of the inverse of R, in so many first columns of a real matrix.

@@ -77,8 +77,8 @@ impl Recorder<'_, '_> {
         };
         let sources: Vec<Complex> = sources.iter().map(|own| own.value).collect();
         let loops = setting.loops(template.steps.cost(template.rows()));
-        let action =
-            GradedAction::new(setting, &Eliminated::new(loops, template.steps.clone(), &sources, template.rows()));
+        let eliminated = Eliminated::last_rows(loops, template.steps.clone(), &sources, template.first_read);
+        let action = GradedAction::new(setting, &eliminated);
         let queue = Queue::new(setting, &francis::eigenvalues(&action.form, setting.rounding()));
         let count = self.row.is_served.select(queue.length, 0.0);
 

@@ -2,5 +2,6 @@
 
 mod builder;
 pub mod lanes;
+pub mod places;
 pub mod search;
 pub mod steps;
