@@ -28,6 +28,7 @@ mod processor {
     }
 
     impl FloatState {
+        #[inline]
         pub fn current() -> Self {
             let mut sse = 0u32;
             let mut x87_control = 0u16;
@@ -48,11 +49,13 @@ mod processor {
         }
 
         /// The default modes. The record of exceptions stays, so that an ordinary host's state needs no change.
+        #[inline]
         pub fn with_default_modes(self) -> Self {
             Self { sse: SSE_DEFAULT | (self.sse & SSE_FLAGS), x87_control: X87_DEFAULT, ..self }
         }
 
         /// Makes this the processor's state, which is `current` so far.
+        #[inline]
         pub fn replace(self, current: Self) {
             if self.sse != current.sse {
                 // SAFETY: the value was read from this register, or is its default.

@@ -10,12 +10,22 @@ use std::ffi::{CStr, CString};
 use std::mem::MaybeUninit;
 use std::path::PathBuf;
 
+#[inline(always)]
 fn check<T>(pointer: *const T, length: usize, name: &str) -> Outcome {
-    if pointer.is_null() {
-        return Err(Failure::new(SPARSERES_NULL_POINTER, format!("`{name}` is a null pointer")));
-    }
     let fits = length.checked_mul(size_of::<T>()).is_some_and(|bytes| bytes <= isize::MAX as usize);
-    require(pointer.is_aligned() && fits, || format!("`{name}` is misaligned, or its length of {length} is impossible"))
+    if !pointer.is_null() && pointer.is_aligned() && fits {
+        Ok(())
+    } else {
+        Err(refusal(pointer.is_null(), length, name))
+    }
+}
+
+#[cold]
+fn refusal(is_null: bool, length: usize, name: &str) -> Failure {
+    if is_null {
+        return Failure::new(SPARSERES_NULL_POINTER, format!("`{name}` is a null pointer"));
+    }
+    error!(InvalidArgument, "`{name}` is misaligned, or its length of {length} is impossible").into()
 }
 
 pub fn require(holds: bool, message: impl FnOnce() -> String) -> Outcome {
@@ -28,6 +38,7 @@ pub unsafe fn shared<'a, T>(pointer: *const T, name: &str) -> Outcome<&'a T> {
     Ok(unsafe { &*pointer })
 }
 
+#[inline]
 pub unsafe fn exclusive<'a, T>(pointer: *mut T, name: &str) -> Outcome<&'a mut T> {
     check(pointer, 1, name)?;
     // SAFETY: the pointer is checked, and the caller vouches for the rest.
@@ -48,6 +59,7 @@ pub unsafe fn offer<T>(pointer: *mut T, value: T) {
     }
 }
 
+#[inline]
 pub unsafe fn slice<'a, T>(pointer: *const T, length: usize, name: &str) -> Outcome<&'a [T]> {
     if length == 0 {
         return Ok(&[]);
@@ -58,6 +70,7 @@ pub unsafe fn slice<'a, T>(pointer: *const T, length: usize, name: &str) -> Outc
 }
 
 /// An output of plain numbers, for which any bits are a value.
+#[inline]
 pub unsafe fn slice_mut<'a, T: bytemuck::Pod>(pointer: *mut T, length: usize, name: &str) -> Outcome<&'a mut [T]> {
     if length == 0 {
         return Ok(&mut []);

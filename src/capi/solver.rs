@@ -52,6 +52,7 @@ unsafe fn solve_many<P: Copy + Into<Complex64> + Sync>(
     Ok(())
 }
 
+#[inline]
 unsafe fn flat_outputs<'a>(
     roots: *mut f64,
     roots_length: usize,

@@ -34,6 +34,7 @@ pub struct Source<'a> {
 
 impl<'a> Source<'a> {
     /// `None` if the plan has no template.
+    #[inline]
     pub fn of(plan: &'a Prepared, origin: &'a [Offset]) -> Option<Self> {
         let family = Family {
             definition: &plan.compiled.family,

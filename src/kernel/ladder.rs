@@ -2,13 +2,14 @@
 //!
 //! A row gets the same bits in any lane and by itself, so how rows are gathered changes no answer.
 
+use super::backend::transfer::Transposer;
 use super::backend::{Occupancy, Precision, Target, Workspace};
 use super::compiled::{Runnable, Source};
-use super::passes::ports::{Outcome, Ports};
+use super::pack::{Answers, LaneSet, PackInputs, Packs, members};
+pub use super::pack::{Inputs, Lane, Rows};
 use super::passes::record::ladder;
 use super::passes::setting::{Pass, Request};
 use crate::math::linalg::lanes::InstructionSet;
-use crate::plan::template::lanes::MOST_ORDER;
 use std::sync::Arc;
 
 /// So few rows are solved faster one by one than in lanes that are mostly idle.
@@ -32,151 +33,53 @@ impl Machine {
     }
 }
 
-/// Where the inputs of one row go.
-pub struct Inputs<'a> {
-    /// From the row's lane of the first input on.
-    cells: &'a mut [f64],
-    stride: usize,
-}
-
-impl Inputs<'_> {
-    /// Writes the inputs from the given one on.
-    #[inline]
-    pub fn write(&mut self, first: usize, values: impl Iterator<Item = f64>) {
-        for (k, value) in values.enumerate() {
-            self.cells[(first + k) * self.stride] = value;
-        }
-    }
-}
-
-/// The answer of one row.
-pub struct Lane<'a> {
-    /// From the row's lane of the first cell on.
-    cells: &'a [f64],
-    stride: usize,
-    ports: &'a Ports,
-    /// The most rounds of any lane. Those past a lane's own list nothing.
-    rounds: usize,
-}
-
-/// The fields of one listed root.
-#[derive(Clone, Copy)]
-pub struct Entry<'a> {
-    cells: &'a [f64],
-    stride: usize,
-}
-
-impl Entry<'_> {
-    /// The coordinates come first.
-    #[inline]
-    pub fn field(&self, index: usize) -> f64 {
-        self.cells[(index + 1) * self.stride]
-    }
-}
-
-/// A small whole number, read from the last bits of its sum with a large one. That is quicker than a conversion, which must saturate.
-/// -1 becomes large.
-#[inline]
-fn whole_number(value: f64) -> usize {
-    const OFFSET: f64 = 1.5 * (1u64 << 52) as f64;
-    (value + OFFSET).to_bits() as u32 as usize
-}
-
-impl<'a> Lane<'a> {
-    #[inline]
-    fn whole_number(&self, cell: usize) -> usize {
-        whole_number(self.cells[cell * self.stride])
-    }
-
-    #[inline]
-    pub fn outcome(&self) -> Outcome {
-        Outcome::of(self.whole_number(self.ports.outcome))
-    }
-
-    /// The number of listed roots.
-    #[inline]
-    pub fn count(&self) -> usize {
-        self.whole_number(self.ports.count).min(2 * MOST_ORDER)
-    }
-
-    /// The number of real roots, those that fail an inequality included.
-    pub fn total(&self) -> usize {
-        self.whole_number(self.ports.total)
-    }
-
-    /// Every entry with its position. That is past any count for one that is not listed.
-    #[inline(always)]
-    fn entries(&self, mut visit: impl FnMut(usize, Entry<'a>)) {
-        let stride = self.ports.room * self.stride;
-        for image in 0..self.ports.images {
-            for round in 0..self.rounds {
-                let cells = &self.cells[self.ports.cell(round, image, 0) * self.stride..];
-                visit(whole_number(cells[0]), Entry { cells, stride });
-            }
-        }
-    }
-
-    /// Visits the listed roots in their order, each with its position.
-    pub fn for_each_root(&self, mut visit: impl FnMut(usize, Entry<'a>)) {
-        let count = self.count();
-        let mut listed = [None; 2 * MOST_ORDER + 1];
-        self.entries(|position, entry| listed[position.min(count)] = Some(entry));
-        listed[..count].iter().flatten().enumerate().for_each(|(position, &entry)| visit(position, entry));
-    }
-
-    /// Writes the first `WIDTH` fields of the listed roots, or `width` of them if that is zero. It may also change the place after
-    /// the last root.
-    #[inline(always)]
-    pub fn write_roots<const WIDTH: usize>(&self, out: &mut [f64], width: usize) {
-        let (width, count) = (if WIDTH == 0 { width } else { WIDTH }, self.count());
-        // Whether an entry is listed is hard to predict, so where there is room the others are written too.
-        let last = count - usize::from(count * width == out.len());
-        self.entries(|position, entry| {
-            if last == count || position < count {
-                let root = &mut out[position.min(last) * width..][..width];
-                let cells = &entry.cells[..=width * entry.stride];
-                root.iter_mut().enumerate().for_each(|(j, value)| *value = cells[(j + 1) * entry.stride]);
-            }
-        });
-    }
-}
-
-/// The rows that a ladder works on.
-pub trait Rows {
-    fn load(&self, row: usize, inputs: Inputs);
-
-    /// Takes the answer of a pass. Returns whether the row is done with.
-    fn take(&mut self, row: usize, answer: &Lane) -> bool;
-}
-
 /// A pass with one thread's memory for it.
 struct Runner {
     runnable: Arc<Runnable>,
     workspace: Workspace,
+    transposer: Transposer,
 }
 
 impl Runner {
-    /// Solves at most a row for each lane, and passes on those that stay open.
-    #[inline]
-    fn run(&mut self, chosen: &[usize], rows: &mut impl Rows, mut stays_open: impl FnMut(usize)) {
+    #[cold]
+    fn new((source, request): (Source, Request), pass: Pass, machine: Machine, occupancy: Occupancy) -> Option<Self> {
+        let runnable = source.runnable(request, pass, machine.target(occupancy, pass.precision())).ok()?;
+        let transposer = Transposer::new(machine.instruction_set);
+        Some(Self { workspace: runnable.executable.workspace(), runnable, transposer })
+    }
+
+    /// Solves at most a row for each lane, and returns the lanes whose rows stay open. Takes the stride and the width of the
+    /// executable, so that a caller who knows them gets code for just those.
+    #[inline(always)]
+    fn run(&mut self, [stride, width]: [usize; 2], chosen: &[usize], rows: &mut impl Packs) -> LaneSet {
         let Runnable { executable, ports } = &*self.runnable;
-        let stride = executable.stride();
-        let inputs = &mut self.workspace.cells_mut()[ports.inputs * stride..];
-        for lane in 0..executable.width() {
-            // Spare lanes repeat the last row, so that they keep no loop running.
-            rows.load(chosen[lane.min(chosen.len() - 1)], Inputs { cells: &mut inputs[lane..], stride });
-        }
+        let cells = &mut self.workspace.cells_mut()[ports.inputs * stride..];
+        rows.load_pack(PackInputs { cells, stride, width, rows: chosen, transposer: self.transposer });
         executable.run(&mut self.workspace);
-        let cells = self.workspace.cells();
-        let rounds = cells[ports.rounds * stride..][..chosen.len()]
-            .iter()
-            .fold(0, |most, &own| whole_number(own).max(most))
-            .min(ports.room);
-        for (lane, &row) in chosen.iter().enumerate() {
-            if !rows.take(row, &Lane { cells: &cells[lane..], stride, ports, rounds }) {
-                stays_open(row);
+        rows.take_pack(&Answers::new(self.workspace.cells(), stride, ports, chosen))
+    }
+
+    /// Solves one row, and returns whether it stays open. Its cells must be single doubles.
+    #[inline(always)]
+    fn run_single(&mut self, row: usize, rows: &mut impl Packs) -> bool {
+        self.run([1, 1], &[row], rows) != 0
+    }
+
+    /// Solves packs of the open rows, until fewer than `least` are left. Moves those that stay open to the front, and returns
+    /// how many they are and how many it has taken.
+    #[inline(never)]
+    fn run_packs(&mut self, open: &mut [usize], least: usize, rows: &mut impl Packs) -> (usize, usize) {
+        let (stride, width) = (self.runnable.executable.stride(), self.runnable.executable.width());
+        let (mut kept, mut taken) = (0, 0);
+        while open.len() - taken >= least {
+            let end = open.len().min(taken + width);
+            for lane in members(self.run([stride, width], &open[taken..end], rows)) {
+                open[kept] = open[taken + lane];
+                kept += 1;
             }
+            taken = end;
         }
+        (kept, taken)
     }
 }
 
@@ -187,20 +90,13 @@ struct Rung {
 }
 
 impl Rung {
-    #[inline]
-    fn runner(
-        &mut self,
-        source: Source,
-        request: Request,
-        machine: Machine,
-        occupancy: Occupancy,
-    ) -> Option<&mut Runner> {
-        let pass = self.pass;
-        let compile = || {
-            let runnable = source.runnable(request, pass, machine.target(occupancy, pass.precision())).ok()?;
-            Some(Runner { workspace: runnable.executable.workspace(), runnable })
-        };
-        self.runners[usize::from(occupancy == Occupancy::Roots)].get_or_insert_with(compile).as_mut()
+    #[inline(always)]
+    fn runner(&mut self, task: (Source, Request), machine: Machine, occupancy: Occupancy) -> Option<&mut Runner> {
+        let runner = &mut self.runners[usize::from(occupancy == Occupancy::Roots)];
+        if runner.is_none() {
+            *runner = Some(Runner::new(task, self.pass, machine, occupancy));
+        }
+        runner.as_mut()?.as_mut()
     }
 }
 
@@ -208,7 +104,6 @@ impl Rung {
 pub struct Ladder {
     machine: Machine,
     rungs: Vec<Rung>,
-    left_open: Vec<usize>,
 }
 
 impl Ladder {
@@ -217,7 +112,7 @@ impl Ladder {
             .into_iter()
             .map(|pass| Rung { pass, runners: [None, None] })
             .collect();
-        Self { machine, rungs, left_open: Vec::new() }
+        Self { machine, rungs }
     }
 
     pub fn passes(&self) -> impl ExactSizeIterator<Item = Pass> + use<'_> {
@@ -226,33 +121,28 @@ impl Ladder {
 
     /// Runs one of the passes on the open rows, and leaves those open that it does not settle.
     #[inline]
-    pub fn run(
-        &mut self,
-        rung: usize,
-        (source, request): (Source, Request),
-        open: &mut Vec<usize>,
-        rows: &mut impl Rows,
-    ) {
-        let Self { machine, rungs, left_open } = self;
+    pub fn run(&mut self, rung: usize, task: (Source, Request), open: &mut Vec<usize>, rows: &mut impl Packs) {
+        let Self { machine, rungs } = self;
         let rung = &mut rungs[rung];
-        left_open.clear();
-        left_open.reserve(open.len());
-        let mut rest = &open[..];
-        while !rest.is_empty() {
-            let is_single = rest.len() <= MOST_SINGLES && rung.pass.precision() == Precision::Double;
-            let occupancy = if is_single { Occupancy::Roots } else { Occupancy::Rows };
-            let Some(runner) = rung.runner(source, request, *machine, occupancy) else { return };
-            let chosen;
-            (chosen, rest) = rest.split_at(rest.len().min(runner.runnable.executable.width()));
-            runner.run(chosen, rows, |row| left_open.push(row));
+        let most_singles = if rung.pass.precision() == Precision::Double { MOST_SINGLES } else { 0 };
+        let (mut kept, mut taken) = (0, 0);
+        if open.len() > most_singles {
+            let Some(runner) = rung.runner(task, *machine, Occupancy::Rows) else { return };
+            (kept, taken) = runner.run_packs(open, most_singles + 1, rows);
         }
-        open.clear();
-        open.extend_from_slice(left_open);
+        for position in taken..open.len() {
+            let row = open[position];
+            if rung.runner(task, *machine, Occupancy::Roots).is_none_or(|runner| runner.run_single(row, rows)) {
+                open[kept] = row;
+                kept += 1;
+            }
+        }
+        open.truncate(kept);
     }
 
     /// Runs the passes in turn, until no row is open.
     #[inline]
-    pub fn climb(&mut self, task: (Source, Request), open: &mut Vec<usize>, rows: &mut impl Rows) {
+    pub fn climb(&mut self, task: (Source, Request), open: &mut Vec<usize>, rows: &mut impl Packs) {
         for rung in 0..self.rungs.len() {
             if open.is_empty() {
                 return;

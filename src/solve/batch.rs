@@ -84,7 +84,6 @@ fn solve_share<P: Copy + Into<Complex64>, S>(
         return;
     }
 
-    roots.fill(f64::NAN);
     worker.solve_flat(setting, parameters, &mut FlatRoots { roots, stride, counts }, &mut room.open);
     statuses.fill_with(|| convert(RowStatus::Complete));
     while let Some(k) = room.open.pop() {

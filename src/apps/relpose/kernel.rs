@@ -4,7 +4,8 @@
 use super::null_space::{BEARING_NUMBERS, Chart, NullSpace};
 use crate::apps::geometry::Vector;
 use crate::kernel::compiled::{Programs, Source};
-use crate::kernel::ladder::{Inputs, Ladder, Lane, Machine, Rows};
+use crate::kernel::ladder::{Ladder, Machine};
+use crate::kernel::pack::{Answers, LaneSet, PackInputs, Packs};
 use crate::kernel::passes::ports::Outcome;
 use crate::kernel::passes::setting::{Pass, Request, Wanted};
 use crate::math::base::error::{Result, error};
@@ -51,31 +52,31 @@ struct Problems<'a> {
     outputs: Outputs<'a>,
 }
 
-impl Rows for Problems<'_> {
-    #[inline]
-    fn load(&self, row: usize, mut inputs: Inputs) {
+impl Packs for Problems<'_> {
+    #[inline(always)]
+    fn load_pack(&self, mut inputs: PackInputs) {
         for (camera, bearings) in self.bearings.iter().enumerate() {
-            inputs.write(camera * BEARING_NUMBERS, bearings[row].as_flattened().iter().copied());
+            inputs.copy(camera * BEARING_NUMBERS, bearings.as_flattened().as_flattened(), BEARING_NUMBERS, |own| own);
         }
-        inputs.write(2 * BEARING_NUMBERS, self.chart.into_iter());
+        inputs.spread(2 * BEARING_NUMBERS, &self.chart);
     }
 
-    #[inline]
-    fn take(&mut self, row: usize, answer: &Lane) -> bool {
-        let (outcome, count) = (answer.outcome(), answer.count() as i32);
-        if outcome == Outcome::NotServed {
-            self.outputs.found[row] = DEGENERATE;
-        } else if outcome.is_complete() || count > self.outputs.found[row] {
-            let matrices = &mut self.outputs.essentials[row];
-            // The place after the last matrix is the caller's, and keeps what it had.
-            let after = matrices.get(answer.count()).copied();
-            answer.write_roots::<9>(matrices.as_flattened_mut(), 9);
-            if let Some(after) = after {
-                matrices[answer.count()] = after;
+    #[inline(always)]
+    fn take_pack(&mut self, answers: &Answers) -> LaneSet {
+        let Outputs { essentials, found, .. } = &mut self.outputs;
+        let (mut replaced, mut open) = (0, 0);
+        for (lane, row, answer) in answers.lanes() {
+            let (outcome, count) = (answer.outcome(), answer.count() as i32);
+            if outcome == Outcome::NotServed {
+                found[row] = DEGENERATE;
+            } else if outcome.is_complete() || count > found[row] {
+                found[row] = count;
+                replaced |= 1 << lane;
             }
-            self.outputs.found[row] = count;
+            open |= LaneSet::from(outcome == Outcome::Unsettled) << lane;
         }
-        outcome != Outcome::Unsettled
+        answers.write_roots::<9>(replaced, essentials.as_flattened_mut().as_flattened_mut(), 10 * 9, 9);
+        open
     }
 }
 

@@ -2,7 +2,7 @@
 //!
 //! An [`Executable`] is a program made ready for one [`Target`], and runs in a [`Workspace`]. The [`interpreter`] serves every
 //! target, and `x86` makes machine code for doubles on AVX2 and AVX-512. Both take their control flow from [`steps`], and leave
-//! reflections to [`reflect`].
+//! reflections to [`reflect`]. [`transfer`] turns rows into lanes.
 
 pub mod c;
 mod interpreter;
@@ -10,6 +10,7 @@ mod reflect;
 mod steps;
 #[cfg(test)]
 mod tests;
+pub mod transfer;
 mod workspace;
 #[cfg(all(target_arch = "x86_64", unix))]
 mod x86;
@@ -63,8 +64,11 @@ pub struct Executable {
 impl Executable {
     pub fn new(program: &Arc<Program>, target: Target) -> Self {
         #[cfg(all(target_arch = "x86_64", unix))]
-        if let Some((code, layout)) = x86::MachineCode::new(program, target) {
-            return Self { program: Arc::clone(program), layout, engine: Engine::MachineCode(code) };
+        if x86::MachineCode::serves(target) {
+            let program = program.reordered().map_or_else(|| Arc::clone(program), Arc::new);
+            if let Some((code, layout)) = x86::MachineCode::new(&program, target) {
+                return Self { program, layout, engine: Engine::MachineCode(code) };
+            }
         }
         let (interpreter, layout) = Interpreter::new(program, target);
         Self { program: Arc::clone(program), layout, engine: Engine::Interpreter(interpreter) }
@@ -75,11 +79,13 @@ impl Executable {
     }
 
     /// The number of rows that one run solves.
+    #[inline]
     pub fn width(&self) -> usize {
         self.layout.rows
     }
 
     /// The number of doubles from one cell of [`Workspace::cells`] to the next.
+    #[inline]
     pub fn stride(&self) -> usize {
         self.layout.row.stride
     }

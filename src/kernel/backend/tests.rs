@@ -158,7 +158,7 @@ fn a_workspace_is_aligned_and_zeroed_and_serves_only_its_program() {
         let [own, other] = [0, 1].map(|case| Executable::new(&CASES[case].program, target));
         let mut workspace = own.workspace();
         assert!(workspace.cells().as_ptr().addr().is_multiple_of(64));
-        assert_eq!(workspace.cells(), vec![0.0; CASES[0].program.row_cells() * own.stride()]);
+        assert_eq!(workspace.cells(), vec![0.0; own.program.row_cells() * own.stride()]);
         assert!(std::panic::catch_unwind(std::panic::AssertUnwindSafe(|| other.run(&mut workspace))).is_err());
         std::thread::scope(|scope| _ = scope.spawn(|| own.run(&mut workspace)));
     }

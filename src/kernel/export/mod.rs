@@ -109,10 +109,15 @@ fn passes_of(plan: &Prepared, origin: &[Offset]) -> Result<Vec<Recorded>> {
     let family = Source::of(plan, origin).ok_or_else(|| no_template(plan.compiled.root_bound))?.family;
     let request = Request { tolerance: EXPORT_ERROR, ..Request::new(Wanted::RealRoots) };
     let recorded = |(position, pass): (usize, Pass)| {
-        let attempt = record(family, request, pass).map_err(|cause| match cause.kind() {
+        let mut attempt = record(family, request, pass).map_err(|cause| match cause.kind() {
             ErrorKind::InvalidArgument => not_real(),
             _ => cause.within("the plan cannot be exported"),
         })?;
+        if pass.precision() == Precision::Double
+            && let Some(reordered) = attempt.program.reordered()
+        {
+            attempt.program = reordered.into();
+        }
         let is_spare = position > 0 && family.template.order <= MOST_SELF_SUFFICIENT_ORDER;
         Ok(Recorded {
             attempt,

@@ -7,7 +7,7 @@ use super::equations::Equations;
 use super::householder::irregular;
 use super::newton::Polished;
 use super::ports::{Outcome, Ports};
-use super::presentation::present;
+use super::presentation::{Presented, present};
 use super::setting::{Setting, Wanted};
 use crate::kernel::program::builder::{Array, Position};
 use crate::kernel::program::complex::Complex;
@@ -15,9 +15,14 @@ use crate::kernel::program::index::Index;
 use crate::kernel::program::loops::Loops;
 use crate::kernel::program::real::{Flag, Real};
 use crate::kernel::program::statement::Frequency;
+use std::cell::Cell;
 
 /// Up to so many rounds, all are taken and their loops are unrolled. That is cheaper than finding out how many are needed.
 pub const MOST_FIXED_ROUNDS: usize = 4;
+
+/// Up to so many rounds, the roots are compared in straight code, as if all rounds were taken. Such short loops would cost more than
+/// the rounds that they leave out.
+const MOST_UNROLLED_ROUNDS: usize = 10;
 
 /// First coordinates this close, beside their size or one, may be equal in single precision. Later ones then give the order.
 const TIE: f64 = 4.0 * f32::EPSILON as f64;
@@ -37,10 +42,13 @@ pub struct Kind<'b> {
 pub struct Answer<'a, 'b> {
     setting: &'a Setting<'a, 'b>,
     rounds: Index,
-    images: usize,
+    /// The rounds that the comparisons and the sums go through. Those past `rounds` hold no root.
+    compared_rounds: Index,
+    /// The images of each root that may be listed. It is known once the roots have been added.
+    images: Cell<usize>,
     fields: usize,
     table: Array,
-    /// The real and the imaginary part of each key, and its error. A root that is not verified has an infinite key.
+    /// The real and the imaginary part of each key, and its error. A root that is not verified has an infinite key, and no error.
     keys: [Array; 3],
     /// The eigenvalues that each root accounts for, and the real roots that it stands for.
     weights: [Array; 2],
@@ -71,7 +79,8 @@ impl<'a, 'b> Answer<'a, 'b> {
         Self {
             setting,
             rounds,
-            images,
+            compared_rounds: if template.order <= MOST_UNROLLED_ROUNDS { template.order.into() } else { rounds },
+            images: Cell::new(images),
             fields: fields + 1,
             table: builder.output(images * (fields + 1) * builder.root_room()),
             keys: [array(), array(), array()],
@@ -86,21 +95,37 @@ impl<'a, 'b> Answer<'a, 'b> {
     }
 
     fn loops(&self) -> Loops<'b> {
-        Loops { builder: self.setting.builder, is_unrolled: self.rounds.known().is_some(), is_complex: false }
+        Loops { builder: self.setting.builder, is_unrolled: self.compared_rounds.known().is_some(), is_complex: false }
+    }
+
+    fn listed_firsts(&self) -> &[Array] {
+        &self.firsts[..self.images.get()]
+    }
+
+    /// Records that the round at hand has no root.
+    fn clear(&self) {
+        let builder = self.setting.builder;
+        self.firsts.iter().chain(&self.keys[..1]).for_each(|&array| builder.store(array, OWN, f64::INFINITY));
+        self.weights.iter().chain(&self.keys[1..]).for_each(|&array| builder.store(array, OWN, 0.0));
     }
 
     /// Records the loop over the roots. `follow` is given the lanes that have a root of this rank, and must [add](Answer::add) it.
     pub fn for_each_root(&self, count: Real<'b>, follow: impl FnOnce(Flag<'b>)) {
         let builder = self.setting.builder;
+        if self.rounds != self.compared_rounds {
+            builder.for_each_root(self.compared_rounds, || {
+                self.clear();
+                for image in 0..self.firsts.len() {
+                    builder.store(self.table, Position::OfRoot(self.field(image, 0)), -1.0);
+                }
+            });
+        }
         builder.for_each_root(self.rounds, || {
             let is_active = builder.rank().is_below(count);
             if self.rounds.known().is_none() {
                 return follow(is_active);
             }
-            for array in self.keys.iter().chain(&self.firsts) {
-                builder.store(*array, OWN, f64::INFINITY);
-            }
-            self.weights.iter().for_each(|&array| builder.store(array, OWN, 0.0));
+            self.clear();
             builder.if_any(is_active, Frequency::Usual, || follow(is_active));
         });
     }
@@ -144,7 +169,8 @@ impl<'a, 'b> Answer<'a, 'b> {
             & builder.all(may_not_vanish.map(|j| root.x[j].size().is_above(root.errors[j])))
             & (!kind.has_conjugate | key.im.abs().is_above(key_error));
         let imaginary = if setting.has_complex_rows() { key.im } else { key.im.abs() };
-        for (array, value) in self.keys.into_iter().zip([is_root.select(key.re, f64::INFINITY), imaginary, key_error]) {
+        let keys = [is_root.select(key.re, f64::INFINITY), imaginary, is_root.select(key_error, 0.0)];
+        for (array, value) in self.keys.into_iter().zip(keys) {
             builder.store(array, OWN, value);
         }
 
@@ -166,35 +192,40 @@ impl<'a, 'b> Answer<'a, 'b> {
         }
 
         let mut is_decided = builder.flag(true);
-        for image in 0..self.images {
-            let (coordinates, is_listed) = if setting.wants_all_roots() {
-                (root.x.iter().map(|own| own.re).chain(root.x.iter().map(|own| own.im)).collect(), is_root)
-            } else {
-                let mirrored = |j: usize| if image == 1 && flipped.contains(&j) { -root.x[j].re } else { root.x[j].re };
-                let own = present(
-                    setting,
-                    equations.row,
-                    &(0..root.x.len()).map(mirrored).collect::<Vec<_>>(),
-                    &root.errors,
-                )?;
-                is_decided = is_decided & own.is_decided;
-                (own.coordinates, is_root & kind.is_real & own.is_decided & own.meets_conditions)
-            };
+        let entries: Vec<(Vec<Real>, Flag)> = if setting.wants_all_roots() {
+            vec![(root.x.iter().map(|own| own.re).chain(root.x.iter().map(|own| own.im)).collect(), is_root)]
+        } else {
+            let x: Vec<Real> = root.x.iter().map(|own| own.re).collect();
+            let images = present(setting, equations.row, &x, &root.errors)?;
+            is_decided = builder.all(images.iter().map(|own| own.is_decided));
+            let entry =
+                |own: Presented<'b>| (own.coordinates, is_root & kind.is_real & own.is_decided & own.meets_conditions);
+            images.into_iter().map(entry).collect()
+        };
+        self.images.set(entries.len());
+        for (image, (coordinates, is_listed)) in entries.iter().enumerate() {
             builder.store(self.firsts[image], OWN, is_listed.select(coordinates[0], f64::INFINITY));
             for (field, &value) in coordinates.iter().chain(&measures).enumerate() {
-                // Taking it from zero turns -0 into 0, which a mirror image may have.
-                let value = if image == 1 && field < coordinates.len() {
-                    value.abs().is_above(0.0).select(value, 0.0)
-                } else {
-                    value
-                };
                 builder.store(self.table, Position::OfRoot(self.field(image, field + 1)), value);
             }
         }
         let counts = is_root & kind.counts & (is_decided | !kind.is_real);
         builder.store(self.weights[0], OWN, counts.select(kind.has_conjugate.select(2.0, 1.0), 0.0));
-        builder.store(self.weights[1], OWN, (is_root & kind.is_real).select(self.images as f64, 0.0));
+        builder.store(self.weights[1], OWN, (is_root & kind.is_real).select(self.firsts.len() as f64, 0.0));
         Some(())
+    }
+
+    /// The lanes that may have a root twice, among so many rounds. It is a cheap test that misses none.
+    fn may_repeat(&self, rounds: usize) -> Flag<'b> {
+        let builder = self.setting.builder;
+        let [keys, _, errors] =
+            self.keys.map(|array| (0..rounds).map(|round| builder.load(array, round)).collect::<Vec<_>>());
+        // Two infinite keys give NaN, which a minimum drops from its first operand.
+        let least = |least: Real<'b>, own: Real<'b>| own.min(least);
+        let far = builder.constant(f64::INFINITY);
+        let nearest = |k: usize| keys[..k].iter().map(|&other| (keys[k] - other).abs()).fold(far, least);
+        let distance = (1..rounds).map(nearest).reduce(least).unwrap_or(far);
+        !distance.is_above(builder.sum(errors) * 2.0)
     }
 
     /// Drops each root that may be one of a lower rank. `are_real` says that no key has an imaginary part.
@@ -203,7 +234,8 @@ impl<'a, 'b> Answer<'a, 'b> {
         builder.for_each_root(self.rounds, || {
             let own = self.keys.map(|array| builder.load(array, OWN));
             let rank = builder.rank();
-            let repeats = self.loops().fold(0.into()..self.rounds - 1, &[builder.complex(0.0)], |round, repeats| {
+            let loops = Loops { is_unrolled: false, ..self.loops() };
+            let repeats = loops.fold(0.into()..self.rounds - 1, &[builder.complex(0.0)], |round, repeats| {
                 let other = self.keys.map(|array| builder.load(array, round));
                 let distance = (own[0] - other[0]).abs();
                 let distance = if are_real { distance } else { (own[1] - other[1]).abs().max(distance) };
@@ -212,7 +244,7 @@ impl<'a, 'b> Answer<'a, 'b> {
                     distance.is_at_most(own[2] + other[2]).select(is_earlier.select(1.0, repeats[0].re), repeats[0].re);
             });
             let is_repeat = repeats[0].re.as_flag();
-            for (arrays, nothing) in [(&self.weights[..], 0.0), (&self.firsts, f64::INFINITY)] {
+            for (arrays, nothing) in [(&self.weights[..], 0.0), (self.listed_firsts(), f64::INFINITY)] {
                 arrays
                     .iter()
                     .for_each(|&array| builder.store(array, OWN, is_repeat.select(nothing, builder.load(array, OWN))));
@@ -222,69 +254,74 @@ impl<'a, 'b> Answer<'a, 'b> {
 
     /// Gives each listed entry the number of those whose first coordinate is clearly lower.
     fn sort(&self) {
-        let builder = self.setting.builder;
+        let (builder, firsts) = (self.setting.builder, self.listed_firsts());
         builder.for_each_root(self.rounds, || {
-            let own: Vec<Real> = self.firsts.iter().map(|&array| builder.load(array, OWN)).collect();
-            let lower =
-                self.loops().fold(0.into()..self.rounds, &vec![builder.complex(0.0); self.images], |round, lower| {
-                    for other in self.firsts.iter().map(|&array| builder.load(array, round)) {
-                        for (count, &first) in lower.iter_mut().zip(&own) {
-                            count.re =
-                                other.is_below(first - (first.abs() + 1.0) * TIE).select(count.re + 1.0, count.re);
-                        }
+            let own: Vec<Real> = firsts.iter().map(|&array| builder.load(array, OWN)).collect();
+            let none = vec![builder.complex(0.0); own.len()];
+            let lower = self.loops().fold(0.into()..self.compared_rounds, &none, |round, lower| {
+                for other in firsts.iter().map(|&array| builder.load(array, round)) {
+                    for (count, &first) in lower.iter_mut().zip(&own) {
+                        count.re = count.re + other.is_below(first - (first.abs() + 1.0) * TIE);
                     }
-                });
-            for image in 0..self.images {
-                let position = own[image].is_below(f64::INFINITY).select(lower[image].re, -1.0);
+                }
+            });
+            for (image, (first, lower)) in own.into_iter().zip(lower).enumerate() {
+                let position = first.is_below(f64::INFINITY).select(lower.re, -1.0);
                 builder.store(self.table, Position::OfRoot(self.field(image, 0)), position);
             }
         });
     }
 
-    /// Numbers the listed entries as they come, in the given lanes.
-    fn number_in_turn(&self, lanes: Flag<'b>) {
+    /// Numbers the listed entries as they come, in the given lanes. Returns how many they are.
+    fn number_in_turn(&self, loops: Loops<'b>, lanes: Flag<'b>) -> Real<'b> {
         let builder = self.setting.builder;
-        Loops { is_unrolled: false, ..self.loops() }.fold(
-            0.into()..self.rounds,
-            &[builder.complex(0.0)],
-            |round, next| {
-                for image in 0..self.images {
-                    let is_listed = builder.load(self.firsts[image], round).is_below(f64::INFINITY);
-                    let cell = round + self.field(image, 0);
-                    builder.store(
-                        self.table,
-                        cell,
-                        lanes.select(is_listed.select(next[0].re, -1.0), builder.load(self.table, cell)),
-                    );
-                    next[0].re = next[0].re + is_listed;
-                }
-            },
-        );
+        let counts = loops.fold(0.into()..self.compared_rounds, &[builder.complex(0.0)], |round, next| {
+            for (image, &firsts) in self.listed_firsts().iter().enumerate() {
+                let is_listed = builder.load(firsts, round).is_below(f64::INFINITY);
+                let cell = round + self.field(image, 0);
+                let position = lanes.select(is_listed.select(next[0].re, -1.0), builder.load(self.table, cell));
+                builder.store(self.table, cell, position);
+                next[0].re = next[0].re + is_listed;
+            }
+        });
+        counts[0].re
+    }
+
+    /// Gives the listed entries their positions. Returns how many they are, and whether two have nearly the same first coordinate.
+    fn number(&self) -> (Real<'b>, Flag<'b>) {
+        let builder = self.setting.builder;
+        if self.setting.wants_all_roots() || self.setting.request.adapter.is_some() {
+            return (self.number_in_turn(self.loops(), builder.flag(true)), builder.flag(false));
+        }
+        self.sort();
+        let sums = self.loops().fold(0.into()..self.compared_rounds, &[builder.complex(0.0); 2], |round, sums| {
+            for image in 0..self.images.get() {
+                let from_one = builder.load(self.table, round + self.field(image, 0)) + 1.0;
+                sums[0].re = sums[0].re + from_one.min(1.0);
+                sums[1].re = sums[1].re + from_one;
+            }
+        });
+        let listed = sums[0].re;
+        // A tie lowers the sum of the positions.
+        let has_tie = (sums[1].re * 2.0).is_below(listed * listed + listed);
+        builder.if_any(has_tie, Frequency::Rare, || {
+            self.number_in_turn(Loops { is_unrolled: false, ..self.loops() }, has_tie);
+        });
+        (listed, has_tie)
     }
 
     /// The last steps, once all roots have been added.
     pub fn totals(&self, are_real: bool) -> Totals<'b> {
         let builder = self.setting.builder;
-        if self.rounds.known() != Some(1) {
-            self.drop_repeats(are_real);
+        match self.compared_rounds.known() {
+            Some(0 | 1) => {}
+            Some(rounds) => builder.if_any(self.may_repeat(rounds), Frequency::Rare, || self.drop_repeats(are_real)),
+            None => self.drop_repeats(are_real),
         }
-        let is_sorted = !self.setting.wants_all_roots() && self.setting.request.adapter.is_none();
-        if is_sorted {
-            self.sort();
-        } else {
-            self.number_in_turn(builder.flag(true));
-        }
-        let sums = self.loops().fold(0.into()..self.rounds, &[builder.complex(0.0); 4], |round, sums| {
+        let (listed, has_tie) = self.number();
+        let sums = self.loops().fold(0.into()..self.compared_rounds, &[builder.complex(0.0); 2], |round, sums| {
             (0..2).for_each(|k| sums[k].re = sums[k].re + builder.load(self.weights[k], round));
-            for position in (0..self.images).map(|image| builder.load(self.table, round + self.field(image, 0))) {
-                sums[2].re = sums[2].re + position.min(0.0) + 1.0;
-                sums[3].re = sums[3].re + position.max(0.0);
-            }
         });
-        let listed = sums[2].re;
-        // A tie lowers the sum of the positions.
-        let has_tie = builder.flag(is_sorted) & (sums[3].re * 2.0).is_below(listed * (listed - 1.0));
-        builder.if_any(has_tie, Frequency::Rare, || self.number_in_turn(has_tie));
         Totals { accounted: sums[0].re, real: sums[1].re, listed, has_tie }
     }
 
@@ -302,8 +339,9 @@ impl<'a, 'b> Answer<'a, 'b> {
         let outcome =
             is_served.select(is_complete.select(complete, number(Outcome::Unsettled)), number(Outcome::NotServed));
         let rounds = self.rounds.known().map_or(count, |fixed| builder.constant(fixed as f64));
+        let total = if self.setting.request.wanted == Wanted::RealRoots { builder.constant(0.0) } else { totals.real };
         let cells = builder.output(4);
-        for (k, value) in [outcome, totals.listed, totals.real, rounds].into_iter().enumerate() {
+        for (k, value) in [outcome, totals.listed, total, rounds].into_iter().enumerate() {
             builder.store(cells, k, value);
         }
         Ports {
@@ -314,7 +352,7 @@ impl<'a, 'b> Answer<'a, 'b> {
             rounds: cells.offset + 3,
             table: self.table.offset,
             room: builder.root_room(),
-            images: self.images,
+            images: self.images.get(),
             fields: self.fields,
         }
     }

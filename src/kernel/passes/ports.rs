@@ -42,7 +42,7 @@ pub struct Ports {
     pub outcome: usize,
     /// The number of roots that are listed.
     pub count: usize,
-    /// The number of real roots, those that fail an inequality included.
+    /// The number of real roots, those that fail an inequality included. It is zero unless measures are wanted.
     pub total: usize,
     /// The number of rounds whose entries mean anything for this row. It is a whole number from 0 to `room`. Up to the
     /// largest such number in any lane, the further entries are not listed.
@@ -50,7 +50,7 @@ pub struct Ports {
     /// The first cell of the table.
     pub table: usize,
     pub room: usize,
-    /// 2 with a symmetry, and else 1.
+    /// 2 if both a root and its mirror image may be listed, and else 1.
     pub images: usize,
     pub fields: usize,
 }

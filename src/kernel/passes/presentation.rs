@@ -4,6 +4,7 @@ use super::bounded::{Bounded, floored};
 use super::setting::Setting;
 use super::tolerances::ROOT;
 use super::written::WrittenRow;
+use crate::kernel::program::builder::Builder;
 use crate::kernel::program::real::{Flag, Real};
 use crate::math::linalg::lanes::angle::{TERMS, WIDEST_TANGENT};
 use crate::plan::prepared::{MOST_CANCELLATION, Offset};
@@ -15,6 +16,24 @@ pub struct Presented<'b> {
     pub meets_conditions: Flag<'b>,
     /// Whether the exclusions and the inequalities are far enough from their edges, and the origin has cost no digits.
     pub is_decided: Flag<'b>,
+}
+
+/// A point before its inequalities are judged.
+struct Candidate<'b> {
+    coordinates: Vec<Real<'b>>,
+    /// Each value that should be positive, and the margin within which its sign is not known.
+    conditions: Vec<[Real<'b>; 2]>,
+    /// Whether the exclusions are far enough from their edges, and the origin has cost no digits.
+    is_clear: Flag<'b>,
+}
+
+impl<'b> Candidate<'b> {
+    /// Whether all conditions clearly hold, and whether one clearly fails.
+    fn verdicts(&self, builder: &'b Builder) -> [Flag<'b>; 2] {
+        let holds = builder.all(self.conditions.iter().map(|&[value, margin]| value.is_above(margin)));
+        let least = self.conditions.iter().map(|&[value, margin]| value + margin).reduce(Real::min);
+        [holds, least.map_or(builder.flag(false), |least| least.is_below(0.0))]
+    }
 }
 
 /// The angle of a point, above -π and up to π, from the series of the arctangent.
@@ -38,12 +57,12 @@ fn angle<'b>(cos: Real<'b>, sin: Real<'b>) -> Real<'b> {
 }
 
 /// Takes the problem's unknowns and their errors. `None` if a condition holds a number that is not real.
-pub fn present<'b>(
+fn candidate<'b>(
     setting: &Setting<'_, 'b>,
     row: &WrittenRow<'_, 'b>,
     x: &[Real<'b>],
     errors: &[Real<'b>],
-) -> Option<Presented<'b>> {
+) -> Option<Candidate<'b>> {
     let (builder, problem) = (setting.builder, setting.problem());
     // With these magnitudes, a share of a polynomial's magnitude covers what the errors do to it.
     let uncertain = |value: Real<'b>, error: Real<'b>| {
@@ -65,10 +84,8 @@ pub fn present<'b>(
     let (excluded, conditions) = values.split_at(tested.len() - problem.conditions.len());
     let degree = super::written::degree_of(&problem.nodes, tested, |_| true);
     let margin = |own: &Bounded<'b>| own.magnitude * (ROOT.condition * degree);
-    let meets_conditions = builder.all(conditions.iter().map(|own| own.value.re.is_above(margin(own))));
-    let fails = conditions.iter().fold(builder.flag(false), |any, own| any | (-own.value.re).is_above(margin(own)));
-    let mut is_decided =
-        builder.all(excluded.iter().map(|own| own.value.size().is_above(margin(own)))) & (meets_conditions | fails);
+    let conditions = conditions.iter().map(|own| [own.value.re, margin(own)]).collect();
+    let mut is_clear = builder.all(excluded.iter().map(|own| own.value.size().is_above(margin(own))));
 
     for (coordinate, &offset) in coordinates.iter_mut().zip(setting.family.origin).filter(|own| *own.1 != Offset::NONE)
     {
@@ -77,7 +94,7 @@ pub fn present<'b>(
                 Offset::Constant(value) => builder.constant(value),
                 Offset::Parameter(index) => row.parameters[index].value.re,
             };
-        is_decided = is_decided
+        is_clear = is_clear
             & coordinate.abs().is_at_most(moved.abs() * MOST_CANCELLATION)
             & moved.abs().is_below(f64::INFINITY);
         *coordinate = moved;
@@ -85,5 +102,44 @@ pub fn present<'b>(
     if let Some(adapter) = setting.request.adapter {
         coordinates = adapter.outputs(&row.parameters, &coordinates);
     }
-    Some(Presented { coordinates, meets_conditions, is_decided })
+    Some(Candidate { coordinates, conditions, is_clear })
+}
+
+/// Those of a root and its mirror image that may be listed. Takes the problem's unknowns and their errors. `None` if a condition holds
+/// a number that is not real.
+pub fn present<'b>(
+    setting: &Setting<'_, 'b>,
+    row: &WrittenRow<'_, 'b>,
+    x: &[Real<'b>],
+    errors: &[Real<'b>],
+) -> Option<Vec<Presented<'b>>> {
+    let (builder, flipped) = (setting.builder, setting.family.template.flipped());
+    let judged = |own: Candidate<'b>| {
+        let [meets_conditions, fails] = own.verdicts(builder);
+        let is_decided = own.is_clear & (meets_conditions | fails);
+        Presented { coordinates: own.coordinates, meets_conditions, is_decided }
+    };
+    let plain = candidate(setting, row, x, errors)?;
+    if flipped.is_empty() {
+        return Some(vec![judged(plain)]);
+    }
+    let turned = |sign: Real<'b>| {
+        let x: Vec<Real> = (0..x.len()).map(|j| if flipped.contains(&j) { x[j] * sign } else { x[j] }).collect();
+        let mut own = candidate(setting, row, &x, errors)?;
+        for (coordinate, &unturned) in own.coordinates.iter_mut().zip(&plain.coordinates) {
+            if !coordinate.is_same(unturned) {
+                *coordinate = coordinate.without_negative_zero();
+            }
+        }
+        Some(own)
+    };
+    let mirrored = turned(builder.constant(-1.0))?;
+    let is_odd = |(own, other): &(&[Real<'b>; 2], &[Real<'b>; 2])| own[0].is_same(-other[0]);
+    let Some((&[value, margin], _)) = plain.conditions.iter().zip(&mirrored.conditions).find(is_odd) else {
+        return Some(vec![judged(plain), judged(mirrored)]);
+    };
+    // A condition that changes sign with the image, such as a positive depth, leaves only one of the two.
+    let chosen = turned(builder.constant(1.0).with_sign_of(value))?;
+    let is_clear = plain.is_clear & mirrored.is_clear & value.abs().is_above(margin);
+    Some(vec![judged(Candidate { is_clear, ..chosen })])
 }

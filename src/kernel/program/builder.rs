@@ -17,6 +17,9 @@ use std::ops::Range;
 pub const MOST_NODES: usize = 1_000_000;
 const MOST_CELLS: usize = 2_000_000;
 
+/// A longer program is not [reordered](Program::reordered). It would gain little, and its draft would take much memory.
+const MOST_REORDERED_ITEMS: usize = 30_000;
+
 pub struct Builder {
     draft: RefCell<Draft>,
     known: RefCell<FxHashMap<(Opcode, [Operand; 4]), NodeId>>,
@@ -303,16 +306,22 @@ impl Builder {
 
     /// Takes the arrays that the reflection's matrix, reflector and scale lie in.
     pub(super) fn reflect(&self, reflection: Reflection, arrays: [Array; 3]) {
-        self.push(Item::Reflect(Reflection { stage: self.stage.get(), ..reflection }, arrays.map(|array| array.id)));
+        let reflection = Box::new(Reflection { stage: self.stage.get(), ..reflection });
+        self.push(Item::Reflect(reflection, arrays.map(|array| array.id)));
     }
 
     pub fn finish(self) -> Result<Program> {
         let is_full = self.is_full();
-        let draft = self.draft.into_inner();
+        let mut draft = self.draft.into_inner();
         let fits = !is_full && draft.row_cells.max(draft.root_cells) <= MOST_CELLS;
         ensure!(fits, Limit, "the program would pass the limit of {MOST_NODES} operations or {MOST_CELLS} cells");
-        let program = schedule::program_of(draft);
+        schedule::drop_unneeded(&mut draft);
+        let items: Vec<&[Item]> = draft.scopes.iter().map(|scope| &scope.items[..]).collect();
+        let mut program = schedule::program_of(&draft, &items);
         ensure!(bounds::are_kept(&program), DamagedPlan, "the program would reach outside its memory");
+        if items.iter().map(|own| own.len()).sum::<usize>() <= MOST_REORDERED_ITEMS {
+            program.draft = Some(draft);
+        }
         Ok(program)
     }
 }

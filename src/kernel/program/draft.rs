@@ -73,7 +73,7 @@ pub enum Item {
         condition: Operand,
     },
     /// With the arrays of its matrix, its reflector and its scale.
-    Reflect(Reflection, [ArrayId; 3]),
+    Reflect(Box<Reflection>, [ArrayId; 3]),
     Scope(ScopeId),
 }
 

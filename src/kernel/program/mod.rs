@@ -6,25 +6,29 @@
 //!
 //! The [`builder`] records arithmetic on [`real`] and [`complex`] numbers, and simplifies as it goes. [`loops`] lets one
 //! piece of code be either unrolled or run as loops. [`schedule`] drops what is not needed and gives each value a cell,
-//! and [`bounds`] proves that no access leaves its region. [`count`] says what a program costs.
+//! and [`bounds`] proves that no access leaves its region. [`count`] says what a program costs. For back ends that
+//! keep values in registers, [`order`] rearranges straight runs as far as their [`dependence`] allows.
 
 mod bounds;
 pub mod builder;
 pub mod complex;
 pub mod count;
+mod dependence;
 mod draft;
 pub mod flow;
 pub mod index;
 pub mod instruction;
 pub mod loops;
+mod order;
 pub mod real;
 mod schedule;
 pub mod statement;
 
+use draft::{Draft, Item};
 use statement::Statement;
 
 /// A program whose every access is known to lie within its region, whatever its cells hold. Back ends rely on that, and
-/// [`Builder::finish`](builder::Builder::finish) is the only way to make one.
+/// [`Builder::finish`](builder::Builder::finish) and [`Program::reordered`] are the only ways to make one.
 #[derive(Debug)]
 pub struct Program {
     body: Vec<Statement>,
@@ -34,9 +38,20 @@ pub struct Program {
     root_cells: usize,
     indices: usize,
     root_lanes: usize,
+    /// What it was made from, if it may be reordered.
+    draft: Option<Draft>,
 }
 
 impl Program {
+    /// A program with the same arrays and the same results, in an order that suits a processor's registers and pipelines. An
+    /// interpreter is quicker with the recorded order, whose patterns repeat. `None` if this one is to stay as it is.
+    pub fn reordered(&self) -> Option<Self> {
+        let draft = self.draft.as_ref()?;
+        let items: Vec<Vec<Item>> = draft.scopes.iter().map(|scope| order::reordered(draft, &scope.items)).collect();
+        let program = schedule::program_of(draft, &items.iter().map(Vec::as_slice).collect::<Vec<_>>());
+        bounds::are_kept(&program).then_some(program)
+    }
+
     pub fn body(&self) -> &[Statement] {
         &self.body
     }

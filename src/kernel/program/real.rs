@@ -206,8 +206,22 @@ impl<'b> Real<'b> {
         if is_negated { -self } else { self }
     }
 
-    fn is_same(self, other: Self) -> bool {
+    /// Whether the two are known to be equal while the program is built.
+    pub fn is_same(self, other: Self) -> bool {
         self.signed() == other.signed()
+    }
+
+    /// The same number, but 0 for -0.
+    pub fn without_negative_zero(self) -> Self {
+        let zero = Operand::Constant(0);
+        match self.signed() {
+            (Operand::Constant(_), _) => self,
+            (own, true) => self.record(Opcode::Subtract, &[zero, own], false),
+            (own, false) => match self.factors_beside(self) {
+                Some([a, b]) => self.record(Opcode::MultiplyAdd, &[a, b, zero], false),
+                None => self.record(Opcode::Add, &[zero, own], false),
+            },
+        }
     }
 
     pub fn abs(self) -> Self {

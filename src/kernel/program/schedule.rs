@@ -1,6 +1,4 @@
 //! From a draft to a program: drops what no output needs, and gives each value a cell for as long as it lives.
-//!
-//! Operations stay in the order in which they were recorded, since that keeps together what a pass computes together.
 
 use super::Program;
 use super::draft::{ArrayId, Definition, Draft, Head, Item, NodeId, Operand, ScopeId};
@@ -65,6 +63,8 @@ impl Needs {
 /// When each value lives and each array is written. Time counts the items in the order of the text, and the ends of the scopes.
 struct Timeline<'a> {
     draft: &'a Draft,
+    /// The items of each scope, in the order in which they are to run.
+    items: &'a [&'a [Item]],
     now: u32,
     born: Vec<u32>,
     last_read: Vec<u32>,
@@ -75,10 +75,11 @@ struct Timeline<'a> {
 }
 
 impl<'a> Timeline<'a> {
-    fn new(draft: &'a Draft) -> Self {
+    fn new(draft: &'a Draft, items: &'a [&'a [Item]]) -> Self {
         let never = vec![0; draft.nodes.len()];
         let mut timeline = Self {
             draft,
+            items,
             now: 0,
             born: never.clone(),
             last_read: never,
@@ -101,7 +102,7 @@ impl<'a> Timeline<'a> {
     fn walk(&mut self, scope: ScopeId) {
         let draft = self.draft;
         self.open.push((scope, Vec::new()));
-        for item in &draft.scopes[scope].items {
+        for item in self.items[scope] {
             self.now += 1;
             match *item {
                 Item::Node(id) => {
@@ -244,7 +245,7 @@ impl Scheduler<'_> {
     fn body(&mut self, scope: ScopeId) -> Vec<Statement> {
         let mut body = Vec::new();
         let mut block = OpenBlock::new();
-        for item in &self.timeline.draft.scopes[scope].items {
+        for item in self.timeline.items[scope] {
             self.tick();
             let statement = match *item {
                 Item::Node(id) => {
@@ -264,7 +265,7 @@ impl Scheduler<'_> {
                     Statement::SetIndex { index, source: IndexSource::Largest { cell: self.place(value), most } }
                 }
                 Item::Again { again, condition } => Statement::Again { again, condition: self.place(condition) },
-                Item::Reflect(ref reflection, _) => Statement::Reflect(reflection.clone()),
+                Item::Reflect(ref reflection, _) => Statement::Reflect((**reflection).clone()),
                 Item::Scope(inner) => self.nested(inner),
             };
             close(&mut block, &mut body);
@@ -276,12 +277,16 @@ impl Scheduler<'_> {
     }
 }
 
-pub fn program_of(mut draft: Draft) -> Program {
-    let needs = Needs::new(&draft);
+pub fn drop_unneeded(draft: &mut Draft) {
+    let needs = Needs::new(draft);
     for scope in &mut draft.scopes {
         scope.items.retain(|item| needs.has(item));
     }
-    let timeline = Timeline::new(&draft);
+}
+
+/// Takes the items of each scope, in the order in which they are to run. The bounds of the program are yet to be proved.
+pub fn program_of(draft: &Draft, items: &[&[Item]]) -> Program {
+    let timeline = Timeline::new(draft, items);
     let constants: Vec<f64> = (0..draft.naturals).map(|natural| natural as f64).collect();
     let places = constants.iter().enumerate().map(|(k, value)| (value.to_bits(), Place::fixed(Region::Constant, k)));
     let mut scheduler = Scheduler {
@@ -301,6 +306,7 @@ pub fn program_of(mut draft: Draft) -> Program {
         root_cells: scheduler.root.count,
         indices: draft.indices as usize,
         root_lanes: draft.root_lanes,
-        tables: draft.tables,
+        tables: draft.tables.clone(),
+        draft: None,
     }
 }

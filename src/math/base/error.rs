@@ -92,6 +92,7 @@ pub fn ensure_finite<T: super::number::Number<Real = f64>>(values: &[T], what: &
 }
 
 /// Fails unless a buffer has the length that the call needs.
+#[inline]
 pub fn ensure_length(given: usize, needed: usize, what: &str) -> Result<()> {
     ensure!(given == needed, InvalidArgument, "wrong length: {what} holds {given} values, but {needed} are needed");
     Ok(())

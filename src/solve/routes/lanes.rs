@@ -1,7 +1,8 @@
 //! The route through a plan's [programs](crate::kernel): from the rows of a batch into its solutions, or straight into flat arrays.
 
 use crate::kernel::compiled::Source;
-use crate::kernel::ladder::{Entry, Inputs, Ladder, Lane, Machine, Rows};
+use crate::kernel::ladder::{Ladder, Machine};
+use crate::kernel::pack::{Answers, Entry, Inputs, Lane, LaneSet, PackInputs, Packs, Rows};
 use crate::kernel::passes::ports::{Measure, Outcome};
 use crate::kernel::passes::setting::{Request, Wanted};
 use crate::math::base::number::compare_points;
@@ -34,7 +35,7 @@ impl<P: Copy + Into<Complex64>> Job<'_, P> {
     }
 }
 
-/// Arrays with equal room for the real roots of every row. The roots must be NaN to begin with.
+/// Arrays with equal room for the real roots of every row. A settled row gets NaN after its roots.
 pub struct FlatRoots<'a> {
     pub roots: &'a mut [f64],
     pub stride: usize,
@@ -61,43 +62,46 @@ fn sort_roots(roots: &mut [f64], width: usize) {
     }
 }
 
-/// Writes a row's roots over the NaN that its room holds. Short roots get code for their `WIDTH`, and the others take 0 for it.
-#[inline(always)]
-fn write<const WIDTH: usize>(answer: &Lane, roots: &mut [f64], width: usize) {
-    let width = if WIDTH == 0 { width } else { WIDTH };
-    answer.write_roots::<WIDTH>(roots, width);
-    if let Some(after) = roots[answer.count() * width..].get_mut(..width) {
-        after.fill(f64::NAN);
-    }
-}
-
-impl<P: Copy + Into<Complex64>> Rows for IntoArrays<'_, '_, P> {
-    #[inline]
-    fn load(&self, row: usize, mut inputs: Inputs) {
+impl<P: Copy + Into<Complex64>> Packs for IntoArrays<'_, '_, P> {
+    #[inline(always)]
+    fn load_pack(&self, mut inputs: PackInputs) {
         // A complex row is not served, and stays open.
-        inputs.write(0, self.job.row(row).map(|value| if value.im == 0.0 { value.re } else { f64::NAN }));
+        let number = |value: P| if value.into().im == 0.0 { value.into().re } else { f64::NAN };
+        inputs.copy(0, self.job.parameters, self.job.plan.compiled.family.parameters.len(), number);
     }
 
-    #[inline]
-    fn take(&mut self, row: usize, answer: &Lane) -> bool {
-        let (outcome, count) = (answer.outcome(), answer.count());
+    #[inline(always)]
+    fn take_pack(&mut self, answers: &Answers) -> LaneSet {
         let width = self.job.plan.compiled.family.variables.len();
-        // Which roots come first, where not all have room, is left to the solutions.
-        if !outcome.is_complete() || count * width > self.out.stride {
-            return false;
+        let (roots, room, counts) = (&mut *self.out.roots, self.out.stride, &mut *self.out.counts);
+        let (mut open, mut has_tie) = (0, false);
+        for (lane, row, answer) in answers.lanes() {
+            // Which roots come first, where not all have room, is left to the solutions.
+            if answer.outcome().is_complete() && answer.count() * width <= room {
+                counts[row] = answer.count();
+                roots[row * room..][..room].fill(f64::NAN);
+                has_tie |= answer.outcome() == Outcome::CompleteWithTie;
+            } else {
+                open |= 1 << lane;
+            }
         }
-        let roots = &mut self.out.roots[row * self.out.stride..][..self.out.stride];
+        let settled = answers.all_lanes() & !open;
+        // Short roots get code for their width.
         match width {
-            1 => write::<1>(answer, roots, width),
-            2 => write::<2>(answer, roots, width),
-            3 => write::<3>(answer, roots, width),
-            _ => write::<0>(answer, roots, width),
+            1 => answers.write_roots::<1>(settled, roots, room, width),
+            2 => answers.write_roots::<2>(settled, roots, room, width),
+            3 => answers.write_roots::<3>(settled, roots, room, width),
+            4 => answers.write_roots::<4>(settled, roots, room, width),
+            _ => answers.write_roots::<0>(settled, roots, room, width),
         }
-        if outcome == Outcome::CompleteWithTie {
-            sort_roots(&mut roots[..count * width], width);
+        if has_tie {
+            for (lane, row, answer) in answers.lanes() {
+                if settled >> lane & 1 == 1 && answer.outcome() == Outcome::CompleteWithTie {
+                    sort_roots(&mut roots[row * room..][..answer.count() * width], width);
+                }
+            }
         }
-        self.out.counts[row] = count;
-        true
+        open
     }
 }
 
@@ -187,7 +191,7 @@ impl LaneRoute {
         job: &Job<P>,
         wanted: Wanted,
         open: &mut Vec<usize>,
-        rows: &mut impl Rows,
+        rows: &mut impl Packs,
     ) {
         let Some(source) = Source::of(job.plan, job.origin) else { return };
         let request = Request::new(wanted);

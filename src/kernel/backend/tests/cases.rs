@@ -90,6 +90,9 @@ fn opcodes<'b>(a: Real<'b>, b: Real<'b>, c: Real<'b>) -> Vec<Real<'b>> {
     let mut values = vec![a, -a, a.abs(), a.sqrt(), a.exponent(), a.max(-1022.0).min(1023.0).power_of_two()];
     values.extend([a + b, a - b, a * b, a / b, a.max(b), a.min(b), a.with_sign_of(b)]);
     values.extend([a * b + c, a * b - c, c - a * b, a.is_below(b).select(c, a), a.is_at_most(b).select(c, b)]);
+    values.extend([a.is_below(b).select(c, 0.0), a.is_below(b).select(0.0, a), b.is_at_most(0.0).number()]);
+    values.push(a.builder().constant(2.0).with_sign_of(b));
+    values.extend([a, -a, a * b].map(|own| own.without_negative_zero().reciprocal().max(-1.0).min(1.0)));
     values.extend(FUNCTIONS.map(|function| a.call(function)));
     values
 }
@@ -105,6 +108,8 @@ fn plain_opcodes(a: f64, b: f64, c: f64) -> Vec<f64> {
     let mut values = vec![a, -a, a.abs(), a.sqrt(), exponent, power.exp2()];
     values.extend([a + b, a - b, a * b, a / b, pick(a > b, a, b), pick(a < b, a, b), a.copysign(b)]);
     values.extend([a * b + c, a * b - c, c - a * b, pick(a < b, c, a), pick(a <= b, c, b)]);
+    values.extend([pick(a < b, c, 0.0), pick(a < b, 0.0, a), pick(b <= 0.0, 1.0, 0.0), 2f64.copysign(b)]);
+    values.extend([a, -a, a * b].map(|own| (own + 0.0).recip().max(-1.0).min(1.0)));
     values.extend([a.exp(), a.ln(), a.cos(), a.sin()]);
     values
 }
@@ -170,6 +175,56 @@ fn spills(count: usize) -> Case {
         |x| {
             let value = |k: usize| (x[0] + (k + 1) as f64) / (x[1] + 2.0);
             (0..count).map(|k| value(k) * value(count - 1 - k) - value(7 * k % count)).chain([x[0].sin()]).collect()
+        },
+    )
+}
+
+/// More comparisons are in use at once than there are registers for their outcomes.
+fn shared_comparisons() -> Case {
+    const COUNT: usize = 40;
+    let limit = |k: usize| (7 * k % COUNT) as f64 / COUNT as f64 - 0.5;
+    Case::new(
+        "shared comparisons",
+        1,
+        random_rows(8, 2, Random::uniform),
+        |builder, x, output| {
+            let step = |value, k: usize| (x[k % 2] * 2.0).is_below(limit(k)).select(x[1] - value, value);
+            let mut value = x[0];
+            for k in 0..3 * COUNT {
+                value = step(value, k) + 1.0;
+                builder.store(output, k, value);
+            }
+        },
+        |x| {
+            let step = |value: &mut f64, k: usize| {
+                *value = if x[k % 2] * 2.0 < limit(k) { x[1] - *value } else { *value } + 1.0;
+                Some(*value)
+            };
+            (0..3 * COUNT).scan(x[0], step).collect()
+        },
+    )
+}
+
+/// Loads and stores that may meet in a cell, and that a new order would like to swap: the stored numbers take long to compute.
+fn meeting_accesses() -> Case {
+    Case::new(
+        "accesses that meet",
+        1,
+        random_rows(9, 2, Random::weight),
+        |builder, x, output| {
+            let cells = builder.array(2);
+            store_all(builder, cells, [x[0], x[1]]);
+            builder.for_each(0, 2, |k| {
+                let before = builder.load(cells, 1);
+                builder.store(cells, k, x[0] / x[1] / x[1] / before);
+                builder.store(output, k, builder.load(cells, 0) / x[0] / before);
+                builder.store(cells, 0, x[1]);
+                builder.store(output, k + 2, builder.load(cells, k));
+            });
+        },
+        |x| {
+            let slow = x[0] / x[1] / x[1] / x[1];
+            vec![slow / x[0] / x[1], x[1] / x[0] / x[1], x[1], slow]
         },
     )
 }
@@ -339,6 +394,8 @@ pub fn all() -> Vec<Case> {
         exact_product().only_for_doubles(),
         spills(100).rounding(),
         spills(2500).rounding(),
+        shared_comparisons().rounding(),
+        meeting_accesses().rounding(),
         bounded_repetition(),
         counted_roots(),
     ];

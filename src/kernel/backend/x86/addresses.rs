@@ -8,7 +8,7 @@ use crate::kernel::backend::steps::{Step, shift_register};
 use crate::kernel::backend::workspace::Layout;
 use crate::kernel::program::Program;
 use crate::kernel::program::index::IndexId;
-use crate::kernel::program::instruction::{Instruction, Place, Shift};
+use crate::kernel::program::instruction::{Instruction, Place, Region, Shift};
 use iced_x86::Code;
 use iced_x86::Register::{self, *};
 use std::cmp::Reverse;
@@ -108,6 +108,12 @@ impl<'a> Addresses<'a> {
         for (&register, &middle) in WINDOW_BASES.iter().zip(&self.bases).skip(first) {
             assembler.emit(Code::Lea_r64_m, &[Named(register), Memory(Address::at(MEMORY, middle))]);
         }
+    }
+
+    /// The number in a place, if that is always the same.
+    pub fn constant(&self, place: Place) -> Option<f64> {
+        let is_fixed = place.region == Region::Constant && place.shift == Shift::None;
+        is_fixed.then(|| self.program.constants()[place.offset as usize])
     }
 
     /// Whether the lanes of the shape at hand all read one double of a place.

@@ -4,10 +4,11 @@ use super::addresses::Addresses;
 use super::assembler::Operand::{Byte, Named};
 use super::assembler::{Assembler, Literal, Operand, Shape, Vector};
 use super::codes::{self, Codes, Fused};
-use super::registers::{NEVER, Registers, VEX_MASK, Value};
-use crate::kernel::program::flow::Flow;
+use super::registers::{NEVER, Registers, Value};
+use crate::kernel::program::flow::{self, Flow};
 use crate::kernel::program::instruction::{Instruction, Opcode};
 use iced_x86::Register;
+use rustc_hash::FxHashMap;
 
 /// The predicates of comparisons. All are false for NaN.
 pub const LESS: u8 = 0x11;
@@ -25,8 +26,8 @@ const MASK_REGISTERS: usize = 7;
 
 struct Selector<'r, 'a> {
     registers: Registers<'r, 'a>,
-    /// The comparison whose outcome each mask holds. Without EVEX there is only one.
-    masks: Vec<Option<(Opcode, Value, Value)>>,
+    /// The comparison whose outcome each mask register holds. Only EVEX has them.
+    masks: [Option<(Opcode, Value, Value)>; MASK_REGISTERS],
     next_mask: usize,
 }
 
@@ -88,6 +89,13 @@ impl Selector<'_, '_> {
     }
 
     fn copy_sign(&mut self, a: Value, b: Value) -> Vector {
+        if self.registers.constant(a).is_some_and(f64::is_sign_positive) && !self.registers.assembler.has_evex {
+            let (size, sign) = (self.packed(a), self.registers.loaded(b));
+            let result = self.registers.fresh();
+            self.emit(&codes::AND, result, sign, Literal::Sign);
+            self.emit(&codes::OR, result, result, size);
+            return result;
+        }
         let (size, sign) = (self.registers.loaded(a), self.registers.loaded(b));
         let result = self.registers.fresh();
         let assembler = &mut *self.registers.assembler;
@@ -130,41 +138,57 @@ impl Selector<'_, '_> {
         result
     }
 
-    /// The position of a mask that holds the outcome of a comparison.
-    fn compare(&mut self, opcode: Opcode, a: Value, b: Value) -> usize {
+    /// The operands of a comparison, after its result.
+    fn comparison(&mut self, opcode: Opcode, a: Value, b: Value) -> [Operand; 3] {
+        let [plain, mirrored] = if opcode == Opcode::SelectLess { [LESS, GREATER] } else { [AT_MOST, AT_LEAST] };
+        let (predicate, a, b) = if self.registers.prefers_in_memory(a, b) { (mirrored, b, a) } else { (plain, a, b) };
+        [Operand::Vector(self.registers.loaded(a)), self.registers.anywhere(b), Byte(predicate)]
+    }
+
+    /// A mask register that holds the outcome of a comparison.
+    fn mask_register(&mut self, opcode: Opcode, a: Value, b: Value) -> Register {
         if let Some(mask) = self.masks.iter().position(|&held| held == Some((opcode, a, b))) {
-            return mask;
+            return Register::K1 + mask as u32;
         }
         let mask = self.next_mask;
         self.next_mask = (mask + 1) % self.masks.len();
         self.masks[mask] = Some((opcode, a, b));
-
-        let [plain, mirrored] = if opcode == Opcode::SelectLess { [LESS, GREATER] } else { [AT_MOST, AT_LEAST] };
-        let (predicate, a, b) = if self.registers.prefers_in_memory(a, b) { (mirrored, b, a) } else { (plain, a, b) };
-        let (a, b) = (Operand::Vector(self.registers.loaded(a)), self.registers.anywhere(b));
-        let assembler = &mut *self.registers.assembler;
-        if assembler.has_evex {
-            assembler.evex(
-                &codes::COMPARE,
-                &[Named(Register::K1 + mask as u32), a, b, Byte(predicate)],
-                Register::None,
-            );
-        } else {
-            assembler.vector(&codes::COMPARE, &[Operand::Vector(VEX_MASK), a, b, Byte(predicate)]);
-        }
-        mask
+        let (register, [a, b, predicate]) = (Register::K1 + mask as u32, self.comparison(opcode, a, b));
+        self.registers.assembler.evex(&codes::COMPARE, &[Named(register), a, b, predicate], Register::None);
+        register
     }
 
-    fn select(&mut self, opcode: Opcode, operands @ [a, b, yes, no]: [Value; 4]) -> Vector {
-        let mask = self.compare(opcode, a, b);
+    fn select_by_mask_register(&mut self, opcode: Opcode, operands @ [a, b, yes, no]: [Value; 4]) -> Vector {
+        let mask = self.mask_register(opcode, a, b);
         let (no, yes) = (Operand::Vector(self.registers.loaded(no)), self.packed(yes));
         let result = self.registers.result_after(&operands);
-        let assembler = &mut *self.registers.assembler;
-        if assembler.has_evex {
-            assembler.evex(&codes::BLEND, &[Operand::Vector(result), no, yes], Register::K1 + mask as u32);
-        } else {
-            assembler.vector(&codes::BLEND, &[Operand::Vector(result), no, yes, Operand::Vector(VEX_MASK)]);
+        self.registers.assembler.evex(&codes::BLEND, &[Operand::Vector(result), no, yes], mask);
+        result
+    }
+
+    /// The comparison is made again if its outcome has had to leave its register.
+    fn select_by_vector(&mut self, opcode: Opcode, operands @ [a, b, yes, no, outcome]: [Value; 5]) -> Vector {
+        let mask = self.registers.register_of(outcome).unwrap_or_else(|| {
+            let [first, second, predicate] = self.comparison(opcode, a, b);
+            for compared in [a, b].into_iter().filter(|own| ![yes, no].contains(own)) {
+                self.registers.release(&[compared]);
+            }
+            let mask = self.registers.fresh();
+            self.registers.assembler.vector(&codes::COMPARE, &[Operand::Vector(mask), first, second, predicate]);
+            self.registers.hold(outcome, mask);
+            mask
+        });
+        for (zero, other, codes) in [(no, yes, &codes::AND), (yes, no, &codes::AND_NOT)] {
+            if self.registers.constant(zero).map(f64::to_bits) == Some(0) {
+                let other = self.packed(other);
+                let result = self.registers.result_after(&operands);
+                self.emit(codes, result, mask, other);
+                return result;
+            }
         }
+        let (no, yes) = (Operand::Vector(self.registers.loaded(no)), self.packed(yes));
+        let result = self.registers.result_after(&operands);
+        self.registers.assembler.vector(&codes::BLEND, &[Operand::Vector(result), no, yes, Operand::Vector(mask)]);
         result
     }
 
@@ -180,8 +204,10 @@ impl Selector<'_, '_> {
         Some(dying.unwrap_or_else(|| self.registers.copy_of(a)))
     }
 
-    fn instruction(&mut self, opcode: Opcode, operands @ [a, b, c, _]: [Value; 4], result: Value) {
-        let read = &operands[..opcode.arity()];
+    /// The last operand is the outcome of a selection's comparison, if it has one.
+    fn instruction(&mut self, opcode: Opcode, operands @ [a, b, c, d, _]: [Value; 5], result: Value) {
+        let has_outcome = is_selection(opcode) && !self.registers.assembler.has_evex;
+        let read = &operands[..opcode.arity() + usize::from(has_outcome)];
         self.registers.begin(read);
         let register = match opcode {
             Opcode::Copy => match self.copy(a, result) {
@@ -204,21 +230,46 @@ impl Selector<'_, '_> {
             Opcode::MultiplyAdd => self.fused(&codes::MULTIPLY_ADD, [a, b, c]),
             Opcode::MultiplySubtract | Opcode::ProductError => self.fused(&codes::MULTIPLY_SUBTRACT, [a, b, c]),
             Opcode::NegatedMultiplyAdd => self.fused(&codes::NEGATED_MULTIPLY_ADD, [a, b, c]),
-            Opcode::SelectLess | Opcode::SelectAtMost => self.select(opcode, operands),
+            Opcode::SelectLess | Opcode::SelectAtMost if has_outcome => self.select_by_vector(opcode, operands),
+            Opcode::SelectLess | Opcode::SelectAtMost => self.select_by_mask_register(opcode, [a, b, c, d]),
         };
         self.registers.end(read, result, register);
     }
 }
 
+fn is_selection(opcode: Opcode) -> bool {
+    matches!(opcode, Opcode::SelectLess | Opcode::SelectAtMost)
+}
+
+/// Adds a value for the outcome of each comparison, and returns the one that each instruction reads, if it is a selection. They
+/// count as being in place, so none is ever stored.
+fn add_outcomes(flow: &mut Flow, run: &[Instruction]) -> Vec<usize> {
+    let mut known = FxHashMap::default();
+    let mut outcomes = vec![0; run.len()];
+    for (position, instruction) in run.iter().enumerate().filter(|(_, own)| is_selection(own.opcode)) {
+        let [a, b, ..] = flow.steps[position].operands;
+        outcomes[position] = *known.entry((instruction.opcode, a, b)).or_insert_with(|| {
+            let place = instruction.result;
+            flow.values.push(flow::Value { place, is_computed: false, is_kept: false, readers: Vec::new() });
+            flow.values.len() - 1
+        });
+        flow.values[outcomes[position]].readers.push(position);
+    }
+    outcomes
+}
+
 /// Writes a run for cells of so many registers, a power of two. Each instruction is done for all parts before the next.
 pub fn write_run(assembler: &mut Assembler, addresses: &mut Addresses, run: &[Instruction], parts: usize) {
-    let flow = Flow::new(run);
-    let masks = vec![None; if assembler.has_evex { MASK_REGISTERS } else { 1 }];
+    let mut flow = Flow::new(run);
+    let outcomes = add_outcomes(&mut flow, run);
+    let masks = [None; MASK_REGISTERS];
     let mut selector = Selector { registers: Registers::new(assembler, addresses, &flow, parts), masks, next_mask: 0 };
-    for (instruction, step) in run.iter().zip(&flow.steps) {
+    for ((instruction, step), &outcome) in run.iter().zip(&flow.steps).zip(&outcomes) {
+        let [a, b, c, d] = step.operands;
         for part in 0..parts {
-            let value = |id: usize| id * parts + part;
-            selector.instruction(instruction.opcode, step.operands.map(value), value(step.result));
+            let value = |id: usize| selector.registers.value(id, part);
+            let (operands, result) = ([a, b, c, d, outcome].map(value), value(step.result));
+            selector.instruction(instruction.opcode, operands, result);
         }
     }
 }

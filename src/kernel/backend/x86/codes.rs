@@ -85,6 +85,14 @@ pub const AND: Codes = [
     EVEX_Vandpd_ymm_k1z_ymm_ymmm256b64,
     EVEX_Vandpd_zmm_k1z_zmm_zmmm512b64,
 ];
+/// The first operand is the inverted one.
+pub const AND_NOT: Codes = [
+    VEX_Vandnpd_xmm_xmm_xmmm128,
+    VEX_Vandnpd_ymm_ymm_ymmm256,
+    EVEX_Vandnpd_xmm_k1z_xmm_xmmm128b64,
+    EVEX_Vandnpd_ymm_k1z_ymm_ymmm256b64,
+    EVEX_Vandnpd_zmm_k1z_zmm_zmmm512b64,
+];
 pub const OR: Codes = [
     VEX_Vorpd_xmm_xmm_xmmm128,
     VEX_Vorpd_ymm_ymm_ymmm256,

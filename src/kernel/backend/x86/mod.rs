@@ -18,7 +18,7 @@ use super::steps::{self, Step};
 use super::workspace::Layout;
 use super::{Occupancy, Precision, Target};
 use crate::kernel::program::Program;
-use crate::kernel::program::statement::{Reflection, Statement};
+use crate::kernel::program::statement::{Frequency, Reflection, Statement};
 use crate::math::base::number::Lanes;
 use crate::math::linalg::lanes::{InstructionSet, WidthTask};
 use assembler::{ENTRY, Shape};
@@ -27,12 +27,13 @@ use std::sync::Arc;
 
 /// A small program mostly waits for its own results, so a batch interleaves two registers of rows. A larger one has enough
 /// independent work, and would only double its code.
-const MOST_PAIRED_INSTRUCTIONS: usize = 3000;
+const MOST_PAIRED_INSTRUCTIONS: usize = 2000;
 
-/// The number of instructions. There is none if there are reflections, which take cells of one register.
+/// The number of instructions that usually run. There is none if there are reflections, which take cells of one register.
 fn length_of(body: &[Statement]) -> Option<usize> {
     let of_statement = |statement: &Statement| match statement {
         Statement::Block(instructions) => Some(instructions.len()),
+        Statement::IfAny { frequency: Frequency::Rare | Frequency::Optional, body, .. } => length_of(body).map(|_| 0),
         Statement::For { body, .. }
         | Statement::EachRoot { body, .. }
         | Statement::Repeat { body, .. }
@@ -102,16 +103,20 @@ fn mapped(code: &[u8]) -> std::io::Result<Mmap> {
 }
 
 impl MachineCode {
-    /// There is none for some targets, and where the system refuses executable memory.
-    pub fn new(program: &Program, target: Target) -> Option<(Self, Layout)> {
-        let Target { instruction_set, occupancy, precision, allows_machine_code } = target;
+    pub fn serves(target: Target) -> bool {
+        let Target { instruction_set, precision, allows_machine_code, .. } = target;
         let has_vectors = instruction_set != InstructionSet::Portable
             && InstructionSet::available().any(|set| set == instruction_set);
-        if !(allows_machine_code && has_vectors && precision == Precision::Double) {
+        allows_machine_code && has_vectors && precision == Precision::Double
+    }
+
+    /// There is none for a target that it does not serve, and where the system refuses executable memory.
+    pub fn new(program: &Program, target: Target) -> Option<(Self, Layout)> {
+        if !Self::serves(target) {
             return None;
         }
         let design = Design::new(program, target);
-        let roots_together = if occupancy == Occupancy::Roots { design.root_shape as usize } else { 1 };
+        let roots_together = if target.occupancy == Occupancy::Roots { design.root_shape as usize } else { 1 };
         let steps = steps::flatten(program, roots_together, |block| block);
         let code = mapped(&control::write_program(program, &design, &steps)?).ok()?;
         let reflections =

@@ -4,12 +4,11 @@ use super::addresses::Addresses;
 use super::assembler::{Address, Assembler, Operand, VEX_REGISTERS, Vector};
 use super::codes;
 use crate::kernel::program::flow::Flow;
+use crate::kernel::program::instruction::Region;
 
-/// One register's part of a value of the [`Flow`]: its number there times the number of parts, plus the part.
+/// One register's part of a value of the [`Flow`]: its number there times the number of parts, plus the part. All parts of a
+/// constant are the first.
 pub type Value = usize;
-
-/// Without mask registers, the last vector register holds the outcome of a comparison.
-pub const VEX_MASK: Vector = VEX_REGISTERS - 1;
 
 const MOST_REGISTERS: usize = 2 * VEX_REGISTERS as usize;
 
@@ -43,7 +42,7 @@ pub struct Registers<'r, 'a> {
 
 impl<'r, 'a> Registers<'r, 'a> {
     pub fn new(assembler: &'r mut Assembler, addresses: &'r mut Addresses<'a>, flow: &'r Flow, parts: usize) -> Self {
-        let usable = if assembler.has_evex { u32::MAX } else { (1 << VEX_MASK) - 1 };
+        let usable = if assembler.has_evex { u32::MAX } else { (1 << VEX_REGISTERS) - 1 };
         let state = |is_computed: bool| State { register: None, is_in_place: !is_computed, reads: 0 };
         let states =
             flow.values.iter().flat_map(|value| std::iter::repeat_n(state(value.is_computed), parts)).collect();
@@ -61,10 +60,30 @@ impl<'r, 'a> Registers<'r, 'a> {
         }
     }
 
+    fn is_shared(&self, id: usize) -> bool {
+        self.flow.values[id].place.region == Region::Constant
+    }
+
+    /// One part of a value of the flow.
+    pub fn value(&self, id: usize, part: usize) -> Value {
+        (id << self.part_bits) + if self.is_shared(id) { 0 } else { part }
+    }
+
+    /// The number that a value is, if that is always the same.
+    pub fn constant(&self, value: Value) -> Option<f64> {
+        self.addresses.constant(self.flow.values[value >> self.part_bits].place)
+    }
+
+    /// The instructions that read a value, after the one at hand.
+    fn later_readers(&self, value: Value) -> &[usize] {
+        let id = value >> self.part_bits;
+        let done = self.states[value].reads >> if self.is_shared(id) { self.part_bits } else { 0 };
+        &self.flow.values[id].readers[done as usize..]
+    }
+
     /// When a value is next read, after the instruction at hand.
     pub fn next_read(&self, value: Value) -> u32 {
-        let readers = &self.flow.values[value >> self.part_bits].readers;
-        readers.get(self.states[value].reads as usize).map_or(NEVER, |&reader| reader as u32)
+        self.later_readers(value).first().map_or(NEVER, |&reader| reader as u32)
     }
 
     pub fn register_of(&self, value: Value) -> Option<Vector> {
@@ -88,14 +107,18 @@ impl<'r, 'a> Registers<'r, 'a> {
         }
     }
 
+    /// Of the registers that the instruction at hand does not need, the one whose value is needed last.
+    fn needed_last(&self) -> Vector {
+        let candidates = self.usable & !self.pinned;
+        let lateness = |register: usize| u64::from(self.next_reads[register]) * u64::from(candidates >> register & 1);
+        let count = self.usable.count_ones() as usize;
+        (0..count).map(|register| lateness(register) << 8 | register as u64).max().unwrap_or(0) as Vector
+    }
+
     /// A register that holds nothing. The low ones come first, since their encodings are shorter.
     pub fn fresh(&mut self) -> Vector {
         if self.free == 0 {
-            let candidates = self.usable & !self.pinned;
-            let lateness =
-                |register: usize| u64::from(self.next_reads[register]) * u64::from(candidates >> register & 1);
-            let latest = (0..MOST_REGISTERS).map(|register| lateness(register) << 8 | register as u64).max();
-            self.evict(latest.unwrap_or(0) as Vector);
+            self.evict(self.needed_last());
         }
         let register = self.free.trailing_zeros() as Vector;
         self.free &= !(1 << register);
@@ -112,7 +135,7 @@ impl<'r, 'a> Registers<'r, 'a> {
         self.free |= 1 << register;
     }
 
-    fn hold(&mut self, value: Value, register: Vector) {
+    pub fn hold(&mut self, value: Value, register: Vector) {
         self.states[value].register = Some(register);
         self.holders[register as usize] = value;
         self.next_reads[register as usize] = self.next_read(value);
@@ -146,9 +169,16 @@ impl<'r, 'a> Registers<'r, 'a> {
         })
     }
 
-    /// A value where an instruction may read memory. That is shorter than a load, and no slower.
+    /// Whether a value is read twice more before the one that it would displace is read at all.
+    fn is_worth_a_register(&self, value: Value) -> bool {
+        self.later_readers(value)
+            .get(1)
+            .is_some_and(|&reader| self.free != 0 || (reader as u32) < self.next_reads[self.needed_last() as usize])
+    }
+
+    /// A value where an instruction may read memory. That is shorter than a load, unless the value is soon read again.
     pub fn anywhere(&mut self, value: Value) -> Operand {
-        if self.register_of(value).is_none() {
+        if self.register_of(value).is_none() && !self.is_worth_a_register(value) {
             let address = self.address(value);
             if self.assembler.has_evex || !address.is_broadcast {
                 return Operand::Memory(address);
