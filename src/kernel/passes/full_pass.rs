@@ -1,11 +1,12 @@
 //! The full pass: all eigenvalues of the action matrix, and a root of the family for each.
 
-use super::answer::Kind;
+use super::answer::{Answer, Kind};
 use super::elimination::Eliminated;
 use super::graded::GradedAction;
 use super::hessenberg::Hessenberg;
-use super::newton::{Start, polish};
+use super::newton::{Best, Polished, Start, polish};
 use super::ports::Ports;
+use super::queue::Queue;
 use super::recorder::Recorder;
 use super::rewriting::Rewritten;
 use super::scaling::{self, Sizes};
@@ -14,50 +15,11 @@ use super::{aberth, francis};
 use crate::kernel::program::complex::Complex;
 use crate::kernel::program::instruction::Stage;
 use crate::kernel::program::real::{Flag, Real};
+use crate::kernel::program::statement::Frequency;
 
 /// In the first step of the full pass, each coordinate counts as at least this share of its unit. Otherwise an equation that
 /// vanishes with some coordinates would outweigh the others beyond what least squares can bear.
 const FIRST_PADDING: f64 = 1e-5;
-
-/// The eigenvalues in the order in which they are followed. Of a real row the real ones go first, since they take more steps, and
-/// then the upper one of each conjugate pair.
-struct Queue<'b> {
-    values: Vec<Complex<'b>>,
-    /// For each eigenvalue, the rank that the next of the first kind would have there, and the same for the others.
-    ranks: [Vec<Real<'b>>; 2],
-    firsts: Real<'b>,
-    length: Real<'b>,
-}
-
-impl<'b> Queue<'b> {
-    fn new(setting: &Setting<'_, 'b>, values: Vec<Complex<'b>>) -> Self {
-        let builder = setting.builder;
-        let mut length = builder.constant(0.0);
-        let mut number = |is_taken: &dyn Fn(Complex<'b>) -> Flag<'b>| {
-            let ranks = values.iter().map(|&value| {
-                let rank = length;
-                length = length + is_taken(value);
-                rank
-            });
-            ranks.collect::<Vec<_>>()
-        };
-        let is_complex = builder.flag(setting.has_complex_rows());
-        let ranks = [
-            number(&|value| !is_complex & value.im.abs().is_at_most(0.0)),
-            number(&|value| is_complex | value.im.is_above(0.0)),
-        ];
-        Self { firsts: ranks[1][0], values, ranks, length }
-    }
-
-    /// The eigenvalue of a rank: the last at which that rank has not been passed.
-    fn get(&self, rank: Real<'b>) -> Complex<'b> {
-        let [first, other] = self.ranks.each_ref().map(|ranks| {
-            let later = self.values.iter().zip(ranks).skip(1);
-            later.fold(self.values[0], |found, (&value, own)| Complex::select(own.is_at_most(rank), value, found))
-        });
-        Complex::select(rank.is_below(self.firsts), first.re.into(), other)
-    }
-}
 
 fn eigenvalues<'b>(setting: &Setting<'_, 'b>, form: &Hessenberg<'b>) -> Vec<Complex<'b>> {
     if setting.pass == Pass::Polynomial {
@@ -68,6 +30,84 @@ fn eigenvalues<'b>(setting: &Setting<'_, 'b>, form: &Hessenberg<'b>) -> Vec<Comp
     }
     let values = francis::eigenvalues(form, setting.rounding());
     (0..form.order).map(|k| values.get(k)).collect()
+}
+
+/// Leads from an eigenvalue to its root.
+struct Follower<'a, 'b> {
+    recorder: &'a Recorder<'a, 'b>,
+    rewritten: Rewritten<'b>,
+    action: GradedAction<'b>,
+    units: Vec<Real<'b>>,
+}
+
+impl<'b> Follower<'_, 'b> {
+    /// Returns the root, and whether its start was real. A real start of a real row stays exactly real, and so the one root near
+    /// it is real too.
+    fn follow(&self, value: Complex<'b>, is_active: Flag<'b>) -> Option<(Polished<'b>, Flag<'b>)> {
+        let (setting, builder) = (self.recorder.setting, self.recorder.setting.builder);
+        builder.enter(Stage::Recovery);
+        let x = self.rewritten.way_back(setting, self.action.unknowns(value), Complex::sqrt);
+        let x: Vec<Complex> = x.into_iter().zip(&self.units).map(|(own, &unit)| own * unit).collect();
+        builder.enter(Stage::Newton);
+        let starts_real = builder.sum(x.iter().map(|own| own.im.abs())).is_at_most(0.0);
+        let padding = self.units.iter().map(|&unit| unit * FIRST_PADDING).collect();
+        let is_wanted = builder.flag(setting.wants_all_roots()) | starts_real;
+        let start = Start { x, padding, is_active, is_wanted, is_as_written: builder.flag(true) };
+        let root = polish(setting, self.recorder.equations, &start)?;
+        builder.enter(Stage::Answer);
+        Some((root, starts_real))
+    }
+
+    fn add(&self, answer: &Answer<'_, 'b>, root: &Polished<'b>, [is_real, has_conjugate]: [Flag<'b>; 2]) -> Option<()> {
+        let builder = self.recorder.setting.builder;
+        let kind = Kind { is_real, has_conjugate, counts: builder.flag(true) };
+        answer.add(self.recorder.equations, root, kind, builder.constant(1.0))
+    }
+
+    /// Follows all eigenvalues by one piece of code, the real ones first. Takes their number.
+    fn follow_alike(&self, answer: &Answer<'_, 'b>, [real, others]: &[Queue<'b>; 2], count: Real<'b>) -> Option<()> {
+        let (setting, builder) = (self.recorder.setting, self.recorder.setting.builder);
+        let mut added = None;
+        answer.for_each_root(count, |is_active| {
+            let (rank, is_real) = (builder.rank(), builder.rank().is_below(real.length));
+            let value = Complex::select(is_real, real.get(rank), others.get(rank - real.length));
+            added = self.follow(value, is_active).and_then(|(root, starts_real)| {
+                if !setting.has_complex_rows() {
+                    return self.add(answer, &root, [starts_real, !is_real]);
+                }
+                let is_lost = |(own, &error): (&Complex<'b>, &Real<'b>)| own.im.abs().is_at_most(error);
+                self.add(
+                    answer,
+                    &root,
+                    [builder.all(root.x.iter().zip(&root.errors).map(is_lost)), builder.flag(false)],
+                )
+            });
+        });
+        added
+    }
+
+    /// Follows the real eigenvalues in real arithmetic, at a third of the cost. They take the ranks from the lowest up, and the
+    /// others from the highest down, so that few rounds have both. Takes the number of ranks.
+    fn follow_apart(&self, answer: &Answer<'_, 'b>, queues: &[Queue<'b>; 2], count: Real<'b>) -> Option<()> {
+        let (setting, builder) = (self.recorder.setting, self.recorder.setting.builder);
+        let numbers = || [builder.rank(), count - 1.0 - builder.rank()];
+        let mut added = None;
+        answer.for_each_root(count, |is_rank| {
+            let [is_real, is_complex] = [0, 1].map(|kind| is_rank & numbers()[kind].is_below(queues[kind].length));
+            builder.if_any(is_real | is_complex, Frequency::Usual, || {
+                let best = Best::unchecked(vec![builder.complex(0.0); setting.family.shape.unknowns()], false);
+                let mut are_defined = true;
+                for (kind, lanes) in [is_real, is_complex].into_iter().enumerate() {
+                    builder.if_any(lanes, Frequency::Usual, || {
+                        let root = self.follow(queues[kind].get(numbers()[kind]), lanes);
+                        are_defined &= root.map(|(root, _)| best.replace(lanes, &root)).is_some();
+                    });
+                }
+                added = self.add(answer, &best.get(), [is_real, is_complex]).filter(|()| are_defined);
+            });
+        });
+        added
+    }
 }
 
 impl Recorder<'_, '_> {
@@ -89,36 +129,19 @@ impl Recorder<'_, '_> {
         let loops = setting.loops(template.steps.cost(template.rows()));
         let eliminated = Eliminated::last_rows(loops, template.steps.clone(), &sources, template.first_read);
         let action = GradedAction::new(setting, &eliminated);
-        let queue = Queue::new(setting, eigenvalues(setting, &action.form));
-        let count = self.row.is_served.select(queue.length, 0.0);
+        let queues = Queue::of(setting, &eigenvalues(setting, &action.form), self.row.is_served);
+        let follower = Follower { recorder: self, rewritten, action, units };
 
+        // Under a symmetry, a real eigenvalue may stand for a root that is not real.
+        let are_apart = setting.is_frequent() && !setting.has_complex_rows() && template.flipped().is_empty();
+        let count =
+            if are_apart { builder.constant(template.order as f64) } else { queues[0].length + queues[1].length };
         let answer = self.answer(count);
-        let mut added = None;
-        answer.for_each_root(count, |is_active| {
-            builder.enter(Stage::Recovery);
-            let value = queue.get(builder.rank());
-            let x = rewritten.way_back(setting, action.unknowns(value), Complex::sqrt);
-            let x: Vec<Complex> = x.into_iter().zip(&units).map(|(own, &unit)| own * unit).collect();
-            builder.enter(Stage::Newton);
-            // A real start of a real row stays exactly real, and so the one root near it is real too.
-            let starts_real = builder.sum(x.iter().map(|own| own.im.abs())).is_at_most(0.0);
-            let padding = units.iter().map(|&unit| unit * FIRST_PADDING).collect();
-            let is_wanted = builder.flag(setting.wants_all_roots()) | starts_real;
-            let start = Start { x, padding, is_active, is_wanted, is_as_written: builder.flag(true) };
-            added = polish(setting, self.equations, &start).and_then(|root| {
-                builder.enter(Stage::Answer);
-                let (is_real, has_conjugate) = if setting.has_complex_rows() {
-                    let is_real = builder
-                        .all(root.x.iter().zip(&root.errors).map(|(own, &error)| own.im.abs().is_at_most(error)));
-                    (is_real, builder.flag(false))
-                } else {
-                    (starts_real, value.im.is_above(0.0))
-                };
-                let kind = Kind { is_real, has_conjugate, counts: builder.flag(true) };
-                answer.add(self.equations, &root, kind, builder.constant(1.0))
-            });
-        });
-        added?;
+        if are_apart {
+            follower.follow_apart(&answer, &queues, count)
+        } else {
+            follower.follow_alike(&answer, &queues, count)
+        }?;
 
         let totals = answer.totals(false);
         let is_complete = (totals.accounted - template.roots as f64).abs().is_below(0.5) & self.is_like_family();

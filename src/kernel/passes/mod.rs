@@ -29,6 +29,7 @@ mod newton;
 mod noisy;
 pub mod ports;
 mod presentation;
+mod queue;
 mod radicals;
 mod real_pass;
 pub mod record;

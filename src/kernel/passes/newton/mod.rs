@@ -3,16 +3,19 @@
 //! Most starts are so good that one plain [`step`] makes a checked root of them. The others go on in a loop, which also copes with
 //! coordinates near zero. Where the rounding errors alone are too much, a lane goes on with compensated values of the equations.
 
+mod root;
 mod step;
+
+pub use root::{Best, Polished};
 
 use super::bounded::floored;
 use super::equations::{Bound, Equations};
 use super::setting::Setting;
 use super::tolerances::{DOUBLE_DOUBLE_ROUNDING, ROOT};
-use crate::kernel::program::builder::Builder;
 use crate::kernel::program::complex::Complex;
 use crate::kernel::program::real::{Flag, Real, Variable};
 use crate::kernel::program::statement::Frequency;
+use root::Cell;
 use step::{Step, allowed_errors};
 
 /// A start with hardly a digit needs six steps, and compensation two more.
@@ -42,74 +45,6 @@ pub struct Start<'b> {
     pub is_wanted: Flag<'b>,
     /// Whether the point is one of the problem as written, as compensation needs.
     pub is_as_written: Flag<'b>,
-}
-
-pub struct Polished<'b> {
-    pub x: Vec<Complex<'b>>,
-    pub errors: Vec<Real<'b>>,
-    /// The most that a coordinate moves for each unit of relative change in the magnitudes.
-    pub sensitivity: Real<'b>,
-    /// Whether a simple root lies within the errors, and they are within the tolerance.
-    pub is_verified: Flag<'b>,
-}
-
-/// A complex number that changes within a loop. It takes one cell if it starts as real.
-#[derive(Clone, Copy)]
-struct Cell<'b>(Variable<'b>, Option<Variable<'b>>);
-
-impl<'b> Cell<'b> {
-    fn new(builder: &'b Builder, first: Complex<'b>, is_real: bool) -> Self {
-        Self(builder.variable(first.re), (!is_real).then(|| builder.variable(first.im)))
-    }
-
-    fn get(self) -> Complex<'b> {
-        self.1.map_or_else(|| self.0.get().into(), |im| Complex { re: self.0.get(), im: im.get() })
-    }
-
-    fn set(self, value: Complex<'b>) {
-        self.0.set(value.re);
-        if let Some(im) = self.1 {
-            im.set(value.im);
-        }
-    }
-}
-
-/// A [`Polished`] root that later steps may replace.
-struct Best<'b> {
-    x: Vec<Cell<'b>>,
-    errors: Vec<Variable<'b>>,
-    sensitivity: Variable<'b>,
-    is_verified: Variable<'b>,
-}
-
-impl<'b> Best<'b> {
-    fn new(builder: &'b Builder, root: &Polished<'b>, is_real: bool) -> Self {
-        Self {
-            x: root.x.iter().map(|&own| Cell::new(builder, own, is_real)).collect(),
-            errors: root.errors.iter().map(|&own| builder.variable(own)).collect(),
-            sensitivity: builder.variable(root.sensitivity),
-            is_verified: builder.variable(root.is_verified),
-        }
-    }
-
-    fn get(&self) -> Polished<'b> {
-        Polished {
-            x: self.x.iter().map(|own| own.get()).collect(),
-            errors: self.errors.iter().map(|own| own.get()).collect(),
-            sensitivity: self.sensitivity.get(),
-            is_verified: self.is_verified.get().as_flag(),
-        }
-    }
-
-    fn replace(&self, lanes: Flag<'b>, root: &Polished<'b>) {
-        self.x.iter().zip(&root.x).for_each(|(cell, &own)| cell.set(Complex::select(lanes, own, cell.get())));
-        let numbers = self.errors.iter().zip(root.errors.iter().copied());
-        for (cell, own) in
-            numbers.chain([(&self.sensitivity, root.sensitivity), (&self.is_verified, root.is_verified.number())])
-        {
-            cell.set(lanes.select(own, cell.get()));
-        }
-    }
 }
 
 /// What all steps towards one root share.
@@ -279,11 +214,7 @@ impl<'b> Polisher<'_, 'b> {
     }
 
     fn by_loop_alone(&self) -> Option<Polished<'b>> {
-        let builder = self.setting.builder;
-        let (x, zero) = (self.start.x.clone(), builder.constant(0.0));
-        let unchecked =
-            Polished { errors: vec![zero; x.len()], x, sensitivity: zero, is_verified: builder.flag(false) };
-        let best = Best::new(builder, &unchecked, self.is_real);
+        let best = Best::unchecked(self.start.x.clone(), self.is_real);
         self.iterate(&self.iteration(self.start.is_active), &best)?;
         Some(best.get())
     }
@@ -296,11 +227,7 @@ impl<'b> Polisher<'_, 'b> {
         let mut is_defined = Some(());
         builder.if_any(is_open, Frequency::Rare, || {
             // A step without a correct digit is taken back.
-            let is_kept = step.is_regular;
-            best.x
-                .iter()
-                .zip(&self.start.x)
-                .for_each(|(cell, &own)| cell.set(Complex::select(is_kept, cell.get(), own)));
+            best.move_to(!step.is_regular, &self.start.x);
             let iteration = self.iteration(is_open);
             if self.equations.bound == Bound::Curvature {
                 self.prepare(&iteration, &step, &best.get().x, builder.flag(false));
