@@ -22,7 +22,6 @@ use crate::kernel::program::complex::Complex;
 use crate::kernel::program::instruction::Stage;
 use crate::kernel::program::real::Real;
 use crate::math::poly::shape::Shape;
-use crate::plan;
 use crate::plan::rewriting::Change;
 use crate::plan::template::lanes::LaneTemplate;
 
@@ -32,10 +31,6 @@ const MOST_CHAINS: usize = 4;
 
 /// Past this order a polynomial in doubles is too seldom accurate enough to pay.
 const MOST_DEGREE: usize = 24;
-
-/// A row that fails the real pass repeats its elimination in the full pass. Where many do, the real pass pays only
-/// while the elimination costs less than so many operations times the cube of the order, which is about what the pass saves.
-const SAVING_PER_CUBE: usize = 15;
 
 /// Gives the unknowns of the family at a root of the polynomial.
 type Recovery<'a, 'b> = Box<dyn Fn(Real<'b>) -> Vec<Complex<'b>> + 'a>;
@@ -50,14 +45,9 @@ pub struct Eliminant<'a, 'b> {
 
 /// Whether the real pass can settle the rows of a template. A spurious eigenvalue would fail it.
 pub fn suits(template: &LaneTemplate) -> bool {
-    let repeated = template.rewriting.as_ref().map_or(0, |own| own.cost) + template.steps.cost(template.rows());
-    // After two eliminations, the bound on the error is too coarse for such an order.
-    let is_elimination =
-        |stage: &plan::rewriting::Stage| matches!(stage, plan::rewriting::Stage::Elimination { rows: 2.., .. });
-    let eliminates_twice = template.rewriting.iter().flat_map(|own| &own.stages).any(is_elimination);
-    let pays = template.order <= MOST_RELIABLE_DEGREE
-        || (!eliminates_twice && repeated <= SAVING_PER_CUBE * template.order.pow(3));
-    template.is_exact() && template.order <= MOST_DEGREE && pays
+    // With one unknown there is no elimination to lose digits in.
+    let most = if template.pairs.len() == 1 { MOST_DEGREE } else { MOST_RELIABLE_DEGREE };
+    template.is_exact() && template.order <= most
 }
 
 /// The chains of a template, if they are few enough to expand its determinant.
@@ -70,8 +60,7 @@ pub fn rough_cost(template: &LaneTemplate) -> usize {
     let n = template.order;
     match few_chains(template).filter(|_| suits(template)) {
         Some(chains) => template.steps.cost(template.first_acted) + n * n * (1 << chains.len()) / 2,
-        None if suits(template) => template.steps.cost(template.rows()) + n * n * (3 * n + 40),
-        None => template.steps.cost(template.rows()) + n * n * ((3 + SAVING_PER_CUBE) * n + 40),
+        None => template.steps.cost(template.rows()) + n * n * (3 * n + 40),
     }
 }
 
@@ -268,7 +257,8 @@ impl<'a, 'b: 'a> Eliminant<'a, 'b> {
     fn by_action(setting: &Setting<'a, 'b>, eliminated: Eliminated<'b>, error: Real<'b>) -> Self {
         let action = Action::new(setting, eliminated);
         setting.builder.enter(Stage::Polynomial);
-        let (polynomial, reach) = action.form.characteristic();
+        let origin = action.form.centre();
+        let (polynomial, reach) = action.form.characteristic(origin);
         let own_rounding = COUNT.coefficient_roundings * f64::EPSILON;
         Self {
             coefficients: polynomial.iter().map(|own| own.value.re).collect(),
@@ -277,7 +267,7 @@ impl<'a, 'b: 'a> Eliminant<'a, 'b> {
                 .zip(reach)
                 .map(|(own, reach)| own.magnitude * own_rounding + reach * error)
                 .collect(),
-            recover: Box::new(move |x| action.unknowns(x.into())),
+            recover: Box::new(move |x| action.unknowns((x + origin).into())),
         }
     }
 }

@@ -24,9 +24,10 @@ const FIRST_PADDING: f64 = 1e-5;
 fn eigenvalues<'b>(setting: &Setting<'_, 'b>, form: &Hessenberg<'b>) -> Vec<Complex<'b>> {
     if setting.pass == Pass::Polynomial {
         setting.builder.enter(Stage::Polynomial);
-        let coefficients: Vec<Real> = form.characteristic().0.iter().map(|own| own.value.re).collect();
+        let origin = form.centre();
+        let coefficients: Vec<Real> = form.characteristic(origin).0.iter().map(|own| own.value.re).collect();
         setting.builder.enter(Stage::Eigenvalues);
-        return aberth::roots(&coefficients);
+        return aberth::roots(&coefficients).into_iter().map(|own| own + origin.into()).collect();
     }
     let values = francis::eigenvalues(form, setting.rounding());
     (0..form.order).map(|k| values.get(k)).collect()

@@ -112,9 +112,18 @@ impl<'b> Hessenberg<'b> {
         self.inverses = (1..n).map(|j| self.entry(j, j - 1).reciprocal()).collect();
     }
 
-    /// The characteristic polynomial of a real matrix, by La Budde's recurrence over the trailing blocks. Beside it stands how far
-    /// each coefficient may move if the matrix changes by the start vector times the sizes of a root's monomials.
-    pub fn characteristic(&self) -> (Polynomial<'b>, Vec<Real<'b>>) {
+    /// A point amid the eigenvalues of a real matrix, which far ones do not pull away. The reduction gathers those in the first
+    /// rows, so this is the median of the last three entries of the diagonal. Measured from there, a cluster keeps its digits in the
+    /// coefficients of a polynomial.
+    pub fn centre(&self) -> Real<'b> {
+        let [a, b, c] = [1, 2, 3].map(|back| self.order.saturating_sub(back)).map(|k| self.entry(k, k).re);
+        a.min(b).max(a.max(b).min(c))
+    }
+
+    /// The characteristic polynomial of a real matrix, in the distance from an origin, by La Budde's recurrence over the trailing
+    /// blocks. Beside it stands how far each coefficient may move if the matrix changes by the start vector times the sizes of a
+    /// root's monomials.
+    pub fn characteristic(&self, origin: Real<'b>) -> (Polynomial<'b>, Vec<Real<'b>>) {
         let (builder, n) = (self.loops.builder, self.order);
         let zero = Bounded::whole(builder, 0.0);
         // Entry i is the polynomial of the block from row i on.
@@ -124,7 +133,8 @@ impl<'b> Hessenberg<'b> {
             let mut below = builder.complex(-1.0);
             for j in i..n {
                 below = if j > i { below * self.entry(j, j - 1) } else { below };
-                let weight = Bounded::rounded(below * self.entry(i, j));
+                let entry = if j > i { self.entry(i, j) } else { self.entry(i, j) - origin.into() };
+                let weight = Bounded::rounded(below * entry);
                 own.iter_mut().zip(&blocks[j + 1]).for_each(|(sum, &known)| *sum = *sum + weight * known);
             }
             blocks[i] = own;
@@ -139,12 +149,14 @@ impl<'b> Hessenberg<'b> {
         }
         // The acted monomials are the eigenvalue times some of the basis.
         for k in (1..=n).rev() {
-            reach[k] = reach[k] + reach[k - 1];
+            reach[k] = reach[k] * (origin.abs() + 1.0) + reach[k - 1];
         }
+        reach[0] = reach[0] * (origin.abs() + 1.0);
         // The reduction's own errors have no direction. They move each eigenvalue by a rounding error of the largest entry, which
         // the reduction gathers in the first rows.
         let mut polynomial = blocks.swap_remove(0);
         let largest = builder.max_of((0..n.min(2)).flat_map(|i| (0..n).map(move |j| self.entry(i, j).size())));
+        let largest = largest.max(origin.abs());
         for k in 0..n {
             polynomial[k].magnitude = polynomial[k].magnitude + polynomial[k + 1].magnitude * largest;
         }

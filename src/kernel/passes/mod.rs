@@ -4,8 +4,8 @@
 //!
 //! - The *real pass* makes one polynomial, the [`eliminant`], with a bound on its error. Its real roots come from [`radicals`] or
 //!   from a [`sturm`] sequence. The row is complete only if their number clears that error, and each leads to a root of its own.
-//! - The *full pass* finds all eigenvalues of the [`graded`] action matrix by the QR algorithm of [`francis`]. The row is complete only if
-//!   they lead to as many distinct roots as the family has. That rests on no estimate of the matrix's error.
+//! - The *full pass* finds all eigenvalues of the [`graded`] action matrix by the method of [`aberth`] or the QR algorithm of [`francis`].
+//!   The row is complete only if they lead to as many distinct roots as the family has. That rests on no estimate of the matrix's error.
 //!
 //! In both, [`newton`] checks each start on the given [`equations`], and [`answer`] lists the roots.
 

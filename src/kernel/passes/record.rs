@@ -1,4 +1,4 @@
-//! Records the two passes as programs.
+//! Records the passes as programs.
 
 use super::eliminant;
 use super::equations::{Equations, Form};

@@ -13,7 +13,6 @@ use crate::plan::prepared::Offset;
 use crate::plan::template::lanes::LaneTemplate;
 use crate::problem::statement::Problem;
 use crate::problem::system::Definition;
-use std::ops::RangeInclusive;
 
 /// Work on a matrix is unrolled up to so many operations. More would stream through the cache of code, and loops are then faster.
 /// A pass that seldom runs is kept smaller.
@@ -22,9 +21,6 @@ const MOST_UNROLLED_IF_RARE: usize = 3_000;
 
 /// Past this order, a fair share of real data fails the real pass.
 pub const MOST_RELIABLE_DEGREE: usize = 10;
-
-/// Below these orders the QR algorithm is as quick. Above them, too few polynomials hold the digits of their roots.
-const POLYNOMIAL_ORDERS: RangeInclusive<usize> = MOST_RELIABLE_DEGREE + 1..=32;
 
 /// The parts of a plan that its programs are made from.
 #[derive(Clone, Copy)]
@@ -98,9 +94,9 @@ pub struct Setting<'a, 'b> {
     pub pass: Pass,
 }
 
-/// Whether rows try [`Pass::Polynomial`] before the QR algorithm.
+/// Whether rows try [`Pass::Polynomial`] before the QR algorithm. At low orders that is as quick.
 pub fn has_polynomial_pass(family: Family, wanted: Wanted) -> bool {
-    wanted != Wanted::AllRoots { has_complex_rows: true } && POLYNOMIAL_ORDERS.contains(&family.template.order)
+    wanted != Wanted::AllRoots { has_complex_rows: true } && family.template.order > MOST_RELIABLE_DEGREE
 }
 
 impl Pass {
