@@ -43,17 +43,19 @@ struct Follower<'a, 'b> {
 
 impl<'b> Follower<'_, 'b> {
     /// Returns the root, and whether its start was real. A real start of a real row stays exactly real, and so the one root near
-    /// it is real too.
-    fn follow(&self, value: Complex<'b>, is_active: Flag<'b>) -> Option<(Polished<'b>, Flag<'b>)> {
+    /// it is real too. `may_be_real` says whether the eigenvalue is.
+    fn follow(&self, value: Complex<'b>, is_active: Flag<'b>, may_be_real: bool) -> Option<(Polished<'b>, Flag<'b>)> {
         let (setting, builder) = (self.recorder.setting, self.recorder.setting.builder);
         builder.enter(Stage::Recovery);
         let x = self.rewritten.way_back(setting, self.action.unknowns(value), Complex::sqrt);
         let x: Vec<Complex> = x.into_iter().zip(&self.units).map(|(own, &unit)| own * unit).collect();
         builder.enter(Stage::Newton);
-        let starts_real = builder.sum(x.iter().map(|own| own.im.abs())).is_at_most(0.0);
+        let starts_real = builder.flag(may_be_real) & builder.sum(x.iter().map(|own| own.im.abs())).is_at_most(0.0);
         let padding = self.units.iter().map(|&unit| unit * FIRST_PADDING).collect();
         let is_wanted = builder.flag(setting.wants_all_roots()) | starts_real;
-        let start = Start { x, padding, is_active, is_wanted, is_as_written: builder.flag(true) };
+        // A root that is only counted seldom needs more digits, and the code for them is long.
+        let may_compensate = builder.flag(may_be_real || setting.wants_all_roots());
+        let start = Start { x, padding, is_active, is_wanted, may_compensate };
         let root = polish(setting, self.recorder.equations, &start)?;
         builder.enter(Stage::Answer);
         Some((root, starts_real))
@@ -72,7 +74,7 @@ impl<'b> Follower<'_, 'b> {
         answer.for_each_root(count, |is_active| {
             let (rank, is_real) = (builder.rank(), builder.rank().is_below(real.length));
             let value = Complex::select(is_real, real.get(rank), others.get(rank - real.length));
-            added = self.follow(value, is_active).and_then(|(root, starts_real)| {
+            added = self.follow(value, is_active, true).and_then(|(root, starts_real)| {
                 if !setting.has_complex_rows() {
                     return self.add(answer, &root, [starts_real, !is_real]);
                 }
@@ -100,7 +102,7 @@ impl<'b> Follower<'_, 'b> {
                 let mut are_defined = true;
                 for (kind, lanes) in [is_real, is_complex].into_iter().enumerate() {
                     builder.if_any(lanes, Frequency::Usual, || {
-                        let root = self.follow(queues[kind].get(numbers()[kind]), lanes);
+                        let root = self.follow(queues[kind].get(numbers()[kind]), lanes, kind == 0);
                         are_defined &= root.map(|(root, _)| best.replace(lanes, &root)).is_some();
                     });
                 }

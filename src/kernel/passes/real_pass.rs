@@ -49,7 +49,7 @@ impl Recorder<'_, '_> {
             builder.enter(Stage::Newton);
             let is_real = sign.is_above(0.0);
             let padding = vec![builder.constant(0.0); x.len()];
-            let start = Start { x, padding, is_active, is_wanted: is_real, is_as_written: is_real };
+            let start = Start { x, padding, is_active, is_wanted: is_real, may_compensate: is_real };
             let equations = self.equations.turned(template.flipped(), sign);
             added = polish(setting, &equations, &start).and_then(|root| {
                 builder.enter(Stage::Answer);

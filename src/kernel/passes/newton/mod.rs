@@ -43,8 +43,8 @@ pub struct Start<'b> {
     pub is_active: Flag<'b>,
     /// Whether the root is to be listed, and so needs its digits.
     pub is_wanted: Flag<'b>,
-    /// Whether the point is one of the problem as written, as compensation needs.
-    pub is_as_written: Flag<'b>,
+    /// Whether the values may be compensated. For that, the point must be one of the problem as written.
+    pub may_compensate: Flag<'b>,
 }
 
 /// What all steps towards one root share.
@@ -54,6 +54,8 @@ struct Polisher<'a, 'b> {
     start: &'a Start<'b>,
     tolerance: Real<'b>,
     is_real: bool,
+    /// Whether any lane may ask for compensation.
+    compensates: bool,
 }
 
 /// What the lanes keep from one step of the loop to the next.
@@ -119,7 +121,7 @@ impl<'b> Polisher<'_, 'b> {
 
     fn iteration(&self, is_open: Flag<'b>) -> Iteration<'b> {
         let builder = self.setting.builder;
-        let value_count = if self.equations.can_compensate { self.setting.family.shape.equations() } else { 0 };
+        let value_count = if self.compensates { self.setting.family.shape.equations() } else { 0 };
         Iteration {
             padding: self.start.padding.iter().map(|&own| builder.variable(own)).collect(),
             last_condition: builder.variable(0.0),
@@ -141,7 +143,7 @@ impl<'b> Polisher<'_, 'b> {
         let is_unclear = (step.condition.square() * (8.0 * noise * curvature)).is_above(1.0);
         let is_limited = (step.solved.sensitivities.iter().zip(allowed_errors(setting, &sizes, self.tolerance)))
             .fold(is_unclear, |any, (&own, most)| any | (own * (4.0 * noise)).is_above(most));
-        let may = builder.flag(equations.can_compensate) & iteration.is_open.get().as_flag() & self.start.is_as_written;
+        let may = builder.flag(self.compensates) & iteration.is_open.get().as_flag() & self.start.may_compensate;
         let wants = may & (is_limited | is_compensated);
         iteration.wants_compensation.set(wants);
         let share = if equations.rounding < f64::EPSILON {
@@ -158,7 +160,7 @@ impl<'b> Polisher<'_, 'b> {
     /// Returns the lanes that have compensated values.
     fn compensate(&self, iteration: &Iteration<'b>, x: &[Complex<'b>], sizes: &[Real<'b>]) -> Flag<'b> {
         let builder = self.setting.builder;
-        if !self.equations.can_compensate {
+        if !self.compensates {
             return builder.flag(false);
         }
         let is_wanted = iteration.wants_compensation.get().as_flag();
@@ -246,6 +248,7 @@ pub fn polish<'a, 'b>(
 ) -> Option<Polished<'b>> {
     let is_real = !setting.has_complex_rows() && start.x.iter().all(|own| own.is_real());
     let tolerance = start.is_wanted.select(setting.request.tolerance, ROOT.of_counted_root);
-    let polisher = Polisher { setting, equations, start, tolerance, is_real };
+    let compensates = equations.can_compensate && !start.may_compensate.number().is_zero();
+    let polisher = Polisher { setting, equations, start, tolerance, is_real, compensates };
     if setting.is_frequent() { polisher.by_plain_step_first() } else { polisher.by_loop_alone() }
 }
