@@ -217,12 +217,15 @@ impl<C: Lanes> Work<C> {
         }
     }
 
+    /// Reflects `N` vectors at a time, from `first` on for as long as so many are left. Returns where it stopped.
     #[inline(always)]
-    unsafe fn one_by_one(&self) {
-        for vector in 0..self.vectors as isize {
+    unsafe fn plainly<const N: usize>(&self, mut first: usize) -> usize {
+        while first + N <= self.vectors {
             // SAFETY: see `Work`.
-            unsafe { self.pass::<C, 1, 0>(vector, self.pass(vector, [])) };
+            unsafe { self.pass::<C, N, 0>(first as isize, self.pass(first as isize, [])) };
+            first += N;
         }
+        first
     }
 
     /// Reflects vectors that are neighbours. Each case gets loops of its own, in which the stride and the kind of lines are known.
@@ -249,7 +252,7 @@ impl<C: Lanes> Work<C> {
                 3 => _ = self.short::<C, 3>(if is_across { self.short::<T, 3>(0) } else { 0 }),
                 _ if is_across || (T::WIDTH == C::WIDTH && self.vector_stride == 1) => self.neighbours::<T>(),
                 _ if self.lines.is_none() => Self { lines: None, ..*self }.in_groups::<C>(),
-                _ => self.one_by_one(),
+                _ => _ = self.plainly::<1>(0),
             }
         }
     }
@@ -295,7 +298,8 @@ pub unsafe extern "C" fn narrow<C: Lanes, Register: Lanes>(
     })
 }
 
-/// A [`Reflect`] for cells of several registers, where one vector at a time keeps the processor busy.
+/// A [`Reflect`] for cells of several registers, where one vector at a time keeps the processor busy. Only the sums of double-double
+/// wait so long that they are taken in groups.
 pub unsafe extern "C" fn broad<C: Lanes>(
     cells: *mut f64,
     tables: *const u32,
@@ -309,7 +313,12 @@ pub unsafe extern "C" fn broad<C: Lanes>(
             if let Some(gaps) = reflection.imaginary {
                 return work.complex(gaps);
             }
-            if reflection.is_chain { _ = work.chain::<C>(0) } else { work.one_by_one() }
+            let is_double_double = size_of::<C>() > C::WIDTH * size_of::<f64>();
+            if reflection.is_chain {
+                work.chain::<C>(0);
+            } else {
+                work.plainly::<1>(if is_double_double { work.plainly::<GROUP>(0) } else { 0 });
+            }
         }
     })
 }

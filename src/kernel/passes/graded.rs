@@ -14,8 +14,7 @@ use super::hessenberg::Hessenberg;
 use super::householder::reflector;
 use super::recovery::ratio;
 use super::scaling::normaliser;
-use super::setting::{MOST_RELIABLE_DEGREE, Setting};
-use super::tolerances::Precision;
+use super::setting::{MOST_RELIABLE_DEGREE, Pass, Setting};
 use crate::kernel::program::builder::Builder;
 use crate::kernel::program::complex::Complex;
 use crate::kernel::program::index::Index;
@@ -26,8 +25,10 @@ use crate::math::base::random::Random;
 use crate::plan::matrix::recovery::ColumnPair;
 use crate::plan::template::lanes::LaneTemplate;
 
-/// The rows of B that are turned onto axes. Each costs four products for an entry of the matrix, and more seldom save a row.
-const MOST_TURNS: usize = 2;
+/// The rows of B that are turned onto axes. Each costs four products for an entry of the matrix. Nearly always a small combination
+/// shows in the last two, which is enough for a pass that has another in doubles behind it.
+const FEW_TURNS: usize = 2;
+const MANY_TURNS: usize = 8;
 
 /// A column of B counts as at least this share of the largest. One that is zero but for rounding says nothing of its monomial.
 const LEAST_COLUMN: f64 = 1e-6;
@@ -129,9 +130,12 @@ impl<'b> GradedAction<'b> {
         let (builder, template) = (setting.builder, setting.family.template);
         let (first, n) = (template.first_read, template.order);
         let loops = setting.loops(2 * n * n * n);
-        // Double-double has digits to spare, and so need not trust the units. Small matrices seldom come here.
-        let is_graded = n > MOST_RELIABLE_DEGREE && setting.pass.precision() == Precision::Double;
-        let most_turns = if is_graded { MOST_TURNS } else { 0 };
+        let most_turns = match setting.pass {
+            // Few rows of a small family come this far, and its program is to stay short.
+            _ if n <= MOST_RELIABLE_DEGREE => 0,
+            Pass::Polynomial => FEW_TURNS,
+            _ => MANY_TURNS,
+        };
         let count = most_turns.min(template.rows() - template.first_acted).min(n - 1);
         let units = if count > 0 { units(builder, template, eliminated) } else { vec![builder.constant(1.0); n] };
         let inverse_units: Vec<Real> = units.iter().map(|unit| unit.reciprocal()).collect();
