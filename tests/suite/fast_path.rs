@@ -1,6 +1,6 @@
 //! A plan's one program: what it costs, that every way of running it agrees, and its roots against planted ones.
 
-use crate::support::families::{FIVE_POINT, QUADRICS, RING};
+use crate::support::families::{FIVE_POINT, QUADRICS, RING, SIX_POINT};
 use crate::support::random::Random;
 use crate::support::systems::saved_plan;
 use sparseres::{Complex64, InstructionSet, Method, Plan, PlanOptions, Solution, SolveOptions, Solver};
@@ -55,7 +55,7 @@ fn bits(answer: &Solution) -> (bool, Vec<u64>) {
 #[test]
 fn a_row_has_the_same_answer_in_any_back_end_alone_and_among_any_neighbours() {
     let mut random = Random::new(1);
-    for text in [CIRCLES, CONICS, TWO_LINKS, QUADRICS, FIVE_POINT] {
+    for text in [CIRCLES, CONICS, TWO_LINKS, QUADRICS, FIVE_POINT, SIX_POINT] {
         let plan = plan_of(text);
         let rows = mixed_rows(&plan, 43, &mut random);
         let reversed: Vec<f64> = rows.iter().rev().flatten().copied().collect();
