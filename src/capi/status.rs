@@ -122,13 +122,17 @@ fn run_guarded(body: &mut dyn FnMut() -> Outcome) -> sparseres_status {
     silence_panics();
     let hosts_state = FloatState::current();
     hosts_state.with_default_modes().replace(hosts_state);
-    // A callback may call the library again.
-    let outer_state = HOSTS_STATE.replace(Some(hosts_state));
-    let outcome = catch_unwind(AssertUnwindSafe(body)).unwrap_or_else(|panic| {
+    let outcome = HOSTS_STATE.with(|kept| {
+        // A callback may call the library again.
+        let outer_state = kept.replace(Some(hosts_state));
+        let outcome = catch_unwind(AssertUnwindSafe(body));
+        kept.replace(outer_state).unwrap_or(hosts_state).replace(FloatState::current());
+        outcome
+    });
+    let outcome = outcome.unwrap_or_else(|panic| {
         let cause = panic.downcast_ref::<String>().map(String::as_str).or(panic.downcast_ref::<&str>().copied());
         Err(Failure::new(SPARSERES_INTERNAL, format!("internal error: {}", cause.unwrap_or("unknown cause"))))
     });
-    HOSTS_STATE.replace(outer_state).unwrap_or(hosts_state).replace(FloatState::current());
     outcome.map_or_else(record, |()| SPARSERES_OK)
 }
 

@@ -134,8 +134,16 @@ impl<'a, 'b> Answer<'a, 'b> {
     fn key(&self, root: &Polished<'b>, square_sign: Real<'b>) -> (Complex<'b>, Real<'b>) {
         let builder = self.setting.builder;
         let flipped = self.setting.family.template.flipped();
+        let weights = irregular(builder, root.x.len());
+        if root.x.iter().all(|own| own.is_real()) {
+            let sum = |is_flipped: bool| {
+                let chosen = (0..root.x.len()).filter(|j| flipped.contains(j) == is_flipped);
+                builder.sum(chosen.map(|j| root.x[j].re * weights[j].re))
+            };
+            return ((sum(false) + sum(true).abs() * square_sign).into(), builder.sum(root.errors.iter().copied()));
+        }
         let (mut key, mut error) = (builder.complex(0.0), builder.constant(0.0));
-        for (j, weight) in irregular(builder, root.x.len()).into_iter().enumerate() {
+        for (j, weight) in weights.into_iter().enumerate() {
             let (term, own_error) = match flipped.first().filter(|_| flipped.contains(&j)) {
                 Some(&first) => {
                     let error = root.errors[j] * (root.x[first].size() + root.errors[first])

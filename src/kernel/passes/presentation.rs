@@ -56,17 +56,19 @@ fn angle<'b>(cos: Real<'b>, sin: Real<'b>) -> Real<'b> {
     (sin.is_below(0.0) & angle.is_below(PI)).select(-angle, angle)
 }
 
-/// Takes the problem's unknowns and their errors. `None` if a condition holds a number that is not real.
+/// Takes the problem's unknowns, their sizes and their errors.
 fn candidate<'b>(
     setting: &Setting<'_, 'b>,
     row: &WrittenRow<'_, 'b>,
-    x: &[Real<'b>],
-    errors: &[Real<'b>],
+    [x, sizes, errors]: [&[Real<'b>]; 3],
 ) -> Option<Candidate<'b>> {
     let (builder, problem) = (setting.builder, setting.problem());
-    // With these magnitudes, a share of a polynomial's magnitude covers what the errors do to it.
-    let uncertain = |value: Real<'b>, error: Real<'b>| {
-        Bounded::spread(value.into(), floored(value.abs() + error * (1.0 / ROOT.condition), row.floor))
+    let tested: Vec<NodeId> = problem.excluded().chain(problem.condition_nodes()).collect();
+    let degree = super::written::degree_of(&problem.nodes, tested.clone(), |_| true);
+    // With these magnitudes, a share of a polynomial's magnitude covers what the errors do to it. Only products need a floor.
+    let uncertain = |value: Real<'b>, size: Real<'b>, error: Real<'b>| {
+        let magnitude = size + error * (1.0 / ROOT.condition);
+        Bounded::spread(value.into(), if degree > 1.0 { floored(magnitude, row.floor) } else { magnitude })
     };
     let mut coordinates = x[..x.len() - problem.extra_unknowns()].to_vec();
     let mut angles = Vec::new();
@@ -74,15 +76,14 @@ fn candidate<'b>(
         // A sine that is lost in its error must not decide at which end of its range half a turn falls.
         let is_half_turn = x[cos].is_below(0.0) & x[sin].abs().is_at_most(errors[sin]);
         coordinates[cos] = angle(x[cos], is_half_turn.select(0.0, x[sin]));
-        angles.push(uncertain(coordinates[cos], is_half_turn.select(2.0 * PI, errors[cos] + errors[sin])));
+        let error = is_half_turn.select(2.0 * PI, errors[cos] + errors[sin]);
+        angles.push(uncertain(coordinates[cos], coordinates[cos].abs(), error));
     }
 
-    let unknowns: Vec<Bounded> = x.iter().zip(errors).map(|(&value, &error)| uncertain(value, error)).collect();
-    let tested: Vec<NodeId> = problem.excluded().chain(problem.condition_nodes()).collect();
+    let unknowns: Vec<Bounded> = (0..x.len()).map(|j| uncertain(x[j], sizes[j], errors[j])).collect();
     let values =
         row.values(&tested, &unknowns, &angles).filter(|values| values.iter().all(|own| own.value.is_real()))?;
     let (excluded, conditions) = values.split_at(tested.len() - problem.conditions.len());
-    let degree = super::written::degree_of(&problem.nodes, tested, |_| true);
     let margin = |own: &Bounded<'b>| own.magnitude * (ROOT.condition * degree);
     let conditions = conditions.iter().map(|own| [own.value.re, margin(own)]).collect();
     let mut is_clear = builder.all(excluded.iter().map(|own| own.value.size().is_above(margin(own))));
@@ -119,13 +120,14 @@ pub fn present<'b>(
         let is_decided = own.is_clear & (meets_conditions | fails);
         Presented { coordinates: own.coordinates, meets_conditions, is_decided }
     };
-    let plain = candidate(setting, row, x, errors)?;
+    let sizes: Vec<Real> = x.iter().map(|own| own.abs()).collect();
+    let plain = candidate(setting, row, [x, &sizes, errors])?;
     if flipped.is_empty() {
         return Some(vec![judged(plain)]);
     }
     let turned = |sign: Real<'b>| {
         let x: Vec<Real> = (0..x.len()).map(|j| if flipped.contains(&j) { x[j] * sign } else { x[j] }).collect();
-        let mut own = candidate(setting, row, &x, errors)?;
+        let mut own = candidate(setting, row, [&x, &sizes, errors])?;
         for (coordinate, &unturned) in own.coordinates.iter_mut().zip(&plain.coordinates) {
             if !coordinate.is_same(unturned) {
                 *coordinate = coordinate.without_negative_zero();

@@ -50,7 +50,8 @@ pub struct Rung<'a> {
     pub is_double_double: bool,
     /// Whether `SPARSERES_DOUBLES_ONLY` leaves it out. It must be so for double-double.
     pub is_optional: bool,
-    /// Whether it is also printed with a row in each lane. Double-double never is.
+    /// Whether it is also printed with a row in each lane. If not, it still is where it is not optional and the file stays quick to
+    /// compile. Double-double never is.
     pub takes_batches: bool,
 }
 
@@ -87,6 +88,14 @@ impl Signature<'_> {
     }
 }
 
+/// The form with a row in each lane, unless its cells would take too much stack.
+fn batch_form<'a>(position: usize, rung: &Rung<'a>) -> Option<Form<'a>> {
+    let cells = rung.program.row_cells() + rung.program.root_cells();
+    let row =
+        [Number::Eight, Number::Four].into_iter().find(|own| cells * own.bytes(MOST_LANES) <= MOST_BATCH_BYTES)?;
+    Some(Form { program: rung.program, rung: position, row, tabled: Tabled::Nothing })
+}
+
 /// The form for one row, and then any for batches.
 fn forms<'a>(position: usize, rung: &Rung<'a>) -> Vec<Form<'a>> {
     let form = |row, tabled| Form { program: rung.program, rung: position, row, tabled };
@@ -94,10 +103,8 @@ fn forms<'a>(position: usize, rung: &Rung<'a>) -> Vec<Form<'a>> {
         assert!(rung.is_optional, "a rung in double-double is not optional");
         return vec![form(Number::Twofold, Tabled::Everything)];
     }
-    let cells = rung.program.row_cells() + rung.program.root_cells();
-    let suits = |number: &Number| rung.takes_batches && cells * number.bytes(MOST_LANES) <= MOST_BATCH_BYTES;
-    let for_batches = [Number::Eight, Number::Four].into_iter().find(suits);
-    [Number::One].into_iter().chain(for_batches).map(|row| form(row, Tabled::Nothing)).collect()
+    let for_batches = batch_form(position, rung).filter(|_| rung.takes_batches);
+    [form(Number::One, Tabled::Nothing)].into_iter().chain(for_batches).collect()
 }
 
 fn statements(routines: &[Routine]) -> usize {
@@ -116,6 +123,20 @@ fn shorten(ladder: &[Rung], routines: &mut [Routine], repertoire: &mut Repertoir
                     routines[position] = routine(Form { tabled, ..form }, repertoire);
                 }
             }
+        }
+    }
+}
+
+/// Gives the later rungs forms for batches too, as far as the file stays quick to compile. The few rows that reach them would else
+/// take a good part of a batch's time.
+fn widen<'a>(ladder: &[Rung<'a>], routines: &mut Vec<Routine<'a>>, repertoire: &mut Repertoire, enough: usize) {
+    for (position, rung) in ladder.iter().enumerate().filter(|(_, rung)| !rung.takes_batches && !rung.is_optional) {
+        let Some(alone) = routines.iter().position(|own| own.form.rung == position) else { continue };
+        if routines[alone].form.tabled == Tabled::Nothing
+            && statements(routines) + routines[alone].statements <= enough
+            && let Some(form) = batch_form(position, rung)
+        {
+            routines.insert(alone + 1, routine(form, repertoire));
         }
     }
 }
@@ -145,6 +166,7 @@ fn print_within(signature: Signature, ladder: &[Rung], quick_statements: usize) 
     let all_forms = ladder.iter().enumerate().flat_map(|(position, rung)| forms(position, rung));
     let mut routines: Vec<Routine> = all_forms.map(|form| routine(form, &mut repertoire)).collect();
     shorten(ladder, &mut routines, &mut repertoire, quick_statements);
+    widen(ladder, &mut routines, &mut repertoire, quick_statements);
     let statements = statements(&routines);
     ensure!(
         statements <= MOST_STATEMENTS,

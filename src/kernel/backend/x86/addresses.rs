@@ -4,13 +4,15 @@
 
 use super::assembler::Operand::{Memory, Named, Signed};
 use super::assembler::{Address, Assembler, Shape};
-use crate::kernel::backend::steps::{Step, shift_register};
+use crate::kernel::backend::steps::shift_register;
 use crate::kernel::backend::workspace::Layout;
 use crate::kernel::program::Program;
 use crate::kernel::program::index::IndexId;
 use crate::kernel::program::instruction::{Instruction, Place, Region, Shift};
+use crate::kernel::program::statement::{Frequency, Statement};
 use iced_x86::Code;
 use iced_x86::Register::{self, *};
+use rustc_hash::FxHashSet;
 use std::cmp::Reverse;
 
 /// These three hold the arguments, and survive calls. `RAX` is for whatever is being computed.
@@ -26,6 +28,11 @@ pub const LASTING_WINDOWS: usize = 3;
 
 /// The bytes that a short displacement spans in VEX. EVEX multiplies it by the size of the access.
 const SHORT_SPAN: usize = 256;
+
+/// A result that is last read within so many instructions will hardly leave its register.
+const SHORT_LIFETIME: u32 = 16;
+/// How many times a loop is taken to run.
+const USUAL_ROUNDS: usize = 3;
 
 const MULTIPLES: [Register; 4] = [RCX, RDX, RSI, RDI];
 
@@ -51,12 +58,7 @@ pub fn index_address(id: IndexId) -> Address {
 }
 
 impl<'a> Addresses<'a> {
-    pub fn new(
-        program: &'a Program,
-        layout: &'a Layout,
-        assembler: &Assembler,
-        steps: &[Step<&[Instruction]>],
-    ) -> Self {
+    pub fn new(program: &'a Program, layout: &'a Layout, assembler: &Assembler) -> Self {
         let mut own = Self {
             program,
             layout,
@@ -67,7 +69,7 @@ impl<'a> Addresses<'a> {
             multiples: Default::default(),
             next_multiple: 0,
         };
-        own.choose_windows(steps);
+        own.choose_windows();
         own
     }
 
@@ -81,17 +83,42 @@ impl<'a> Addresses<'a> {
         (window, (area.start + window * span + span / 2) as i64 * DOUBLE)
     }
 
-    fn choose_windows(&mut self, steps: &[Step<&[Instruction]>]) {
-        let mut uses: [Vec<(usize, i64)>; 3] = Default::default();
-        for step in steps {
-            let Step::Block(block) = step else { continue };
-            for &place in block.iter().flat_map(Instruction::operands).filter(|place| place.shift == Shift::None) {
+    /// Adds the likely accesses of a body that runs so many times to the count of each window, which stands beside its middle.
+    fn count_accesses(&self, body: &[Statement], times: usize, uses: &mut [Vec<(usize, i64)>; 3]) {
+        for statement in body {
+            match statement {
+                Statement::Block(block) => self.count_in_block(block, times, uses),
+                Statement::For { body, .. } | Statement::EachRoot { body, .. } | Statement::Repeat { body, .. } => {
+                    self.count_accesses(body, times.saturating_mul(USUAL_ROUNDS), uses);
+                }
+                Statement::IfAny { frequency: Frequency::Usual, body, .. } => self.count_accesses(body, times, uses),
+                _ => {}
+            }
+        }
+    }
+
+    fn count_in_block(&self, block: &[Instruction], times: usize, uses: &mut [Vec<(usize, i64)>; 3]) {
+        let mut stays_in_register = FxHashSet::default();
+        for instruction in block {
+            let is_stored = instruction.lifetime > SHORT_LIFETIME;
+            let read = instruction.operands().iter().filter(|&place| !stays_in_register.contains(place));
+            for &place in read.chain(is_stored.then_some(&instruction.result)).filter(|own| own.shift == Shift::None) {
                 let (window, middle) = self.window(place);
                 let uses = &mut uses[place.region as usize];
                 uses.resize(uses.len().max(window + 1), (0, 0));
-                uses[window] = (uses[window].0 + 1, middle);
+                uses[window] = (uses[window].0.saturating_add(times), middle);
+            }
+            if is_stored {
+                stays_in_register.remove(&instruction.result);
+            } else {
+                stays_in_register.insert(instruction.result);
             }
         }
+    }
+
+    fn choose_windows(&mut self) {
+        let mut uses: [Vec<(usize, i64)>; 3] = Default::default();
+        self.count_accesses(self.program.body(), 1, &mut uses);
         let mut used: Vec<(usize, usize)> =
             (0..uses.len()).flat_map(|region| (0..uses[region].len()).map(move |window| (region, window))).collect();
         used.retain(|&(region, window)| uses[region][window].0 > 0);

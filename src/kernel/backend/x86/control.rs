@@ -213,7 +213,7 @@ pub fn write_program(program: &Program, design: &Design, steps: &[Step<&[Instruc
         }
     }
     let assembler = Assembler::new(design.has_evex, design.row_shape);
-    let addresses = Addresses::new(program, &design.layout, &assembler, steps);
+    let addresses = Addresses::new(program, &design.layout, &assembler);
     let mut writer = Writer { design, assembler, addresses, jumps: Vec::new() };
     let mut starts = Vec::with_capacity(is_target.len());
     writer.enter();
