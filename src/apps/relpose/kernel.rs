@@ -24,7 +24,8 @@ const DEGENERATE: i32 = super::RelativePose::DEGENERATE;
 const SHARE: usize = 2048;
 
 /// The relative error that a root may have. It is far below what the best measured bearings allow.
-const REQUEST: Request = Request { wanted: Wanted::RealRoots, tolerance: 1e-8, adapter: Some(&NullSpace) };
+const REQUEST: Request =
+    Request { wanted: Wanted::RealRoots, tolerance: 1e-8, adapter: Some(&NullSpace), is_compact: false };
 
 /// Each camera's bearings, by problem.
 pub type Quintuples<'a> = [&'a [[Vector; 5]]; 2];

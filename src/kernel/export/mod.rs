@@ -6,7 +6,7 @@ mod comment;
 mod header;
 
 use super::backend::Precision;
-use super::backend::c::{self, Rung, Signature};
+use super::backend::c::{self, Builds, Rung, Signature};
 use super::compiled::Source;
 use super::passes::record::{Attempt, ladder, record};
 use super::passes::setting::{Pass, Request, Wanted};
@@ -17,7 +17,8 @@ use crate::plan::template::lanes::MOST_ORDER;
 use crate::problem::files::file::write_atomically;
 use std::path::Path;
 
-/// Up to this order the real pass has a closed form and nearly never fails, so a small build does without the full pass.
+/// Up to this order the real pass has a closed form and nearly never fails, so a small build does without the full pass. It
+/// gets a compact real pass of its own.
 const MOST_SELF_SUFFICIENT_ORDER: usize = 4;
 
 /// The two files of a solver in C. See [`Plan::export`].
@@ -69,7 +70,7 @@ struct Recorded {
     attempt: Attempt,
     pass: Pass,
     is_first: bool,
-    is_optional: bool,
+    builds: Builds,
 }
 
 fn not_real() -> Error {
@@ -107,26 +108,22 @@ fn passes_of(plan: &Prepared, origin: &[Offset]) -> Result<Vec<Recorded>> {
         return Err(not_real());
     }
     let family = Source::of(plan, origin).ok_or_else(|| no_template(plan.compiled.root_bound))?.family;
-    let request = Request { tolerance: EXPORT_ERROR, ..Request::new(Wanted::RealRoots) };
-    let recorded = |(position, pass): (usize, Pass)| {
-        let mut attempt = record(family, request, pass).map_err(|cause| match cause.kind() {
+    let recorded = |pass: Pass, is_first: bool, builds: Builds| {
+        let is_compact = builds == Builds::Small;
+        let request = Request { tolerance: EXPORT_ERROR, is_compact, ..Request::new(Wanted::RealRoots) };
+        let attempt = record(family, request, pass).map_err(|cause| match cause.kind() {
             ErrorKind::InvalidArgument => not_real(),
             _ => cause.within("the plan cannot be exported"),
         })?;
-        if pass.precision() == Precision::Double
-            && let Some(reordered) = attempt.program.reordered()
-        {
-            attempt.program = reordered.into();
-        }
-        let is_spare = position > 0 && family.template.order <= MOST_SELF_SUFFICIENT_ORDER;
-        Ok(Recorded {
-            attempt,
-            pass,
-            is_first: position == 0,
-            is_optional: is_spare || pass.precision() == Precision::DoubleDouble,
-        })
+        Ok(Recorded { attempt, pass, is_first, builds })
     };
-    ladder(family, request.wanted).into_iter().enumerate().map(recorded).collect()
+    let passes = ladder(family, Wanted::RealRoots);
+    let is_self_sufficient = family.template.order <= MOST_SELF_SUFFICIENT_ORDER;
+    let of_full_build = passes.iter().enumerate().map(|(position, &pass)| {
+        let is_spare = is_self_sufficient || pass.precision() == Precision::DoubleDouble;
+        recorded(pass, position == 0, if is_spare { Builds::Full } else { Builds::Both })
+    });
+    of_full_build.chain(is_self_sufficient.then(|| recorded(passes[0], true, Builds::Small))).collect()
 }
 
 impl Plan {
@@ -162,7 +159,7 @@ impl Plan {
                 ports: own.attempt.ports,
                 group,
                 is_double_double: own.pass.precision() == Precision::DoubleDouble,
-                is_optional: own.is_optional,
+                builds: own.builds,
                 takes_batches: own.is_first,
             }));
         }

@@ -77,12 +77,14 @@ pub struct Request<'a> {
     /// The relative error that a listed root may have.
     pub tolerance: f64,
     pub adapter: Option<&'a dyn Adapter>,
+    /// Whether short code matters more than speed, even in the first pass.
+    pub is_compact: bool,
 }
 
 impl Request<'_> {
     /// With the library's tolerance.
     pub fn new(wanted: Wanted) -> Self {
-        Self { wanted, tolerance: LIBRARY_ERROR, adapter: None }
+        Self { wanted, tolerance: LIBRARY_ERROR, adapter: None, is_compact: false }
     }
 }
 

@@ -4,7 +4,7 @@ use super::control::Routine;
 use super::steps::Repertoire;
 use super::support::support;
 use super::text::{OPTIONAL, VECTORS, filled, guarded, literal, table};
-use super::{Rung, Signature};
+use super::{Builds, Rung, Signature};
 use crate::kernel::passes::ports::Outcome;
 
 /// The rows of a batch that climb the ladder together. More fill the vectors of later rungs better, and take more stack.
@@ -33,7 +33,11 @@ impl Word {
 }
 
 fn if_compiled(rung: &Rung, text: String) -> String {
-    if rung.is_optional { guarded(OPTIONAL, &text) } else { text }
+    match rung.builds {
+        Builds::Both => text,
+        Builds::Full => guarded(OPTIONAL, &text),
+        Builds::Small => guarded(&format!("!{OPTIONAL}"), &text),
+    }
 }
 
 fn with_driver(routine: &Routine, rung: &Rung, word: Word) -> String {

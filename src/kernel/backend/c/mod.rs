@@ -39,6 +39,14 @@ const FIXED_STACK: Bytes = Bytes { scalar: 768, vector: 2048 };
 /// A stated stack is a multiple of this.
 const STACK_UNIT: usize = 256;
 
+/// The builds that have a rung. The small one is that with `SPARSERES_DOUBLES_ONLY`.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Builds {
+    Both,
+    Full,
+    Small,
+}
+
 /// A program that is tried on the rows that the rungs before it left open.
 #[derive(Clone, Copy)]
 pub struct Rung<'a> {
@@ -48,9 +56,9 @@ pub struct Rung<'a> {
     pub group: usize,
     /// Whether the program runs in double-double arithmetic.
     pub is_double_double: bool,
-    /// Whether `SPARSERES_DOUBLES_ONLY` leaves it out. It must be so for double-double.
-    pub is_optional: bool,
-    /// Whether it is also printed with a row in each lane. If not, it still is where it is not optional and the file stays quick to
+    /// It must be the full build for double-double.
+    pub builds: Builds,
+    /// Whether it is also printed with a row in each lane. If not, it still is where both builds have it and the file stays quick to
     /// compile. Double-double never is.
     pub takes_batches: bool,
 }
@@ -100,7 +108,7 @@ fn batch_form<'a>(position: usize, rung: &Rung<'a>) -> Option<Form<'a>> {
 fn forms<'a>(position: usize, rung: &Rung<'a>) -> Vec<Form<'a>> {
     let form = |row, tabled| Form { program: rung.program, rung: position, row, tabled };
     if rung.is_double_double {
-        assert!(rung.is_optional, "a rung in double-double is not optional");
+        assert!(rung.builds == Builds::Full, "the small build has a rung in double-double");
         return vec![form(Number::Twofold, Tabled::Everything)];
     }
     let for_batches = batch_form(position, rung).filter(|_| rung.takes_batches);
@@ -130,7 +138,9 @@ fn shorten(ladder: &[Rung], routines: &mut [Routine], repertoire: &mut Repertoir
 /// Gives the later rungs forms for batches too, as far as the file stays quick to compile. The few rows that reach them would else
 /// take a good part of a batch's time.
 fn widen<'a>(ladder: &[Rung<'a>], routines: &mut Vec<Routine<'a>>, repertoire: &mut Repertoire, enough: usize) {
-    for (position, rung) in ladder.iter().enumerate().filter(|(_, rung)| !rung.takes_batches && !rung.is_optional) {
+    for (position, rung) in
+        ladder.iter().enumerate().filter(|(_, rung)| !rung.takes_batches && rung.builds == Builds::Both)
+    {
         let Some(alone) = routines.iter().position(|own| own.form.rung == position) else { continue };
         if routines[alone].form.tabled == Tabled::Nothing
             && statements(routines) + routines[alone].statements <= enough
@@ -141,11 +151,11 @@ fn widen<'a>(ladder: &[Rung<'a>], routines: &mut Vec<Routine<'a>>, repertoire: &
     }
 }
 
-/// The stack of the function for one row and of that for batches, with or without the optional rungs.
-fn stacks(signature: Signature, ladder: &[Rung], routines: &[Routine], has_optional: bool) -> [Bytes; 2] {
+/// The stack of the function for one row and of that for batches, in one build.
+fn stacks(signature: Signature, ladder: &[Rung], routines: &[Routine], build: Builds) -> [Bytes; 2] {
     let deepest = |is_batch: bool| {
         let own = routines.iter().filter(|routine| routine.form.is_batch() == is_batch);
-        let compiled = own.filter(|routine| has_optional || !ladder[routine.form.rung].is_optional);
+        let compiled = own.filter(|routine| [build, Builds::Both].contains(&ladder[routine.form.rung].builds));
         let spare_root = Bytes::of(signature.unknowns, Number::One);
         compiled.map(|routine| routine.stack).fold(Bytes::default(), Bytes::max).plus(spare_root).plus(FIXED_STACK)
     };
@@ -175,8 +185,8 @@ fn print_within(signature: Signature, ladder: &[Rung], quick_statements: usize) 
          long expressions of the parameters outside, and pass their values as parameters"
     );
 
-    let [row, batch] = stacks(signature, ladder, &routines, true);
-    let [small_row, small_batch] = stacks(signature, ladder, &routines, false);
+    let [row, batch] = stacks(signature, ladder, &routines, Builds::Full);
+    let [small_row, small_batch] = stacks(signature, ladder, &routines, Builds::Small);
     let declarations = filled(
         &signature.filled(include_str!("fixed/declarations.h.in")),
         &[

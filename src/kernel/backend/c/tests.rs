@@ -65,11 +65,11 @@ impl Pass {
 
     fn rung(&self) -> Rung<'_> {
         let Self { ref program, ports } = *self;
-        Rung { program, ports, group: 0, is_double_double: false, is_optional: false, takes_batches: true }
+        Rung { program, ports, group: 0, is_double_double: false, builds: super::Builds::Both, takes_batches: true }
     }
 
     fn double_double(&self) -> Rung<'_> {
-        Rung { is_double_double: true, is_optional: true, takes_batches: false, ..self.rung() }
+        Rung { is_double_double: true, builds: super::Builds::Full, takes_batches: false, ..self.rung() }
     }
 }
 
@@ -230,7 +230,10 @@ fn rows_climb_a_ladder_of_two_groups() {
         let answer = |row: &[f64; INPUTS]| {
             let (mut best, mut count, mut is_complete, mut skipped) = (0, 0, false, None);
             for (k, rung) in ladder.iter().enumerate() {
-                if is_complete || skipped == Some(rung.group) || (rung.is_optional && flags == SMALLEST) {
+                if is_complete
+                    || skipped == Some(rung.group)
+                    || (rung.builds == super::Builds::Full && flags == SMALLEST)
+                {
                     continue;
                 }
                 is_complete = row[k] >= f64::from(Outcome::Complete as u8);

@@ -250,5 +250,9 @@ pub fn polish<'a, 'b>(
     let tolerance = start.is_wanted.select(setting.request.tolerance, ROOT.of_counted_root);
     let compensates = equations.can_compensate && !start.may_compensate.number().is_zero();
     let polisher = Polisher { setting, equations, start, tolerance, is_real, compensates };
-    if setting.is_frequent() { polisher.by_plain_step_first() } else { polisher.by_loop_alone() }
+    if setting.is_frequent() && !setting.request.is_compact {
+        polisher.by_plain_step_first()
+    } else {
+        polisher.by_loop_alone()
+    }
 }

@@ -3,6 +3,7 @@
 use super::super::functions::PIECE;
 use super::super::{QUICK_STATEMENTS, Rung, Signature, print_within};
 use super::{FASTEST, UNOPTIMISED, compile_files, run};
+use crate::kernel::backend::c::Builds;
 use crate::kernel::backend::tests::cases::{self, Case, random_rows};
 use crate::kernel::passes::ports::Ports;
 use crate::math::base::random::Random;
@@ -39,7 +40,7 @@ fn long_loop() -> Case {
 fn check(is_double_double: bool, quick_statements: usize) {
     let cases: Vec<&Case> = CASES.iter().filter(|case| !(is_double_double && case.is_only_for_doubles)).collect();
     let ports = Ports { inputs: 0, outcome: 0, count: 0, total: 0, rounds: 0, table: 0, room: 1, images: 1, fields: 2 };
-    let rung = |program| Rung { program, ports, group: 0, is_double_double, is_optional: true, takes_batches: true };
+    let rung = |program| Rung { program, ports, group: 0, is_double_double, builds: Builds::Full, takes_batches: true };
     let ladder: Vec<Rung> = cases.iter().map(|case| rung(&case.program)).collect();
     let signature = Signature { name: "solver", parameters: 1, unknowns: 1, most_roots: 1 };
     let source = print_within(signature, &ladder, quick_statements).unwrap().source;
