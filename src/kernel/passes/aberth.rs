@@ -9,6 +9,7 @@ use crate::kernel::program::builder::{Array, Builder, Position};
 use crate::kernel::program::complex::Complex;
 use crate::kernel::program::real::Real;
 use crate::kernel::program::statement::Frequency;
+use num_complex::Complex64;
 
 /// The steps that a guess usually takes, and the most. A cluster is approached by a steady share in each.
 const STEPS: std::ops::Range<u32> = 9..48;
@@ -19,8 +20,10 @@ const LAST_STEP: f64 = 1e-4;
 /// So is a step from a value within so many rounding errors of its terms.
 const VALUE_ROUNDINGS: f64 = 4.0;
 
-/// The angle from one start to the next, which leaves no two close and none the conjugate of another.
-const GOLDEN_ANGLE: f64 = 2.399_963_229_728_653;
+/// The turn from one start to the next. Its angle is about the golden one, which leaves no two close, and half of it comes first so
+/// that none is the conjugate of another.
+const TURN: Complex64 = Complex64::new(-0.737_369, 0.675_490);
+const FIRST_TURN: Complex64 = Complex64::new(0.362_375, 0.932_032);
 
 const OWN: Position = Position::OfRoot(0);
 
@@ -118,10 +121,11 @@ fn iterate(coefficients: &[Real], guesses: Points) {
 pub fn roots<'b>(coefficients: &[Real<'b>]) -> Vec<Complex<'b>> {
     let (builder, n) = (coefficients[0].builder(), coefficients.len() - 1);
     let (guesses, radii) = (Points::new(builder), radii(coefficients));
+    let mut direction = FIRST_TURN;
     for rank in 0..builder.root_room() {
-        let (sin, cos) = (GOLDEN_ANGLE * (rank as f64 + 0.5)).sin_cos();
         let radius = radii[rank.min(n - 1)];
-        guesses.set(rank, Complex { re: radius * cos, im: radius * sin });
+        guesses.set(rank, Complex { re: radius * direction.re, im: radius * direction.im });
+        direction *= TURN;
     }
     iterate(coefficients, guesses);
 

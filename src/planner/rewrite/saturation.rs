@@ -96,3 +96,25 @@ pub fn by_excluded(form: &Form, _: &mut Random) -> Vec<Form> {
         .filter_map(|total| saturated(form.clone(), excluded, total))
         .collect()
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn only_rows_whose_remainders_can_cancel_take_part() {
+        // The values from 1 on are the numbers from 1 on.
+        let recorder = Recorder::new(&[1, 2, 3, 4].map(Residue::new));
+        let row =
+            |terms: &[(i32, u32)]| Polynomial::new(terms.iter().map(|&(power, value)| (vec![power], value)).collect());
+        // x² + 2x and x + 1 add up to x² + 3x + 1. Nothing cancels x³, and a row without a remainder needs no other.
+        let rows = [
+            row(&[(2, 1), (1, 2)]),
+            row(&[(3, 4), (0, 1)]),
+            row(&[(1, 1), (0, 1)]),
+            row(&[]),
+            row(&[(2, 1), (1, 3), (0, 1)]),
+        ];
+        assert_eq!(cancel_remainders(&rows, &recorder), [true, false, true, true, true]);
+    }
+}
