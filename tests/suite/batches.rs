@@ -32,6 +32,40 @@ fn flat_arrays_hold_the_same_roots_as_solutions() {
 }
 
 #[test]
+fn mirror_images_are_chosen_and_ties_are_ordered_in_packs_and_alone() {
+    const ROWS: usize = 21;
+    // The roots are (±3, ±4) and (±4, ±3) with equal signs, times a scale.
+    let circle = |conditions: &str| format!("{CIRCLE} {conditions}");
+    let on_circle = [5.0, 12.0];
+    let tied = "parameters a, c\n variables x, y\n x = a; y^2 = c;";
+    let cases: [(String, [f64; 2], &[f64]); 5] = [
+        (circle(""), on_circle, &[-4.0, -3.0, -3.0, -4.0, 3.0, 4.0, 4.0, 3.0]),
+        (circle("x > 0;"), on_circle, &[3.0, 4.0, 4.0, 3.0]),
+        (circle("y < 0; x > y;"), on_circle, &[-3.0, -4.0]),
+        (circle("x^2 > y^2;"), on_circle, &[-4.0, -3.0, 4.0, 3.0]),
+        (tied.into(), [1.0, 4.0], &[1.0, -2.0, 1.0, 2.0]),
+    ];
+    for (text, [length, area], expected) in cases {
+        let plan = saved_plan(&text, &PlanOptions::new().effort(0.2));
+        let mut solver = Solver::new(&plan, &SolveOptions::new().real_only(true)).unwrap();
+        for rows in [1, ROWS] {
+            let table: Vec<f64> =
+                (1..=rows).flat_map(|scale| [length * scale as f64, area * (scale * scale) as f64]).collect();
+            let (mut roots, mut counts) = (vec![0.0; rows * 8], vec![0; rows]);
+            let mut statuses = vec![RowStatus::default(); rows];
+            solver.solve_batch_into(&table, &mut roots, &mut counts, &mut statuses).unwrap();
+            assert!(statuses.iter().all(|&own| own == RowStatus::Complete), "{text}");
+            assert_eq!(counts, vec![expected.len() / 2; rows], "{text}");
+            for (scale, room) in (1..).zip(roots.chunks(8)) {
+                let is_near = |(found, unit): (&f64, &f64)| (found / f64::from(scale) - unit).abs() < 1e-9;
+                assert!(room.iter().zip(expected).all(is_near), "{text}: {room:?}");
+                assert!(room[expected.len()..].iter().all(|own| own.is_nan()), "{text}: {room:?}");
+            }
+        }
+    }
+}
+
+#[test]
 fn a_row_with_too_little_room_is_incomplete() {
     let mut solver =
         Solver::new(&saved_plan(CIRCLE, &PlanOptions::new()), &SolveOptions::new().real_only(true)).unwrap();

@@ -24,7 +24,7 @@ pub mod real;
 mod schedule;
 pub mod statement;
 
-use draft::{Draft, Item};
+use draft::Draft;
 use statement::Statement;
 
 /// A program whose every access is known to lie within its region, whatever its cells hold. Back ends rely on that, and
@@ -47,8 +47,8 @@ impl Program {
     /// interpreter is quicker with the recorded order, whose patterns repeat. `None` if this one is to stay as it is.
     pub fn reordered(&self) -> Option<Self> {
         let draft = self.draft.as_ref()?;
-        let items: Vec<Vec<Item>> = draft.scopes.iter().map(|scope| order::reordered(draft, &scope.items)).collect();
-        let program = schedule::program_of(draft, &items.iter().map(Vec::as_slice).collect::<Vec<_>>());
+        let items = order::reordered(draft);
+        let program = schedule::program_of(draft, &items.iter().map(|own| &own[..]).collect::<Vec<_>>());
         bounds::are_kept(&program).then_some(program)
     }
 

@@ -6,8 +6,10 @@
 //! Time is counted in the starts of operations, of which a processor makes about two in a cycle.
 
 use super::dependence::{Dependences, TaskId, Work};
-use super::draft::{Draft, Item};
+use super::draft::{Draft, Head, Item};
 use super::instruction::Opcode;
+use super::statement::Frequency;
+use std::borrow::Cow;
 use std::collections::BinaryHeap;
 
 /// The values that stay in registers. A back end has more registers, but needs some for masks or for a second vector of rows.
@@ -184,7 +186,7 @@ impl<'a> Scheduler<'a> {
     }
 
     /// What speaks against taking a task next. `first` is the first that could be taken.
-    #[inline]
+    #[inline(always)]
     fn cost(&self, task: TaskId, first: TaskId) -> i32 {
         let (mut cost, mut start) = (0, 0);
         for &operand in self.graph.operands.of(task) {
@@ -280,8 +282,7 @@ impl<'a> Scheduler<'a> {
     }
 }
 
-/// The items of a scope in their new order.
-pub fn reordered(draft: &Draft, recorded: &[Item]) -> Vec<Item> {
+fn reordered_items(draft: &Draft, recorded: &[Item]) -> Vec<Item> {
     let is_task = |item: &Item| matches!(item, Item::Node(_) | Item::Store { .. });
     // An index register depends on no cell, so it can be set ahead of its run.
     let is_straight = |item: &Item| is_task(item) || matches!(item, Item::SetIndex { .. });
@@ -291,6 +292,22 @@ pub fn reordered(draft: &Draft, recorded: &[Item]) -> Vec<Item> {
         let tasks: Vec<Item> = run.iter().filter(|item| is_task(item)).cloned().collect();
         let order = Scheduler::new(&Dependences::new(draft, &tasks)).order();
         items.extend(order.into_iter().map(|task| tasks[task as usize].clone()));
+    }
+    items
+}
+
+/// The items of each scope in their new order. Rare work keeps its order, since it would not repay the time.
+pub fn reordered(draft: &Draft) -> Vec<Cow<'_, [Item]>> {
+    let mut is_rare = vec![false; draft.scopes.len()];
+    let mut items = Vec::with_capacity(draft.scopes.len());
+    for (id, scope) in draft.scopes.iter().enumerate() {
+        is_rare[id] |= matches!(scope.head, Head::IfAny { frequency, .. } if frequency != Frequency::Usual);
+        for item in &scope.items {
+            if let Item::Scope(inner) = *item {
+                is_rare[inner] = is_rare[id];
+            }
+        }
+        items.push(if is_rare[id] { scope.items[..].into() } else { reordered_items(draft, &scope.items).into() });
     }
     items
 }

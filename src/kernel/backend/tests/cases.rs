@@ -109,7 +109,9 @@ fn plain_opcodes(a: f64, b: f64, c: f64) -> Vec<f64> {
     values.extend([a + b, a - b, a * b, a / b, pick(a > b, a, b), pick(a < b, a, b), a.copysign(b)]);
     values.extend([a * b + c, a * b - c, c - a * b, pick(a < b, c, a), pick(a <= b, c, b)]);
     values.extend([pick(a < b, c, 0.0), pick(a < b, 0.0, a), pick(b <= 0.0, 1.0, 0.0), 2f64.copysign(b)]);
-    values.extend([a, -a, a * b].map(|own| (own + 0.0).recip().max(-1.0).min(1.0)));
+    values.extend(
+        [a, -a, a * b].map(|own| (own + 0.0).recip().clamp(-1.0, 1.0)).map(|own| pick(own.is_nan(), -1.0, own)),
+    );
     values.extend([a.exp(), a.ln(), a.cos(), a.sin()]);
     values
 }
