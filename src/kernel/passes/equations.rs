@@ -19,6 +19,8 @@ use crate::problem::graph::{Node, needed_by};
 
 /// Compensated values take some tens of operations for each operand. Past so many, the rare rows that need them go on to the next pass.
 const MOST_COMPENSATED_OPERANDS: usize = 1_500;
+/// The last pass in doubles allows more, since the next costs ten times as much.
+const MOST_COMPENSATED_OPERANDS_AT_LAST: usize = 6_000;
 
 /// The full pass takes the written form at up to this many times the cost, since less cancels in it at far roots.
 const WRITTEN_ALLOWANCE: usize = 3;
@@ -130,7 +132,9 @@ impl<'a, 'b> Equations<'a, 'b> {
         let is_needed = needed_by(&problem.nodes, problem.equations.iter().copied());
         let nodes = || problem.nodes.iter().zip(&is_needed).filter(|own| *own.1).map(|own| own.0);
         let is_exact = !problem.is_rounded && !nodes().any(|node| matches!(node, Node::Function(..)));
-        let is_small = nodes().flat_map(Node::operands).count() <= MOST_COMPENSATED_OPERANDS;
+        let most_operands =
+            if setting.is_frequent() { MOST_COMPENSATED_OPERANDS } else { MOST_COMPENSATED_OPERANDS_AT_LAST };
+        let is_small = nodes().flat_map(Node::operands).count() <= most_operands;
         let degree = match form {
             Form::Written | Form::Mixed => {
                 degree_of(&problem.nodes, problem.equations.iter().copied(), |node| matches!(node, Node::Unknown(_)))

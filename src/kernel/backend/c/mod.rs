@@ -30,6 +30,8 @@ use text::filled;
 
 /// A compiler takes about half a minute for so many statements. Past that, blocks become tables.
 const QUICK_STATEMENTS: usize = 100_000;
+/// The rungs that few rows reach gain little from being code, so they may fill only so many parts in ten of that.
+const TENTHS_WITH_RARE_RUNGS: usize = 6;
 /// A compiler takes some minutes for so many statements.
 const MOST_STATEMENTS: usize = 400_000;
 /// The most bytes for the cells of a batch. Past that it takes fewer lanes, or single rows.
@@ -123,7 +125,7 @@ fn statements(routines: &[Routine]) -> usize {
 /// rows reach, with code that runs once, and with batches, whose lanes share the cost of each step.
 fn shorten(ladder: &[Rung], routines: &mut [Routine], repertoire: &mut Repertoire, enough: usize) {
     let is_rare = |form: Form| form.rung > 0 && !ladder[form.rung].takes_batches;
-    for takes_rare in [true, false] {
+    for (takes_rare, enough) in [(true, enough * TENTHS_WITH_RARE_RUNGS / 10), (false, enough)] {
         for tabled in [Tabled::OutsideLoops, Tabled::Everything] {
             for position in (0..routines.len()).rev() {
                 let form = routines[position].form;
@@ -176,7 +178,7 @@ fn print_within(signature: Signature, ladder: &[Rung], quick_statements: usize) 
     let all_forms = ladder.iter().enumerate().flat_map(|(position, rung)| forms(position, rung));
     let mut routines: Vec<Routine> = all_forms.map(|form| routine(form, &mut repertoire)).collect();
     shorten(ladder, &mut routines, &mut repertoire, quick_statements);
-    widen(ladder, &mut routines, &mut repertoire, quick_statements);
+    widen(ladder, &mut routines, &mut repertoire, quick_statements * TENTHS_WITH_RARE_RUNGS / 10);
     let statements = statements(&routines);
     ensure!(
         statements <= MOST_STATEMENTS,
