@@ -17,7 +17,8 @@ while read -r release; do
         continue
     fi
     mkdir "$work/$release"
-    git -C "$root" archive "$release" c_examples include | tar -x -C "$work/$release"
+    # The examples also read fixtures of their release.
+    git -C "$root" archive "$release" c_examples include tests | tar -x -C "$work/$release"
     run_examples "$work/$release/c_examples"
     cp "$root"/include/* "$work/$release/include"
     run_examples "$work/$release/c_examples"
