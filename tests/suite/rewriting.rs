@@ -4,6 +4,8 @@ use crate::support::planted::planted;
 use crate::support::random::Random;
 use crate::support::systems::saved_plan;
 use sparseres::{Complex64, InstructionSet, Plan, PlanOptions, Route, Solution, SolveOptions, Solver};
+use std::sync::Arc;
+use std::sync::atomic::{AtomicUsize, Ordering};
 
 const ROWS: usize = 96;
 const TURN: &str = "let turn(u) = u + 2*(cross(c, u) + cross(c, cross(c, u)))/(1 + dot(c, c));";
@@ -97,4 +99,19 @@ fn a_seed_always_gives_the_same_plan() {
     let text = include_str!("../../benches/whiteboard/upright_3pt.txt");
     let [first, second] = [(); 2].map(|()| saved_plan(text, &PlanOptions::new().seed(5)).to_bytes().unwrap());
     assert_eq!(first, second);
+}
+
+#[test]
+fn a_rewriting_without_a_template_is_given_up_early() {
+    // The equilibria of Lorenz's system. A search as far as the limit on columns tries over 4,000 templates, most of them large.
+    let text = "variables x, y, z; parameters a, b, c; a*(y - x); x*(b - z) - y; x*y - c*z;";
+    let tries = Arc::new(AtomicUsize::new(0));
+    let counter = Arc::clone(&tries);
+    let options = PlanOptions::new().progress(move |stage, _| {
+        counter.fetch_add(usize::from(stage == "templates found"), Ordering::Relaxed);
+        true
+    });
+    let plan = Plan::new(&sparseres::System::parse(text).unwrap(), &options).unwrap();
+    assert_eq!(plan.template_size(), Some((1, 4)));
+    assert!((1..1_500).contains(&tries.load(Ordering::Relaxed)), "{tries:?}");
 }

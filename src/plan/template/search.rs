@@ -253,11 +253,22 @@ impl TemplateSearch<'_> {
         Ok(has_exact)
     }
 
+    /// How far above the equations' degree a template is sought. Some rewritings have none, and in few unknowns the limit on
+    /// columns alone would let their search run for seconds. The basis reaches at most the number of roots above its floor, and
+    /// the effective Nullstellensatz suggests Bézout's number for the degree that cancels in its relations.
+    fn most_added_degree(&self) -> i32 {
+        let degrees = self.task.shape.supports.iter().map(|support| highest_degree(support).max(1));
+        let floor = self.floors.last().map_or(0, |floor| degree(floor));
+        degrees.fold(1, i32::saturating_mul).saturating_add(floor + self.roots as i32)
+    }
+
     /// Tries the multiples up to each total degree in turn, until they hold an exact template.
     fn try_total_degrees(&mut self, random: &mut Random, budget: &mut Budget) -> Result<()> {
         let shape = self.task.shape;
         let lowest = shape.supports.iter().map(|support| highest_degree(support)).max().unwrap_or(0);
-        for total in (lowest..).take_while(|&total| count_up_to(shape.unknowns(), total) <= MOST_COLUMNS as f64) {
+        let highest = lowest.saturating_add(self.most_added_degree());
+        let is_small = |&total: &i32| count_up_to(shape.unknowns(), total) <= MOST_COLUMNS as f64;
+        for total in (lowest..=highest).take_while(is_small) {
             if budget.is_spent() || self.try_rows(total_degree_rows(shape, total), random, budget)? {
                 break;
             }
